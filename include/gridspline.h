@@ -1,0 +1,413 @@
+/* gridspline: interpolation of tables on rectangular grids.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ * Generated from src/capi by `make header`.
+ *
+ * Life of a spline: create, set, fit, evaluate, free. A setter on a fitted spline takes effect at once.
+ *
+ * Errors. A function that can fail returns a gspl_status, and gspl_last_error() then names the cause. A failed call
+ * leaves its handle as it was. The library never prints, aborts or unwinds into its caller.
+ *
+ * Memory. The library copies what it keeps. NULL is fine for an array of no elements. An output must not overlap an
+ * input or another output.
+ *
+ * Strides count elements, not bytes, from the element whose indices are all 0. They may be negative, and zero on input.
+ * A table has ndim + 1 of them, the last for the fields. NULL means C order with the fields last:
+ * values[i0][i1]...[field]. A Fortran array f(nx, ny) has the strides {1, nx, nx * ny}.
+ *
+ * Axes, knots, points and fields count from 0. The LOW end of an axis has the smaller coordinate, and derivatives are
+ * with respect to the coordinate, whichever way the knots run.
+ *
+ * Threads. Any number may use one handle at once through the functions that take it as const.
+ */
+
+#ifndef GRIDSPLINE_H
+#define GRIDSPLINE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define GSPL_VERSION_MAJOR 0
+#define GSPL_VERSION_MINOR 1
+#define GSPL_VERSION_PATCH 0
+
+/**
+ * The most axes that a table may have.
+ */
+#define GSPL_MAX_AXES 16
+
+/**
+ * Side, only in gspl_set_boundary_values: the data run along this axis.
+ */
+#define GSPL_ALONG 0
+
+/**
+ * Side: the end with the smaller coordinate.
+ */
+#define GSPL_LOW 1
+
+/**
+ * Side: the end with the larger coordinate.
+ */
+#define GSPL_HIGH 2
+
+/**
+ * Side: both ends.
+ */
+#define GSPL_BOTH 3
+
+/**
+ * Method, the default: the cubic spline, with two continuous derivatives.
+ */
+#define GSPL_CUBIC 0
+
+/**
+ * Method: straight lines between the nodes.
+ */
+#define GSPL_LINEAR 1
+
+/**
+ * Boundary, the default: the two end cells share one cubic. Three knots give the parabola, two the line.
+ */
+#define GSPL_NOT_A_KNOT 0
+
+/**
+ * Boundary: the second derivative is zero.
+ */
+#define GSPL_NATURAL 1
+
+/**
+ * Boundary: the first derivative is given.
+ */
+#define GSPL_FIRST_DERIVATIVE 2
+
+/**
+ * Boundary: the second derivative is given.
+ */
+#define GSPL_SECOND_DERIVATIVE 3
+
+/**
+ * Boundary, for GSPL_BOTH only: coordinates wrap. The last knot closes the period, and its values must equal the first
+ * knot's to within 1e-12 of the field's largest.
+ */
+#define GSPL_PERIODIC 4
+
+/**
+ * Outside the table, the default: NaN, and the status GSPL_OUT_OF_RANGE.
+ */
+#define GSPL_OUTSIDE_ERROR 0
+
+/**
+ * Outside the table: the value at the end. Derivatives along the axis are 0.
+ */
+#define GSPL_OUTSIDE_CLAMP 1
+
+/**
+ * Outside the table: the tangent at the end.
+ */
+#define GSPL_OUTSIDE_LINEAR 2
+
+/**
+ * Outside the table: the end cell's polynomial, continued.
+ */
+#define GSPL_OUTSIDE_EXTEND 3
+
+/**
+ * Outside the table: a given value. Derivatives are 0 if it is finite, and NaN if not.
+ */
+#define GSPL_OUTSIDE_FILL 4
+
+/**
+ * A spline on a rectangular grid, with its settings.
+ */
+typedef struct gspl_spline gspl_spline;
+
+/**
+ * GSPL_OK, or why a call failed.
+ */
+typedef int32_t gspl_status;
+
+/**
+ * Status: success.
+ */
+#define GSPL_OK 0
+
+/**
+ * Status: an argument makes no sense, whatever the table holds.
+ */
+#define GSPL_INVALID_ARGUMENT 1
+
+/**
+ * Status: the knots, the table's values or the end data cannot be interpolated.
+ */
+#define GSPL_INVALID_DATA 2
+
+/**
+ * Status: a point lies outside the table.
+ */
+#define GSPL_OUT_OF_RANGE 3
+
+/**
+ * Status: the spline has no values yet.
+ */
+#define GSPL_NOT_FITTED 4
+
+/**
+ * Status: the conditions do not determine one interpolant.
+ */
+#define GSPL_SINGULAR 5
+
+/**
+ * Status: memory could not be had, or a size overflows.
+ */
+#define GSPL_OUT_OF_MEMORY 6
+
+/**
+ * Status: a fault in the library. Please report it.
+ */
+#define GSPL_INTERNAL 7
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Why the calling thread's last failed call failed, or "" if none has. Never NULL.
+ *
+ * The text belongs to the library, and lasts until this thread's next failure. Successful calls do not clear it.
+ */
+const char *gspl_last_error(void);
+
+/**
+ * Copies the text of gspl_last_error into `buffer`, with its axes, knots, nodes, points and fields counted from
+ * `origin`: 1 for Fortran. It is cut to fit `capacity` bytes with its final NUL; 1024 are always enough.
+ */
+gspl_status gspl_copy_last_error(size_t origin, size_t capacity, char *buffer);
+
+/**
+ * Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
+ *
+ * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes, which are
+ * the table's to rounding. To fit only once, call the setters first.
+ */
+gspl_status gspl_set_method(gspl_spline *spline, size_t axis, int32_t method);
+
+/**
+ * Sets the condition at the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH.
+ *
+ * `kind` is one of the Boundary constants. If it gives a derivative, `value` holds over the whole face and for all
+ * fields; otherwise `value` is ignored. Data from gspl_set_boundary_values that touch that end are dropped. Setting
+ * one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions other than
+ * GSPL_PERIODIC; it keeps them for when it becomes cubic.
+ */
+gspl_status gspl_set_boundary(gspl_spline *spline, size_t axis, int32_t side, int32_t kind, double value);
+
+/**
+ * Gives end data that vary from node to node or from field to field, after gspl_set_boundary has said what they are.
+ *
+ * `sides[k]` is GSPL_ALONG, GSPL_LOW or GSPL_HIGH for each axis. `values` is a table in which the axes that are not
+ * GSPL_ALONG have length 1; `strides` still has ndim + 1 entries, or is NULL. One such axis makes a face, which takes
+ * the derivative that its condition names. Two or more make an edge or a corner, which takes the cross derivative
+ * that theirs name together, and is derived from the faces if it is never given.
+ */
+gspl_status gspl_set_boundary_values(gspl_spline *spline,
+                                     const int32_t *sides,
+                                     const double *values,
+                                     const ptrdiff_t *strides);
+
+/**
+ * Chooses what coordinates beyond the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH give.
+ *
+ * `policy` is one of the GSPL_OUTSIDE constants; only GSPL_OUTSIDE_FILL reads `fill`. A coordinate within 4 ulps of
+ * the range, measured at its larger end, is inside. A periodic axis wraps instead. This never refits.
+ */
+gspl_status gspl_set_extrapolation(gspl_spline *spline, size_t axis, int32_t side, int32_t policy, double fill);
+
+/**
+ * Creates a spline with no values yet: cubic, with not-a-knot ends, refusing points outside.
+ *
+ * There are `ndim` axes, 1 to GSPL_MAX_AXES. Axis k has `sizes[k]` knots, one or more, at `knots[k]`; they are finite
+ * and strictly increase or strictly decrease. Each node has `nfields` values. `*out` receives the handle, which
+ * gspl_free releases, or NULL on failure.
+ */
+gspl_status gspl_create(size_t ndim,
+                        const size_t *sizes,
+                        const double *const *knots,
+                        size_t nfields,
+                        gspl_spline **out);
+
+/**
+ * gspl_create and gspl_fit in one, for one field on one axis: `values[i]` belongs to `x[i]`.
+ */
+gspl_status gspl_create_1d(size_t nx, const double *x, const double *values, gspl_spline **out);
+
+/**
+ * gspl_create and gspl_fit in one, for one field on two axes: `values[i * ny + j]` belongs to `x[i]`, `y[j]`.
+ */
+gspl_status gspl_create_2d(size_t nx,
+                           const double *x,
+                           size_t ny,
+                           const double *y,
+                           const double *values,
+                           gspl_spline **out);
+
+/**
+ * gspl_create and gspl_fit in one, for one field on three axes: `values[(i * ny + j) * nz + k]` belongs to `x[i]`,
+ * `y[j]`, `z[k]`.
+ */
+gspl_status gspl_create_3d(size_t nx,
+                           const double *x,
+                           size_t ny,
+                           const double *y,
+                           size_t nz,
+                           const double *z,
+                           const double *values,
+                           gspl_spline **out);
+
+/**
+ * Fits the spline to a table of finite values, with one for each node and field, in the order of the knots as given.
+ *
+ * `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
+ * the factorisations and the storage.
+ */
+gspl_status gspl_fit(gspl_spline *spline, const double *values, const ptrdiff_t *strides);
+
+/**
+ * Makes an independent copy, with the same settings and values. `*out` receives it, or NULL on failure.
+ */
+gspl_status gspl_clone(const gspl_spline *spline, gspl_spline **out);
+
+/**
+ * Releases a spline. NULL is ignored.
+ */
+void gspl_free(gspl_spline *spline);
+
+/**
+ * Writes every field's value at a point to `values[field]`. `point` has one coordinate for each axis.
+ *
+ * A point that is refused gives NaN as well as GSPL_OUT_OF_RANGE. A NaN coordinate always gives NaN.
+ */
+gspl_status gspl_eval(const gspl_spline *spline, const double *point, double *values);
+
+/**
+ * gspl_eval for a spline of one axis.
+ */
+gspl_status gspl_eval_1d(const gspl_spline *spline, double x, double *values);
+
+/**
+ * gspl_eval for a spline of two axes.
+ */
+gspl_status gspl_eval_2d(const gspl_spline *spline, double x, double y, double *values);
+
+/**
+ * gspl_eval for a spline of three axes.
+ */
+gspl_status gspl_eval_3d(const gspl_spline *spline, double x, double y, double z, double *values);
+
+/**
+ * As gspl_eval, for the partial derivative of order `orders[k]` along each axis k. NULL `orders` means values.
+ *
+ * An order above the degree gives 0. Where a derivative jumps, a knot belongs to the cell above it, and the top knot
+ * to the last cell.
+ */
+gspl_status gspl_eval_derivative(const gspl_spline *spline, const int32_t *orders, const double *point, double *values);
+
+/**
+ * Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
+ * Each of the three may be NULL.
+ */
+gspl_status gspl_eval_vgh(const gspl_spline *spline,
+                          const double *point,
+                          double *values,
+                          double *gradients,
+                          double *hessians);
+
+/**
+ * Evaluates `npoints` scattered points, on several threads if there are many. `orders` is as in gspl_eval_derivative.
+ *
+ * Point i has the coordinate `coords[k][i * coord_strides[k]]` on axis k; NULL `coord_strides` means all 1. For
+ * interleaved points `p[i][k]`, pass `coords[k] = &p[0][k]` and strides of ndim. Its results go to
+ * `out[i * out_strides[0] + field * out_strides[1]]`; NULL `out_strides` means `out[i][field]`.
+ *
+ * If points are refused, they get NaN, all others get their results, and GSPL_OUT_OF_RANGE names the first.
+ */
+gspl_status gspl_eval_batch(const gspl_spline *spline,
+                            const int32_t *orders,
+                            size_t npoints,
+                            const double *const *coords,
+                            const ptrdiff_t *coord_strides,
+                            double *out,
+                            const ptrdiff_t *out_strides);
+
+/**
+ * Evaluates every combination of the `sizes[k]` coordinates `coords[k]` on each axis k, which need not be sorted.
+ * It is far cheaper than a batch of the same points. `orders` and refused points are as in gspl_eval_batch.
+ *
+ * `out` is a table of those sizes: `out_strides` has ndim + 1 entries, or is NULL for C order with the fields last.
+ */
+gspl_status gspl_eval_grid(const gspl_spline *spline,
+                           const int32_t *orders,
+                           const size_t *sizes,
+                           const double *const *coords,
+                           double *out,
+                           const ptrdiff_t *out_strides);
+
+/**
+ * Writes the number of axes.
+ */
+gspl_status gspl_get_ndim(const gspl_spline *spline, size_t *ndim);
+
+/**
+ * Writes the number of values at each node.
+ */
+gspl_status gspl_get_nfields(const gspl_spline *spline, size_t *nfields);
+
+/**
+ * Writes the number of knots on each axis k to `sizes[k]`.
+ */
+gspl_status gspl_get_sizes(const gspl_spline *spline, size_t *sizes);
+
+/**
+ * Writes an axis's knots, as many as gspl_get_sizes says, in the order in which they were given.
+ */
+gspl_status gspl_get_knots(const gspl_spline *spline, size_t axis, double *knots);
+
+/**
+ * Writes the smallest and the largest coordinate that an axis covers.
+ */
+gspl_status gspl_get_range(const gspl_spline *spline, size_t axis, double *low, double *high);
+
+/**
+ * Writes the bytes of memory that the spline holds.
+ */
+gspl_status gspl_get_memory_size(const gspl_spline *spline, size_t *bytes);
+
+/**
+ * Sets how many threads a large call may use, the caller's included, for the whole process. 1 starts no thread.
+ *
+ * 0 restores the default: the environment's GSPL_NUM_THREADS, else OMP_NUM_THREADS, else the CPUs that the process may
+ * use. More than 1024 counts as 1024. Results do not depend on the count.
+ */
+gspl_status gspl_set_num_threads(size_t count);
+
+/**
+ * How many threads a large call may use, the caller's included.
+ */
+size_t gspl_num_threads(void);
+
+/**
+ * The library's version, as "major.minor.patch". The text is static.
+ */
+const char *gspl_version(void);
+
+/**
+ * The vector instructions in use: "avx512", "avx2" or "portable". The text is static.
+ *
+ * They are the processor's best, unless the environment's GSPL_SIMD names a lower level when they are first needed.
+ */
+const char *gspl_simd_level(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* GRIDSPLINE_H */

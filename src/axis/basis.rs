@@ -1,0 +1,144 @@
+//! The functions that an axis's coefficients multiply, and their derivatives, at one point per lane.
+//!
+//! A cubic axis of `n` knots has `n + 2` B-splines, on its knots continued by the end steps. Four are not zero on a
+//! cell. With `t` running from 0 to 1 across it, they are
+//!
+//! ```text
+//! B0 = a (1 - t)³     B1 = 1 - B0 - G     B2 = G - B3     B3 = d t³     G = g0 + g1 t + g2 t² + g3 t³
+//! ```
+//!
+//! so a cell's low knot, the reciprocal of its width and its whole basis fill exactly one cache line.
+
+use super::guarded;
+use super::knots::Knots;
+use crate::simd::{Points, Vector};
+use crate::storage::{Buffer, Shared};
+use crate::{Method, Result};
+
+/// The most coefficients of one axis that a point depends on.
+pub const MAX_WIDTH: usize = 4;
+
+/// `[low knot, 1 / width, a, d, g0, g1, g2, g3]`
+type CubicCell = [f64; 8];
+
+/// `[a, d, g0, g1, g2, g3]` on even knots.
+const EVEN_SHAPE: [f64; 6] = [1.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0, 0.5, 0.5, -1.0 / 3.0];
+
+#[derive(Clone)]
+pub enum Basis {
+    /// An axis of one knot.
+    Constant,
+    Linear,
+    EvenCubic {
+        inverse_step: f64,
+    },
+    Cubic(Shared<CubicCell>),
+}
+
+impl Basis {
+    pub fn new(knots: &Knots, method: Method) -> Result<Self> {
+        Ok(match (method, knots.even_step()) {
+            _ if knots.len() == 1 => Self::Constant,
+            (Method::Linear, _) => Self::Linear,
+            (Method::Cubic, Some(step)) => Self::EvenCubic { inverse_step: 1.0 / guarded(step) },
+            (Method::Cubic, None) => Self::Cubic(Buffer::from_fn(knots.len() - 1, |i| cubic_cell(knots, i))?.into()),
+        })
+    }
+
+    /// How many coefficients a point depends on, from the one with its cell's index.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Constant => 1,
+            Self::Linear => 2,
+            Self::EvenCubic { .. } | Self::Cubic(_) => 4,
+        }
+    }
+
+    /// How many more coefficients than knots there are at each end.
+    pub fn margin(&self) -> usize {
+        (self.width() - 1) / 2
+    }
+
+    pub fn bytes(&self) -> usize {
+        if let Self::Cubic(cells) = self { size_of_val(&**cells) } else { 0 }
+    }
+
+    /// The `order`th derivatives at `x` of the polynomials of the cell `cells[lane]`.
+    ///
+    /// # Safety
+    /// `knots` must be those of `new`, and `cells` must hold one of their cells for each lane.
+    #[inline(always)]
+    pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cells: *const u32, order: usize) -> [V; MAX_WIDTH] {
+        let (zero, one) = (V::splat(0.0), V::splat(1.0));
+        let cell = |lane: usize| unsafe { *cells.add(lane) } as usize;
+        let knot = |lane: usize| unsafe { knots.ascending().as_ptr().add(cell(lane)) };
+        match self {
+            Self::Constant => [if order == 0 { one } else { zero }, zero, zero, zero],
+            Self::Linear => {
+                // A true division makes `t` exactly 0 and 1 on the knots.
+                let [low, high] = unsafe { V::columns(knot) };
+                let t = if order == 0 { x - low } else { one }.divide(high - low);
+                match order {
+                    0 => [one - t, t, zero, zero],
+                    1 => [zero - t, t, zero, zero],
+                    _ => [zero; MAX_WIDTH],
+                }
+            }
+            Self::EvenCubic { inverse_step } => {
+                let [low] = unsafe { V::columns(knot) };
+                let mut shape = [zero; 6];
+                for (lanes, value) in shape.iter_mut().zip(EVEN_SHAPE) {
+                    *lanes = V::splat(value);
+                }
+                cubic(x - low, V::splat(*inverse_step), shape, order)
+            }
+            Self::Cubic(table) => {
+                let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
+                let [low, inverse_step, shape @ ..] = unsafe { V::columns::<8>(record) };
+                cubic(x - low, inverse_step, shape, order)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6], order: usize) -> [V; MAX_WIDTH] {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let t = distance * inverse_step;
+    let s = one - t;
+    if order == 0 {
+        let (first, last) = ((a * s) * (s * s), (d * t) * (t * t));
+        let upper = g3.mul_add(t, g2).mul_add(t, g1).mul_add(t, g0);
+        return [first, one - first - upper, upper - last, last];
+    }
+    let (three, six) = (V::splat(3.0), V::splat(6.0));
+    let (scale, first, upper, last) = match order {
+        1 => {
+            let upper = g3.mul_add(t, g2 * V::splat(2.0 / 3.0)).mul_add(t, g1 * V::splat(1.0 / 3.0));
+            (three * inverse_step, a * s * (zero - s), upper, d * t * t)
+        }
+        2 => (six * inverse_step * inverse_step, a * s, g3.mul_add(t, g2 * V::splat(1.0 / 3.0)), d * t),
+        3 => (six * inverse_step * inverse_step * inverse_step, zero - a, g3, d),
+        _ => return [zero; MAX_WIDTH],
+    };
+    [scale * first, scale * (zero - first - upper), scale * (upper - last), scale * last]
+}
+
+/// `G'` is a multiple of the middle quadratic B-spline, `1 - p (1 - t)² - q t²`.
+fn cubic_cell(knots: &Knots, cell: usize) -> CubicCell {
+    let [far_below, below, h, above, far_above] = [-2, -1, 0, 1, 2].map(|i| knots.step(cell as isize + i));
+    let (p, q, one_minus_p) = (h / (below + h), h / (h + above), below / (below + h));
+    let middle = below + h + above;
+    let share = h / middle;
+    [
+        knots.ascending()[cell],
+        1.0 / h,
+        p * (h / (far_below + below + h)),
+        q * (h / (h + above + far_above)),
+        one_minus_p * (below / middle),
+        3.0 * share * one_minus_p,
+        3.0 * share * p,
+        -share * (p + q),
+    ]
+}

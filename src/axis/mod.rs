@@ -1,0 +1,149 @@
+//! One axis of a table: from a coordinate to a first coefficient and a few weights, for any derivative.
+
+mod basis;
+mod knots;
+mod range;
+mod search;
+
+pub use basis::{Basis, MAX_WIDTH};
+pub use knots::Knots;
+pub use range::{Miss, Range, is_finite};
+
+use crate::Error;
+use crate::simd::{Isa, Points, Vector};
+use knots::LATTICE_TOLERANCE;
+use range::Place;
+
+/// Keeps arithmetic on a value behind the test that makes it valid. The compiler takes floating-point operations to
+/// have no side effects and would otherwise move them ahead of it, but a host may trap their exceptions.
+pub use std::hint::black_box as guarded;
+
+#[derive(Clone)]
+pub struct Axis {
+    pub range: Range,
+    pub basis: Basis,
+    pub knots: Knots,
+}
+
+/// A linear functional on an axis's coefficients: weights for those from `first` on.
+#[derive(Clone, Copy, Default)]
+pub struct Stencil {
+    pub first: usize,
+    pub weights: [f64; MAX_WIDTH],
+}
+
+impl Axis {
+    /// The number of coefficients.
+    pub fn len(&self) -> usize {
+        self.knots.len() + 2 * self.basis.margin()
+    }
+
+    /// Writes the cell of each coordinate in so many vectors at `x`.
+    ///
+    /// # Safety
+    /// The coordinates must be within the range, and both pointers valid for that many elements.
+    #[inline(always)]
+    pub unsafe fn find_cells<V: Points>(&self, x: *const f64, vectors: usize, order: usize, cells: *mut u32) {
+        match self.basis {
+            // The bias puts every knot in the cell above it. A point a hair below goes there too, which only a
+            // discontinuous derivative could tell.
+            Basis::EvenCubic { inverse_step } if order < 3 => {
+                let (low, last) = (V::splat(self.range.low), V::splat((self.knots.len() as i32 - 2).into()));
+                for i in (0..vectors).map(|vector| vector * V::LANES) {
+                    let distance = unsafe { V::load(x.add(i)) } - low;
+                    let position = distance.mul_add(V::splat(inverse_step), V::splat(4.0 * LATTICE_TOLERANCE));
+                    unsafe { position.min(last).store_indices(cells.add(i)) };
+                }
+            }
+            _ => unsafe { self.knots.find_cells::<V>(x, vectors, cells) },
+        }
+    }
+
+    /// The `order`th derivative at `x`.
+    ///
+    /// # Safety
+    /// `x` must be within the range.
+    #[inline(always)]
+    pub unsafe fn stencil_inside<S: Isa>(&self, x: f64, order: usize) -> Stencil {
+        unsafe { self.stencil_of_piece::<S>(x, x, order) }
+    }
+
+    /// The `order`th derivative at `x` of the polynomial piece that holds `anchor`, which must be within the range.
+    #[inline(always)]
+    unsafe fn stencil_of_piece<S: Isa>(&self, anchor: f64, x: f64, order: usize) -> Stencil {
+        let mut cell = 0;
+        let lanes = unsafe {
+            self.find_cells::<S::One>(&anchor, 1, order, &mut cell);
+            self.basis.weights(&self.knots, S::One::splat(x), &cell, order)
+        };
+        Stencil { first: cell as usize, weights: lanes.map(|weight| weight.lane(0)) }
+    }
+
+    /// The `order`th derivative at any `x`, under the axis's policies.
+    #[inline(always)]
+    pub fn stencil<S: Isa>(&self, x: f64, order: usize) -> Result<Stencil, Miss> {
+        let (low, high) = (self.range.low, self.range.high);
+        let mut folded = S::One::splat(x);
+        if folded.outside(low, high) != 0 {
+            folded = self.range.fold(folded, order);
+            if folded.outside(low, high) != 0 {
+                return self.stencil_outside::<S>(x, order);
+            }
+        }
+        // SAFETY: just checked.
+        Ok(unsafe { self.stencil_inside::<S>(folded.lane(0), order) })
+    }
+
+    /// The value and the first two derivatives at any `x`, all on the same coefficients.
+    #[inline(always)]
+    pub fn jet_stencils<S: Isa>(&self, x: f64) -> Result<[Stencil; 3], Miss> {
+        if S::One::splat(x).outside(self.range.low, self.range.high) != 0 {
+            return self.jet_stencils_outside::<S>(x);
+        }
+        // SAFETY: just checked.
+        Ok(unsafe { [self.stencil_inside::<S>(x, 0), self.stencil_inside::<S>(x, 1), self.stencil_inside::<S>(x, 2)] })
+    }
+
+    #[inline(never)]
+    fn jet_stencils_outside<S: Isa>(&self, x: f64) -> Result<[Stencil; 3], Miss> {
+        let stencil = |order| {
+            S::enter(
+                #[inline(always)]
+                || self.stencil::<S>(x, order),
+            )
+        };
+        Ok([stencil(0)?, stencil(1)?, stencil(2)?])
+    }
+
+    /// As `stencil`, for a coordinate that is still outside after `Range::fold`.
+    #[inline(never)]
+    pub fn stencil_outside<S: Isa>(&self, x: f64, order: usize) -> Result<Stencil, Miss> {
+        // SAFETY: a place's coordinate is within the range.
+        let piece = |anchor, x, order| {
+            S::enter(
+                #[inline(always)]
+                || unsafe { self.stencil_of_piece::<S>(anchor, x, order) },
+            )
+        };
+        Ok(match (self.range.place(x)?, order) {
+            (Place::Inside(at), _) | (Place::Clamped(at), 0) | (Place::Tangent(at), 1) => piece(at, at, order),
+            (Place::Extended(end), _) => piece(end, x, order),
+            (Place::Tangent(end), 0) => {
+                let (value, slope) = (piece(end, end, 0), piece(end, end, 1));
+                Stencil { weights: std::array::from_fn(|j| value.weights[j] + (x - end) * slope.weights[j]), ..value }
+            }
+            (Place::Clamped(_) | Place::Tangent(_), _) => Stencil::default(),
+        })
+    }
+
+    /// The `order`th derivative at the knot with this ascending index.
+    #[inline(always)]
+    pub fn stencil_at_knot<S: Isa>(&self, knot: usize, order: usize) -> Stencil {
+        // SAFETY: a knot is within the range.
+        unsafe { self.stencil_inside::<S>(self.knots.ascending()[knot], order) }
+    }
+
+    pub fn out_of_range(&self, point: Option<usize>, axis: usize, value: f64) -> Error {
+        Error::OutOfRange { point, axis, value, low: self.range.low, high: self.range.high }
+    }
+}

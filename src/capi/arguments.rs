@@ -1,0 +1,170 @@
+//! The one place where a caller's pointers become references and views.
+
+use super::gspl_spline;
+use crate::error::ensure;
+use crate::storage::element_count;
+use crate::{Error, MAX_AXES, Result, Spline};
+use ndarray::{ArrayView, ArrayView1, ArrayViewMut, Axis, Dimension, Ix1, RawArrayViewMut, ShapeBuilder};
+
+#[cold]
+fn bad_pointer(name: &str, is_null: bool) -> Error {
+    Error::InvalidArgument(format!("`{name}` is {}", if is_null { "NULL" } else { "not aligned for its type" }))
+}
+
+#[inline(always)]
+fn check<T>(name: &str, pointer: *const T) -> Result<()> {
+    if pointer.is_null() || !pointer.is_aligned() { Err(bad_pointer(name, pointer.is_null())) } else { Ok(()) }
+}
+
+#[inline(always)]
+pub unsafe fn spline<'a>(handle: *const gspl_spline) -> Result<&'a Spline> {
+    unsafe { handle.as_ref() }.map(|handle| &handle.0).ok_or_else(|| bad_pointer("spline", true))
+}
+
+pub unsafe fn spline_mut<'a>(handle: *mut gspl_spline) -> Result<&'a mut Spline> {
+    unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))
+}
+
+/// Stores a result.
+pub unsafe fn write<T>(name: &str, to: *mut T, value: T) -> Result<()> {
+    check(name, to).map(|()| unsafe { to.write(value) })
+}
+
+/// Stores a new handle, or NULL if making it fails.
+pub unsafe fn write_handle<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> Result<()> {
+    super::status::silence_panics();
+    unsafe {
+        write("out", out, std::ptr::null_mut())?;
+        write("out", out, Box::into_raw(Box::new(make()?)))
+    }
+}
+
+#[inline(always)]
+pub unsafe fn slice<'a, T>(name: &str, start: *const T, len: usize) -> Result<&'a [T]> {
+    Ok(unsafe { &*raw_slice(name, start.cast_mut(), len)? })
+}
+
+#[inline(always)]
+pub unsafe fn slice_mut<'a, T>(name: &str, start: *mut T, len: usize) -> Result<&'a mut [T]> {
+    Ok(unsafe { &mut *raw_slice(name, start, len)? })
+}
+
+#[inline(always)]
+fn raw_slice<T>(name: &str, start: *mut T, len: usize) -> Result<*mut [T]> {
+    let start = if len == 0 { std::ptr::dangling_mut() } else { start };
+    check(name, start)?;
+    if len > isize::MAX as usize / size_of::<T>() {
+        return Err(Error::OutOfMemory { bytes: None });
+    }
+    Ok(std::ptr::slice_from_raw_parts_mut(start, len))
+}
+
+/// An output that may be NULL.
+#[inline(always)]
+pub unsafe fn optional_mut<'a, T>(name: &str, start: *mut T, len: usize) -> Result<Option<&'a mut [T]>> {
+    if start.is_null() { Ok(None) } else { unsafe { slice_mut(name, start, len) }.map(Some) }
+}
+
+/// Derivative orders, in the first `ndim` places. NULL means all zero.
+#[inline(always)]
+pub unsafe fn orders(given: *const i32, ndim: usize) -> Result<[usize; MAX_AXES]> {
+    let mut orders = [0; MAX_AXES];
+    if !given.is_null() {
+        for (axis, &order) in unsafe { slice("orders", given, ndim) }?.iter().enumerate() {
+            ensure!(order >= 0, InvalidArgument, "axis {axis}: the derivative's order is {order}, which is negative");
+            orders[axis] = order as usize;
+        }
+    }
+    Ok(orders)
+}
+
+/// One array of coordinates for each axis, in the first `ndim` places. NULL strides mean all 1.
+pub unsafe fn coordinates<'a>(
+    ndim: usize,
+    len: impl Fn(usize) -> usize,
+    starts: *const *const f64,
+    strides: *const isize,
+) -> Result<[ArrayView1<'a, f64>; MAX_AXES]> {
+    let mut columns = [ArrayView1::from(&[]); MAX_AXES];
+    for axis in (0..ndim).filter(|&axis| len(axis) > 0) {
+        let start = unsafe { slice("coords", starts, ndim) }?[axis];
+        ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of coordinates is NULL");
+        let stride = if strides.is_null() { strides } else { strides.wrapping_add(axis) };
+        columns[axis] = unsafe { view("coords", start, Ix1(len(axis)), stride) }?;
+    }
+    Ok(columns)
+}
+
+/// An input array. NULL strides mean C order.
+pub unsafe fn view<'a, D: Dimension>(
+    name: &str,
+    start: *const f64,
+    shape: D,
+    strides: *const isize,
+) -> Result<ArrayView<'a, f64, D>> {
+    unsafe { raw_view(name, start.cast_mut(), shape, strides).map(|raw| raw.deref_into_view()) }
+}
+
+/// An output array, whose elements must be distinct. NULL strides mean C order.
+pub unsafe fn view_mut<'a, D: Dimension>(
+    name: &str,
+    start: *mut f64,
+    shape: D,
+    strides: *const isize,
+) -> Result<ArrayViewMut<'a, f64, D>> {
+    let raw = unsafe { raw_view(name, start, shape, strides) }?;
+    if !strides.is_null() && !raw.is_empty() {
+        let long = || {
+            raw.shape()
+                .iter()
+                .zip(raw.strides())
+                .map(|(&len, s)| (s.unsigned_abs(), len))
+                .enumerate()
+                .filter(|(_, (_, len))| *len > 1)
+        };
+        for (k, (stride, _)) in long() {
+            let inner = long().filter(|&(j, (other, _))| (other, j) < (stride, k));
+            let reach: usize = inner.map(|(_, (other, len))| other * (len - 1)).sum();
+            ensure!(
+                stride > reach,
+                InvalidArgument,
+                "the strides {:?} of `{name}` make its elements overlap",
+                raw.strides()
+            );
+        }
+    }
+    Ok(unsafe { raw.deref_into_view_mut() })
+}
+
+unsafe fn raw_view<D: Dimension>(
+    name: &str,
+    mut start: *mut f64,
+    shape: D,
+    strides: *const isize,
+) -> Result<RawArrayViewMut<f64, D>> {
+    element_count(shape.slice().iter().map(|&len| len.max(1)))?;
+    if shape.size() == 0 {
+        let no_steps = D::zeros(shape.ndim());
+        return Ok(unsafe { RawArrayViewMut::from_shape_ptr(shape.strides(no_steps), std::ptr::dangling_mut()) });
+    }
+    check(name, start)?;
+    if strides.is_null() {
+        return Ok(unsafe { RawArrayViewMut::from_shape_ptr(shape, start) });
+    }
+    let strides = unsafe { slice("strides", strides, shape.ndim()) }?;
+    // ndarray wants the lowest address and positive strides, and then turns axes round.
+    let (mut steps, mut reach) = (D::zeros(shape.ndim()), 0usize);
+    for (k, &stride) in strides.iter().enumerate().filter(|&(k, _)| shape[k] > 1) {
+        steps[k] = stride.unsigned_abs();
+        reach = reach.saturating_add(steps[k].saturating_mul(shape[k] - 1));
+        ensure!(
+            element_count([reach]).is_ok(),
+            InvalidArgument,
+            "the strides {strides:?} of `{name}` exceed the address space"
+        );
+        start = start.wrapping_offset(stride.min(0) * (shape[k] - 1) as isize);
+    }
+    let mut raw = unsafe { RawArrayViewMut::from_shape_ptr(shape.strides(steps), start) };
+    (0..strides.len()).filter(|&k| strides[k] < 0).for_each(|k| raw.invert_axis(Axis(k)));
+    Ok(raw)
+}

@@ -1,0 +1,73 @@
+//! A spline's settings.
+
+use super::arguments::{slice, spline_mut, view};
+use super::status::{gspl_status, guard};
+use super::{constants, gspl_spline};
+use crate::Result;
+use ndarray::IxDyn;
+
+/// Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
+///
+/// Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes, which are
+/// the table's to rounding. To fit only once, call the setters first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_method(spline: *mut gspl_spline, axis: usize, method: i32) -> gspl_status {
+    guard(|| unsafe { spline_mut(spline) }?.set_method(axis, constants::method(method)?))
+}
+
+/// Sets the condition at the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH.
+///
+/// `kind` is one of the Boundary constants. If it gives a derivative, `value` holds over the whole face and for all
+/// fields; otherwise `value` is ignored. Data from gspl_set_boundary_values that touch that end are dropped. Setting
+/// one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions other than
+/// GSPL_PERIODIC; it keeps them for when it becomes cubic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_boundary(
+    spline: *mut gspl_spline,
+    axis: usize,
+    side: i32,
+    kind: i32,
+    value: f64,
+) -> gspl_status {
+    guard(|| {
+        unsafe { spline_mut(spline) }?.set_boundary(axis, constants::side(side)?, constants::boundary(kind, value)?)
+    })
+}
+
+/// Gives end data that vary from node to node or from field to field, after gspl_set_boundary has said what they are.
+///
+/// `sides[k]` is GSPL_ALONG, GSPL_LOW or GSPL_HIGH for each axis. `values` is a table in which the axes that are not
+/// GSPL_ALONG have length 1; `strides` still has ndim + 1 entries, or is NULL. One such axis makes a face, which takes
+/// the derivative that its condition names. Two or more make an edge or a corner, which takes the cross derivative
+/// that theirs name together, and is derived from the faces if it is never given.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_boundary_values(
+    spline: *mut gspl_spline,
+    sides: *const i32,
+    values: *const f64,
+    strides: *const isize,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = spline_mut(spline)?;
+        let codes = slice("sides", sides, spline.ndim())?.iter().enumerate();
+        let sides = codes.map(|(axis, &code)| constants::face_side(axis, code)).collect::<Result<Vec<_>>>()?;
+        spline.set_boundary_values(&sides, view("values", values, IxDyn(&spline.face_shape(&sides)?), strides)?)
+    })
+}
+
+/// Chooses what coordinates beyond the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH give.
+///
+/// `policy` is one of the GSPL_OUTSIDE constants; only GSPL_OUTSIDE_FILL reads `fill`. A coordinate within 4 ulps of
+/// the range, measured at its larger end, is inside. A periodic axis wraps instead. This never refits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_extrapolation(
+    spline: *mut gspl_spline,
+    axis: usize,
+    side: i32,
+    policy: i32,
+    fill: f64,
+) -> gspl_status {
+    guard(|| {
+        unsafe { spline_mut(spline) }?.set_extrapolation(axis, constants::side(side)?, constants::policy(policy, fill)?)
+    })
+}

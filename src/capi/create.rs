@@ -1,0 +1,122 @@
+//! Making, fitting and freeing splines.
+
+use super::arguments::{self, slice, view, write_handle};
+use super::gspl_spline;
+use super::status::{gspl_status, guard};
+use crate::axis::Knots;
+use crate::error::ensure;
+use crate::spline::check_ndim;
+use crate::{Result, Spline};
+use ndarray::IxDyn;
+
+unsafe fn create(sizes: &[usize], knots: &[*const f64], nfields: usize) -> Result<Spline> {
+    let axis = |(axis, (&size, &start)): (usize, (_, &*const f64))| {
+        Knots::check_count(axis, size)?;
+        ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
+        unsafe { slice("knots", start, size) }
+    };
+    Spline::new(&sizes.iter().zip(knots).enumerate().map(axis).collect::<Result<Vec<_>>>()?, nfields)
+}
+
+unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) -> Result<()> {
+    let shape = [spline.sizes(), vec![spline.nfields()]].concat();
+    spline.fit(unsafe { view("values", values, IxDyn(&shape), strides) }?)
+}
+
+unsafe fn create_fitted(
+    sizes: &[usize],
+    knots: &[*const f64],
+    values: *const f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    guard(|| unsafe {
+        write_handle(out, || {
+            let mut spline = create(sizes, knots, 1)?;
+            fit(&mut spline, values, std::ptr::null()).map(|()| gspl_spline(spline))
+        })
+    })
+}
+
+/// Creates a spline with no values yet: cubic, with not-a-knot ends, refusing points outside.
+///
+/// There are `ndim` axes, 1 to GSPL_MAX_AXES. Axis k has `sizes[k]` knots, one or more, at `knots[k]`; they are finite
+/// and strictly increase or strictly decrease. Each node has `nfields` values. `*out` receives the handle, which
+/// gspl_free releases, or NULL on failure.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_create(
+    ndim: usize,
+    sizes: *const usize,
+    knots: *const *const f64,
+    nfields: usize,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    guard(|| unsafe {
+        write_handle(out, || {
+            check_ndim(ndim)?;
+            create(slice("sizes", sizes, ndim)?, slice("knots", knots, ndim)?, nfields).map(gspl_spline)
+        })
+    })
+}
+
+/// gspl_create and gspl_fit in one, for one field on one axis: `values[i]` belongs to `x[i]`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_create_1d(
+    nx: usize,
+    x: *const f64,
+    values: *const f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    unsafe { create_fitted(&[nx], &[x], values, out) }
+}
+
+/// gspl_create and gspl_fit in one, for one field on two axes: `values[i * ny + j]` belongs to `x[i]`, `y[j]`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_create_2d(
+    nx: usize,
+    x: *const f64,
+    ny: usize,
+    y: *const f64,
+    values: *const f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    unsafe { create_fitted(&[nx, ny], &[x, y], values, out) }
+}
+
+/// gspl_create and gspl_fit in one, for one field on three axes: `values[(i * ny + j) * nz + k]` belongs to `x[i]`,
+/// `y[j]`, `z[k]`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_create_3d(
+    nx: usize,
+    x: *const f64,
+    ny: usize,
+    y: *const f64,
+    nz: usize,
+    z: *const f64,
+    values: *const f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    unsafe { create_fitted(&[nx, ny, nz], &[x, y, z], values, out) }
+}
+
+/// Fits the spline to a table of finite values, with one for each node and field, in the order of the knots as given.
+///
+/// `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
+/// the factorisations and the storage.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_fit(spline: *mut gspl_spline, values: *const f64, strides: *const isize) -> gspl_status {
+    guard(|| unsafe { fit(arguments::spline_mut(spline)?, values, strides) })
+}
+
+/// Makes an independent copy, with the same settings and values. `*out` receives it, or NULL on failure.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_clone(spline: *const gspl_spline, out: *mut *mut gspl_spline) -> gspl_status {
+    guard(|| unsafe { write_handle(out, || arguments::spline(spline)?.try_clone().map(gspl_spline)) })
+}
+
+/// Releases a spline. NULL is ignored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_free(spline: *mut gspl_spline) {
+    if !spline.is_null() {
+        drop(unsafe { Box::from_raw(spline) });
+    }
+}

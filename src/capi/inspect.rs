@@ -1,0 +1,56 @@
+//! Questions about a spline.
+
+use super::arguments::{self, slice_mut, write};
+use super::gspl_spline;
+use super::status::{gspl_status, guard};
+
+/// Writes the number of axes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_ndim(spline: *const gspl_spline, ndim: *mut usize) -> gspl_status {
+    guard(|| unsafe { write("ndim", ndim, arguments::spline(spline)?.ndim()) })
+}
+
+/// Writes the number of values at each node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_nfields(spline: *const gspl_spline, nfields: *mut usize) -> gspl_status {
+    guard(|| unsafe { write("nfields", nfields, arguments::spline(spline)?.nfields()) })
+}
+
+/// Writes the number of knots on each axis k to `sizes[k]`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_sizes(spline: *const gspl_spline, sizes: *mut usize) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        slice_mut("sizes", sizes, spline.ndim()).map(|sizes| sizes.copy_from_slice(&spline.sizes()))
+    })
+}
+
+/// Writes an axis's knots, as many as gspl_get_sizes says, in the order in which they were given.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_knots(spline: *const gspl_spline, axis: usize, knots: *mut f64) -> gspl_status {
+    guard(|| unsafe {
+        let given = arguments::spline(spline)?.knots(axis)?;
+        slice_mut("knots", knots, given.len()).map(|knots| given.assign_to(knots))
+    })
+}
+
+/// Writes the smallest and the largest coordinate that an axis covers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_range(
+    spline: *const gspl_spline,
+    axis: usize,
+    low: *mut f64,
+    high: *mut f64,
+) -> gspl_status {
+    guard(|| unsafe {
+        let range = arguments::spline(spline)?.range(axis)?;
+        write("low", low, *range.start())?;
+        write("high", high, *range.end())
+    })
+}
+
+/// Writes the bytes of memory that the spline holds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_memory_size(spline: *const gspl_spline, bytes: *mut usize) -> gspl_status {
+    guard(|| unsafe { write("bytes", bytes, arguments::spline(spline)?.memory_size()) })
+}

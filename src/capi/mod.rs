@@ -1,0 +1,18 @@
+//! The C interface: pointers become views and errors become statuses. There is no mathematics here.
+//!
+//! The doc comments are the header's, and `preamble.h` has the conventions that make each call safe.
+
+#![allow(non_camel_case_types, clippy::missing_safety_doc)]
+
+mod arguments;
+mod constants;
+mod status;
+
+mod configure;
+mod create;
+mod evaluate;
+mod inspect;
+mod library;
+
+/// A spline on a rectangular grid, with its settings.
+pub struct gspl_spline(crate::Spline);

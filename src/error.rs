@@ -1,0 +1,71 @@
+//! The one error type.
+//!
+//! A message writes every index as a word and a number (`axis 1`, `knot 3`, `point 2`, `field 0`, `node (2, 3)`),
+//! and uses those words before no other number: the C interface renumbers them for languages that count from 1.
+
+/// The result of a call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. The object that it was called on is unchanged.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument makes no sense, whatever the table holds.
+    #[error("{0}")]
+    InvalidArgument(String),
+    /// The knots, the table's values or the end data cannot be interpolated.
+    #[error("{0}")]
+    InvalidData(String),
+    /// A coordinate lies outside the table, and the axis does not extrapolate to it.
+    #[error("{}axis {axis}: the coordinate {value:?} is outside the range [{low:?}, {high:?}]", prefix(*.point))]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The first such point of a batch, or its position among a grid's coordinates on `axis`.
+        point: Option<usize>,
+        /// The axis whose range it misses.
+        axis: usize,
+        /// The coordinate.
+        value: f64,
+        /// The smallest knot.
+        low: f64,
+        /// The largest knot.
+        high: f64,
+    },
+    /// The spline has no values yet.
+    #[error("the spline has not been fitted to any values")]
+    NotFitted,
+    /// The conditions do not determine one interpolant.
+    #[error("{0}")]
+    Singular(String),
+    /// Memory could not be had.
+    #[error("out of memory: {}", shortage(*.bytes))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the request, unless it overflows.
+        bytes: Option<usize>,
+    },
+}
+
+fn prefix(point: Option<usize>) -> String {
+    point.map_or_else(String::new, |point| format!("point {point}, "))
+}
+
+fn shortage(bytes: Option<usize>) -> String {
+    bytes.map_or_else(|| "the size exceeds the address space".into(), |bytes| format!("cannot allocate {bytes} bytes"))
+}
+
+/// Returns the named kind of error, with a formatted message, unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::$kind(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use ensure;
+
+/// `(2, 0, 5)`, for a message.
+pub(crate) fn tuple(numbers: impl IntoIterator<Item = usize>) -> String {
+    format!("({})", numbers.into_iter().map(|number| number.to_string()).collect::<Vec<_>>().join(", "))
+}

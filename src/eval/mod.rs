@@ -1,0 +1,124 @@
+//! Evaluation of the tensor product `S(x) = Σ c[i0, …, ik] B[i0](x0) ⋯ B[ik](xk)`, once for all dimensions.
+//!
+//! The axes turn coordinates into weights, and a contraction sums a small block of coefficients with them. The
+//! functions here trust their arguments' shapes, which `spline` checks.
+
+// Kernels index in plain loops, which unroll more dependably than iterator adaptors.
+#![allow(clippy::needless_range_loop)]
+
+mod batch;
+mod binned;
+mod contract;
+mod grid;
+mod jet;
+mod nest;
+mod point;
+
+pub use batch::batch;
+pub use grid::grid;
+pub use jet::{JetOutputs, jet};
+pub use point::point;
+
+use crate::axis::{Axis, Miss};
+use crate::storage::Buffer;
+use crate::{MAX_AXES, Result};
+use contract::Contraction;
+use nest::Step;
+
+/// The order of the derivative along each axis.
+pub type Orders = [u8; MAX_AXES];
+
+pub const VALUES: Orders = [0; MAX_AXES];
+
+/// A fitted table, with the kernels that suit its shape.
+pub struct Tensor {
+    axes: Vec<Axis>,
+    /// In C order, with the fields last.
+    coefficients: Buffer<f64>,
+    contraction: Contraction,
+    point_kernels: point::Kernels,
+    jet_kernel: jet::Kernel,
+}
+
+impl Tensor {
+    pub fn new(axes: Vec<Axis>, fields: usize, coefficients: Buffer<f64>) -> Self {
+        let mut steps = [Step::default(); MAX_AXES];
+        let mut stride = fields;
+        for (step, axis) in steps.iter_mut().zip(&axes).rev() {
+            *step = Step { stride, width: axis.basis.width() };
+            stride *= axis.len();
+        }
+        // The kernels' safety rests on this.
+        assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
+        let contraction = Contraction::new(&steps[..axes.len()], fields);
+        let (point_kernels, jet_kernel) = (point::Kernels::new(&contraction), jet::kernel(&contraction));
+        Self { axes, coefficients, contraction, point_kernels, jet_kernel }
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self::new(self.axes.clone(), self.fields(), self.coefficients.try_clone()?))
+    }
+
+    #[inline(always)]
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    #[inline(always)]
+    pub fn fields(&self) -> usize {
+        self.contraction.fields
+    }
+
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
+    pub fn into_coefficients(self) -> Buffer<f64> {
+        self.coefficients
+    }
+}
+
+/// The miss that decides a point's result.
+#[derive(Clone, Copy)]
+struct Verdict {
+    axis: usize,
+    miss: Miss,
+}
+
+impl Verdict {
+    fn or_earlier(self, earlier: Option<Verdict>) -> Verdict {
+        let rank = |verdict: &Verdict| (verdict.miss.precedence(), verdict.axis);
+        earlier.filter(|earlier| rank(earlier) <= rank(&self)).unwrap_or(self)
+    }
+
+    fn is_refusal(self) -> bool {
+        matches!(self.miss, Miss::Refused)
+    }
+}
+
+/// Where the results of consecutive points go.
+#[derive(Clone, Copy)]
+struct Output {
+    start: *mut f64,
+    point_stride: isize,
+    field_stride: isize,
+}
+
+// SAFETY: tasks write to different points.
+unsafe impl Sync for Output {}
+
+impl Output {
+    #[inline(always)]
+    fn skip(self, points: usize) -> Self {
+        Self { start: self.start.wrapping_offset(points as isize * self.point_stride), ..self }
+    }
+
+    /// # Safety
+    /// The first point's fields must be writable.
+    #[inline(always)]
+    unsafe fn fill(self, fields: usize, value: f64) {
+        for field in 0..fields as isize {
+            unsafe { *self.start.offset(field * self.field_stride) = value };
+        }
+    }
+}

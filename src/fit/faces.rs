@@ -1,0 +1,173 @@
+//! End data, and their place in the padded tensor.
+//!
+//! A cubic axis has a slot beyond each end. The tensor holds the table inside, derivatives on its faces and cross
+//! derivatives on its edges and corners, so that one sweep per axis solves de Boor's Theorem 2 in any dimension.
+
+use super::cubic::CubicSolver;
+use super::settings::Settings;
+use super::table;
+use crate::axis::Axis;
+use crate::simd::Portable;
+use crate::storage::{Buffer, filled};
+use crate::{Boundary, End, Result};
+use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
+
+/// For each axis, the end that a face, edge or corner lies at, or `None` if it runs along that axis.
+pub type Sides = Vec<Option<End>>;
+
+/// The data on a face, an edge or a corner.
+pub struct Face {
+    pub sides: Sides,
+    shape: Vec<usize>,
+    values: Buffer<f64>,
+    pub magnitude: f64,
+}
+
+impl Face {
+    pub fn shape(settings: &Settings, sides: &[Option<End>]) -> Vec<usize> {
+        let mut shape = settings.table_shape();
+        ends(sides).for_each(|(k, _)| shape[k] = 1);
+        shape
+    }
+
+    /// `given` has ascending axes.
+    pub fn new(sides: Sides, given: &ArrayViewD<f64>) -> Result<Self> {
+        let mut values = Buffer::zeroed(given.len())?;
+        let magnitude = table::copy(given, &mut super::view_mut(given.shape(), &mut values));
+        Ok(Self { sides, shape: given.shape().to_vec(), values, magnitude })
+    }
+
+    pub fn view(&self) -> ArrayViewD<'_, f64> {
+        super::view(&self.shape, &self.values)
+    }
+
+    /// Whether every axis that it is an end of has end conditions.
+    pub fn is_active(&self, settings: &Settings) -> bool {
+        ends(&self.sides).all(|(k, _)| settings.axes[k].is_cubic())
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.values)
+    }
+}
+
+/// The axes that `sides` is at an end of.
+pub fn ends(sides: &[Option<End>]) -> impl Iterator<Item = (usize, End)> {
+    sides.iter().enumerate().filter_map(|(k, side)| Some((k, (*side)?)))
+}
+
+/// The part of the padded tensor that holds the data for these sides. With none, it holds the table.
+pub fn region<'a>(mut tensor: ArrayViewMutD<'a, f64>, axes: &[Axis], sides: &[Option<End>]) -> ArrayViewMutD<'a, f64> {
+    for (k, axis) in axes.iter().enumerate() {
+        let (margin, len) = (axis.basis.margin(), axis.len());
+        let range = match sides.get(k).copied().flatten() {
+            None => margin..len - margin,
+            Some(End::Low) => 0..1,
+            Some(End::High) => len - 1..len,
+        };
+        tensor.slice_axis_inplace(ndarray::Axis(k), Slice::from(range));
+    }
+    tensor
+}
+
+/// Zeroes all end slots.
+pub fn clear(coefficients: &mut [f64], axes: &[Axis]) {
+    let mut block_len = coefficients.len();
+    for axis in axes {
+        let margin = axis.basis.margin() * (block_len / axis.len());
+        if margin > 0 {
+            for block in coefficients.chunks_exact_mut(block_len) {
+                block[..margin].fill(0.0);
+                block[block_len - margin..].fill(0.0);
+            }
+        }
+        block_len /= axis.len();
+    }
+}
+
+/// The data that are not zero, for every face, edge and corner. Gathering them first leaves nothing that can fail.
+pub struct EndData<'a> {
+    constants: Vec<(Sides, f64)>,
+    given: Vec<&'a Face>,
+    derived: Vec<Face>,
+}
+
+impl<'a> EndData<'a> {
+    pub fn new(settings: &'a Settings, axes: &[Axis]) -> Result<Self> {
+        let given = settings.faces.iter().map(|face| &**face).filter(|face| face.is_active(settings)).collect();
+        let mut data = Self { constants: Vec::new(), given, derived: Vec::new() };
+        // Every combination of faces whose data vary. Where a constant face meets another, the cross derivative is 0.
+        let mut corners: Vec<Sides> = vec![vec![None; axes.len()]];
+        for (k, axis) in settings.axes.iter().enumerate().filter(|(_, axis)| axis.is_cubic()) {
+            let without_this_axis = corners.len();
+            for end in [End::Low, End::High] {
+                let with = |sides: &Sides| [&sides[..k], &[Some(end)], &sides[k + 1..]].concat();
+                let face = with(&corners[0]);
+                if data.find(&face).is_some() {
+                    corners.extend(corners[..without_this_axis].iter().map(with).collect::<Vec<_>>());
+                } else if let Some((_, value)) = axis.boundary(end).derivative().filter(|&(_, value)| value != 0.0) {
+                    data.constants.push((face, value));
+                }
+            }
+        }
+        // Each comes after all those that it is derived from.
+        for sides in corners.into_iter().skip(1) {
+            if data.find(&sides).is_none() {
+                data.derived.push(data.derive(settings, axes, sides)?);
+            }
+        }
+        Ok(data)
+    }
+
+    fn faces(&self) -> impl Iterator<Item = &Face> {
+        self.given.iter().copied().chain(&self.derived)
+    }
+
+    fn find(&self, sides: &[Option<End>]) -> Option<&Face> {
+        self.faces().find(|face| face.sides == sides)
+    }
+
+    /// A corner that was left out: the mean, over the axes that end there, of that end's derivative of the
+    /// not-a-knot spline through the adjoining data. An axis too short for a cubic yields to a longer one.
+    fn derive(&self, settings: &Settings, axes: &[Axis], sides: Sides) -> Result<Face> {
+        let degree = |k: usize| axes[k].knots.len().min(4);
+        let best = ends(&sides).map(|(k, _)| degree(k)).max();
+        let sources: Vec<_> = ends(&sides).filter(|&(k, _)| Some(degree(k)) == best).collect();
+        let shape = Face::shape(settings, &sides);
+        let mut values = Buffer::zeroed(shape.iter().product())?;
+        for &(k, end) in &sources {
+            let adjoining =
+                self.find(&[&sides[..k], &[None], &sides[k + 1..]].concat()).expect("it came earlier").view();
+            let (axis, n) = (&axes[k], axes[k].knots.len());
+            let solver = CubicSolver::new(k, &axis.knots, [Boundary::NotAKnot; 2])?;
+            let (order, _) = settings.axes[k].boundary(end).derivative().expect("a face with data has a derivative");
+            let stencil = axis.stencil_at_knot::<Portable>(if end == End::Low { 0 } else { n - 1 }, order);
+            let mut line = filled(n + 2, 0.0)?;
+            for (lane, value) in adjoining.lanes(ndarray::Axis(k)).into_iter().zip(values.iter_mut()) {
+                line[1..].iter_mut().zip(lane).for_each(|(slot, &datum)| *slot = datum);
+                solver.solve_line(&mut line)?;
+                let derivative: f64 =
+                    line[stencil.first..].iter().zip(stencil.weights).map(|(c, weight)| c * weight).sum();
+                *value += derivative / sources.len() as f64;
+            }
+        }
+        let magnitude = table::magnitude(&super::view(&shape, &values));
+        Ok(Face { sides, shape, values, magnitude })
+    }
+
+    /// The largest magnitude.
+    pub fn magnitude(&self) -> f64 {
+        let constants = self.constants.iter().map(|(_, value)| value.abs());
+        f64::from_bits(self.faces().map(|face| face.magnitude).chain(constants).map(f64::to_bits).max().unwrap_or(0))
+    }
+
+    /// Writes into a tensor whose end slots are zero.
+    pub fn place(&self, tensor: &mut ArrayViewMutD<f64>, axes: &[Axis]) {
+        for (sides, value) in &self.constants {
+            region(tensor.view_mut(), axes, sides).fill(*value);
+        }
+        for face in self.faces() {
+            table::copy(&face.view(), &mut region(tensor.view_mut(), axes, &face.sides));
+        }
+    }
+}

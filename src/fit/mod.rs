@@ -1,0 +1,140 @@
+//! From values to coefficients: one sweep per axis, in place, over the table padded with its end data.
+
+mod cubic;
+mod ends;
+mod faces;
+mod nodes;
+mod settings;
+mod sweep;
+pub mod table;
+pub mod validate;
+
+pub use faces::{Face, ends};
+pub use settings::{AxisSettings, Settings};
+
+use crate::axis::{Axis, Basis, is_finite};
+use crate::error::ensure;
+use crate::storage::{Buffer, element_count};
+use crate::{Boundary, Result};
+use cubic::CubicSolver;
+use faces::EndData;
+use ndarray::{ArrayViewD, ArrayViewMutD};
+use nodes::NodeValues;
+use std::sync::Arc;
+use sweep::Sweeper;
+
+/// A fit whose intermediate values are bounded by 2 to this power cannot overflow, with a wide margin.
+const SAFE_EXPONENT: f64 = 900.0;
+
+pub fn view<'a>(shape: &[usize], elements: &'a [f64]) -> ArrayViewD<'a, f64> {
+    ArrayViewD::from_shape(shape, elements).expect("the buffer was sized for the shape")
+}
+
+pub fn view_mut<'a>(shape: &[usize], elements: &'a mut [f64]) -> ArrayViewMutD<'a, f64> {
+    ArrayViewMutD::from_shape(shape, elements).expect("the buffer was sized for the shape")
+}
+
+/// What a fit needs that does not depend on the values: each axis's basis and factorisation.
+#[derive(Clone)]
+pub struct Plan {
+    pub axes: Vec<Axis>,
+    solvers: Vec<Option<Arc<CubicSolver>>>,
+    /// Of the coefficients, with the fields last.
+    pub shape: Vec<usize>,
+    /// The base-2 logarithm of a generous bound on how much a fit can magnify its data.
+    growth: f64,
+}
+
+impl Plan {
+    /// Takes over from an earlier plan whatever the settings have not changed.
+    pub fn new(settings: &Settings, earlier: Option<(&Settings, &Plan)>) -> Result<Self> {
+        let mut plan = Self { axes: Vec::new(), solvers: Vec::new(), shape: Vec::new(), growth: 0.0 };
+        for (k, axis) in settings.axes.iter().enumerate() {
+            let same_basis = earlier.filter(|(before, _)| before.axes[k].method == axis.method);
+            let basis = match same_basis {
+                Some((_, plan)) => plan.axes[k].basis.clone(),
+                None => Basis::new(&axis.knots, axis.method)?,
+            };
+            plan.solvers.push(match same_basis.filter(|(before, _)| before.axes[k].boundaries == axis.boundaries) {
+                Some((_, plan)) => plan.solvers[k].clone(),
+                None if axis.is_cubic() => Some(Arc::new(CubicSolver::new(k, &axis.knots, axis.boundaries)?)),
+                None => None,
+            });
+            plan.axes.push(Axis { range: axis.range(), basis, knots: axis.knots.clone() });
+            plan.growth += if axis.is_cubic() { growth(axis) } else { 0.0 };
+        }
+        plan.shape = plan.axes.iter().map(Axis::len).chain([settings.fields]).collect();
+        Ok(plan)
+    }
+
+    pub fn allocate(&self) -> Result<Buffer<f64>> {
+        Buffer::zeroed(element_count(self.shape.iter().copied())?)
+    }
+
+    /// Where the table's values go among the coefficients.
+    pub fn interior<'a>(&self, coefficients: &'a mut [f64]) -> ArrayViewMutD<'a, f64> {
+        faces::region(view_mut(&self.shape, coefficients), &self.axes, &[])
+    }
+
+    /// Reserves all that a fit needs, so that nothing is overwritten by one that then fails.
+    pub fn prepare<'a>(&'a self, settings: &'a Settings) -> Result<Fit<'a>> {
+        element_count(self.shape.iter().copied())?;
+        let swept = (0..self.axes.len()).filter(|&k| self.solvers[k].is_some());
+        let sweeper = Sweeper::new(&self.shape, swept)?;
+        Ok(Fit { plan: self, end_data: EndData::new(settings, &self.axes)?, sweeper })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let solvers = self.solvers.iter().flatten().map(|solver| solver.bytes());
+        self.axes.iter().map(|axis| axis.basis.bytes()).chain(solvers).sum()
+    }
+}
+
+/// Moments and coefficients grow at most as the square of the ratio of two steps, and end data as a step's power.
+fn growth(axis: &AxisSettings) -> f64 {
+    let (narrowest, widest) = axis.knots.extreme_steps();
+    let order = axis.boundaries.map(Boundary::derivative).iter().flatten().map(|&(order, _)| order).max().unwrap_or(0);
+    6.0 + 2.0 * (widest.log2() - narrowest.log2()) + order as f64 * widest.log2().max(0.0)
+}
+
+pub struct Fit<'a> {
+    plan: &'a Plan,
+    end_data: EndData<'a>,
+    sweeper: Sweeper,
+}
+
+impl Fit<'_> {
+    /// Whether `solve` is sure to succeed on values of this magnitude.
+    pub fn cannot_overflow(&self, magnitude: f64) -> bool {
+        let ends = self.end_data.magnitude();
+        let exponent = || magnitude.max(ends).max(1.0).log2() + self.plan.growth;
+        self.plan.growth == 0.0 || is_finite(ends) && exponent() < SAFE_EXPONENT
+    }
+
+    /// Turns the plan's coefficients back into the table's values, in its interior.
+    pub fn recover_values(&mut self, coefficients: &mut [f64]) {
+        for (k, axis) in self.plan.axes.iter().enumerate().filter(|&(k, _)| self.plan.solvers[k].is_some()) {
+            // SAFETY: the map is for this axis.
+            unsafe { self.sweeper.sweep(coefficients, k, &NodeValues(axis)) };
+        }
+    }
+
+    /// Turns a tensor whose interior holds values of this magnitude into coefficients.
+    pub fn solve(&mut self, coefficients: &mut [f64], magnitude: f64) -> Result<()> {
+        let plan = self.plan;
+        faces::clear(coefficients, &plan.axes);
+        self.end_data.place(&mut view_mut(&plan.shape, coefficients), &plan.axes);
+        for (k, solver) in plan.solvers.iter().enumerate().rev() {
+            if let Some(solver) = solver {
+                // SAFETY: the solver is for this axis.
+                unsafe { self.sweeper.sweep(coefficients, k, &**solver) };
+            }
+        }
+        ensure!(
+            self.cannot_overflow(magnitude) || is_finite(table::magnitude(&view(&plan.shape, coefficients))),
+            InvalidData,
+            "the spline overflows: values up to {magnitude:e} or their end data are too large for the knots' spacing"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,37 @@
+//! Interpolation of tables on rectangular grids: any dimension, any spacing, any end condition, many fields.
+//!
+//! ```
+//! use gridspline::{Boundary, Side, Spline, ndarray::array};
+//!
+//! let (x, y) = ([0.0, 1.0, 3.0], [0.0, 2.0]);
+//! let mut spline = Spline::from_table(&[&x[..], &y[..]], &array![[0.0, 2.0], [10.0, 12.0], [30.0, 32.0]])?;
+//! spline.set_boundary(0, Side::Both, Boundary::Natural)?;
+//! assert!((spline.value(&[2.0, 0.5])? - 20.5).abs() < 1e-13);
+//! # Ok::<(), gridspline::Error>(())
+//! ```
+
+mod axis;
+#[cfg(feature = "capi")]
+mod capi;
+mod error;
+mod eval;
+mod fit;
+mod options;
+mod parallel;
+mod platform;
+mod simd;
+mod spline;
+mod storage;
+
+pub use error::{Error, Result};
+pub use ndarray;
+pub use options::{Boundary, End, Extrapolation, Method, Side};
+pub use parallel::{num_threads, set_num_threads};
+pub use simd::{SimdLevel, simd_level};
+pub use spline::Spline;
+
+/// The most axes that a table may have.
+pub const MAX_AXES: usize = 16;
+
+/// The library's version, as `major.minor.patch`.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

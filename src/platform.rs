@@ -1,0 +1,103 @@
+//! Everything that depends on the operating system, each with a fallback that does nothing.
+
+/// Asks for huge pages under a fresh allocation: faulting in small ones costs more than a whole fit.
+pub fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE;
+    if whole_pages > 0 {
+        // SAFETY: the range lies within the allocation, and the advice does not change its contents.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            libc::madvise(start.add(skipped).cast(), whole_pages * HUGE_PAGE, libc::MADV_HUGEPAGE)
+        };
+    }
+}
+
+pub use system::{FloatEnvironment, keep_library_loaded, process_id, with_signals_blocked};
+
+#[cfg(unix)]
+mod system {
+    use std::mem::MaybeUninit;
+    use std::ptr::null_mut;
+
+    pub fn process_id() -> u32 {
+        // SAFETY: no preconditions.
+        unsafe { libc::getpid() as u32 }
+    }
+
+    /// Makes `dlclose` leave this code mapped, since sleeping workers will return into it.
+    pub fn keep_library_loaded() {
+        let mut info = MaybeUninit::<libc::Dl_info>::uninit();
+        // SAFETY: `dladdr` fills `info` when it succeeds, and `RTLD_NOLOAD` loads nothing new.
+        unsafe {
+            if libc::dladdr(keep_library_loaded as *const libc::c_void, info.as_mut_ptr()) != 0 {
+                let flags = libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE;
+                if libc::dlopen(info.assume_init().dli_fname, flags).is_null() {
+                    libc::dlerror(); // Part of the main program. The host must not find this error later.
+                }
+            }
+        }
+    }
+
+    /// Threads that `start` creates inherit a mask under which the host's signals go to the host's own threads.
+    pub fn with_signals_blocked<R>(start: impl FnOnce() -> R) -> R {
+        let (mut blocked, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+        // SAFETY: each set is filled before it is read.
+        unsafe {
+            libc::sigfillset(blocked.as_mut_ptr());
+            for fault in [libc::SIGFPE, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL] {
+                libc::sigdelset(blocked.as_mut_ptr(), fault);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), before.as_mut_ptr());
+            let result = start();
+            libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), null_mut());
+            result
+        }
+    }
+
+    /// A thread's rounding mode, traps and handling of subnormals: room for any system's `fenv_t`.
+    #[repr(C, align(16))]
+    pub struct FloatEnvironment([u8; 128]);
+
+    #[link(name = "m")]
+    unsafe extern "C" {
+        fn fegetenv(environment: *mut FloatEnvironment) -> libc::c_int;
+        fn fesetenv(environment: *const FloatEnvironment) -> libc::c_int;
+    }
+
+    impl FloatEnvironment {
+        pub fn current() -> Self {
+            let mut environment = Self([0; 128]);
+            // SAFETY: there is room for a `fenv_t`.
+            unsafe { fegetenv(&mut environment) };
+            environment
+        }
+
+        pub fn install(&self) {
+            // SAFETY: `fegetenv` wrote it.
+            unsafe { fesetenv(self) };
+        }
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    pub use std::process::id as process_id;
+
+    pub fn keep_library_loaded() {}
+
+    pub fn with_signals_blocked<R>(start: impl FnOnce() -> R) -> R {
+        start()
+    }
+
+    pub struct FloatEnvironment;
+
+    impl FloatEnvironment {
+        pub fn current() -> Self {
+            Self
+        }
+
+        pub fn install(&self) {}
+    }
+}

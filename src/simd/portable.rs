@@ -1,0 +1,197 @@
+//! Vectors in plain Rust, which the compiler maps to the target's baseline instructions.
+
+use super::{Isa, Points, Vector};
+use std::ops::{Add, Mul, Sub};
+
+pub struct Portable;
+
+type Plain = Scalar<{ cfg!(any(target_arch = "aarch64", target_feature = "fma")) }>;
+
+impl Isa for Portable {
+    type One = Plain;
+    type Pair = Pack<Plain, 2>;
+    type Quad = Pack<Plain, 4>;
+    type Wide = Pack<Plain, 4>;
+
+    #[inline(never)]
+    fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
+        kernel(a, b, c, d)
+    }
+}
+
+/// One lane.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Scalar<const FUSED: bool>(f64);
+
+/// `N` vectors side by side.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Pack<V, const N: usize>([V; N]);
+
+/// The pack whose part `i` is the expression.
+macro_rules! each_part {
+    ($i:ident => $part:expr) => {{
+        let mut parts = [V::splat(0.0); N];
+        for $i in 0..N {
+            parts[$i] = $part;
+        }
+        Pack(parts)
+    }};
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident) => {
+        impl<const FUSED: bool> $name for Scalar<FUSED> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+
+        impl<V: Vector, const N: usize> $name for Pack<V, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                each_part!(i => self.0[i].$method(other.0[i]))
+            }
+        }
+    };
+}
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+
+impl<const FUSED: bool> Vector for Scalar<FUSED> {
+    const LANES: usize = 1;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self(value)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self(if FUSED { self.0.mul_add(factor.0, addend.0) } else { self.0 * factor.0 + addend.0 })
+    }
+}
+
+/// An integer that orders as the double does, with NaNs beyond the infinities. The compiler may turn a comparison of
+/// doubles into an instruction that signals on NaN; it cannot do that to integers.
+#[inline(always)]
+fn rank(value: f64) -> i64 {
+    let magnitude = value.abs().to_bits() as i64;
+    if value.is_sign_negative() { -magnitude } else { magnitude }
+}
+
+impl<const FUSED: bool> Points for Scalar<FUSED> {
+    #[inline(always)]
+    fn divide(self, divisor: Self) -> Self {
+        Self(self.0 / divisor.0)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        if self.0 < other.0 { self } else { other }
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self.0 > other.0 { self } else { other }
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        if FUSED {
+            return Self(self.0.floor());
+        }
+        // Processors this old have no instruction for it, and the library call is slow.
+        let whole = f64::from(self.0 as i32);
+        Self(if whole > self.0 { whole - 1.0 } else { whole })
+    }
+
+    #[inline(always)]
+    fn outside(self, low: f64, high: f64) -> u32 {
+        u32::from(!(rank(low)..=rank(high)).contains(&rank(self.0)))
+    }
+
+    #[inline(always)]
+    fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
+        if self.outside(low, high) == 0 { yes } else { no }
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u32) {
+        unsafe { *to = self.0.to_int_unchecked::<i32>() as u32 }
+    }
+}
+
+impl<V: Vector, const N: usize> Vector for Pack<V, N> {
+    const LANES: usize = N * V::LANES;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([V::splat(value); N])
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        each_part!(i => self.0[i].mul_add(factor.0[i], addend.0[i]))
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const f64) -> Self {
+        each_part!(i => unsafe { V::load(from.add(i * V::LANES)) })
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        for i in 0..N {
+            unsafe { self.0[i].store(to.add(i * V::LANES)) };
+        }
+    }
+}
+
+impl<V: Points, const N: usize> Points for Pack<V, N> {
+    #[inline(always)]
+    fn divide(self, divisor: Self) -> Self {
+        each_part!(i => self.0[i].divide(divisor.0[i]))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        each_part!(i => self.0[i].min(other.0[i]))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        each_part!(i => self.0[i].max(other.0[i]))
+    }
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        each_part!(i => self.0[i].floor())
+    }
+
+    #[inline(always)]
+    fn outside(self, low: f64, high: f64) -> u32 {
+        let mut lanes = 0;
+        for i in 0..N {
+            lanes |= self.0[i].outside(low, high) << (i * V::LANES);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
+        each_part!(i => self.0[i].if_within(low, high, yes.0[i], no.0[i]))
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u32) {
+        for i in 0..N {
+            unsafe { self.0[i].store_indices(to.add(i * V::LANES)) };
+        }
+    }
+}

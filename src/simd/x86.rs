@@ -1,0 +1,218 @@
+//! The vectors of AVX2 and AVX-512. Every `unsafe` block here relies on `dispatch!` having checked the processor.
+
+use super::{Isa, Points, Scalar, SimdLevel, Vector};
+use std::arch::x86_64::*;
+use std::ops::{Add, Mul, Sub};
+
+pub fn best_level() -> SimdLevel {
+    use std::is_x86_feature_detected as has;
+    let avx2 = has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2");
+    match (avx2, has!("avx512f") && has!("avx512dq") && has!("avx512vl")) {
+        (true, true) => SimdLevel::Avx512,
+        (true, false) => SimdLevel::Avx2,
+        (false, _) => SimdLevel::Portable,
+    }
+}
+
+#[inline(always)]
+pub fn prefetch(address: *const i8) {
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address) }
+}
+
+macro_rules! instruction_set {
+    ($name:ident, $wide:ty, $features:literal) => {
+        pub struct $name;
+
+        impl Isa for $name {
+            type One = Scalar<true>;
+            type Pair = F64x2;
+            type Quad = F64x4;
+            type Wide = $wide;
+
+            #[inline(always)]
+            fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
+                #[target_feature(enable = $features)]
+                fn compiled<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
+                    kernel(a, b, c, d)
+                }
+                unsafe { compiled(a, b, c, d, kernel) }
+            }
+        }
+    };
+}
+instruction_set!(Avx2, F64x4, "avx2,fma,bmi1,bmi2");
+instruction_set!(Avx512, F64x8, "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl");
+
+/// Methods that are one instruction on two vectors.
+macro_rules! binary {
+    ($($method:ident = $instruction:ident),+) => {$(
+        #[inline(always)]
+        fn $method(self, other: Self) -> Self {
+            Self(unsafe { $instruction(self.0, other.0) })
+        }
+    )+};
+}
+
+macro_rules! vector {
+    ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident) => {
+        #[derive(Clone, Copy)]
+        #[repr(transparent)]
+        pub struct $name($register);
+
+        impl Add for $name {
+            type Output = Self;
+            binary!(add = $add);
+        }
+
+        impl Sub for $name {
+            type Output = Self;
+            binary!(sub = $sub);
+        }
+
+        impl Mul for $name {
+            type Output = Self;
+            binary!(mul = $mul);
+        }
+
+        impl Vector for $name {
+            const LANES: usize = size_of::<$register>() / size_of::<f64>();
+
+            #[inline(always)]
+            fn splat(value: f64) -> Self {
+                Self(unsafe { $splat(value) })
+            }
+
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                Self(unsafe { $mul_add(self.0, factor.0, addend.0) })
+            }
+        }
+    };
+}
+vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd);
+vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd);
+vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd);
+
+/// Two doubles from each of two places.
+#[inline(always)]
+unsafe fn two_pairs(low: *const f64, high: *const f64) -> __m256d {
+    unsafe { _mm256_set_m128d(F64x2::load(high).0, F64x2::load(low).0) }
+}
+
+#[inline(always)]
+fn join(low: __m256d, high: __m256d) -> __m512d {
+    unsafe { _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high) }
+}
+
+impl F64x4 {
+    #[inline(always)]
+    fn within(self, low: f64, high: f64) -> __m256d {
+        unsafe {
+            let above_low = _mm256_cmp_pd::<_CMP_GE_OQ>(self.0, _mm256_set1_pd(low));
+            _mm256_and_pd(above_low, _mm256_cmp_pd::<_CMP_LE_OQ>(self.0, _mm256_set1_pd(high)))
+        }
+    }
+}
+
+impl Points for F64x4 {
+    binary!(divide = _mm256_div_pd, min = _mm256_min_pd, max = _mm256_max_pd);
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        Self(unsafe { _mm256_floor_pd(self.0) })
+    }
+
+    #[inline(always)]
+    fn outside(self, low: f64, high: f64) -> u32 {
+        unsafe { _mm256_movemask_pd(self.within(low, high)) as u32 ^ 0xf }
+    }
+
+    #[inline(always)]
+    fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
+        Self(unsafe { _mm256_blendv_pd(no.0, yes.0, self.within(low, high)) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u32) {
+        unsafe { _mm_storeu_si128(to.cast(), _mm256_cvttpd_epi32(self.0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn columns<const N: usize>(row: impl Fn(usize) -> *const f64) -> [Self; N] {
+        let mut columns = [Self::splat(0.0); N];
+        unsafe {
+            for j in (0..N / 2).map(|pair| 2 * pair) {
+                let (even, odd) = (two_pairs(row(0).add(j), row(2).add(j)), two_pairs(row(1).add(j), row(3).add(j)));
+                columns[j] = Self(_mm256_unpacklo_pd(even, odd));
+                columns[j + 1] = Self(_mm256_unpackhi_pd(even, odd));
+            }
+            if N % 2 == 1 {
+                let j = N - 1;
+                columns[j] = Self(_mm256_setr_pd(*row(0).add(j), *row(1).add(j), *row(2).add(j), *row(3).add(j)));
+            }
+        }
+        columns
+    }
+}
+
+impl F64x8 {
+    #[inline(always)]
+    fn within(self, low: f64, high: f64) -> __mmask8 {
+        unsafe {
+            let above_low = _mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, _mm512_set1_pd(low));
+            _mm512_mask_cmp_pd_mask::<_CMP_LE_OQ>(above_low, self.0, _mm512_set1_pd(high))
+        }
+    }
+}
+
+impl Points for F64x8 {
+    binary!(divide = _mm512_div_pd, min = _mm512_min_pd, max = _mm512_max_pd);
+
+    #[inline(always)]
+    fn floor(self) -> Self {
+        Self(unsafe { _mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(self.0) })
+    }
+
+    #[inline(always)]
+    fn outside(self, low: f64, high: f64) -> u32 {
+        u32::from(!self.within(low, high))
+    }
+
+    #[inline(always)]
+    fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
+        Self(unsafe { _mm512_mask_blend_pd(self.within(low, high), no.0, yes.0) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u32) {
+        unsafe { _mm256_storeu_si256(to.cast(), _mm512_cvttpd_epi32(self.0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn columns<const N: usize>(row: impl Fn(usize) -> *const f64) -> [Self; N] {
+        let mut columns = [Self::splat(0.0); N];
+        unsafe {
+            if !N.is_multiple_of(4) {
+                let (low, high) = (F64x4::columns::<N>(&row), F64x4::columns::<N>(|lane| row(lane + 4)));
+                for j in 0..N {
+                    columns[j] = Self(join(low[j].0, high[j].0));
+                }
+                return columns;
+            }
+            for j in (0..N / 4).map(|quad| 4 * quad) {
+                let mut rows = [_mm512_setzero_pd(); 4];
+                for (i, lane) in [0, 1, 4, 5].into_iter().enumerate() {
+                    rows[i] = join(F64x4::load(row(lane).add(j)).0, F64x4::load(row(lane + 2).add(j)).0);
+                }
+                // Each 128-bit part then holds one column of two neighbouring lanes.
+                let even = (_mm512_unpacklo_pd(rows[0], rows[1]), _mm512_unpacklo_pd(rows[2], rows[3]));
+                let odd = (_mm512_unpackhi_pd(rows[0], rows[1]), _mm512_unpackhi_pd(rows[2], rows[3]));
+                columns[j] = Self(_mm512_shuffle_f64x2::<0b10_00_10_00>(even.0, even.1));
+                columns[j + 1] = Self(_mm512_shuffle_f64x2::<0b10_00_10_00>(odd.0, odd.1));
+                columns[j + 2] = Self(_mm512_shuffle_f64x2::<0b11_01_11_01>(even.0, even.1));
+                columns[j + 3] = Self(_mm512_shuffle_f64x2::<0b11_01_11_01>(odd.0, odd.1));
+            }
+        }
+        columns
+    }
+}

@@ -1,0 +1,116 @@
+//! A spline's settings.
+
+use super::{Spline, fitted, with_shape};
+use crate::axis::is_finite;
+use crate::error::ensure;
+use crate::fit::{self, Face, Settings, validate};
+use crate::{Boundary, End, Extrapolation, Method, Result, Side};
+use ndarray::{ArrayViewD, AsArray, Dimension};
+use std::sync::Arc;
+
+const END_DATUM: &str = "the end datum";
+
+impl Spline {
+    /// Chooses how to interpolate along an axis.
+    pub fn set_method(&mut self, axis: usize, method: Method) -> Result<()> {
+        if self.axis(axis)?.method == method {
+            return Ok(());
+        }
+        let mut settings = self.settings.clone();
+        settings.axes[axis].method = method;
+        self.adopt(settings)
+    }
+
+    /// Sets the condition at one or both ends of an axis. A value that it carries holds over the whole face and for
+    /// all fields, and replaces any data from [`set_boundary_values`](Self::set_boundary_values) that touch that end.
+    ///
+    /// Setting one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions
+    /// other than periodic; it keeps them for when it becomes cubic.
+    pub fn set_boundary(&mut self, axis: usize, side: Side, boundary: Boundary) -> Result<()> {
+        let was_periodic = self.axis(axis)?.is_periodic();
+        let is_one_sided_period = boundary == Boundary::Periodic && side != Side::Both;
+        ensure!(!is_one_sided_period, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
+        if let Some((_, value)) = boundary.derivative() {
+            ensure!(
+                is_finite(value),
+                InvalidData,
+                "axis {axis}: the derivative at the end is {value}, and must be finite"
+            );
+        }
+        let mut settings = self.settings.clone();
+        let boundaries = &mut settings.axes[axis].boundaries;
+        if was_periodic {
+            *boundaries = Default::default();
+        }
+        side.ends().iter().for_each(|&end| boundaries[end as usize] = boundary);
+        settings.faces.retain(|face| face.sides[axis].is_none_or(|end| !side.ends().contains(&end)));
+        if settings.axes[axis].boundaries == self.settings.axes[axis].boundaries
+            && settings.faces.len() == self.settings.faces.len()
+        {
+            return Ok(());
+        }
+        self.adopt(settings)
+    }
+
+    /// Gives end data that vary from node to node or from field to field.
+    ///
+    /// `sides` names an end of each axis, or `None` to run along it. `values` is a table whose axes with an end have
+    /// length 1. One such axis makes a face, which takes the derivative that its condition names. Two or more make an
+    /// edge or a corner, which takes the cross derivative, and is derived from the faces if it is never given.
+    pub fn set_boundary_values<'a, D: Dimension>(
+        &mut self,
+        sides: &[Option<End>],
+        values: impl AsArray<'a, f64, D>,
+    ) -> Result<()> {
+        self.set_face(sides, values.into().into_dyn())
+    }
+
+    /// The shape of the table that `set_boundary_values` takes for these sides.
+    pub(crate) fn face_shape(&self, sides: &[Option<End>]) -> Result<Vec<usize>> {
+        let (given, ndim, ends) = (sides.len(), self.ndim(), fit::ends(sides).count());
+        ensure!(given == ndim, InvalidArgument, "{given} sides were given for {ndim} axes");
+        ensure!(ends > 0, InvalidArgument, "the sides name no end: at least one must be low or high");
+        for (axis, end) in fit::ends(sides) {
+            let boundary = self.settings.axes[axis].boundary(end);
+            ensure!(
+                boundary.derivative().is_some() && (boundary != Boundary::Natural || ends > 1),
+                InvalidArgument,
+                "axis {axis}: the condition at the {} end takes no data; first set one that gives a derivative",
+                if end == End::Low { "low" } else { "high" }
+            );
+        }
+        Ok(Face::shape(&self.settings, sides))
+    }
+
+    fn set_face(&mut self, sides: &[Option<End>], values: ArrayViewD<f64>) -> Result<()> {
+        let mut values = with_shape("the array of end data", values, &self.face_shape(sides)?)?;
+        self.settings.orient(&mut values);
+        let face = Face::new(sides.to_vec(), &values)?;
+        validate::finite(&self.settings, END_DATUM, &values, face.magnitude)?;
+        let mut settings = self.settings.clone();
+        settings.faces.retain(|other| other.sides != sides);
+        settings.faces.push(Arc::new(face));
+        self.adopt(settings)
+    }
+
+    /// Chooses what coordinates beyond one or both ends of an axis give. A periodic axis wraps instead.
+    pub fn set_extrapolation(&mut self, axis: usize, side: Side, policy: Extrapolation) -> Result<()> {
+        self.axis(axis)?;
+        let mut settings = self.settings.clone();
+        side.ends().iter().for_each(|&end| settings.axes[axis].policies[end as usize] = policy);
+        fitted::keep_coefficients(&mut self.fitted, &self.settings, &settings)?;
+        self.settings = settings;
+        Ok(())
+    }
+
+    fn adopt(&mut self, settings: Settings) -> Result<()> {
+        for face in &settings.faces {
+            for axis in (0..self.ndim()).filter(|&k| settings.axes[k].is_periodic()) {
+                validate::closed(&settings, END_DATUM, axis, &face.view(), &face.view())?;
+            }
+        }
+        fitted::refit(&mut self.fitted, &self.settings, &settings)?;
+        self.settings = settings;
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! A spline's values and derivatives.
+
+use super::{Spline, with_shape};
+use crate::error::ensure;
+use crate::eval::{self, JetOutputs, Orders, VALUES};
+use crate::storage::{element_count, filled};
+use crate::{Error, Result};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, AsArray, Dimension, Ix2};
+
+/// Checks a slice's length.
+#[inline(always)]
+pub(super) fn check_len(what: &str, given: usize, wanted: usize) -> Result<()> {
+    #[cold]
+    fn mismatch(what: &str, given: usize, wanted: usize) -> Error {
+        Error::InvalidArgument(format!("the number of {what} is {given}, and the spline needs {wanted}"))
+    }
+    if given == wanted { Ok(()) } else { Err(mismatch(what, given, wanted)) }
+}
+
+impl Spline {
+    /// The value at a point, for a spline of one field.
+    #[inline]
+    pub fn value(&self, point: &[f64]) -> Result<f64> {
+        let mut value = [0.0];
+        self.eval(point, &mut value).map(|()| value[0])
+    }
+
+    /// A partial derivative at a point, for a spline of one field. `orders` has the order along each axis.
+    #[inline]
+    pub fn derivative(&self, orders: &[usize], point: &[f64]) -> Result<f64> {
+        let mut value = [0.0];
+        self.eval_derivative(orders, point, &mut value).map(|()| value[0])
+    }
+
+    /// Every field's value at a point. A point that is refused gives NaN as well as the error.
+    #[inline(always)]
+    pub fn eval(&self, point: &[f64], values: &mut [f64]) -> Result<()> {
+        self.eval_point(None, point, values)
+    }
+
+    /// A partial derivative of every field at a point. An order above the degree gives 0.
+    #[inline]
+    pub fn eval_derivative(&self, orders: &[usize], point: &[f64], values: &mut [f64]) -> Result<()> {
+        self.eval_point(Some(&self.orders(Some(orders))?), point, values)
+    }
+
+    #[inline(always)]
+    fn eval_point(&self, orders: Option<&Orders>, point: &[f64], values: &mut [f64]) -> Result<()> {
+        let tensor = self.tensor()?;
+        check_len("coordinates", point.len(), tensor.axes().len())?;
+        check_len("results", values.len(), tensor.fields())?;
+        eval::point(tensor, orders, point, values)
+    }
+
+    /// Any of `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
+    #[inline]
+    pub fn eval_vgh(
+        &self,
+        point: &[f64],
+        values: Option<&mut [f64]>,
+        gradients: Option<&mut [f64]>,
+        hessians: Option<&mut [f64]>,
+    ) -> Result<()> {
+        let (tensor, ndim, nfields) = (self.tensor()?, self.ndim(), self.nfields());
+        check_len("coordinates", point.len(), ndim)?;
+        let parts = [
+            ("values", &values, 1),
+            ("gradient entries", &gradients, ndim),
+            ("Hessian entries", &hessians, ndim * ndim),
+        ];
+        for (what, part, per_field) in parts {
+            part.as_ref().map_or(Ok(()), |part| check_len(what, part.len(), nfields * per_field))?;
+        }
+        eval::jet(tensor, point, &mut JetOutputs { values, gradients, hessians })
+    }
+
+    /// `result[[point, field]]` for `points[[point, axis]]`: values, or with `orders` a partial derivative.
+    pub fn eval_batch<'a>(&self, orders: Option<&[usize]>, points: impl AsArray<'a, f64, Ix2>) -> Result<Array2<f64>> {
+        let points = points.into();
+        let mut out = zeros(&[points.nrows(), self.nfields()])?;
+        self.eval_batch_into(orders, &points.columns().into_iter().collect::<Vec<_>>(), out.view_mut())?;
+        Ok(out.into_dimensionality().expect("it has two dimensions"))
+    }
+
+    /// Writes `out[[point, field]]` for `coordinates[axis][point]`, all in any memory layout. With one field, the last
+    /// dimension may be left out. If points are refused, they get NaN, the others their results, and the error names
+    /// the first.
+    pub fn eval_batch_into<D: Dimension>(
+        &self,
+        orders: Option<&[usize]>,
+        coordinates: &[ArrayView1<f64>],
+        out: ArrayViewMut<f64, D>,
+    ) -> Result<()> {
+        let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
+        let count = self.count_points(coordinates)?;
+        let out = with_shape("the output", out.into_dyn(), &[count, self.nfields()])?;
+        eval::batch(tensor, &orders, coordinates, out.into_dimensionality().expect("it has two dimensions"))
+    }
+
+    /// `result[[i0, …, ik, field]]` at every combination of `coordinates[0][i0], …, coordinates[k][ik]`, which need
+    /// not be sorted. Far cheaper than a batch of the same points.
+    pub fn eval_grid(&self, orders: Option<&[usize]>, coordinates: &[impl AsRef<[f64]>]) -> Result<ArrayD<f64>> {
+        let coordinates: Vec<_> = coordinates.iter().map(|x| ArrayView1::from(x.as_ref())).collect();
+        let mut out = zeros(&self.grid_shape(&coordinates)?)?;
+        self.eval_grid_into(orders, &coordinates, out.view_mut())?;
+        Ok(out)
+    }
+
+    /// As [`eval_grid`](Self::eval_grid), into an array of any layout. Refused points are treated as in a batch.
+    pub fn eval_grid_into<D: Dimension>(
+        &self,
+        orders: Option<&[usize]>,
+        coordinates: &[ArrayView1<f64>],
+        out: ArrayViewMut<f64, D>,
+    ) -> Result<()> {
+        let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
+        eval::grid(
+            tensor,
+            &orders,
+            coordinates,
+            with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?,
+        )
+    }
+
+    fn count_points(&self, coordinates: &[ArrayView1<f64>]) -> Result<usize> {
+        check_len("coordinates", coordinates.len(), self.ndim())?;
+        let count = coordinates[0].len();
+        for (axis, len) in coordinates.iter().map(|column| column.len()).enumerate() {
+            ensure!(len == count, InvalidArgument, "axis {axis} has {len} coordinates, but axis 0 has {count}");
+        }
+        Ok(count)
+    }
+
+    fn grid_shape(&self, coordinates: &[ArrayView1<f64>]) -> Result<Vec<usize>> {
+        check_len("coordinate arrays", coordinates.len(), self.ndim())?;
+        Ok(coordinates.iter().map(|x| x.len()).chain([self.nfields()]).collect())
+    }
+
+    #[inline]
+    fn orders(&self, given: Option<&[usize]>) -> Result<Orders> {
+        let mut orders = VALUES;
+        if let Some(given) = given {
+            check_len("derivative orders", given.len(), self.ndim())?;
+            orders.iter_mut().zip(given).for_each(|(order, &given)| *order = given.try_into().unwrap_or(u8::MAX));
+        }
+        Ok(orders)
+    }
+}
+
+pub(super) fn zeros(shape: &[usize]) -> Result<ArrayD<f64>> {
+    let elements = filled(element_count(shape.iter().copied())?, 0.0)?;
+    ArrayD::from_shape_vec(shape, elements).map_err(|_| Error::OutOfMemory { bytes: None })
+}
