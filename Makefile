@@ -32,5 +32,25 @@ install: library
 	ln -sf libgridspline.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libgridspline.so"
 
+# Rewrites the files that are generated from src/capi. Without GRIDSPLINE_REGENERATE, these tests compare them.
+header:
+	GRIDSPLINE_REGENERATE=1 $(CARGO) test --locked --test generated -- --test-threads 1
+
+lint:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --locked --no-deps
+
+# The tests compile every C program with warnings as errors.
+check: library
+	$(CARGO) test --locked
+	GSPL_SIMD=avx2 $(CARGO) test --locked --test numerics
+	GSPL_SIMD=portable $(CARGO) test --locked --test numerics
+
+test:
+	.ci/install-packages
+	$(MAKE) lint check
+
 clean:
 	$(CARGO) clean --target-dir $(CARGO_TARGET_DIR)

@@ -11,7 +11,7 @@
 
 use super::guarded;
 use super::knots::Knots;
-use crate::simd::{Points, Vector};
+use crate::simd::{Lanes, Points, Vector};
 use crate::storage::{Buffer, Shared};
 use crate::{Method, Result};
 
@@ -31,6 +31,7 @@ pub enum Basis {
     Linear,
     EvenCubic {
         inverse_step: f64,
+        last_cell: f64,
     },
     Cubic(Shared<CubicCell>),
 }
@@ -40,7 +41,9 @@ impl Basis {
         Ok(match (method, knots.even_step()) {
             _ if knots.len() == 1 => Self::Constant,
             (Method::Linear, _) => Self::Linear,
-            (Method::Cubic, Some(step)) => Self::EvenCubic { inverse_step: 1.0 / guarded(step) },
+            (Method::Cubic, Some(step)) => {
+                Self::EvenCubic { inverse_step: 1.0 / guarded(step), last_cell: (knots.len() - 2) as f64 }
+            }
             (Method::Cubic, None) => Self::Cubic(Buffer::from_fn(knots.len() - 1, |i| cubic_cell(knots, i))?.into()),
         })
     }
@@ -69,9 +72,9 @@ impl Basis {
     /// # Safety
     /// `knots` must be those of `new`, and `cells` must hold one of their cells for each lane.
     #[inline(always)]
-    pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cells: *const u32, order: usize) -> [V; MAX_WIDTH] {
+    pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cells: &Lanes, order: usize) -> [V; MAX_WIDTH] {
         let (zero, one) = (V::splat(0.0), V::splat(1.0));
-        let cell = |lane: usize| unsafe { *cells.add(lane) } as usize;
+        let cell = |lane: usize| unsafe { cells.read::<V>(lane) } as usize;
         let knot = |lane: usize| unsafe { knots.ascending().as_ptr().add(cell(lane)) };
         match self {
             Self::Constant => [if order == 0 { one } else { zero }, zero, zero, zero],
@@ -85,7 +88,7 @@ impl Basis {
                     _ => [zero; MAX_WIDTH],
                 }
             }
-            Self::EvenCubic { inverse_step } => {
+            Self::EvenCubic { inverse_step, .. } => {
                 let [low] = unsafe { V::columns(knot) };
                 let mut shape = [zero; 6];
                 for (lanes, value) in shape.iter_mut().zip(EVEN_SHAPE) {

@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use crate::error::ensure;
-use crate::simd::Vector;
+use crate::simd::Points;
 use crate::storage::{Buffer, Shared};
 use crate::{End, Result};
 
@@ -89,13 +89,13 @@ impl Knots {
         self.even_step.unwrap_or_else(|| self.values[cell + 1] - self.values[cell])
     }
 
-    /// Writes the last cell that starts at or below each coordinate in so many vectors at `x`.
+    /// For each lane, the last cell that starts at or below `x`.
     ///
     /// # Safety
-    /// The coordinates must lie between the end knots, and both pointers be valid for that many elements.
+    /// `x` must lie between the end knots.
     #[inline(always)]
-    pub unsafe fn find_cells<V: Vector>(&self, x: *const f64, vectors: usize, cells: *mut u32) {
-        unsafe { self.search.find_cells::<V>(&self.values, x, vectors, cells) }
+    pub unsafe fn cells<V: Points>(&self, x: V) -> V {
+        unsafe { self.search.cells(&self.values, x) }
     }
 
     pub fn bytes(&self) -> usize {

@@ -10,7 +10,7 @@ pub use knots::Knots;
 pub use range::{Miss, Range, is_finite};
 
 use crate::Error;
-use crate::simd::{Isa, Points, Vector};
+use crate::simd::{Isa, Lanes, Points, Vector};
 use knots::LATTICE_TOLERANCE;
 use range::Place;
 
@@ -38,24 +38,23 @@ impl Axis {
         self.knots.len() + 2 * self.basis.margin()
     }
 
-    /// Writes the cell of each coordinate in so many vectors at `x`.
+    /// The cell of each lane, as a whole number.
     ///
     /// # Safety
-    /// The coordinates must be within the range, and both pointers valid for that many elements.
+    /// `x` must be within the range.
     #[inline(always)]
-    pub unsafe fn find_cells<V: Points>(&self, x: *const f64, vectors: usize, order: usize, cells: *mut u32) {
+    pub unsafe fn cells<V: Points>(&self, x: V, order: usize) -> V {
         match self.basis {
             // The bias puts every knot in the cell above it. A point a hair below goes there too, which only a
             // discontinuous derivative could tell.
-            Basis::EvenCubic { inverse_step } if order < 3 => {
-                let (low, last) = (V::splat(self.range.low), V::splat((self.knots.len() as i32 - 2).into()));
-                for i in (0..vectors).map(|vector| vector * V::LANES) {
-                    let distance = unsafe { V::load(x.add(i)) } - low;
-                    let position = distance.mul_add(V::splat(inverse_step), V::splat(4.0 * LATTICE_TOLERANCE));
-                    unsafe { position.min(last).store_indices(cells.add(i)) };
-                }
+            Basis::EvenCubic { inverse_step, last_cell } if order < 3 => {
+                let distance = x - V::splat(self.range.low);
+                distance
+                    .mul_add(V::splat(inverse_step), V::splat(4.0 * LATTICE_TOLERANCE))
+                    .min(V::splat(last_cell))
+                    .floor()
             }
-            _ => unsafe { self.knots.find_cells::<V>(x, vectors, cells) },
+            _ => unsafe { self.knots.cells(x) },
         }
     }
 
@@ -71,12 +70,12 @@ impl Axis {
     /// The `order`th derivative at `x` of the polynomial piece that holds `anchor`, which must be within the range.
     #[inline(always)]
     unsafe fn stencil_of_piece<S: Isa>(&self, anchor: f64, x: f64, order: usize) -> Stencil {
-        let mut cell = 0;
-        let lanes = unsafe {
-            self.find_cells::<S::One>(&anchor, 1, order, &mut cell);
-            self.basis.weights(&self.knots, S::One::splat(x), &cell, order)
-        };
-        Stencil { first: cell as usize, weights: lanes.map(|weight| weight.lane(0)) }
+        let mut cell = Lanes::UNINIT;
+        unsafe {
+            cell.set(self.cells(S::One::splat(anchor), order));
+            let weights = self.basis.weights(&self.knots, S::One::splat(x), &cell, order);
+            Stencil { first: cell.read::<S::One>(0) as usize, weights: weights.map(|weight| weight.lane(0)) }
+        }
     }
 
     /// The `order`th derivative at any `x`, under the axis's policies.

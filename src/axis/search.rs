@@ -2,17 +2,19 @@
 //!
 //! The bits of the positive double `x - low + offset` grow with `x`, and their leading ones name a bucket. A large
 //! offset keeps the axis within one binade and makes the buckets even; a small one makes them geometric, which suits
-//! knots spread over many decades. A table gives each bucket's first cell, and a branch-free bisection of fixed
-//! length, usually one comparison, finishes.
+//! knots spread over many decades. A table gives each bucket's first cell and the knot that ends it, so one comparison
+//! usually finishes. Where knots crowd into a bucket, a branch-free bisection of fixed length does.
 
 use super::guarded;
 use crate::Result;
-use crate::simd::{MAX_LANES, Vector};
+use crate::simd::{Lanes, MAX_LANES, Points};
 use crate::storage::{Buffer, Shared};
 use std::hint::select_unpredictable;
 
 const MAX_BUCKETS_PER_KNOT: u64 = 4;
-const ALWAYS_AFFORDABLE_BUCKETS: u64 = 4096;
+const ALWAYS_AFFORDABLE_BUCKETS: u64 = 1024;
+/// Under another rounding mode than the table was built in, the top knot can land this many buckets further on.
+const SPARE_BUCKETS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Buckets {
@@ -22,23 +24,21 @@ struct Buckets {
 }
 
 impl Buckets {
-    #[inline(always)]
-    fn key(&self, x: f64) -> u64 {
-        (x - self.low + self.offset).to_bits() - self.offset.to_bits()
+    fn bits(&self, x: f64) -> u64 {
+        (x - self.low + self.offset).to_bits()
     }
 
-    #[inline(always)]
     fn of(&self, x: f64) -> usize {
-        (self.key(x) >> self.shift) as usize
+        ((self.bits(x) >> self.shift) - (self.bits(self.low) >> self.shift)) as usize
     }
 
     /// The coarsest buckets that part all the knots, or the finest that are affordable.
     fn new(knots: &[f64], offset: f64) -> Self {
         let mut buckets = Self { low: knots[0], offset, shift: 0 };
-        let closest = knots.windows(2).map(|pair| buckets.key(pair[1]) - buckets.key(pair[0])).min();
+        let closest = knots.windows(2).map(|pair| buckets.bits(pair[1]) - buckets.bits(pair[0])).min();
         let affordable = (MAX_BUCKETS_PER_KNOT * knots.len() as u64).max(ALWAYS_AFFORDABLE_BUCKETS);
         buckets.shift = closest.unwrap_or(0).max(1).ilog2();
-        while buckets.key(knots[knots.len() - 1]) >> buckets.shift >= affordable {
+        while (buckets.bits(knots[knots.len() - 1]) - buckets.bits(knots[0])) >> buckets.shift >= affordable {
             buckets.shift += 1;
         }
         buckets
@@ -54,61 +54,63 @@ impl Buckets {
 #[derive(Clone)]
 pub struct Search {
     buckets: Buckets,
-    /// A bucket's points lie in the `window` cells from this one.
-    first_cells: Shared<u32>,
+    /// The leading bits that name the first bucket.
+    base: u64,
+    /// `[first cell, the next cell's knot]`. A bucket's points lie in the `window` cells from its first.
+    table: Shared<[f64; 2]>,
     window: usize,
 }
 
 impl Search {
     pub fn new(knots: &[f64]) -> Result<Self> {
-        let high = knots[knots.len() - 1];
+        let (cells, high) = (knots.len() - 1, knots[knots.len() - 1]);
         let (window, buckets) = offsets(knots)
             .map(|offset| Buckets::new(knots, offset))
-            .map(|buckets| (buckets.most_cells(knots), buckets))
+            .map(|buckets| (buckets.most_cells(knots).max(2), buckets))
             .min_by_key(|&(window, buckets)| (window, buckets.of(high)))
             .expect("there is always an offset");
-        let last_start = (knots.len() - 1).saturating_sub(window);
         let mut cell = 0;
-        let first_cells = Buffer::from_fn(buckets.of(high) + 1, |bucket| {
-            while cell < last_start && buckets.of(knots[cell + 1]) < bucket {
+        let table = Buffer::from_fn(buckets.of(high) + 1 + SPARE_BUCKETS, |bucket| {
+            while cell + window < cells && buckets.of(knots[cell + 1]) < bucket {
                 cell += 1;
             }
-            cell as u32
+            [cell as f64, if cells > 1 { knots[cell + 1] } else { f64::INFINITY }]
         })?;
-        Ok(Self { buckets, first_cells: first_cells.into(), window })
+        Ok(Self { buckets, base: buckets.bits(knots[0]) >> buckets.shift, table: table.into(), window })
     }
 
     /// # Safety
-    /// `knots` must be those of `new`, and the rest as for `Knots::find_cells`.
+    /// `knots` must be those of `new`, and `x` must lie between their ends.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
-    pub unsafe fn find_cells<V: Vector>(&self, knots: &[f64], x: *const f64, vectors: usize, cells: *mut u32) {
-        let (buckets, first_cells) = (self.buckets, &*self.first_cells);
-        for i in (0..vectors).map(|vector| vector * V::LANES) {
-            let mut found = [0; MAX_LANES];
-            for lane in 0..V::LANES {
-                // The host may have changed the rounding mode since the table was built, so the bucket is bounded.
-                let bucket = buckets.of(unsafe { *x.add(i + lane) }).min(first_cells.len() - 1);
-                found[lane] = unsafe { *first_cells.get_unchecked(bucket) } as usize;
-            }
-            let mut window = self.window;
+    pub unsafe fn cells<V: Points>(&self, knots: &[f64], x: V) -> V {
+        let mut bits = Lanes::UNINIT;
+        bits.set_bits(x - V::splat(self.buckets.low) + V::splat(self.buckets.offset));
+        let origin = self.table.as_ptr().wrapping_sub(self.base as usize);
+        let entry =
+            |lane: usize| origin.wrapping_add((unsafe { bits.read::<V>(lane) } >> self.buckets.shift) as usize).cast();
+        let [first, next_knot] = unsafe { V::columns(entry) };
+        if self.window == 2 {
+            return first + x.is_at_least(next_knot);
+        }
+        let mut cells = [0.0; MAX_LANES];
+        for (lane, found) in cells[..V::LANES].iter_mut().enumerate() {
+            let (mut cell, mut window) = (unsafe { first.lane(lane).to_int_unchecked::<i32>() } as usize, self.window);
             while window > 1 {
                 let half = window / 2;
-                for lane in 0..V::LANES {
-                    let cell = found[lane];
-                    let is_above = unsafe { *x.add(i + lane) >= *knots.get_unchecked(cell + half) };
-                    found[lane] = select_unpredictable(is_above, cell + half, cell);
-                }
+                cell = select_unpredictable(
+                    x.lane(lane) >= unsafe { *knots.get_unchecked(cell + half) },
+                    cell + half,
+                    cell,
+                );
                 window -= half;
             }
-            for lane in 0..V::LANES {
-                unsafe { *cells.add(i + lane) = found[lane] as u32 };
-            }
+            *found = f64::from(cell as i32);
         }
+        unsafe { V::load(cells.as_ptr()) }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.first_cells)
+        size_of_val(&*self.table)
     }
 }
 
@@ -128,6 +130,7 @@ fn offsets(knots: &[f64]) -> impl Iterator<Item = f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{Scalar, Vector};
 
     fn spaced(count: usize, knot: impl Fn(f64) -> f64) -> Vec<f64> {
         (0..count).map(|i| knot(i as f64 / (count - 1) as f64)).collect()
@@ -156,8 +159,7 @@ mod tests {
                 for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
                     let x = x.clamp(knots[0], knots[count - 1]);
                     let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
-                    let mut cell = 0;
-                    unsafe { search.find_cells::<crate::simd::Scalar<false>>(&knots, &x, 1, &mut cell) };
+                    let cell = unsafe { search.cells(&knots, Scalar::<false>::splat(x)) }.lane(0);
                     assert_eq!(cell as usize, expected, "{x:e} among {count} knots");
                 }
             }

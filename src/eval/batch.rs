@@ -4,7 +4,7 @@ use super::contract::{Located, store_stencil, weights_index};
 use super::nest::{AXIS_PITCH, GROUP};
 use super::{Orders, Output, Tensor, VALUES, Verdict, binned};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
-use crate::simd::{Isa, Points, Portable, Vector, dispatch, prefetch};
+use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch};
 use crate::{MAX_AXES, Result, parallel};
 use ndarray::{ArrayView1, ArrayViewMut2};
 use std::mem::MaybeUninit;
@@ -85,10 +85,14 @@ struct Run {
     verdicts: [MaybeUninit<Verdict>; RUN],
 }
 
-#[repr(C, align(64))]
-struct Aligned<T>(T);
-
 impl Run {
+    /// Notes a point's miss, and returns a stencil that is harmless to contract.
+    fn record(&mut self, i: usize, verdict: Verdict) -> Stencil {
+        self.verdicts[i] = MaybeUninit::new(verdict.or_earlier(self.verdict(i)));
+        self.missed |= 1 << i;
+        Stencil::default()
+    }
+
     fn verdict(&self, i: usize) -> Option<Verdict> {
         // SAFETY: the bit is set when the verdict is written.
         (self.missed >> i & 1 == 1).then(|| unsafe { self.verdicts[i].assume_init() })
@@ -135,16 +139,19 @@ impl Job<'_> {
     #[inline(always)]
     unsafe fn evaluate<S: Isa>(&self, points: Range<usize>, rows: &Option<Rows>) -> bool {
         let tensor = self.tensor;
+        let fused = tensor.kernels[usize::from(*self.orders != VALUES)].batch.filter(|_| rows.is_none());
         let mut weights = MaybeUninit::<Aligned<[f64; RUN * MAX_AXES * MAX_WIDTH]>>::uninit();
         let weights = weights.as_mut_ptr().cast::<f64>();
         let mut run = Run { offsets: [0; RUN], missed: 0, verdicts: [MaybeUninit::uninit(); RUN] };
-        let mut any_refused = false;
-        for start in points.clone().step_by(RUN) {
+        let (mut start, mut any_refused) = (points.start, false);
+        loop {
+            start = fused.map_or(start, |kernel| unsafe { kernel(self, start, points.end) });
             let count = RUN.min(points.end - start);
-            (run.offsets, run.missed) = ([0; RUN], 0);
-            for k in 0..tensor.axes.len() {
-                unsafe { self.locate::<S>(k, start, count, &mut run, weights.add(k * AXIS_PITCH)) };
+            if count == 0 {
+                return any_refused;
             }
+            run.missed = 0;
+            unsafe { self.locate::<S::Wide, S>(start, count, &mut run, weights) };
             if let Some(rows) = rows {
                 rows.prefetch(tensor.coefficients.start(), &run.offsets[..count]);
             }
@@ -155,71 +162,86 @@ impl Job<'_> {
                 unsafe { output.skip(i).fill(tensor.fields(), verdict.miss.result(*self.orders != VALUES)) };
                 any_refused |= verdict.is_refusal();
             }
+            start += count;
         }
-        any_refused
     }
 
-    /// Finds the cells along axis `k` of up to a run of points, and writes their coordinates within the range to
-    /// `inside`. Returns a bit for each point that has none; like spare lanes it takes a valid one, to raise no exception.
+    /// Axis `k`'s coordinates of `count <= V::LANES` points, folded into the range, and a bit for each point that is
+    /// still outside. Those and the spare lanes take a valid coordinate, so that they raise no exception.
     #[inline(always)]
-    pub unsafe fn find_cells<S: Isa>(
+    pub unsafe fn coordinates<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
+        let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
+        let x = match (count == V::LANES, column.stride) {
+            (true, 1) => unsafe { V::load(column.start.add(first)) },
+            (true, _) => unsafe { V::columns::<1>(|lane| column.at(first + lane))[0] },
+            (false, _) => unsafe { V::columns::<1>(|lane| column.at(first + lane.min(count - 1)))[0] },
+        };
+        if x.outside(range.low, range.high) == 0 {
+            return (x, 0);
+        }
+        let x = range.fold(x, self.orders[k].into());
+        (x.if_within(range.low, range.high, x, V::splat(range.low)), x.outside(range.low, range.high))
+    }
+
+    /// Reads and folds axis `k`'s coordinates of whole vectors of points, and returns whether they are all inside.
+    #[inline(always)]
+    pub unsafe fn all_coordinates<V: Points, const COUNT: usize>(
         &self,
         k: usize,
-        start: usize,
-        count: usize,
-        inside: *mut f64,
-        cells: &mut [u32; RUN],
-    ) -> u32 {
-        let (axis, column, order) = (&self.tensor.axes[k], self.columns[k], usize::from(self.orders[k]));
-        let (low, high, lanes) = (axis.range.low, axis.range.high, S::Wide::LANES);
+        first: usize,
+        x: &mut [V; COUNT],
+    ) -> bool {
+        let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
         let mut outside = 0;
-        unsafe {
-            for i in (0..count.div_ceil(lanes)).map(|vector| vector * lanes) {
-                let mut x = match (i + lanes <= count, column.stride) {
-                    (true, 1) => S::Wide::load(column.at(start + i)),
-                    (true, _) => S::Wide::columns::<1>(|lane| column.at(start + i + lane))[0],
-                    (false, _) => S::Wide::columns::<1>(|lane| column.at(start + (i + lane).min(count - 1)))[0],
-                };
-                if x.outside(low, high) != 0 {
-                    x = axis.range.fold(x, order);
-                    outside |= x.outside(low, high) << i;
-                    x = x.if_within(low, high, x, S::Wide::splat(low));
-                }
-                x.store(inside.add(i));
-            }
-            axis.find_cells::<S::Wide>(inside, count.div_ceil(lanes), order, cells.as_mut_ptr());
+        for v in 0..COUNT {
+            x[v] = match column.stride {
+                1 => unsafe { V::load(column.start.add(first + v * V::LANES)) },
+                _ => unsafe { V::columns::<1>(|lane| column.at(first + v * V::LANES + lane))[0] },
+            };
+            outside |= x[v].outside(range.low, range.high);
         }
-        outside
+        if std::mem::take(&mut outside) != 0 {
+            for v in 0..COUNT {
+                x[v] = range.fold(x[v], self.orders[k].into());
+                outside |= x[v].outside(range.low, range.high);
+            }
+        }
+        outside == 0
     }
 
-    /// Adds axis `k` to the offsets of `count` points, and writes its weights.
+    /// Writes the offsets and weights of a run of points.
     #[inline(always)]
-    unsafe fn locate<S: Isa>(&self, k: usize, start: usize, count: usize, run: &mut Run, weights: *mut f64) {
-        let (axis, order) = (&self.tensor.axes[k], usize::from(self.orders[k]));
-        let (rank, stride) = (self.tensor.axes.len(), self.tensor.contraction.steps[k].stride);
-        let mut inside = MaybeUninit::<Aligned<[f64; RUN]>>::uninit();
-        let inside = inside.as_mut_ptr().cast::<f64>();
-        let Aligned(cells) = &mut Aligned([0; RUN]);
-        unsafe {
-            let outside = self.find_cells::<S>(k, start, count, inside, cells);
-            for i in (0..count.div_ceil(S::Wide::LANES)).map(|vector| vector * S::Wide::LANES) {
-                let found = axis.basis.weights(&axis.knots, S::Wide::load(inside.add(i)), cells.as_ptr().add(i), order);
-                for j in 0..MAX_WIDTH {
-                    found[j].store(weights.add(weights_index(rank, i) + j * GROUP));
+    unsafe fn locate<V: Points, S: Isa>(&self, start: usize, count: usize, run: &mut Run, weights: *mut f64) {
+        let (axes, vectors) = (&self.tensor.axes[..], count.div_ceil(V::LANES).min(RUN / V::LANES));
+        let (mut x, mut cells) =
+            ([MaybeUninit::<V>::uninit(); RUN / MIN_LANES], [const { Lanes::UNINIT }; RUN / MIN_LANES]);
+        run.offsets = [0; RUN];
+        for (k, (axis, step)) in axes.iter().zip(&self.tensor.contraction.steps).enumerate() {
+            let (order, mut outside) = (usize::from(self.orders[k]), 0);
+            let weights = |point| unsafe { weights.add(weights_index(axes.len(), point) + k * AXIS_PITCH) };
+            unsafe {
+                for v in 0..vectors {
+                    let (inside, mask) = self.coordinates(k, start + v * V::LANES, V::LANES.min(count - v * V::LANES));
+                    cells[v].set(axis.cells(*x[v].write(inside), order));
+                    outside |= mask << (v * V::LANES);
+                }
+                for v in 0..vectors {
+                    let found = axis.basis.weights(&axis.knots, x[v].assume_init(), &cells[v], order);
+                    for j in 0..MAX_WIDTH {
+                        found[j].store(weights(v * V::LANES).add(j * GROUP));
+                    }
+                    for lane in 0..V::LANES {
+                        run.offsets[v * V::LANES + lane] += cells[v].read::<S::One>(lane) as usize * step.stride;
+                    }
+                }
+                // These stood in the first cell, which added nothing to their offsets.
+                for i in bits(outside).take_while(|&i| i < count) {
+                    let stencil = axis.stencil_outside::<S>(*self.columns[k].at(start + i), order);
+                    let stencil = stencil.unwrap_or_else(|miss| run.record(i, Verdict { axis: k, miss }));
+                    store_stencil(&stencil, weights(i));
+                    run.offsets[i] += stencil.first * step.stride;
                 }
             }
-            for i in bits(outside).take_while(|&i| i < count) {
-                let stencil = axis.stencil_outside::<S>(*self.columns[k].at(start + i), order).unwrap_or_else(|miss| {
-                    run.verdicts[i] = MaybeUninit::new(Verdict { axis: k, miss }.or_earlier(run.verdict(i)));
-                    run.missed |= 1 << i;
-                    Stencil::default()
-                });
-                store_stencil(&stencil, weights.add(weights_index(rank, i)));
-                cells[i] = stencil.first as u32;
-            }
-        }
-        for i in 0..RUN {
-            run.offsets[i] += cells[i] as usize * stride;
         }
     }
 }

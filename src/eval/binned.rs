@@ -7,7 +7,7 @@
 use super::batch::{CACHED_BYTES, Column, Job, RUN};
 use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
-use crate::simd::{Isa, dispatch, prefetch};
+use crate::simd::{Aligned, Isa, Points, Vector, dispatch, prefetch};
 use crate::storage::reserve;
 use std::ops::Range;
 
@@ -73,12 +73,16 @@ impl Bins {
     /// The bins of up to a run of points.
     #[inline(always)]
     unsafe fn of<S: Isa>(&self, job: &Job, start: usize, count: usize) -> [u16; RUN] {
-        let (mut offsets, mut inside, mut cells) = ([0; RUN], [0.0; RUN], [0; RUN]);
-        for k in 0..self.axes {
-            unsafe { job.find_cells::<S>(k, start, count, inside.as_mut_ptr(), &mut cells) };
-            for i in 0..RUN {
-                offsets[i] += cells[i] as usize * job.tensor.contraction.steps[k].stride;
+        let Aligned(offsets) = &mut Aligned([0; RUN]);
+        for i in (0..count).step_by(S::Wide::LANES) {
+            let mut offset = S::Wide::splat(0.0);
+            for (k, (axis, step)) in
+                job.tensor.axes.iter().zip(&job.tensor.contraction.steps).enumerate().take(self.axes)
+            {
+                let (x, _) = unsafe { job.coordinates::<S::Wide>(k, start + i, S::Wide::LANES.min(count - i)) };
+                offset = unsafe { axis.cells(x, 0) }.mul_add(S::Wide::splat(step.stride as isize as f64), offset);
             }
+            unsafe { offset.store_indices(offsets.as_mut_ptr().add(i)) };
         }
         let mut bins = [0; RUN];
         for i in 0..RUN {

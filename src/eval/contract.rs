@@ -9,6 +9,7 @@ use super::nest::{ANY_WIDTH, AXIS_PITCH, GROUP, Nest, Step, with_depth};
 use crate::MAX_AXES;
 use crate::axis::{MAX_WIDTH, Stencil};
 use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch};
+use std::mem::MaybeUninit;
 
 /// Points whose cells and weights are known.
 #[derive(Clone, Copy)]
@@ -112,18 +113,18 @@ pub unsafe fn dot<V: Vector, const ROW: usize>(terms: [V; ROW], width: usize, we
 pub unsafe fn rows_at<P: Points, Row: Vector, N: Nest, const WIDTH: usize, const ROW: usize>(
     steps: &[Step],
     coefficients: *const f64,
-    offsets: *const usize,
+    offset: impl Fn(usize) -> usize,
     weights: *const f64,
 ) -> P {
     unsafe {
         let depth = N::DEPTH.unwrap_or(steps.len() - 1);
-        let block = |lane: usize| coefficients.add(*offsets.add(lane));
+        let block = |lane: usize| coefficients.add(offset(lane));
         let terms = if depth == 0 {
             P::columns::<ROW>(block)
         } else {
-            let mut rows = [Row::splat(0.0); MAX_LANES];
+            let mut rows = [MaybeUninit::<Row>::uninit(); MAX_LANES];
             for lane in 0..P::LANES {
-                rows[lane] = N::sum::<Row, WIDTH>(block(lane), steps.get_unchecked(..depth), weights.add(lane));
+                rows[lane].write(N::sum::<Row, WIDTH>(block(lane), steps.get_unchecked(..depth), weights.add(lane)));
             }
             P::columns::<ROW>(|lane| rows.as_ptr().add(lane).cast())
         };
@@ -146,7 +147,7 @@ unsafe fn along_rows<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const ROW
         |shape, coefficients, &points, &output| unsafe {
             let steps = shape.steps();
             let rank = N::DEPTH.map_or(shape.rank, |depth| depth + 1);
-            let at = |i| (points.offsets.add(i), points.weights.add(weights_index(rank, i)));
+            let at = |i: usize| (move |lane| *points.offsets.add(i + lane), points.weights.add(weights_index(rank, i)));
             let mut i = 0;
             while i + S::Wide::LANES <= points.count {
                 let results = rows_at::<S::Wide, Row, N, WIDTH, ROW>(steps, coefficients, at(i).0, at(i).1);

@@ -9,6 +9,7 @@
 mod batch;
 mod binned;
 mod contract;
+mod fused;
 mod grid;
 mod jet;
 mod nest;
@@ -36,7 +37,8 @@ pub struct Tensor {
     /// In C order, with the fields last.
     coefficients: Buffer<f64>,
     contraction: Contraction,
-    point_kernels: point::Kernels,
+    /// For values, then for derivatives.
+    kernels: [fused::Kernels; 2],
     jet_kernel: jet::Kernel,
 }
 
@@ -51,8 +53,8 @@ impl Tensor {
         // The kernels' safety rests on this.
         assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
         let contraction = Contraction::new(&steps[..axes.len()], fields);
-        let (point_kernels, jet_kernel) = (point::Kernels::new(&contraction), jet::kernel(&contraction));
-        Self { axes, coefficients, contraction, point_kernels, jet_kernel }
+        let (kernels, jet_kernel) = (fused::kernels(&contraction), jet::kernel(&contraction));
+        Self { axes, coefficients, contraction, kernels, jet_kernel }
     }
 
     pub fn try_clone(&self) -> Result<Self> {

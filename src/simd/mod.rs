@@ -12,10 +12,12 @@ mod portable;
 pub mod x86;
 
 pub use portable::{Pack, Portable, Scalar};
+use std::mem::MaybeUninit;
 use std::ops::{Add, Mul, Sub};
 use std::sync::atomic::{AtomicU8, Ordering};
 
-/// The lanes of the widest [`Isa::Wide`].
+/// The lanes of the narrowest and the widest [`Isa::Wide`].
+pub const MIN_LANES: usize = 4;
 pub const MAX_LANES: usize = 8;
 
 /// A family of vector instructions.
@@ -176,11 +178,23 @@ pub trait Points: Vector {
     /// `yes` in the lanes where `self` is in `[low, high]`, and `no` in the others.
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self;
 
-    /// Stores the whole parts of lanes in `[0, 2^31)`.
+    /// 1 in the lanes that are not below `other`, and 0 in the rest. Neither may be NaN.
+    fn is_at_least(self, other: Self) -> Self;
+
+    /// As `store`, for lanes that will soon be loaded one by one.
     ///
     /// # Safety
-    /// The lanes must be in that range, and `LANES` elements writable.
-    unsafe fn store_indices(self, to: *mut u32);
+    /// As for `store`, and `to` must be aligned as a vector is.
+    #[inline(always)]
+    unsafe fn spill(self, to: *mut f64) {
+        unsafe { self.store(to) }
+    }
+
+    /// Stores the lanes as integers.
+    ///
+    /// # Safety
+    /// The lanes must be whole numbers in `[0, 2^52)`, and the rest as for `spill`.
+    unsafe fn store_indices(self, to: *mut u64);
 
     /// Reads `N` consecutive doubles from `row(lane)` for each lane, and returns them transposed. Plain loads and
     /// shuffles do it: gather instructions are slow on many processors.
@@ -198,6 +212,41 @@ pub trait Points: Vector {
             columns[j] = unsafe { Self::load(lanes.as_ptr()) };
         }
         columns
+    }
+}
+
+/// Starts on a cache line.
+#[repr(C, align(64))]
+pub struct Aligned<T>(pub T);
+
+/// A vector's lanes on their way to integer registers.
+#[repr(C, align(64))]
+pub struct Lanes([MaybeUninit<u64>; MAX_LANES]);
+
+impl Lanes {
+    pub const UNINIT: Self = Self([MaybeUninit::uninit(); MAX_LANES]);
+
+    /// Takes the lanes' bits.
+    #[inline(always)]
+    pub fn set_bits<V: Points>(&mut self, vector: V) {
+        // SAFETY: there is room for any `Points`.
+        unsafe { vector.spill(self.0.as_mut_ptr().cast()) }
+    }
+
+    /// # Safety
+    /// The lanes must be whole numbers in `[0, 2^52)`.
+    #[inline(always)]
+    pub unsafe fn set<V: Points>(&mut self, indices: V) {
+        unsafe { indices.store_indices(self.0.as_mut_ptr().cast()) }
+    }
+
+    /// # Safety
+    /// The lane must have been set, from a `V`.
+    #[inline(always)]
+    pub unsafe fn read<V: Points>(&self, lane: usize) -> u64 {
+        let value = self.0[lane].as_ptr();
+        // A volatile read stays a load, which is cheaper than the shuffles that the compiler would make of it.
+        unsafe { if V::LANES > 1 { value.read_volatile() } else { *value } }
     }
 }
 

@@ -113,17 +113,25 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
 
     #[inline(always)]
     fn outside(self, low: f64, high: f64) -> u32 {
+        if FUSED {
+            return u32::from(!(low <= self.0 && self.0 <= high));
+        }
         u32::from(!(rank(low)..=rank(high)).contains(&rank(self.0)))
     }
 
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
-        if self.outside(low, high) == 0 { yes } else { no }
+        if (rank(low)..=rank(high)).contains(&rank(self.0)) { yes } else { no }
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u32) {
-        unsafe { *to = self.0.to_int_unchecked::<i32>() as u32 }
+    fn is_at_least(self, other: Self) -> Self {
+        Self(if self.0 >= other.0 { 1.0 } else { 0.0 })
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u64) {
+        unsafe { *to = self.0.to_int_unchecked::<i64>() as u64 }
     }
 }
 
@@ -189,7 +197,12 @@ impl<V: Points, const N: usize> Points for Pack<V, N> {
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u32) {
+    fn is_at_least(self, other: Self) -> Self {
+        each_part!(i => self.0[i].is_at_least(other.0[i]))
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u64) {
         for i in 0..N {
             unsafe { self.0[i].store_indices(to.add(i * V::LANES)) };
         }

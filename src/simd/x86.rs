@@ -133,8 +133,15 @@ impl Points for F64x4 {
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u32) {
-        unsafe { _mm_storeu_si128(to.cast(), _mm256_cvttpd_epi32(self.0)) }
+    fn is_at_least(self, other: Self) -> Self {
+        Self(unsafe { _mm256_and_pd(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0), _mm256_set1_pd(1.0)) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u64) {
+        // Adding 2^52 leaves a whole number in the low bits.
+        let magic = Self::splat((1u64 << 52) as f64);
+        unsafe { Self(_mm256_andnot_pd(magic.0, (self + magic).0)).store(to.cast()) }
     }
 
     #[inline(always)]
@@ -184,8 +191,22 @@ impl Points for F64x8 {
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u32) {
-        unsafe { _mm256_storeu_si256(to.cast(), _mm512_cvttpd_epi32(self.0)) }
+    fn is_at_least(self, other: Self) -> Self {
+        Self(unsafe { _mm512_maskz_mov_pd(_mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, other.0), _mm512_set1_pd(1.0)) })
+    }
+
+    #[inline(always)]
+    unsafe fn store_indices(self, to: *mut u64) {
+        unsafe { Self(_mm512_castsi512_pd(_mm512_cvttpd_epi64(self.0))).spill(to.cast()) }
+    }
+
+    /// Intel's cores cannot forward the upper half of a 64-byte store to a narrower load, and stall.
+    #[inline(always)]
+    unsafe fn spill(self, to: *mut f64) {
+        unsafe {
+            to.cast::<__m256d>().write_volatile(_mm512_castpd512_pd256(self.0));
+            to.add(4).cast::<__m256d>().write_volatile(_mm512_extractf64x4_pd::<1>(self.0));
+        }
     }
 
     #[inline(always)]
