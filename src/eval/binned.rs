@@ -7,6 +7,7 @@
 use super::batch::{CACHED_BYTES, Column, Job, RUN};
 use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
+use crate::platform;
 use crate::simd::{Aligned, Isa, Points, Vector, dispatch, prefetch};
 use crate::storage::reserve;
 use std::ops::Range;
@@ -16,6 +17,8 @@ const MAX_BINS: usize = 512;
 const MIN_POINTS: usize = 256;
 /// A larger batch is sorted a part at a time.
 const MAX_RECORD_BYTES: usize = 24 << 20;
+/// The records must not push a table out of the second-level cache.
+const CACHED_RECORD_BYTES: usize = 256 << 10;
 /// Within the second-level cache, sorting pays only for a block of at least this many cache lines.
 const MIN_LINES_IF_CACHED: usize = 48;
 
@@ -33,9 +36,12 @@ pub unsafe fn run(job: &Job) -> Option<bool> {
     if unsafe { bins.are_in_order(job) } {
         return None;
     }
-    let part_len = count.div_ceil(count.div_ceil((MAX_RECORD_BYTES / 8 / record_len).max(1)));
+    let is_cached = size_of_val(tensor.coefficients()) <= CACHED_BYTES;
+    let record_bytes = if is_cached { CACHED_RECORD_BYTES } else { MAX_RECORD_BYTES };
+    let part_len = count.div_ceil(count.div_ceil((record_bytes / 8 / record_len).max(1)));
     let workers = parallel::workers_for(part_len.saturating_mul(job.nanoseconds_per_point()) / 2);
     let (mut records, mut keys) = (reserve::<f64>(part_len * record_len).ok()?, reserve::<u16>(part_len).ok()?);
+    platform::advise_huge_pages(records.as_mut_ptr().cast(), records.capacity() * size_of::<f64>());
     let mut cursors = reserve::<[usize; MAX_BINS]>(workers).ok()?;
     let (records, keys) = (Disjoint::new(records.as_mut_ptr()), Disjoint::new(keys.as_mut_ptr()));
     let mut any_refused = false;
@@ -137,17 +143,14 @@ impl Sort<'_> {
         }
 
         let (rank, fields) = (job.tensor.axes.len(), job.tensor.fields());
-        self.visit(cursors, |point, record| unsafe {
-            job.columns[..rank].iter().enumerate().for_each(|(k, column)| *record.add(k) = *column.at(point));
-        });
+        let (columns, results) = (job.columns, job.output);
+        self.visit(cursors, rank, move |point, k, slot| unsafe { *slot = *columns[k].at(point) });
         let (start, stride) = (self.records.get(), self.record_len as isize);
         let columns = std::array::from_fn(|k| Column { start: start.wrapping_add(k), stride });
         let output = Output { start, point_stride: stride, field_stride: 1 };
         let any_refused = unsafe { Job { columns, output, count: self.points.len(), ..*job }.run() };
-        self.visit(cursors, |point, record| unsafe {
-            let output = job.output.skip(point);
-            (0..fields)
-                .for_each(|field| *output.start.offset(field as isize * output.field_stride) = *record.add(field));
+        self.visit(cursors, fields, move |point, field, slot| unsafe {
+            *results.skip(point).start.offset(field as isize * results.field_stride) = *slot;
         });
         any_refused
     }
@@ -162,18 +165,38 @@ impl Sort<'_> {
         self.keys.get().wrapping_add(point - self.points.start)
     }
 
-    /// Pairs each point with its record, given where each share's records start in each bin.
-    fn visit(&self, starts: &[[usize; MAX_BINS]], action: impl Fn(usize, *mut f64) + Sync) {
+    /// Calls `action(point, i, slot)` for the first `len` slots of each point's record. `starts` says where each share's
+    /// records start in each bin.
+    fn visit(&self, starts: &[[usize; MAX_BINS]], len: usize, action: impl Fn(usize, usize, *mut f64) + Sync + Copy) {
         parallel::run(starts.len(), starts.len(), &|_, share| {
-            let mut cursors = starts[share];
-            for point in self.share(share, starts.len()) {
-                // SAFETY: every key was written, and the bins' counts add up to the records.
-                let cursor = &mut cursors[usize::from(unsafe { *self.key(point) }) % MAX_BINS];
-                let record = unsafe { self.records.get().add(*cursor) };
-                prefetch(record.wrapping_add(16));
-                action(point, record);
-                *cursor += self.record_len;
+            let (points, cursors) = (self.share(share, starts.len()), &mut starts[share].clone());
+            // Short records are copied without a loop.
+            match len {
+                1 => self.visit_share(points, cursors, 1, action),
+                2 => self.visit_share(points, cursors, 2, action),
+                3 => self.visit_share(points, cursors, 3, action),
+                4 => self.visit_share(points, cursors, 4, action),
+                _ => self.visit_share(points, cursors, len, action),
             }
         });
+    }
+
+    #[inline(always)]
+    fn visit_share(
+        &self,
+        points: Range<usize>,
+        cursors: &mut [usize; MAX_BINS],
+        len: usize,
+        action: impl Fn(usize, usize, *mut f64),
+    ) {
+        let (keys, records, record_len) = (self.key(points.start), self.records.get(), self.record_len);
+        for (i, point) in points.enumerate() {
+            // SAFETY: every key was written, and the bins' counts add up to the records.
+            let cursor = &mut cursors[usize::from(unsafe { *keys.add(i) }) % MAX_BINS];
+            let record = unsafe { records.add(*cursor) };
+            *cursor += record_len;
+            prefetch(record.wrapping_add(8 + record_len));
+            (0..len).for_each(|slot| action(point, slot, unsafe { record.add(slot) }));
+        }
     }
 }

@@ -16,7 +16,7 @@ pub fn best_level() -> SimdLevel {
 
 #[inline(always)]
 pub fn prefetch(address: *const i8) {
-    unsafe { _mm_prefetch::<_MM_HINT_T1>(address) }
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
 }
 
 macro_rules! instruction_set {
