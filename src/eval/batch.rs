@@ -17,6 +17,8 @@ pub const RUN: usize = 32;
 pub const CACHED_BYTES: usize = 3 << 19;
 /// A block of more rows than this overlaps its own misses.
 const MAX_PREFETCHED_ROWS: usize = 16;
+/// How many points ahead coordinates and results are prefetched. The processor stops at each page.
+pub const READ_AHEAD: usize = 256;
 const NANOSECONDS_PER_TASK: usize = 8_000;
 
 /// `out[[point, field]]` from `coordinates[axis][point]`.
@@ -35,8 +37,12 @@ pub fn batch(
     }
     let output = Output { start: out.as_mut_ptr(), point_stride: out.strides()[0], field_stride: out.strides()[1] };
     let job = Job { tensor, orders, columns, output, count };
+    let rows = Rows::new(tensor);
     // SAFETY: the shapes are right.
-    let any_refused = unsafe { binned::run(&job).unwrap_or_else(|| job.run()) };
+    let any_refused = unsafe {
+        binned::run(&job, rows.as_ref())
+            .unwrap_or_else(|| job.in_parallel(|points| job.evaluate(points, rows.as_ref())))
+    };
     if any_refused { first_refusal(&tensor.axes, coordinates) } else { Ok(()) }
 }
 
@@ -115,29 +121,33 @@ impl Job<'_> {
         shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8
     }
 
-    /// Returns whether any point was refused. A run's coordinates are all read before its results are written.
-    ///
-    /// # Safety
-    /// The columns and the output must have `count` points.
-    pub unsafe fn run(&self) -> bool {
+    /// Shares the points out among threads. `evaluate` and the result say whether any was refused.
+    pub fn in_parallel(&self, evaluate: impl Fn(Range<usize>) -> bool + Sync) -> bool {
         let (count, cost) = (self.count, self.nanoseconds_per_point());
         let workers = parallel::workers_for(count.saturating_mul(cost));
-        let task_len = match workers {
-            1 => count.max(1),
-            _ => (NANOSECONDS_PER_TASK / cost).max(1).next_multiple_of(GROUP),
+        let task_len = match (workers, (NANOSECONDS_PER_TASK / cost).max(1)) {
+            (1, _) => count.max(1),
+            (_, len) => len.next_multiple_of(if len < GROUP { GROUP } else { RUN }),
         };
-        let (rows, any_refused) = (Rows::new(self.tensor), AtomicBool::new(false));
+        let any_refused = AtomicBool::new(false);
         parallel::run(workers, count.div_ceil(task_len), &|_, task| {
-            let points = task * task_len..count.min((task + 1) * task_len);
-            if dispatch!(S => S::enter(#[inline(always)] || unsafe { self.evaluate::<S>(points, &rows) })) {
+            if evaluate(task * task_len..count.min((task + 1) * task_len)) {
                 any_refused.store(true, Ordering::Relaxed);
             }
         });
         any_refused.into_inner()
     }
 
+    /// Returns whether any point was refused. A run's coordinates are all read before its results are written.
+    ///
+    /// # Safety
+    /// The columns and the output must have these points.
+    pub unsafe fn evaluate(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
+        dispatch!(S => S::enter(#[inline(always)] || unsafe { self.by_runs::<S>(points, rows) }))
+    }
+
     #[inline(always)]
-    unsafe fn evaluate<S: Isa>(&self, points: Range<usize>, rows: &Option<Rows>) -> bool {
+    unsafe fn by_runs<S: Isa>(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
         let tensor = self.tensor;
         let fused = tensor.kernels[usize::from(*self.orders != VALUES)].batch.filter(|_| rows.is_none());
         let mut weights = MaybeUninit::<Aligned<[f64; RUN * MAX_AXES * MAX_WIDTH]>>::uninit();
@@ -171,6 +181,7 @@ impl Job<'_> {
     #[inline(always)]
     pub unsafe fn coordinates<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
         let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
+        prefetch(column.at(first + READ_AHEAD));
         let x = match (count == V::LANES, column.stride) {
             (true, 1) => unsafe { V::load(column.start.add(first)) },
             (true, _) => unsafe { V::columns::<1>(|lane| column.at(first + lane))[0] },
@@ -194,6 +205,7 @@ impl Job<'_> {
         let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
         let mut outside = 0;
         for v in 0..COUNT {
+            prefetch(column.at(first + v * V::LANES + READ_AHEAD));
             x[v] = match column.stride {
                 1 => unsafe { V::load(column.start.add(first + v * V::LANES)) },
                 _ => unsafe { V::columns::<1>(|lane| column.at(first + v * V::LANES + lane))[0] },
@@ -247,7 +259,7 @@ impl Job<'_> {
 }
 
 /// The contiguous rows of a block, for prefetching.
-struct Rows {
+pub struct Rows {
     offsets: [usize; MAX_PREFETCHED_ROWS],
     count: usize,
     len: usize,

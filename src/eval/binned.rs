@@ -4,7 +4,7 @@
 //! neighbours in time share cache lines and pages. Each point becomes a record that holds first its coordinates and
 //! then its results, and replaying the sort's cursors puts those back in the caller's order.
 
-use super::batch::{CACHED_BYTES, Column, Job, RUN};
+use super::batch::{CACHED_BYTES, Column, Job, RUN, Rows};
 use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
 use crate::platform;
@@ -13,7 +13,7 @@ use crate::storage::reserve;
 use std::ops::Range;
 
 /// More bins would write to more places at once than the cache holds.
-const MAX_BINS: usize = 512;
+const MAX_BINS: usize = 256;
 const MIN_POINTS: usize = 256;
 /// A larger batch is sorted a part at a time.
 const MAX_RECORD_BYTES: usize = 24 << 20;
@@ -25,8 +25,8 @@ const MIN_LINES_IF_CACHED: usize = 48;
 /// Evaluates the batch and returns whether any point was refused, unless sorting would not pay or finds no memory.
 ///
 /// # Safety
-/// As for [`Job::run`].
-pub unsafe fn run(job: &Job) -> Option<bool> {
+/// The job's columns and output must have all its points.
+pub unsafe fn run(job: &Job, rows: Option<&Rows>) -> Option<bool> {
     let (tensor, count) = (job.tensor, job.count);
     let record_len = tensor.axes.len().max(tensor.fields());
     if count < MIN_POINTS || !pays(tensor, count) {
@@ -49,15 +49,21 @@ pub unsafe fn run(job: &Job) -> Option<bool> {
         let sort = Sort { job, points: start..count.min(start + part_len), record_len, records: &records, keys: &keys };
         cursors.clear();
         cursors.resize(workers, [0; MAX_BINS]);
-        any_refused |= unsafe { sort.evaluate(&bins, &mut cursors) };
+        any_refused |= unsafe { sort.evaluate(&bins, rows, &mut cursors) };
     }
     Some(any_refused)
 }
 
-fn pays(tensor: &Tensor, count: usize) -> bool {
-    let (shape, bytes) = (&tensor.contraction, size_of_val(tensor.coefficients()));
+/// The mean number of cache lines in a block.
+fn lines_per_point(tensor: &Tensor) -> usize {
+    let shape = &tensor.contraction;
     let row_width = shape.steps[shape.rank - 1].width;
-    let lines = (shape.block_len() / row_width).saturating_mul(row_width * shape.fields + 7) / 8;
+    (shape.block_len() / row_width).saturating_mul(row_width * shape.fields + 7) / 8
+}
+
+fn pays(tensor: &Tensor, count: usize) -> bool {
+    let bytes = size_of_val(tensor.coefficients());
+    let lines = lines_per_point(tensor);
     let is_dense = count.saturating_mul(lines) >= bytes / 128;
     is_dense && if bytes > 4 * CACHED_BYTES { true } else { lines >= MIN_LINES_IF_CACHED && bytes > 1 << 17 }
 }
@@ -97,6 +103,36 @@ impl Bins {
         bins
     }
 
+    /// Evaluates sorted points, given each bin's first. Ahead of a bin with points enough to use all its coefficients,
+    /// those are read in order, which is several times faster than fetching them block by block.
+    unsafe fn evaluate(
+        &self,
+        job: &Job,
+        firsts: &[usize; MAX_BINS],
+        points: Range<usize>,
+        rows: Option<&Rows>,
+    ) -> bool {
+        let (coefficients, bin_len) = (job.tensor.coefficients(), 1 << self.shift);
+        let reach: usize = job.tensor.contraction.steps().iter().map(|step| (step.width - 1) * step.stride).sum();
+        if size_of_val(coefficients) <= CACHED_BYTES || (reach + bin_len) * size_of::<f64>() > CACHED_BYTES {
+            return unsafe { job.evaluate(points, rows) };
+        }
+        let (mut start, mut any_refused) = (points.start, false);
+        while start < points.end {
+            let bin = firsts.partition_point(|&first| first <= start) - 1;
+            let next = firsts.get(bin + 1).copied().unwrap_or(job.count);
+            let is_dense = (next - firsts[bin]).saturating_mul(lines_per_point(job.tensor)) >= bin_len / 8;
+            if is_dense && start < firsts[bin] + RUN {
+                let fresh = coefficients.get(bin * bin_len + reach..).unwrap_or_default();
+                std::hint::black_box(fresh.iter().take(bin_len).step_by(8).fold(0, |bits, c| bits | c.to_bits()));
+            }
+            let end = next.next_multiple_of(RUN).min(points.end);
+            any_refused |= unsafe { job.evaluate(start..end, rows.filter(|_| !is_dense)) };
+            start = end;
+        }
+        any_refused
+    }
+
     /// Whether, in a few samples, most points follow one of the same bin.
     unsafe fn are_in_order(&self, job: &Job) -> bool {
         const SAMPLES: usize = 4;
@@ -120,7 +156,7 @@ struct Sort<'a> {
 
 impl Sort<'_> {
     /// `cursors` has a row of zeros for each worker's share of the points.
-    unsafe fn evaluate(&self, bins: &Bins, cursors: &mut [[usize; MAX_BINS]]) -> bool {
+    unsafe fn evaluate(&self, bins: &Bins, rows: Option<&Rows>, cursors: &mut [[usize; MAX_BINS]]) -> bool {
         let (job, shares) = (self.job, cursors.len());
         let counts = Disjoint::new(cursors.as_mut_ptr());
         parallel::run(shares, shares, &|_, share| {
@@ -148,7 +184,9 @@ impl Sort<'_> {
         let (start, stride) = (self.records.get(), self.record_len as isize);
         let columns = std::array::from_fn(|k| Column { start: start.wrapping_add(k), stride });
         let output = Output { start, point_stride: stride, field_stride: 1 };
-        let any_refused = unsafe { Job { columns, output, count: self.points.len(), ..*job }.run() };
+        let sorted = Job { columns, output, count: self.points.len(), ..*job };
+        let firsts = cursors[0].map(|start| start / self.record_len);
+        let any_refused = sorted.in_parallel(|points| unsafe { bins.evaluate(&sorted, &firsts, points, rows) });
         self.visit(cursors, fields, move |point, field, slot| unsafe {
             *results.skip(point).start.offset(field as isize * results.field_stride) = *slot;
         });

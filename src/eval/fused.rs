@@ -2,11 +2,11 @@
 //!
 //! The same code serves a single point and a vector of them, and rounds exactly as the general paths do.
 
-use super::batch::Job;
+use super::batch::{Job, READ_AHEAD};
 use super::contract::{Contraction, rows_at, weights_index};
 use super::nest::{AXIS_PITCH, GROUP, Nest, with_depth};
 use super::{Orders, Tensor, point};
-use crate::simd::{Aligned, Isa, Lanes, Points, Vector, dispatch};
+use crate::simd::{Aligned, Isa, Lanes, Points, Vector, dispatch, prefetch};
 use std::mem::MaybeUninit;
 
 const MAX_RANK: usize = 4;
@@ -135,6 +135,7 @@ unsafe fn many<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIV
                 }
                 let results = evaluate::<S::Wide, Row, N, WIDTH, DERIVATIVE, VECTORS>(tensor, job.orders, &x);
                 for v in 0..VECTORS {
+                    prefetch(job.output.skip(start + v * lanes + READ_AHEAD).start);
                     results[v].store_strided(job.output.skip(start + v * lanes).start, job.output.point_stride, lanes);
                 }
                 start += VECTORS * lanes;
