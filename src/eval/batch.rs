@@ -4,7 +4,7 @@ use super::contract::{Located, store_stencil, weights_index};
 use super::nest::{AXIS_PITCH, GROUP};
 use super::{Orders, Output, Tensor, VALUES, Verdict, binned};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
-use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch};
+use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch, prefetch_far};
 use crate::{MAX_AXES, Result, parallel};
 use ndarray::{ArrayView1, ArrayViewMut2};
 use std::mem::MaybeUninit;
@@ -282,8 +282,8 @@ impl Rows {
         for block in blocks {
             for row in &self.offsets[..self.count] {
                 let start = coefficients.wrapping_add(block + row);
-                prefetch(start);
-                prefetch(start.wrapping_add(self.len - 1));
+                prefetch_far(start);
+                prefetch_far(start.wrapping_add(self.len - 1));
             }
         }
     }

@@ -20,8 +20,8 @@ use crate::simd::{Scalar, Vector};
 use crate::storage::{Buffer, filled};
 use crate::{Boundary, End, Error, Result};
 
-/// Below this, an end's influence is dropped, before it turns subnormal and slow.
-const NEGLIGIBLE: f64 = 1e-150;
+/// Below this, an end's influence is dropped. On even knots that is 70 knots in.
+const NEGLIGIBLE: f64 = 1e-40;
 
 /// What the solver keeps for an inner knot `i`: `[above, below, lower, upper, lean, far]`.
 ///
@@ -161,7 +161,7 @@ impl LineMap for CubicSolver {
             let (mut value, mut moment) = (y.get(1), zero);
             let mut rise = value - y.get(0);
             for i in 1..last {
-                y.prefetch_next(i);
+                y.prefetch_next(i, 0);
                 let [above, below, lower, ..] = rows[i];
                 let next = y.get(i + 1);
                 let next_rise = next - value;
@@ -189,6 +189,7 @@ impl LineMap for CubicSolver {
             let mut previous = y.get(0);
             y.set(0, previous - m.get(0));
             for i in 1..last {
+                y.prefetch_next(i, 1);
                 let [.., lean, far] = rows[i];
                 let (value, moment) = (y.get(i), m.get(i));
                 let (far_value, far_moment) =

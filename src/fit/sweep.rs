@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::parallel::{self, Disjoint};
-use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch};
+use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch_far};
 use crate::storage::{Buffer, element_count};
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -18,6 +18,8 @@ const ELEMENTS_PER_TASK: usize = 1 << 14;
 pub struct Lines<V> {
     start: *mut f64,
     stride: usize,
+    /// Where the next tile is in the tensor, in pieces as long as a row, and how far apart those are.
+    next: (*const f64, usize),
     lanes: PhantomData<V>,
 }
 
@@ -31,12 +33,12 @@ impl<V> Copy for Lines<V> {}
 impl<V: Vector> Lines<V> {
     #[inline(always)]
     pub fn new(start: *mut f64, stride: usize) -> Self {
-        Self { start, stride, lanes: PhantomData }
+        Self { start, stride, next: (start, 0), lanes: PhantomData }
     }
 
     #[inline(always)]
     pub fn skip(self, rows: usize) -> Self {
-        Self::new(self.start.wrapping_add(rows * self.stride), self.stride)
+        Self { start: self.start.wrapping_add(rows * self.stride), ..self }
     }
 
     #[inline(always)]
@@ -49,11 +51,11 @@ impl<V: Vector> Lines<V> {
         unsafe { value.store(self.start.add(row * self.stride)) }
     }
 
-    /// Starts loading this row of the next tile. The processor does not foresee rows that are pages apart.
+    /// Starts loading one vector of the next tile. A map spreads these over its passes, so that memory works meanwhile.
     #[inline(always)]
-    pub fn prefetch_next(self, row: usize) {
-        for line in 0..V::LANES / MAX_LANES {
-            prefetch(self.skip(row).start.wrapping_add(2 * V::LANES - 1 - line * MAX_LANES));
+    pub fn prefetch_next(self, row: usize, half: usize) {
+        if V::LANES > half * MAX_LANES && V::LANES > 1 {
+            prefetch_far(self.next.0.wrapping_add(row * self.next.1 + V::LANES - 1 - half * MAX_LANES));
         }
     }
 }
@@ -174,7 +176,8 @@ impl<M: LineMap> Sweep<'_, M> {
                     }
                 }
                 let tile = if in_place { Lines::new(start, self.inner) } else { Lines::new(copy, lanes) };
-                self.map.apply::<Tile<S>>(tile, work);
+                let next = (self.start_of(first + lanes).cast_const(), if contiguous { lanes } else { self.inner });
+                self.map.apply::<Tile<S>>(Lines { next, ..tile }, work);
                 if contiguous {
                     transpose::<S>(copy, lanes, start, self.len, self.len, lanes);
                 } else if !in_place {

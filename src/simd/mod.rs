@@ -254,6 +254,14 @@ impl Lanes {
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
-    x86::prefetch(address.cast());
+    x86::prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    let _ = address;
+}
+
+/// As `prefetch`, but only as far as the second-level cache.
+#[inline(always)]
+pub fn prefetch_far<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
     let _ = address;
 }

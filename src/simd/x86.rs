@@ -15,8 +15,8 @@ pub fn best_level() -> SimdLevel {
 }
 
 #[inline(always)]
-pub fn prefetch(address: *const i8) {
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
+pub fn prefetch<const HINT: i32>(address: *const i8) {
+    unsafe { _mm_prefetch::<HINT>(address) }
 }
 
 macro_rules! instruction_set {
