@@ -54,8 +54,8 @@ impl Buckets {
 #[derive(Clone)]
 pub struct Search {
     buckets: Buckets,
-    /// The leading bits that name the first bucket.
-    base: u64,
+    /// The address at which the table would start if the buckets were numbered from a double of 0.
+    origin: usize,
     /// `[first cell, the next cell's knot]`. A bucket's points lie in the `window` cells from its first.
     table: Shared<[f64; 2]>,
     window: usize,
@@ -76,7 +76,8 @@ impl Search {
             }
             [cell as f64, if cells > 1 { knots[cell + 1] } else { f64::INFINITY }]
         })?;
-        Ok(Self { buckets, base: buckets.bits(knots[0]) >> buckets.shift, table: table.into(), window })
+        let origin = table.as_ptr().wrapping_sub((buckets.bits(knots[0]) >> buckets.shift) as usize).addr();
+        Ok(Self { buckets, origin, table: table.into(), window })
     }
 
     /// # Safety
@@ -85,13 +86,14 @@ impl Search {
     pub unsafe fn cells<V: Points>(&self, knots: &[f64], x: V) -> V {
         let mut bits = Lanes::UNINIT;
         bits.set_bits(x - V::splat(self.buckets.low) + V::splat(self.buckets.offset));
-        let origin = self.table.as_ptr().wrapping_sub(self.base as usize);
+        let origin = self.table.as_ptr().with_addr(self.origin);
         let entry =
             |lane: usize| origin.wrapping_add((unsafe { bits.read::<V>(lane) } >> self.buckets.shift) as usize).cast();
         let [first, next_knot] = unsafe { V::columns(entry) };
         if self.window == 2 {
             return first + x.is_at_least(next_knot);
         }
+        cold();
         let mut cells = [0.0; MAX_LANES];
         for (lane, found) in cells[..V::LANES].iter_mut().enumerate() {
             let (mut cell, mut window) = (unsafe { first.lane(lane).to_int_unchecked::<i32>() } as usize, self.window);
@@ -113,6 +115,10 @@ impl Search {
         size_of_val(&*self.table)
     }
 }
+
+#[cold]
+#[inline]
+fn cold() {}
 
 /// Offsets for even buckets and, where the cells widen, for buckets that widen with them.
 fn offsets(knots: &[f64]) -> impl Iterator<Item = f64> {

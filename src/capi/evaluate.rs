@@ -3,37 +3,73 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
+use crate::eval;
+use crate::simd::Otherwise;
 use ndarray::{Ix2, IxDyn};
+use std::ffi::c_void;
 
 /// Writes every field's value at a point to `values[field]`. `point` has one coordinate for each axis.
 ///
 /// A point that is refused gives NaN as well as GSPL_OUT_OF_RANGE. A NaN coordinate always gives NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval(spline: *const gspl_spline, point: *const f64, values: *mut f64) -> gspl_status {
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        spline.eval(slice("point", point, spline.ndim())?, slice_mut("values", values, spline.nfields())?)
-    })
+    #[inline(never)]
+    unsafe extern "C" fn checked(spline: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
+        guard(|| unsafe {
+            let spline = arguments::spline(spline.cast())?;
+            spline.eval(slice("point", point, spline.ndim())?, slice_mut("values", values, spline.nfields())?)
+        })
+    }
+    unsafe { try_shortcut(spline, |_| true, point, values, checked) }
+}
+
+/// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not.
+#[inline(always)]
+unsafe fn try_shortcut(
+    spline: *const gspl_spline,
+    suits: impl Fn(usize) -> bool,
+    point: *const f64,
+    values: *mut f64,
+    checked: Otherwise,
+) -> gspl_status {
+    let are_valid =
+        !point.is_null() && !values.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>());
+    unsafe {
+        match spline.as_ref().and_then(|spline| spline.0.tensor_if_fitted()) {
+            Some(tensor) if are_valid && suits(tensor.axes().len()) => {
+                eval::shortcut(tensor, spline.cast(), point, values, checked)
+            }
+            _ => checked(spline.cast(), point, values),
+        }
+    }
 }
 
 #[inline(always)]
-unsafe fn eval_at(spline: *const gspl_spline, point: &[f64], values: *mut f64) -> gspl_status {
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        spline.eval(point, slice_mut("values", values, spline.nfields())?)
-    })
+unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: [f64; NDIM], values: *mut f64) -> gspl_status {
+    #[inline(never)]
+    unsafe extern "C" fn checked<const NDIM: usize>(
+        spline: *const c_void,
+        point: *const f64,
+        values: *mut f64,
+    ) -> gspl_status {
+        guard(|| unsafe {
+            let spline = arguments::spline(spline.cast())?;
+            spline.eval(slice("point", point, NDIM)?, slice_mut("values", values, spline.nfields())?)
+        })
+    }
+    unsafe { try_shortcut(spline, |ndim| ndim == NDIM, point.as_ptr(), values, checked::<NDIM>) }
 }
 
 /// gspl_eval for a spline of one axis.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval_1d(spline: *const gspl_spline, x: f64, values: *mut f64) -> gspl_status {
-    unsafe { eval_at(spline, &[x], values) }
+    unsafe { eval_at(spline, [x], values) }
 }
 
 /// gspl_eval for a spline of two axes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval_2d(spline: *const gspl_spline, x: f64, y: f64, values: *mut f64) -> gspl_status {
-    unsafe { eval_at(spline, &[x, y], values) }
+    unsafe { eval_at(spline, [x, y], values) }
 }
 
 /// gspl_eval for a spline of three axes.
@@ -45,7 +81,7 @@ pub unsafe extern "C" fn gspl_eval_3d(
     z: f64,
     values: *mut f64,
 ) -> gspl_status {
-    unsafe { eval_at(spline, &[x, y, z], values) }
+    unsafe { eval_at(spline, [x, y, z], values) }
 }
 
 /// As gspl_eval, for the partial derivative of order `orders[k]` along each axis k. NULL `orders` means values.

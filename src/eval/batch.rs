@@ -2,7 +2,7 @@
 
 use super::contract::{Located, store_stencil, weights_index};
 use super::nest::{AXIS_PITCH, GROUP};
-use super::{Orders, Output, Tensor, VALUES, Verdict, binned};
+use super::{Orders, Output, Tensor, VALUES, Verdict, binned, pieces};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
 use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch, prefetch_far};
 use crate::{MAX_AXES, Result, parallel};
@@ -149,7 +149,7 @@ impl Job<'_> {
     #[inline(always)]
     unsafe fn by_runs<S: Isa>(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
         let tensor = self.tensor;
-        let fused = tensor.kernels[usize::from(*self.orders != VALUES)].batch.filter(|_| rows.is_none());
+        let fused = tensor.kernels.batches[usize::from(*self.orders != VALUES)].filter(|_| rows.is_none());
         let mut weights = MaybeUninit::<Aligned<[f64; RUN * MAX_AXES * MAX_WIDTH]>>::uninit();
         let weights = weights.as_mut_ptr().cast::<f64>();
         let mut run = Run { offsets: [0; RUN], missed: 0, verdicts: [MaybeUninit::uninit(); RUN] };
@@ -159,6 +159,11 @@ impl Job<'_> {
             let count = RUN.min(points.end - start);
             if count == 0 {
                 return any_refused;
+            }
+            if tensor.pieces.is_some() && *self.orders == VALUES {
+                any_refused |= unsafe { pieces::one_by_one::<S>(self, start..start + count) };
+                start += count;
+                continue;
             }
             run.missed = 0;
             unsafe { self.locate::<S::Wide, S>(start, count, &mut run, weights) };

@@ -1,7 +1,7 @@
 //! From located points to results.
 //!
 //! With one field, a vector holds a row of the block along the last axis, which is contiguous. The other axes are
-//! summed point by point, and the last across points. With several fields, a vector holds fields. Either way a vector
+//! summed point by point, and the last across points. With many fields, a vector holds fields. Either way a vector
 //! may read past what it needs, into other coefficients or the buffer's padding, and those lanes are dropped.
 
 use super::Output;
@@ -49,7 +49,7 @@ pub struct Contraction {
 }
 
 impl Contraction {
-    /// With one field, the last step's stride must be 1.
+    /// With up to four fields, the last step's stride must be their number.
     pub fn new(given: &[Step], fields: usize) -> Self {
         let rank = given.len();
         let mut steps = [Step::default(); MAX_AXES];
@@ -90,6 +90,9 @@ fn choose<S: Isa>(rank: usize, fields: usize, width: usize) -> Kernel {
             4 => along_rows::<S, S::Quad, N, 4, 4>,
             _ => along_rows::<S, S::Quad, N, ANY_WIDTH, 4>,
         }),
+        2 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, S::Oct, N, 2>),
+        3 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, Pack<S::Quad, 3>, N, 3>),
+        4 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, Pack<S::Oct, 2>, N, 4>),
         2..=4 => for_fields::<S, S::Quad>(rank, width),
         _ if fields.is_multiple_of(4 * S::Wide::LANES) => for_fields::<S, Pack<S::Wide, 4>>(rank, width),
         _ => for_fields::<S, S::Wide>(rank, width),
@@ -157,6 +160,35 @@ unsafe fn along_rows<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const ROW
             for i in i..points.count {
                 rows_at::<S::One, Row, N, WIDTH, ROW>(steps, coefficients, at(i).0, at(i).1)
                     .store(output.skip(i).start);
+            }
+        },
+    )
+}
+
+/// With a few fields, a cubic row of all of them is still short enough for registers.
+unsafe fn along_rows_of_fields<S: Isa, Row: Vector, N: Nest, const FIELDS: usize>(
+    shape: &Contraction,
+    coefficients: *const f64,
+    points: &Located,
+    output: &Output,
+) {
+    S::enter_with(
+        shape,
+        coefficients,
+        points,
+        output,
+        #[inline(always)]
+        |shape, coefficients, &points, &output| unsafe {
+            let depth = N::DEPTH.unwrap_or(shape.rank - 1);
+            for i in 0..points.count {
+                let block = coefficients.add(*points.offsets.add(i));
+                let weights = points.weights.add(weights_index(depth + 1, i));
+                let row = N::sum::<Row, 4>(block, shape.steps.get_unchecked(..depth), weights);
+                for field in 0..FIELDS {
+                    let term = |j: usize| S::One::splat(row.lane(j * FIELDS + field));
+                    let result = dot([term(0), term(1), term(2), term(3)], 4, weights.add(depth * AXIS_PITCH));
+                    result.store(output.skip(i).start.offset(field as isize * output.field_stride));
+                }
             }
         },
     )

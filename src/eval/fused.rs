@@ -5,36 +5,49 @@
 use super::batch::{Job, READ_AHEAD};
 use super::contract::{Contraction, rows_at, weights_index};
 use super::nest::{AXIS_PITCH, GROUP, Nest, with_depth};
-use super::{Orders, Tensor, point};
-use crate::simd::{Aligned, Isa, Lanes, Points, Vector, dispatch, prefetch};
+use super::{Orders, Tensor, VALUES, point};
+use crate::simd::{Aligned, Isa, Lanes, Points, Shortcut, ShortcutFn, Vector, dispatch, prefetch};
 use std::mem::MaybeUninit;
 
 const MAX_RANK: usize = 4;
 /// Vectors of points that a batch takes at once.
-const VECTORS: usize = 4;
+pub const VECTORS: usize = 4;
 
 /// Evaluates whole vectors of the points `start..end` until one has a point outside, and returns where it stopped.
-type BatchKernel = unsafe fn(&Job, usize, usize) -> usize;
+pub type BatchKernel = unsafe fn(&Job, usize, usize) -> usize;
 
 pub struct Kernels {
-    pub point: point::Kernel,
-    pub batch: Option<BatchKernel>,
+    /// The value at one point.
+    pub value: ShortcutFn<Tensor>,
+    pub derivative: point::Kernel,
+    /// For values, then for derivatives.
+    pub batches: [Option<BatchKernel>; 2],
 }
 
-/// For values, then for derivatives.
-pub fn kernels(shape: &Contraction) -> [Kernels; 2] {
-    dispatch!(S => [choose::<S, false>(shape), choose::<S, true>(shape)])
-}
-
-fn choose<S: Isa, const DERIVATIVE: bool>(shape: &Contraction) -> Kernels {
-    fn both<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>() -> Kernels {
-        Kernels { point: one::<S, Row, N, WIDTH, DERIVATIVE>, batch: Some(many::<S, Row, N, WIDTH, DERIVATIVE>) }
+pub fn kernels(shape: &Contraction) -> Kernels {
+    fn all<S: Isa, N: Nest, const WIDTH: usize>() -> Kernels {
+        Kernels {
+            value: S::shortcut::<Value<N, WIDTH>>(),
+            derivative: derivative::<S, N, WIDTH>,
+            batches: [Some(many::<S, N, WIDTH, false>), Some(many::<S, N, WIDTH, true>)],
+        }
     }
-    with_depth!(shape.rank - 1, N => match (shape.fields, shape.width) {
-        (1, 2) if N::DEPTH.is_some() => both::<S, S::Pair, N, 2, DERIVATIVE>(),
-        (1, 4) if N::DEPTH.is_some() => both::<S, S::Quad, N, 4, DERIVATIVE>(),
-        _ => Kernels { point: point::general::<S>, batch: None },
-    })
+    dispatch!(S => with_depth!(shape.rank - 1, N => match (shape.fields, shape.width) {
+        (1, 2) if N::DEPTH.is_some() => all::<S, N, 2>(),
+        (1, 4) if N::DEPTH.is_some() => all::<S, N, 4>(),
+        _ => Kernels { value: S::shortcut::<Never>(), derivative: point::general::<S>, batches: [None; 2] },
+    }))
+}
+
+struct Never;
+
+impl Shortcut for Never {
+    type Data = Tensor;
+
+    #[inline(always)]
+    unsafe fn run<S: Isa>(_: &Tensor, _: *const f64, _: *mut f64) -> bool {
+        false
+    }
 }
 
 const fn rank<N: Nest>() -> usize {
@@ -47,7 +60,7 @@ const fn rank<N: Nest>() -> usize {
 /// The results at a point in each lane of `COUNT` vectors, whose coordinates must be within the range. Each stage takes
 /// all the vectors in turn, so that their long chains of dependent instructions overlap.
 #[inline(always)]
-unsafe fn evaluate<P: Points, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIVE: bool, const COUNT: usize>(
+unsafe fn evaluate<S: Isa, P: Points, N: Nest, const WIDTH: usize, const DERIVATIVE: bool, const COUNT: usize>(
     tensor: &Tensor,
     orders: &Orders,
     x: &[[P; COUNT]; MAX_RANK],
@@ -80,40 +93,68 @@ unsafe fn evaluate<P: Points, Row: Vector, N: Nest, const WIDTH: usize, const DE
         let mut results = [P::splat(0.0); COUNT];
         for v in 0..COUNT {
             let offset = |lane| indices[v].read::<P>(lane) as usize;
-            results[v] = rows_at::<P, Row, N, WIDTH, WIDTH>(steps, tensor.coefficients.start(), offset, weights(v));
+            results[v] = match WIDTH {
+                2 => rows_at::<P, S::Pair, N, 2, 2>(steps, tensor.coefficients.start(), offset, weights(v)),
+                _ => rows_at::<P, S::Quad, N, 4, 4>(steps, tensor.coefficients.start(), offset, weights(v)),
+            };
         }
         results
     }
 }
 
-unsafe fn one<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
+/// Writes the result at one point, and returns true, if it is inside.
+#[inline(always)]
+unsafe fn one<S: Isa, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
     tensor: &Tensor,
     orders: &Orders,
     point: *const f64,
-    value: *mut f64,
+    result: *mut f64,
+) -> bool {
+    let mut x = [[S::One::splat(0.0)]; MAX_RANK];
+    unsafe {
+        for k in 0..rank::<N>() {
+            let range = &tensor.axes.get_unchecked(k).range;
+            x[k] = [S::One::load(point.add(k))];
+            if x[k][0].outside(range.low, range.high) != 0 {
+                return false;
+            }
+        }
+        evaluate::<S, S::One, N, WIDTH, DERIVATIVE, 1>(tensor, orders, &x)[0].store(result);
+    }
+    true
+}
+
+struct Value<N, const WIDTH: usize>(N);
+
+impl<N: Nest, const WIDTH: usize> Shortcut for Value<N, WIDTH> {
+    type Data = Tensor;
+
+    #[inline(always)]
+    unsafe fn run<S: Isa>(tensor: &Tensor, point: *const f64, value: *mut f64) -> bool {
+        unsafe { one::<S, N, WIDTH, false>(tensor, &VALUES, point, value) }
+    }
+}
+
+unsafe fn derivative<S: Isa, N: Nest, const WIDTH: usize>(
+    tensor: &Tensor,
+    orders: &Orders,
+    point: *const f64,
+    result: *mut f64,
 ) -> Option<u8> {
     S::enter_with(
         tensor,
         orders,
         point,
-        value,
+        result,
         #[inline(always)]
-        |tensor, orders, point, value| unsafe {
-            let mut x = [[S::One::splat(0.0)]; MAX_RANK];
-            for k in 0..rank::<N>() {
-                let range = &tensor.axes.get_unchecked(k).range;
-                x[k] = [S::One::load(point.add(k))];
-                if x[k][0].outside(range.low, range.high) != 0 {
-                    return point::general::<S>(tensor, orders, point, value);
-                }
-            }
-            evaluate::<S::One, Row, N, WIDTH, DERIVATIVE, 1>(tensor, orders, &x)[0].store(value);
-            None
+        |tensor, orders, point, result| unsafe {
+            let is_inside = one::<S, N, WIDTH, true>(tensor, orders, point, result);
+            if is_inside { None } else { point::general::<S>(tensor, orders, point, result) }
         },
     )
 }
 
-unsafe fn many<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
+unsafe fn many<S: Isa, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
     job: &Job,
     start: usize,
     end: usize,
@@ -133,7 +174,7 @@ unsafe fn many<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const DERIVATIV
                         return start;
                     }
                 }
-                let results = evaluate::<S::Wide, Row, N, WIDTH, DERIVATIVE, VECTORS>(tensor, job.orders, &x);
+                let results = evaluate::<S, S::Wide, N, WIDTH, DERIVATIVE, VECTORS>(tensor, job.orders, &x);
                 for v in 0..VECTORS {
                     prefetch(job.output.skip(start + v * lanes + READ_AHEAD).start);
                     results[v].store_strided(job.output.skip(start + v * lanes).start, job.output.point_stride, lanes);

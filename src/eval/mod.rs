@@ -13,18 +13,23 @@ mod fused;
 mod grid;
 mod jet;
 mod nest;
+mod pieces;
 mod point;
 
 pub use batch::batch;
 pub use grid::grid;
 pub use jet::{JetOutputs, jet};
 pub use point::point;
+#[cfg(feature = "capi")]
+pub use point::shortcut;
 
 use crate::axis::{Axis, Miss};
+use crate::simd::dispatch;
 use crate::storage::Buffer;
 use crate::{MAX_AXES, Result};
 use contract::Contraction;
 use nest::Step;
+use pieces::Pieces;
 
 /// The order of the derivative along each axis.
 pub type Orders = [u8; MAX_AXES];
@@ -37,8 +42,9 @@ pub struct Tensor {
     /// In C order, with the fields last.
     coefficients: Buffer<f64>,
     contraction: Contraction,
-    /// For values, then for derivatives.
-    kernels: [fused::Kernels; 2],
+    kernels: fused::Kernels,
+    general_kernel: point::Kernel,
+    pieces: Option<Pieces>,
     jet_kernel: jet::Kernel,
 }
 
@@ -53,8 +59,17 @@ impl Tensor {
         // The kernels' safety rests on this.
         assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
         let contraction = Contraction::new(&steps[..axes.len()], fields);
-        let (kernels, jet_kernel) = (fused::kernels(&contraction), jet::kernel(&contraction));
-        Self { axes, coefficients, contraction, kernels, jet_kernel }
+        let pieces = Pieces::new(&axes, &coefficients, fields);
+        let mut kernels = fused::kernels(&contraction);
+        if pieces.is_some() {
+            pieces::take_over(&mut kernels);
+        }
+        let (general_kernel, jet_kernel) = (dispatch!(S => point::general::<S> as _), jet::kernel(&contraction));
+        Self { axes, coefficients, contraction, kernels, general_kernel, pieces, jet_kernel }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.coefficients()) + size_of_val(self.axes()) + self.pieces.as_ref().map_or(0, Pieces::bytes)
     }
 
     pub fn try_clone(&self) -> Result<Self> {

@@ -3,8 +3,9 @@
 use super::contract::{Located, store_stencil};
 use super::nest::AXIS_PITCH;
 use super::{Orders, Output, Tensor, VALUES, Verdict};
-use crate::simd::Isa;
+use crate::simd::{Isa, Otherwise};
 use crate::{MAX_AXES, Result};
+use std::ffi::c_void;
 use std::mem::MaybeUninit;
 
 /// Takes the coordinates and the results' place, and returns the axis that refuses the point, if one does.
@@ -13,13 +14,35 @@ pub type Kernel = unsafe fn(&Tensor, &Orders, *const f64, *mut f64) -> Option<u8
 /// Every field's value, or with `orders` a derivative, at one point.
 #[inline(always)]
 pub fn point(tensor: &Tensor, orders: Option<&Orders>, point: &[f64], values: &mut [f64]) -> Result<()> {
-    assert!(point.len() == tensor.axes.len() && values.len() == tensor.fields());
-    let kernel = tensor.kernels[usize::from(orders.is_some())].point;
-    // SAFETY: the lengths are right.
-    match unsafe { kernel(tensor, orders.unwrap_or(&VALUES), point.as_ptr(), values.as_mut_ptr()) }.map(usize::from) {
-        None => Ok(()),
-        Some(axis) => Err(tensor.axes[axis].out_of_range(None, axis, point[axis])),
+    extern "C" fn give_up(_: *const c_void, _: *const f64, _: *mut f64) -> i32 {
+        1
     }
+    assert!(point.len() == tensor.axes.len() && values.len() == tensor.fields());
+    let (x, results) = (point.as_ptr(), values.as_mut_ptr());
+    // SAFETY: the lengths are right.
+    let refusal = unsafe {
+        match orders.filter(|&orders| *orders != VALUES) {
+            Some(orders) => (tensor.kernels.derivative)(tensor, orders, x, results),
+            None if shortcut(tensor, std::ptr::null(), x, results, give_up) == 0 => None,
+            None => (tensor.general_kernel)(tensor, &VALUES, x, results),
+        }
+    };
+    refusal.map(usize::from).map_or(Ok(()), |axis| Err(tensor.axes[axis].out_of_range(None, axis, point[axis])))
+}
+
+/// Writes the values at an everyday point and returns 0, or else returns `otherwise(context, point, values)`.
+///
+/// # Safety
+/// `point` must have a coordinate for each axis, and `values` room for each field.
+#[inline(always)]
+pub unsafe fn shortcut(
+    tensor: &Tensor,
+    context: *const c_void,
+    point: *const f64,
+    values: *mut f64,
+    otherwise: Otherwise,
+) -> i32 {
+    unsafe { (tensor.kernels.value)(context, point, values, tensor, otherwise) }
 }
 
 #[inline(never)]

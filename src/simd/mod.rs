@@ -12,6 +12,7 @@ mod portable;
 pub mod x86;
 
 pub use portable::{Pack, Portable, Scalar};
+use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::ops::{Add, Mul, Sub};
 use std::sync::atomic::{AtomicU8, Ordering};
@@ -90,15 +91,19 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
-/// An instruction set, as its vectors of one, two, four and the most lanes.
+/// An instruction set, as its vectors of one, two, four, eight and the most lanes.
 pub trait Isa: 'static {
     type One: Points;
     type Pair: Vector;
     type Quad: Vector;
+    type Oct: Vector;
     type Wide: Points;
 
     /// Calls `kernel`, which must be `#[inline(always)]`, with its arguments in registers.
     fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R;
+
+    /// `K`, compiled for this set, as a function that can be jumped to.
+    fn shortcut<K: Shortcut>() -> ShortcutFn<K::Data>;
 
     /// Calls `kernel`, which must be `#[inline(always)]`.
     #[inline(always)]
@@ -113,6 +118,40 @@ pub trait Isa: 'static {
         )
     }
 }
+
+/// A kernel so short that the calls around it would cost as much again. It cannot panic, and returns 0, or else jumps
+/// to `otherwise` with its first three arguments, which lets a C entry point jump to it in turn.
+pub trait Shortcut {
+    type Data;
+
+    /// Must be `#[inline(always)]`. Returns whether it has written the results.
+    unsafe fn run<S: Isa>(data: &Self::Data, input: *const f64, results: *mut f64) -> bool;
+}
+
+/// `(context, input, results)`
+pub type Otherwise = unsafe extern "C" fn(*const c_void, *const f64, *mut f64) -> i32;
+/// `(context, input, results, data, otherwise)`
+pub type ShortcutFn<Data> = unsafe extern "C" fn(*const c_void, *const f64, *mut f64, &Data, Otherwise) -> i32;
+
+/// The body of `Isa::shortcut`, with any attributes that the set needs.
+macro_rules! shortcut {
+    ($isa:ty $(, #[$attribute:meta])?) => {
+        fn shortcut<K: $crate::simd::Shortcut>() -> $crate::simd::ShortcutFn<K::Data> {
+            $(#[$attribute])?
+            unsafe extern "C" fn compiled<K: $crate::simd::Shortcut>(
+                context: *const std::ffi::c_void,
+                input: *const f64,
+                results: *mut f64,
+                data: &K::Data,
+                otherwise: $crate::simd::Otherwise,
+            ) -> i32 {
+                unsafe { if K::run::<$isa>(data, input, results) { 0 } else { otherwise(context, input, results) } }
+            }
+            compiled::<K>
+        }
+    };
+}
+use shortcut;
 
 /// `LANES` doubles, laid out as an array.
 pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {

@@ -11,7 +11,10 @@ impl Isa for Portable {
     type One = Plain;
     type Pair = Pack<Plain, 2>;
     type Quad = Pack<Plain, 4>;
+    type Oct = Pack<Plain, 8>;
     type Wide = Pack<Plain, 4>;
+
+    super::shortcut!(Portable);
 
     #[inline(never)]
     fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {

@@ -1,6 +1,6 @@
 //! The vectors of AVX2 and AVX-512. Every `unsafe` block here relies on `dispatch!` having checked the processor.
 
-use super::{Isa, Points, Scalar, SimdLevel, Vector};
+use super::{Isa, Pack, Points, Scalar, SimdLevel, Vector};
 use std::arch::x86_64::*;
 use std::ops::{Add, Mul, Sub};
 
@@ -20,14 +20,17 @@ pub fn prefetch<const HINT: i32>(address: *const i8) {
 }
 
 macro_rules! instruction_set {
-    ($name:ident, $wide:ty, $features:literal) => {
+    ($name:ident, $oct:ty, $wide:ty, $features:literal) => {
         pub struct $name;
 
         impl Isa for $name {
             type One = Scalar<true>;
             type Pair = F64x2;
             type Quad = F64x4;
+            type Oct = $oct;
             type Wide = $wide;
+
+            super::shortcut!($name, #[target_feature(enable = $features)]);
 
             #[inline(always)]
             fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
@@ -40,8 +43,8 @@ macro_rules! instruction_set {
         }
     };
 }
-instruction_set!(Avx2, F64x4, "avx2,fma,bmi1,bmi2");
-instruction_set!(Avx512, F64x8, "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl");
+instruction_set!(Avx2, Pack<F64x4, 2>, F64x4, "avx2,fma,bmi1,bmi2");
+instruction_set!(Avx512, F64x8, F64x8, "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl");
 
 /// Methods that are one instruction on two vectors.
 macro_rules! binary {

@@ -37,7 +37,7 @@ impl Fitted {
 
     pub fn bytes(&self) -> usize {
         let kept = self.table.kept.as_deref().map_or(0, size_of_val);
-        size_of_val(self.tensor.coefficients()) + 2 * size_of_val(self.tensor.axes()) + self.plan.bytes() + kept
+        self.tensor.bytes() + size_of_val(&self.plan.axes[..]) + self.plan.bytes() + kept
     }
 
     /// Checks that the spline's own values agree at the two ends of an axis.

@@ -111,11 +111,13 @@ impl Spline {
     }
 
     #[inline(always)]
+    pub(crate) fn tensor_if_fitted(&self) -> Option<&Tensor> {
+        self.fitted.as_ref().map(|fitted| &fitted.tensor)
+    }
+
+    #[inline(always)]
     fn tensor(&self) -> Result<&Tensor> {
-        match &self.fitted {
-            Some(fitted) => Ok(&fitted.tensor),
-            None => Err(Error::NotFitted),
-        }
+        self.tensor_if_fitted().ok_or(Error::NotFitted)
     }
 }
 

@@ -1,0 +1,135 @@
+//! Values of a short cubic table of one axis and one field, from each cell's own polynomial.
+//!
+//! This is the commonest table of all, and a call on it is so short that the basis functions would double it.
+
+use super::batch::{Job, READ_AHEAD};
+use super::fused::{Kernels, VECTORS};
+use super::{Tensor, VALUES, point};
+use crate::axis::Axis;
+use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch, prefetch};
+use crate::storage::Buffer;
+
+/// The pieces of a longer table would not stay in the cache.
+const MAX_KNOTS: usize = 1 << 14;
+/// Within these limits on coefficients and steps, no term of a piece overflows, and none that matters underflows.
+const MAGNITUDES: std::ops::Range<f64> = 1e-100..1e100;
+const STEPS: std::ops::Range<f64> = 1e-50..1e50;
+
+pub struct Pieces {
+    /// The tensor's, here so that it is reached without following a pointer.
+    axis: Axis,
+    /// In powers of the distance from the cell's low knot.
+    polynomials: Buffer<[f64; 4]>,
+}
+
+impl Pieces {
+    pub fn new(axes: &[Axis], coefficients: &[f64], fields: usize) -> Option<Self> {
+        let [axis] = axes else { return None };
+        if fields > 1 || axis.basis.width() != 4 || axis.knots.len() > MAX_KNOTS {
+            return None;
+        }
+        let (narrowest, widest) = axis.knots.extreme_steps();
+        let is_moderate = |c: &f64| *c == 0.0 || MAGNITUDES.contains(&c.abs());
+        if !(STEPS.contains(&narrowest) && STEPS.contains(&widest) && coefficients.iter().all(is_moderate)) {
+            return None;
+        }
+        let mut polynomials = Buffer::<[f64; 4]>::zeroed(axis.knots.len() - 1).ok()?;
+        dispatch!(S => S::enter(#[inline(always)] || {
+            for (cell, polynomial) in polynomials.iter_mut().enumerate() {
+                let c = &coefficients[cell..cell + 4];
+                for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
+                    // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences.
+                    let w = axis.stencil_at_knot::<S>(cell, order).weights;
+                    let change = w[0] * (c[0] - c[1]) + w[2] * (c[2] - c[1]) + w[3] * (c[3] - c[1]);
+                    polynomial[order] = if order == 0 { c[1] + change } else { change / factorial };
+                }
+            }
+        }));
+        Some(Self { axis: axis.clone(), polynomials })
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.polynomials)
+    }
+
+    /// # Safety
+    /// `cells` must hold the cells of `x`.
+    #[inline(always)]
+    unsafe fn evaluate<V: Points>(&self, x: V, cells: &Lanes) -> V {
+        unsafe {
+            let cell = |lane| cells.read::<V>(lane) as usize;
+            let [low] = V::columns(|lane| self.axis.knots.ascending().as_ptr().add(cell(lane)));
+            let [a0, a1, a2, a3] = V::columns(|lane| self.polynomials.start().add(cell(lane)).cast());
+            a3.mul_add(x - low, a2).mul_add(x - low, a1).mul_add(x - low, a0)
+        }
+    }
+}
+
+/// Replaces the kernels for values, of a tensor that has pieces.
+pub fn take_over(kernels: &mut Kernels) {
+    dispatch!(S => (kernels.value, kernels.batches[0]) = (S::shortcut::<Pieces>(), Some(many::<S> as _)));
+}
+
+impl Shortcut for Pieces {
+    type Data = Tensor;
+
+    #[inline(always)]
+    unsafe fn run<S: Isa>(tensor: &Tensor, point: *const f64, value: *mut f64) -> bool {
+        unsafe {
+            let (pieces, x, mut cell) = (tensor.pieces.as_ref().unwrap_unchecked(), S::One::load(point), Lanes::UNINIT);
+            if x.outside(pieces.axis.range.low, pieces.axis.range.high) != 0 {
+                return false;
+            }
+            cell.set(pieces.axis.cells(x, 0));
+            pieces.evaluate(x, &cell).store(value);
+        }
+        true
+    }
+}
+
+unsafe fn many<S: Isa>(job: &Job, start: usize, end: usize) -> usize {
+    S::enter_with(
+        job,
+        job.tensor,
+        start,
+        end,
+        #[inline(always)]
+        |job, tensor, mut start, end| unsafe {
+            let (pieces, lanes) = (tensor.pieces.as_ref().unwrap_unchecked(), S::Wide::LANES);
+            let (mut x, mut cells) = ([S::Wide::splat(0.0); VECTORS], [const { Lanes::UNINIT }; VECTORS]);
+            while start + VECTORS * lanes <= end && job.all_coordinates(0, start, &mut x) {
+                for v in 0..VECTORS {
+                    cells[v].set(pieces.axis.cells(x[v], 0));
+                }
+                for v in 0..VECTORS {
+                    prefetch(job.output.skip(start + READ_AHEAD).start);
+                    pieces.evaluate(x[v], &cells[v]).store_strided(
+                        job.output.skip(start).start,
+                        job.output.point_stride,
+                        lanes,
+                    );
+                    start += lanes;
+                }
+            }
+            start
+        },
+    )
+}
+
+/// The points that `many` leaves, rounded as it would round them. Returns whether any was refused.
+#[inline(always)]
+pub unsafe fn one_by_one<S: Isa>(job: &Job, points: std::ops::Range<usize>) -> bool {
+    let (mut any_refused, mut cell) = (false, Lanes::UNINIT);
+    for i in points {
+        unsafe {
+            let (pieces, result) = (job.tensor.pieces.as_ref().unwrap_unchecked(), job.output.skip(i).start);
+            if let (x, 0) = job.coordinates::<S::One>(0, i, 1) {
+                cell.set(pieces.axis.cells(x, 0));
+                pieces.evaluate(x, &cell).store(result);
+            } else {
+                any_refused |= point::general::<S>(job.tensor, &VALUES, job.columns[0].at(i), result).is_some();
+            }
+        }
+    }
+    any_refused
+}
