@@ -339,6 +339,18 @@ gspl_status gspl_eval_batch(const gspl_spline *spline,
                             const ptrdiff_t *out_strides);
 
 /**
+ * As gspl_eval_vgh for `npoints` points, which are given and refused as in gspl_eval_batch. It writes
+ * `values[point][field]`, `gradients[point][field][axis]` and `hessians[point][field][axis][axis]`; each may be NULL.
+ */
+gspl_status gspl_eval_vgh_batch(const gspl_spline *spline,
+                                size_t npoints,
+                                const double *const *coords,
+                                const ptrdiff_t *coord_strides,
+                                double *values,
+                                double *gradients,
+                                double *hessians);
+
+/**
  * Evaluates every combination of the `sizes[k]` coordinates `coords[k]` on each axis k, which need not be sorted.
  * It is far cheaper than a batch of the same points. `orders` and refused points are as in gspl_eval_batch.
  *

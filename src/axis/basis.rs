@@ -73,40 +73,72 @@ impl Basis {
     /// `knots` must be those of `new`, and `cells` must hold one of their cells for each lane.
     #[inline(always)]
     pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cells: &Lanes, order: usize) -> [V; MAX_WIDTH] {
-        let (zero, one) = (V::splat(0.0), V::splat(1.0));
+        unsafe { self.derivatives(knots, x, cells, [order])[0] }
+    }
+
+    /// As `weights`, for several orders at once.
+    ///
+    /// # Safety
+    /// As for `weights`.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    pub unsafe fn derivatives<V: Points, const N: usize>(
+        &self,
+        knots: &Knots,
+        x: V,
+        cells: &Lanes,
+        orders: [usize; N],
+    ) -> [[V; MAX_WIDTH]; N] {
+        let mut weights = [[V::splat(0.0); MAX_WIDTH]; N];
         let cell = |lane: usize| unsafe { cells.read::<V>(lane) } as usize;
         let knot = |lane: usize| unsafe { knots.ascending().as_ptr().add(cell(lane)) };
-        match self {
-            Self::Constant => [if order == 0 { one } else { zero }, zero, zero, zero],
-            Self::Linear => {
-                // A true division makes `t` exactly 0 and 1 on the knots.
-                let [low, high] = unsafe { V::columns(knot) };
-                let t = if order == 0 { x - low } else { one }.divide(high - low);
-                match order {
-                    0 => [one - t, t, zero, zero],
-                    1 => [zero - t, t, zero, zero],
-                    _ => [zero; MAX_WIDTH],
+        macro_rules! for_each_order {
+            ($order:ident => $weights:expr) => {
+                for i in 0..N {
+                    let $order = orders[i];
+                    let found = $weights;
+                    weights[i][..found.len()].copy_from_slice(&found);
                 }
+            };
+        }
+        match self {
+            Self::Constant => for_each_order!(order => [V::splat(if order == 0 { 1.0 } else { 0.0 })]),
+            Self::Linear => {
+                let [low, high] = unsafe { V::columns(knot) };
+                for_each_order!(order => linear(x - low, high - low, order));
             }
             Self::EvenCubic { inverse_step, .. } => {
                 let [low] = unsafe { V::columns(knot) };
-                let mut shape = [zero; 6];
-                for (lanes, value) in shape.iter_mut().zip(EVEN_SHAPE) {
-                    *lanes = V::splat(value);
+                let mut shape = [low; 6];
+                for i in 0..6 {
+                    shape[i] = V::splat(EVEN_SHAPE[i]);
                 }
-                cubic(x - low, V::splat(*inverse_step), shape, order)
+                for_each_order!(order => cubic(x - low, V::splat(*inverse_step), shape, order));
             }
             Self::Cubic(table) => {
                 let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
                 let [low, inverse_step, shape @ ..] = unsafe { V::columns::<8>(record) };
-                cubic(x - low, inverse_step, shape, order)
+                for_each_order!(order => cubic(x - low, inverse_step, shape, order));
             }
         }
+        weights
+    }
+}
+
+/// A true division makes the weights exactly 0 and 1 on the knots.
+#[inline(always)]
+fn linear<V: Points>(distance: V, step: V, order: usize) -> [V; 2] {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let t = if order == 0 { distance } else { one }.divide(step);
+    match order {
+        0 => [one - t, t],
+        1 => [zero - t, t],
+        _ => [zero; 2],
     }
 }
 
 #[inline(always)]
-fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6], order: usize) -> [V; MAX_WIDTH] {
+fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6], order: usize) -> [V; 4] {
     let (zero, one) = (V::splat(0.0), V::splat(1.0));
     let t = distance * inverse_step;
     let s = one - t;
@@ -123,7 +155,7 @@ fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6]
         }
         2 => (six * inverse_step * inverse_step, a * s, g3.mul_add(t, g2 * V::splat(1.0 / 3.0)), d * t),
         3 => (six * inverse_step * inverse_step * inverse_step, zero - a, g3, d),
-        _ => return [zero; MAX_WIDTH],
+        _ => return [zero; 4],
     };
     [scale * first, scale * (zero - first - upper), scale * (upper - last), scale * last]
 }

@@ -70,12 +70,26 @@ impl Axis {
     /// The `order`th derivative at `x` of the polynomial piece that holds `anchor`, which must be within the range.
     #[inline(always)]
     unsafe fn stencil_of_piece<S: Isa>(&self, anchor: f64, x: f64, order: usize) -> Stencil {
+        unsafe { self.stencils_of_piece::<S, 1>(anchor, x, [order])[0] }
+    }
+
+    #[inline(always)]
+    unsafe fn stencils_of_piece<S: Isa, const N: usize>(
+        &self,
+        anchor: f64,
+        x: f64,
+        orders: [usize; N],
+    ) -> [Stencil; N] {
         let mut cell = Lanes::UNINIT;
-        unsafe {
-            cell.set(self.cells(S::One::splat(anchor), order));
-            let weights = self.basis.weights(&self.knots, S::One::splat(x), &cell, order);
-            Stencil { first: cell.read::<S::One>(0) as usize, weights: weights.map(|weight| weight.lane(0)) }
+        let (weights, first) = unsafe {
+            cell.set(self.cells(S::One::splat(anchor), orders[N - 1]));
+            (self.basis.derivatives(&self.knots, S::One::splat(x), &cell, orders), cell.read::<S::One>(0) as usize)
+        };
+        let mut stencils = [Stencil { first, ..Stencil::default() }; N];
+        for (stencil, weights) in stencils.iter_mut().zip(weights) {
+            stencil.weights.iter_mut().zip(weights).for_each(|(weight, lanes)| *weight = lanes.lane(0));
         }
+        stencils
     }
 
     /// The `order`th derivative at any `x`, under the axis's policies.
@@ -100,7 +114,7 @@ impl Axis {
             return self.jet_stencils_outside::<S>(x);
         }
         // SAFETY: just checked.
-        Ok(unsafe { [self.stencil_inside::<S>(x, 0), self.stencil_inside::<S>(x, 1), self.stencil_inside::<S>(x, 2)] })
+        Ok(unsafe { self.stencils_of_piece::<S, 3>(x, x, [0, 1, 2]) })
     }
 
     #[inline(never)]

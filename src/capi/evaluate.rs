@@ -151,6 +151,30 @@ pub unsafe extern "C" fn gspl_eval_batch(
     })
 }
 
+/// As gspl_eval_vgh for `npoints` points, which are given and refused as in gspl_eval_batch. It writes
+/// `values[point][field]`, `gradients[point][field][axis]` and `hessians[point][field][axis][axis]`; each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_vgh_batch(
+    spline: *const gspl_spline,
+    npoints: usize,
+    coords: *const *const f64,
+    coord_strides: *const isize,
+    values: *mut f64,
+    gradients: *mut f64,
+    hessians: *mut f64,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let (ndim, len) = (spline.ndim(), npoints.saturating_mul(spline.nfields()));
+        spline.eval_vgh_batch(
+            &coordinates(ndim, |_| npoints, coords, coord_strides)?[..ndim],
+            optional_mut("values", values, len)?,
+            optional_mut("gradients", gradients, len.saturating_mul(ndim))?,
+            optional_mut("hessians", hessians, len.saturating_mul(ndim * ndim))?,
+        )
+    })
+}
+
 /// Evaluates every combination of the `sizes[k]` coordinates `coords[k]` on each axis k, which need not be sorted.
 /// It is far cheaper than a batch of the same points. `orders` and refused points are as in gspl_eval_batch.
 ///

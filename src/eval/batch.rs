@@ -28,15 +28,9 @@ pub fn batch(
     coordinates: &[ArrayView1<f64>],
     mut out: ArrayViewMut2<f64>,
 ) -> Result<()> {
-    let count = out.nrows();
-    assert!(out.ncols() == tensor.fields() && coordinates.len() == tensor.axes.len());
-    let mut columns = [Column { start: std::ptr::null(), stride: 0 }; MAX_AXES];
-    for (column, given) in columns.iter_mut().zip(coordinates) {
-        assert_eq!(given.len(), count);
-        *column = Column { start: given.as_ptr(), stride: given.strides()[0] };
-    }
+    assert!(out.ncols() == tensor.fields());
     let output = Output { start: out.as_mut_ptr(), point_stride: out.strides()[0], field_stride: out.strides()[1] };
-    let job = Job { tensor, orders, columns, output, count };
+    let job = Job::new(tensor, orders, coordinates, output, out.nrows());
     let rows = Rows::new(tensor);
     // SAFETY: the shapes are right.
     let any_refused = unsafe {
@@ -47,7 +41,7 @@ pub fn batch(
 }
 
 #[cold]
-fn first_refusal(axes: &[Axis], coordinates: &[ArrayView1<f64>]) -> Result<()> {
+pub fn first_refusal(axes: &[Axis], coordinates: &[ArrayView1<f64>]) -> Result<()> {
     let first_along = |(k, (axis, column)): (usize, (&Axis, &ArrayView1<f64>))| {
         let is_refused = |&x: &f64| matches!(axis.range.place(x), Err(Miss::Refused));
         let is_outside = |&x: &f64| <Portable as Isa>::One::splat(x).outside(axis.range.low, axis.range.high) != 0;
@@ -114,7 +108,23 @@ fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(
+        tensor: &'a Tensor,
+        orders: &'a Orders,
+        coordinates: &'a [ArrayView1<f64>],
+        output: Output,
+        count: usize,
+    ) -> Self {
+        assert_eq!(coordinates.len(), tensor.axes.len());
+        let mut columns = [Column { start: std::ptr::null(), stride: 0 }; MAX_AXES];
+        for (column, given) in columns.iter_mut().zip(coordinates) {
+            assert_eq!(given.len(), count);
+            *column = Column { start: given.as_ptr(), stride: given.strides()[0] };
+        }
+        Self { tensor, orders, columns, output, count }
+    }
+
     /// Roughly, with the table in the cache.
     pub fn nanoseconds_per_point(&self) -> usize {
         let shape = &self.tensor.contraction;

@@ -1,242 +1,204 @@
-//! Value, gradient and Hessian in one pass over a block.
-//!
-//! A *jet* lists the derivatives up to the second along the axes summed so far. Summing one more axis, the `n`th,
-//! appends `∂n, ∂n∂1, …, ∂n∂(n-1), ∂n∂n` to the list, so each jet starts with the one inside it.
+//! Value, gradient and Hessian in one pass over a block, at a point or a batch of them.
 
+use super::batch::{Job, first_refusal};
 use super::contract::Contraction;
-use super::nest::{ANY_WIDTH, Deep, Depth0, Nest, Over, Step, with_depth};
-use super::{Tensor, Verdict};
+use super::jet_nest::{JetNest, Weights, absorb, terms};
+use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, with_depth};
+use super::{Output, Tensor, Verdict};
 use crate::axis::MAX_WIDTH;
-use crate::simd::{Isa, Vector, dispatch};
+use crate::simd::{Aligned, Isa, Lanes, MAX_LANES, Points, Vector, dispatch};
 use crate::{MAX_AXES, Result};
+use ndarray::ArrayView1;
 use std::mem::MaybeUninit;
 
-/// `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]`, each if wanted.
-pub struct JetOutputs<'a> {
-    pub values: Option<&'a mut [f64]>,
-    pub gradients: Option<&'a mut [f64]>,
-    pub hessians: Option<&'a mut [f64]>,
+/// `values[point][field]`, `gradients[point][field][axis]` and `hessians[point][field][axis][axis]`, each or null.
+#[derive(Clone, Copy)]
+pub struct JetOutputs {
+    pub values: *mut f64,
+    pub gradients: *mut f64,
+    pub hessians: *mut f64,
 }
 
-/// Returns the axis that refuses the point, if one does.
-pub type Kernel = unsafe fn(&Tensor, &[f64], &mut JetOutputs) -> Option<usize>;
+// SAFETY: tasks write to different points.
+unsafe impl Sync for JetOutputs {}
 
-/// An axis's weights, as `[order][coefficient]`.
-type Weights = [[f64; MAX_WIDTH]; 3];
-
-/// The length of a jet over this many axes.
-const fn terms(axes: usize) -> usize {
-    (axes + 1) * (axes + 2) / 2
+pub struct Kernels {
+    /// Takes the coordinates and the point's index in the outputs, and returns the axis that refuses it, if one does.
+    one: unsafe fn(&Tensor, *const f64, &JetOutputs, usize) -> Option<usize>,
+    /// Evaluates whole vectors of the points `start..end` until one has a point outside, and returns where it stopped.
+    many: Option<unsafe fn(&Job, &JetOutputs, usize, usize) -> usize>,
 }
 
-/// The total length of the jets over fewer than this many axes.
-const fn terms_below(axes: usize) -> usize {
-    axes * (axes + 1) * (axes + 2) / 6
+impl Kernels {
+    pub fn new(shape: &Contraction) -> Self {
+        dispatch!(S => Self {
+            one: match (shape.fields, shape.width) {
+                (1, 4) => with_depth!(shape.rank - 1, N => one::<S, N, 4, true>),
+                (1, _) => with_depth!(shape.rank - 1, N => one::<S, N, ANY_WIDTH, true>),
+                _ => with_depth!(shape.rank, N => one::<S, N, ANY_WIDTH, false>),
+            },
+            many: match (shape.fields, shape.width, shape.rank) {
+                (1, 4, 1) => Some(many::<S, Depth0>),
+                (1, 4, 2) => Some(many::<S, Depth1>),
+                (1, 4, 3) => Some(many::<S, Depth2>),
+                (1, 4, 4) => Some(many::<S, Depth3>),
+                _ => None,
+            },
+        })
+    }
 }
 
-pub fn kernel(shape: &Contraction) -> Kernel {
-    dispatch!(S => match shape.fields {
-        1 => with_depth!(shape.rank - 1, N => match shape.width {
-            4 => evaluate::<S, N, 4, true>,
-            _ => evaluate::<S, N, ANY_WIDTH, true>,
-        }),
-        _ => with_depth!(shape.rank, N => evaluate::<S, N, ANY_WIDTH, false>),
-    })
-}
-
+/// # Safety
+/// `point` must have a coordinate for each axis, and the outputs room for one point.
 #[inline(always)]
-pub fn jet(tensor: &Tensor, point: &[f64], outputs: &mut JetOutputs) -> Result<()> {
-    assert_eq!(point.len(), tensor.axes.len());
-    // SAFETY: the kernel was chosen for this tensor.
-    match unsafe { (tensor.jet_kernel)(tensor, point, outputs) } {
+pub unsafe fn jet(tensor: &Tensor, point: &[f64], outputs: &JetOutputs) -> Result<()> {
+    match unsafe { (tensor.jet_kernels.one)(tensor, point.as_ptr(), outputs, 0) } {
         None => Ok(()),
         Some(axis) => Err(tensor.axes[axis].out_of_range(None, axis, point[axis])),
     }
 }
 
-/// Adds the `j`th slice of an axis, whose jet over `axes` axes is `inner`, to the jet `outer`.
-#[inline(always)]
-unsafe fn absorb<V: Vector>(outer: *mut V, inner: *const V, axes: usize, weights: &Weights, j: usize) {
-    let [value, slope, curvature] = [V::splat(weights[0][j]), V::splat(weights[1][j]), V::splat(weights[2][j])];
-    #[inline(always)]
-    unsafe fn add<V: Vector>(to: *mut V, term: V, weight: V, is_first: bool) {
-        unsafe { *to = if is_first { term * weight } else { term.mul_add(weight, *to) } }
-    }
-    unsafe {
-        for term in 0..terms(axes) {
-            add(outer.add(term), *inner.add(term), value, j == 0);
-        }
-        let appended = outer.add(terms(axes));
-        add(appended, *inner, slope, j == 0);
-        for earlier in 0..axes {
-            add(appended.add(1 + earlier), *inner.add(terms(earlier)), slope, j == 0);
-        }
-        add(appended.add(1 + axes), *inner, curvature, j == 0);
-    }
-}
-
-trait JetNest: Nest {
-    /// Has room for the jet over one more axis than this nest's.
-    type Room<V>;
-
-    /// Writes the jet of the `V::LANES` blocks from `block` on.
-    unsafe fn jet<V: Vector, const WIDTH: usize>(
-        block: *const f64,
-        steps: &[Step],
-        weights: *const Weights,
-        to: *mut V,
-    );
-}
-
-impl JetNest for Depth0 {
-    type Room<V> = [V; terms(1)];
-
-    #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const f64, _: &[Step], _: *const Weights, to: *mut V) {
-        unsafe { *to = V::load(block) }
-    }
-}
-
-impl<Inner: JetNest> JetNest for Over<Inner> {
-    type Room<V> = [V; terms(4)];
-
-    #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(
-        block: *const f64,
-        steps: &[Step],
-        weights: *const Weights,
-        to: *mut V,
-    ) {
-        let mut slice = MaybeUninit::<Inner::Room<V>>::uninit();
-        let slice = slice.as_mut_ptr().cast::<V>();
-        unsafe {
-            let (step, inner) = steps.split_first().unwrap_unchecked();
-            for j in 0..step.width::<WIDTH>().clamp(1, MAX_WIDTH) {
-                Inner::jet::<V, WIDTH>(block.add(j * step.stride), inner, weights.add(1), slice);
-                absorb(to, slice, Inner::DEPTH.unwrap_or(0), &*weights, j);
+/// # Safety
+/// The outputs must have room for the points.
+pub unsafe fn jet_batch(tensor: &Tensor, coordinates: &[ArrayView1<f64>], outputs: &JetOutputs) -> Result<()> {
+    let nowhere = Output { start: std::ptr::null_mut(), point_stride: 0, field_stride: 0 };
+    let job = Job::new(tensor, &[1; MAX_AXES], coordinates, nowhere, coordinates[0].len());
+    let any_refused = job.in_parallel(|points| {
+        let (mut start, mut point, mut any_refused) = (points.start, [0.0; MAX_AXES], false);
+        while start < points.end {
+            start = tensor.jet_kernels.many.map_or(start, |many| unsafe { many(&job, outputs, start, points.end) });
+            for i in start..points.end.min(start + MAX_LANES) {
+                point.iter_mut().zip(coordinates).for_each(|(x, column)| *x = column[i]);
+                any_refused |= unsafe { (tensor.jet_kernels.one)(tensor, point.as_ptr(), outputs, i) }.is_some();
             }
+            start += MAX_LANES;
         }
-    }
+        any_refused
+    });
+    if any_refused { first_refusal(&tensor.axes, coordinates) } else { Ok(()) }
 }
 
-impl JetNest for Deep {
-    type Room<V> = [V; terms(MAX_AXES)];
-
-    /// An odometer over the outer axes, with a partial jet for each.
+impl JetOutputs {
+    /// Unpacks a jet, whose `n`th axis summed is `axis_of(n)`, as the `index`th of all points' fields.
     #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(
-        mut block: *const f64,
-        steps: &[Step],
-        weights: *const Weights,
-        to: *mut V,
-    ) {
-        let mut partial_jets = MaybeUninit::<[V; terms_below(MAX_AXES)]>::uninit();
-        let partial_jets = partial_jets.as_mut_ptr().cast::<V>();
-        let mut indices = [0; MAX_AXES];
-        let (rank, outer) = (steps.len(), steps.len() - 2);
+    unsafe fn write(self, index: usize, rank: usize, axis_of: impl Fn(usize) -> usize, term: impl Fn(usize) -> f64) {
         unsafe {
-            let jet_over = |axes| if axes == rank { to } else { partial_jets.add(terms_below(axes)) };
-            'blocks: loop {
-                Over::<Over<Depth0>>::jet::<V, WIDTH>(block, &steps[outer..], weights.add(outer), jet_over(2));
-                for k in (0..outer).rev() {
-                    absorb(jet_over(rank - k), jet_over(rank - k - 1), rank - k - 1, &*weights.add(k), indices[k]);
-                    if indices[k] + 1 < steps[k].width {
-                        indices[k] += 1;
-                        block = block.add(steps[k].stride);
-                        continue 'blocks;
+            if !self.values.is_null() {
+                *self.values.add(index) = term(0);
+            }
+            if !self.gradients.is_null() {
+                for n in 0..rank {
+                    *self.gradients.add(index * rank + axis_of(n)) = term(terms(n));
+                }
+            }
+            if !self.hessians.is_null() {
+                let hessian = self.hessians.add(index * rank * rank);
+                for n in 0..rank {
+                    for m in 0..n + 1 {
+                        let derivative = term(terms(n) + 1 + m);
+                        *hessian.add(axis_of(n) * rank + axis_of(m)) = derivative;
+                        *hessian.add(axis_of(m) * rank + axis_of(n)) = derivative;
                     }
-                    block = block.sub(std::mem::take(&mut indices[k]) * steps[k].stride);
-                }
-                return;
-            }
-        }
-    }
-}
-
-impl JetOutputs<'_> {
-    /// Unpacks one field's jet, whose `n`th axis summed is `axis_of(n)`.
-    #[inline(always)]
-    fn write(&mut self, field: usize, rank: usize, axis_of: impl Fn(usize) -> usize, term: impl Fn(usize) -> f64) {
-        if let Some(values) = &mut self.values {
-            values[field] = term(0);
-        }
-        if let Some(gradients) = &mut self.gradients {
-            let gradient = &mut gradients[field * rank..][..rank];
-            for n in 0..rank {
-                gradient[axis_of(n)] = term(terms(n));
-            }
-        }
-        if let Some(hessians) = &mut self.hessians {
-            let hessian = &mut hessians[field * rank * rank..][..rank * rank];
-            for n in 0..rank {
-                for m in 0..n + 1 {
-                    let derivative = term(terms(n) + 1 + m);
-                    hessian[axis_of(n) * rank + axis_of(m)] = derivative;
-                    hessian[axis_of(m) * rank + axis_of(n)] = derivative;
                 }
             }
         }
     }
 }
 
-/// With `ROWS`, one field, whose vectors lie along the last axis; otherwise vectors of fields.
-unsafe fn evaluate<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
+/// One field at `P::LANES <= MAX` points, from the `first` on. `N` nests all axes but the last, along which vectors lie.
+#[inline(always)]
+unsafe fn along_rows<S: Isa, P: Points, N: JetNest, const WIDTH: usize, const MAX: usize>(
     tensor: &Tensor,
-    point: &[f64],
-    outputs: &mut JetOutputs,
+    offset: impl Fn(usize) -> usize,
+    weights: Weights,
+    outputs: JetOutputs,
+    first: usize,
+) {
+    let depth = N::DEPTH.unwrap_or(tensor.axes.len() - 1);
+    let mut rows = [const { MaybeUninit::<N::Room<S::Quad>>::uninit() }; MAX];
+    let (mut slices, mut whole) =
+        ([const { MaybeUninit::<N::Room<P>>::uninit() }; 4], MaybeUninit::<N::Room<P>>::uninit());
+    let whole = whole.as_mut_ptr().cast::<P>();
+    unsafe {
+        let steps = tensor.contraction.steps.get_unchecked(..depth + 1);
+        for lane in 0..P::LANES {
+            let (block, weights) =
+                (tensor.coefficients.start().add(offset(lane)), Weights { start: weights.start.add(lane), ..weights });
+            N::jet::<S::Quad, WIDTH>(block, &steps[..depth], weights, rows[lane].as_mut_ptr().cast());
+        }
+        for term in 0..terms(depth) {
+            let columns = P::columns::<4>(|lane| rows[lane].as_ptr().cast::<S::Quad>().add(term).cast());
+            for j in 0..4 {
+                *slices[j].as_mut_ptr().cast::<P>().add(term) = columns[j];
+            }
+        }
+        for j in 0..steps[depth].width::<WIDTH>().clamp(1, 4) {
+            let weight = |order| weights.at(depth, order, j);
+            absorb(
+                whole,
+                slices[j].as_ptr().cast(),
+                depth,
+                [P::load(weight(0)), P::load(weight(1)), P::load(weight(2))],
+                j,
+            );
+        }
+        for lane in 0..P::LANES {
+            let axis_of = |n| if n == depth { n } else { depth - 1 - n };
+            outputs.write(first + lane, depth + 1, axis_of, |term| (*whole.add(term)).lane(lane));
+        }
+    }
+}
+
+/// With `ROWS` there is one field; otherwise vectors hold fields.
+unsafe fn one<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
+    tensor: &Tensor,
+    point: *const f64,
+    outputs: &JetOutputs,
+    index: usize,
 ) -> Option<usize> {
     S::enter_with(
         tensor,
-        point.as_ptr(),
+        point,
         outputs,
-        (),
+        index,
         #[inline(always)]
-        |tensor, point, outputs, ()| unsafe {
-            let depth = N::DEPTH.unwrap_or(tensor.axes.len() - usize::from(ROWS));
-            let rank = depth + usize::from(ROWS);
-            let steps = tensor.contraction.steps.get_unchecked(..rank);
-            let mut weights = MaybeUninit::<[Weights; MAX_AXES]>::uninit();
-            let weights = weights.as_mut_ptr().cast::<Weights>();
-            let mut block = tensor.coefficients.start();
-            let mut verdict = None;
+        |tensor, point, &outputs, index| unsafe {
+            let rank = N::DEPTH.map_or(tensor.axes.len(), |depth| depth + usize::from(ROWS));
+            let (steps, fields) = (tensor.contraction.steps.get_unchecked(..rank), tensor.fields());
+            let mut weights = MaybeUninit::<[f64; MAX_AXES * 3 * MAX_WIDTH]>::uninit();
+            let weights = Weights { start: weights.as_mut_ptr().cast(), points: 1 };
+            let (mut offset, mut verdict) = (0, None);
             for k in 0..rank {
-                match tensor.axes.get_unchecked(k).jet_stencils::<S>(*point.add(k)) {
+                let axis = tensor.axes.get_unchecked(k);
+                std::hint::assert_unchecked(WIDTH == ANY_WIDTH || axis.basis.width() == WIDTH);
+                match axis.jet_stencils::<S>(*point.add(k)) {
                     Ok(stencils) => {
-                        *weights.add(k) = [stencils[0].weights, stencils[1].weights, stencils[2].weights];
-                        block = block.add(stencils[0].first * steps[k].stride);
+                        for order in 0..3 {
+                            *weights.at(k, order, 0).cast() = stencils[order].weights;
+                        }
+                        offset += stencils[0].first * steps[k].stride;
                     }
                     Err(miss) => verdict = Some(Verdict { axis: k, miss }.or_earlier(verdict)),
                 }
             }
             if let Some(verdict) = verdict {
-                return write_verdict(verdict, outputs);
+                return write_verdict(tensor, verdict, outputs, index);
             }
-
+            if ROWS {
+                along_rows::<S, S::One, N, WIDTH, 1>(tensor, |_| offset, weights, outputs, index);
+                return None;
+            }
             let mut jet = MaybeUninit::<N::Room<S::Quad>>::uninit();
             let jet = jet.as_mut_ptr().cast::<S::Quad>();
-            if ROWS {
-                N::jet::<S::Quad, WIDTH>(block, &steps[..depth], weights, jet);
-                let (mut slice, mut whole) =
-                    (MaybeUninit::<N::Room<S::One>>::uninit(), MaybeUninit::<N::Room<S::One>>::uninit());
-                let (slice, whole) = (slice.as_mut_ptr().cast::<S::One>(), whole.as_mut_ptr().cast::<S::One>());
-                for j in 0..steps[depth].width::<WIDTH>().clamp(1, MAX_WIDTH) {
-                    for term in 0..terms(depth) {
-                        *slice.add(term) = S::One::splat((*jet.add(term)).lane(j));
-                    }
-                    absorb(whole, slice, depth, &*weights.add(depth), j);
-                }
-                outputs.write(
-                    0,
-                    rank,
-                    |n| if n == depth { n } else { depth - 1 - n },
-                    |term| (*whole.add(term)).lane(0),
-                );
-            } else {
-                for first in (0..tensor.fields()).step_by(S::Quad::LANES) {
-                    N::jet::<S::Quad, WIDTH>(block.add(first), steps, weights, jet);
-                    for lane in 0..S::Quad::LANES.min(tensor.fields() - first) {
-                        outputs.write(first + lane, rank, |n| rank - 1 - n, |term| (*jet.add(term)).lane(lane));
-                    }
+            for first in (0..fields).step_by(S::Quad::LANES) {
+                N::jet::<S::Quad, WIDTH>(tensor.coefficients.start().add(offset + first), steps, weights, jet);
+                for lane in 0..S::Quad::LANES.min(fields - first) {
+                    outputs.write(
+                        index * fields + first + lane,
+                        rank,
+                        |n| rank - 1 - n,
+                        |term| (*jet.add(term)).lane(lane),
+                    );
                 }
             }
             None
@@ -245,10 +207,55 @@ unsafe fn evaluate<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
 }
 
 #[cold]
-fn write_verdict(verdict: Verdict, outputs: &mut JetOutputs) -> Option<usize> {
-    let parts = [(&mut outputs.values, false), (&mut outputs.gradients, true), (&mut outputs.hessians, true)];
-    for (part, is_derivative) in parts {
-        part.iter_mut().for_each(|part| part.fill(verdict.miss.result(is_derivative)));
+unsafe fn write_verdict(tensor: &Tensor, verdict: Verdict, outputs: JetOutputs, index: usize) -> Option<usize> {
+    for field in 0..tensor.fields() {
+        unsafe {
+            outputs.write(
+                index * tensor.fields() + field,
+                tensor.axes.len(),
+                |n| n,
+                |term| verdict.miss.result(term > 0),
+            )
+        };
     }
     verdict.is_refusal().then_some(verdict.axis)
+}
+
+/// For one field on up to four cubic axes.
+unsafe fn many<S: Isa, N: JetNest>(job: &Job, outputs: &JetOutputs, start: usize, end: usize) -> usize {
+    S::enter_with(
+        job,
+        outputs,
+        start,
+        end,
+        #[inline(always)]
+        |job, &outputs, mut start, end| unsafe {
+            let (tensor, lanes) = (job.tensor, S::Wide::LANES);
+            let mut weights = MaybeUninit::<Aligned<[S::Wide; 4 * 3 * MAX_WIDTH]>>::uninit();
+            let weights = Weights { start: weights.as_mut_ptr().cast(), points: lanes };
+            while start + lanes <= end {
+                let (mut offsets, mut indices) = (S::Wide::splat(0.0), Lanes::UNINIT);
+                for k in 0..N::DEPTH.map_or(0, |depth| depth + 1) {
+                    let (x, 0) = job.coordinates::<S::Wide>(k, start, lanes) else { return start };
+                    let axis = tensor.axes.get_unchecked(k);
+                    std::hint::assert_unchecked(axis.basis.width() == 4);
+                    let cells = axis.cells(x, 0);
+                    indices.set(cells);
+                    let orders = axis.basis.derivatives(&axis.knots, x, &indices, [0, 1, 2]);
+                    for order in 0..3 {
+                        for j in 0..4 {
+                            orders[order][j].spill(weights.at(k, order, j));
+                        }
+                    }
+                    offsets =
+                        cells.mul_add(S::Wide::splat(tensor.contraction.steps[k].stride as isize as f64), offsets);
+                }
+                indices.set(offsets);
+                let offset = |lane| indices.read::<S::Wide>(lane) as usize;
+                along_rows::<S, S::Wide, N, 4, MAX_LANES>(tensor, offset, weights, outputs, start);
+                start += lanes;
+            }
+            start
+        },
+    )
 }

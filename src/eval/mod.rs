@@ -12,13 +12,14 @@ mod contract;
 mod fused;
 mod grid;
 mod jet;
+mod jet_nest;
 mod nest;
 mod pieces;
 mod point;
 
 pub use batch::batch;
 pub use grid::grid;
-pub use jet::{JetOutputs, jet};
+pub use jet::{JetOutputs, jet, jet_batch};
 pub use point::point;
 #[cfg(feature = "capi")]
 pub use point::shortcut;
@@ -45,7 +46,7 @@ pub struct Tensor {
     kernels: fused::Kernels,
     general_kernel: point::Kernel,
     pieces: Option<Pieces>,
-    jet_kernel: jet::Kernel,
+    jet_kernels: jet::Kernels,
 }
 
 impl Tensor {
@@ -64,8 +65,8 @@ impl Tensor {
         if pieces.is_some() {
             pieces::take_over(&mut kernels);
         }
-        let (general_kernel, jet_kernel) = (dispatch!(S => point::general::<S> as _), jet::kernel(&contraction));
-        Self { axes, coefficients, contraction, kernels, general_kernel, pieces, jet_kernel }
+        let (general_kernel, jet_kernels) = (dispatch!(S => point::general::<S> as _), jet::Kernels::new(&contraction));
+        Self { axes, coefficients, contraction, kernels, general_kernel, pieces, jet_kernels }
     }
 
     pub fn bytes(&self) -> usize {

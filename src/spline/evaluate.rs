@@ -61,17 +61,44 @@ impl Spline {
         gradients: Option<&mut [f64]>,
         hessians: Option<&mut [f64]>,
     ) -> Result<()> {
-        let (tensor, ndim, nfields) = (self.tensor()?, self.ndim(), self.nfields());
-        check_len("coordinates", point.len(), ndim)?;
-        let parts = [
-            ("values", &values, 1),
-            ("gradient entries", &gradients, ndim),
-            ("Hessian entries", &hessians, ndim * ndim),
-        ];
-        for (what, part, per_field) in parts {
-            part.as_ref().map_or(Ok(()), |part| check_len(what, part.len(), nfields * per_field))?;
-        }
-        eval::jet(tensor, point, &mut JetOutputs { values, gradients, hessians })
+        let tensor = self.tensor()?;
+        check_len("coordinates", point.len(), self.ndim())?;
+        // SAFETY: the lengths were checked.
+        unsafe { eval::jet(tensor, point, &self.jet_outputs(1, values, gradients, hessians)?) }
+    }
+
+    /// As [`eval_vgh`](Self::eval_vgh) for the points `coordinates[axis][point]`, with the points as each output's first
+    /// dimension. Refused points are treated as in [`eval_batch_into`](Self::eval_batch_into).
+    pub fn eval_vgh_batch(
+        &self,
+        coordinates: &[ArrayView1<f64>],
+        values: Option<&mut [f64]>,
+        gradients: Option<&mut [f64]>,
+        hessians: Option<&mut [f64]>,
+    ) -> Result<()> {
+        let (tensor, count) = (self.tensor()?, self.count_points(coordinates)?);
+        // SAFETY: the lengths were checked.
+        unsafe { eval::jet_batch(tensor, coordinates, &self.jet_outputs(count, values, gradients, hessians)?) }
+    }
+
+    #[inline(always)]
+    fn jet_outputs(
+        &self,
+        points: usize,
+        values: Option<&mut [f64]>,
+        gradients: Option<&mut [f64]>,
+        hessians: Option<&mut [f64]>,
+    ) -> Result<JetOutputs> {
+        let (ndim, len) = (self.ndim(), points.saturating_mul(self.nfields()));
+        let start = |what, part: Option<&mut [f64]>, per_value| match part {
+            Some(part) => check_len(what, part.len(), len.saturating_mul(per_value)).map(|()| part.as_mut_ptr()),
+            None => Ok(std::ptr::null_mut()),
+        };
+        Ok(JetOutputs {
+            values: start("values", values, 1)?,
+            gradients: start("gradient entries", gradients, ndim)?,
+            hessians: start("Hessian entries", hessians, ndim * ndim)?,
+        })
     }
 
     /// `result[[point, field]]` for `points[[point, axis]]`: values, or with `orders` a partial derivative.
