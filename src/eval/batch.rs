@@ -29,7 +29,7 @@ pub fn batch(
     mut out: ArrayViewMut2<f64>,
 ) -> Result<()> {
     assert!(out.ncols() == tensor.fields());
-    let output = Output { start: out.as_mut_ptr(), point_stride: out.strides()[0], field_stride: out.strides()[1] };
+    let output = Output::new(out.as_mut_ptr(), out.strides()[0], out.strides()[1]);
     let job = Job::new(tensor, orders, coordinates, output, out.nrows());
     let rows = Rows::new(tensor);
     // SAFETY: the shapes are right.
@@ -181,10 +181,10 @@ impl<'a> Job<'a> {
                 rows.prefetch(tensor.coefficients.start(), &run.offsets[..count]);
             }
             let (located, output) =
-                (Located { count, offsets: run.offsets.as_ptr(), weights }, self.output.skip(start));
+                (Located { count, offsets: run.offsets.as_ptr(), weights }, self.output.onward(start));
             unsafe { tensor.contraction.run(tensor.coefficients.start(), &located, &output) };
             for (i, verdict) in bits(run.missed).filter_map(|i| Some((i, run.verdict(i)?))) {
-                unsafe { output.skip(i).fill(tensor.fields(), verdict.miss.result(*self.orders != VALUES)) };
+                unsafe { output.of(i).fill(tensor.fields(), verdict.miss.result(*self.orders != VALUES)) };
                 any_refused |= verdict.is_refusal();
             }
             start += count;

@@ -2,9 +2,11 @@
 //!
 //! Scattered points spend their time waiting for coefficients. A counting sort by the cells of the leading axes makes
 //! neighbours in time share cache lines and pages. Each point becomes a record that holds first its coordinates and
-//! then its results, and replaying the sort's cursors puts those back in the caller's order.
+//! then its results, and replaying the sort's cursors puts those back in the caller's order. Many fields are not
+//! worth moving twice: their records hold the point's index, and the results go straight to their place.
 
 use super::batch::{CACHED_BYTES, Column, Job, RUN, Rows};
+use super::contract::FEW_FIELDS;
 use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
 use crate::platform;
@@ -28,7 +30,8 @@ const MIN_LINES_IF_CACHED: usize = 48;
 /// The job's columns and output must have all its points.
 pub unsafe fn run(job: &Job, rows: Option<&Rows>) -> Option<bool> {
     let (tensor, count) = (job.tensor, job.count);
-    let record_len = tensor.axes.len().max(tensor.fields());
+    let (rank, fields) = (tensor.axes.len(), tensor.fields());
+    let record_len = if fields > FEW_FIELDS { rank + 1 } else { rank.max(fields) };
     if count < MIN_POINTS || !pays(tensor, count) {
         return None;
     }
@@ -180,13 +183,20 @@ impl Sort<'_> {
 
         let (rank, fields) = (job.tensor.axes.len(), job.tensor.fields());
         let (columns, results) = (job.columns, job.output);
-        self.visit(cursors, rank, move |point, k, slot| unsafe { *slot = *columns[k].at(point) });
+        let is_direct = fields > FEW_FIELDS;
+        self.visit(cursors, rank + usize::from(is_direct), move |point, k, slot| unsafe {
+            if is_direct && k == rank { *slot.cast() = point as u64 } else { *slot = *columns[k].at(point) }
+        });
         let (start, stride) = (self.records.get(), self.record_len as isize);
         let columns = std::array::from_fn(|k| Column { start: start.wrapping_add(k), stride });
-        let output = Output { start, point_stride: stride, field_stride: 1 };
+        let places = Some(Column { start: start.wrapping_add(rank), stride });
+        let output = if is_direct { Output { places, ..results } } else { Output::new(start, stride, 1) };
         let sorted = Job { columns, output, count: self.points.len(), ..*job };
         let firsts = cursors[0].map(|start| start / self.record_len);
         let any_refused = sorted.in_parallel(|points| unsafe { bins.evaluate(&sorted, &firsts, points, rows) });
+        if is_direct {
+            return any_refused;
+        }
         self.visit(cursors, fields, move |point, field, slot| unsafe {
             *results.skip(point).start.offset(field as isize * results.field_stride) = *slot;
         });

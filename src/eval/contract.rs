@@ -8,7 +8,7 @@ use super::Output;
 use super::nest::{ANY_WIDTH, AXIS_PITCH, GROUP, Nest, Step, with_depth};
 use crate::MAX_AXES;
 use crate::axis::{MAX_WIDTH, Stencil};
-use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch};
+use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch};
 use std::mem::MaybeUninit;
 
 /// Points whose cells and weights are known.
@@ -35,6 +35,9 @@ pub unsafe fn store_stencil(stencil: &Stencil, to: *mut f64) {
         unsafe { *to.add(j * GROUP) = stencil.weights[j] };
     }
 }
+
+/// With more fields than this, the kernel heeds `Output::places`.
+pub const FEW_FIELDS: usize = 4;
 
 type Kernel = unsafe fn(&Contraction, *const f64, &Located, &Output);
 
@@ -93,7 +96,7 @@ fn choose<S: Isa>(rank: usize, fields: usize, width: usize) -> Kernel {
         2 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, S::Oct, N, 2>),
         3 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, Pack<S::Quad, 3>, N, 3>),
         4 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, Pack<S::Oct, 2>, N, 4>),
-        2..=4 => for_fields::<S, S::Quad>(rank, width),
+        2..=FEW_FIELDS => for_fields::<S, S::Quad>(rank, width),
         _ if fields.is_multiple_of(4 * S::Wide::LANES) => for_fields::<S, Pack<S::Wide, 4>>(rank, width),
         _ => for_fields::<S, S::Wide>(rank, width),
     }
@@ -210,10 +213,12 @@ unsafe fn across_fields<S: Isa, V: Vector, N: Nest, const WIDTH: usize>(
             for i in 0..points.count {
                 let block = coefficients.add(*points.offsets.add(i));
                 let weights = points.weights.add(weights_index(shape.rank, i));
-                let mut field = 0;
+                let (mut field, output) = (0, output.of(i));
+                prefetch(output.start);
                 while field < shape.fields {
-                    let results = N::sum::<V, WIDTH>(block.add(field), shape.steps(), weights);
-                    let to = output.skip(i).start.offset(field as isize * output.field_stride);
+                    // Hiding the address stops the compiler from keeping one for every node of the block in memory.
+                    let results = N::sum::<V, WIDTH>(std::hint::black_box(block.add(field)), shape.steps(), weights);
+                    let to = output.start.offset(field as isize * output.field_stride);
                     results.store_strided(to, output.field_stride, V::LANES.min(shape.fields - field));
                     field += V::LANES;
                 }

@@ -46,11 +46,7 @@ pub fn grid(
     if out.len() > levels.iter().map(|level| level.used.len()).product::<usize>() * fields {
         levels.sort_by_key(|level| (level.len() > 1, Reverse(level.out_stride.unsigned_abs())));
     }
-    let output = Output {
-        start: out.as_mut_ptr(),
-        point_stride: levels[rank - 1].out_stride,
-        field_stride: out.strides()[rank],
-    };
+    let output = Output::new(out.as_mut_ptr(), levels[rank - 1].out_stride, out.strides()[rank]);
     Job::new(tensor, levels, output, *orders != VALUES)?.run()?;
     match refusal {
         None => Ok(()),

@@ -22,11 +22,13 @@ pub struct JetOutputs {
 // SAFETY: tasks write to different points.
 unsafe impl Sync for JetOutputs {}
 
+/// Evaluates whole vectors of the points `start..end` until one has a point outside, and returns where it stopped.
+type BatchKernel = unsafe fn(&Job, &JetOutputs, usize, usize) -> usize;
+
 pub struct Kernels {
     /// Takes the coordinates and the point's index in the outputs, and returns the axis that refuses it, if one does.
     one: unsafe fn(&Tensor, *const f64, &JetOutputs, usize) -> Option<usize>,
-    /// Evaluates whole vectors of the points `start..end` until one has a point outside, and returns where it stopped.
-    many: Option<unsafe fn(&Job, &JetOutputs, usize, usize) -> usize>,
+    many: Option<BatchKernel>,
 }
 
 impl Kernels {
@@ -61,7 +63,7 @@ pub unsafe fn jet(tensor: &Tensor, point: &[f64], outputs: &JetOutputs) -> Resul
 /// # Safety
 /// The outputs must have room for the points.
 pub unsafe fn jet_batch(tensor: &Tensor, coordinates: &[ArrayView1<f64>], outputs: &JetOutputs) -> Result<()> {
-    let nowhere = Output { start: std::ptr::null_mut(), point_stride: 0, field_stride: 0 };
+    let nowhere = Output::new(std::ptr::null_mut(), 0, 0);
     let job = Job::new(tensor, &[1; MAX_AXES], coordinates, nowhere, coordinates[0].len());
     let any_refused = job.in_parallel(|points| {
         let (mut start, mut point, mut any_refused) = (points.start, [0.0; MAX_AXES], false);

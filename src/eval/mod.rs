@@ -120,12 +120,36 @@ struct Output {
     start: *mut f64,
     point_stride: isize,
     field_stride: isize,
+    /// For points that were reordered, the bits of each one's index. Only tables of many fields have this.
+    places: Option<batch::Column>,
 }
 
 // SAFETY: tasks write to different points.
 unsafe impl Sync for Output {}
 
 impl Output {
+    fn new(start: *mut f64, point_stride: isize, field_stride: isize) -> Self {
+        Self { start, point_stride, field_stride, places: None }
+    }
+
+    /// From this point on, with regard to `places`.
+    #[inline(always)]
+    fn onward(self, point: usize) -> Self {
+        match self.places {
+            None => self.skip(point),
+            Some(places) => Self { places: Some(batch::Column { start: places.at(point), ..places }), ..self },
+        }
+    }
+
+    /// That of one point, with regard to `places`.
+    ///
+    /// # Safety
+    /// The point must have a place.
+    #[inline(always)]
+    unsafe fn of(self, point: usize) -> Self {
+        self.skip(self.places.map_or(point, |places| unsafe { *places.at(point).cast::<u64>() } as usize))
+    }
+
     #[inline(always)]
     fn skip(self, points: usize) -> Self {
         Self { start: self.start.wrapping_offset(points as isize * self.point_stride), ..self }

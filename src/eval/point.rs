@@ -66,7 +66,7 @@ pub unsafe fn general<S: Isa>(tensor: &Tensor, orders: &Orders, point: *const f6
                     Err(miss) => verdict = Some(Verdict { axis: k, miss }.or_earlier(verdict)),
                 }
             }
-            let output = Output { start: values, point_stride: 0, field_stride: 1 };
+            let output = Output::new(values, 0, 1);
             if let Some(verdict) = verdict {
                 output.fill(tensor.fields(), verdict.miss.result(*orders != VALUES));
                 return verdict.is_refusal().then_some(verdict.axis as u8);
