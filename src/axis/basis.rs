@@ -11,7 +11,7 @@
 
 use super::guarded;
 use super::knots::Knots;
-use crate::simd::{Lanes, Points, Vector};
+use crate::simd::{Lanes, Points, Vector, prefetch_far};
 use crate::storage::{Buffer, Shared};
 use crate::{Method, Result};
 
@@ -61,6 +61,15 @@ impl Basis {
     /// How many more coefficients than knots there are at each end.
     pub fn margin(&self) -> usize {
         (self.width() - 1) / 2
+    }
+
+    /// Starts loading what `weights` will read for a cell.
+    #[inline(always)]
+    pub fn prefetch(&self, knots: &Knots, cell: usize) {
+        match self {
+            Self::Cubic(table) => prefetch_far(table.as_ptr().wrapping_add(cell)),
+            _ => prefetch_far(knots.ascending().as_ptr().wrapping_add(cell)),
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -98,6 +98,12 @@ impl Knots {
         unsafe { self.search.cells(&self.values, x) }
     }
 
+    /// Starts loading what `cells` will read.
+    #[inline(always)]
+    pub fn prefetch<V: Points>(&self, x: V) {
+        self.search.prefetch(x);
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(self.ascending()) + self.search.bytes()
     }

@@ -7,7 +7,7 @@
 
 use super::guarded;
 use crate::Result;
-use crate::simd::{Lanes, MAX_LANES, Points};
+use crate::simd::{Lanes, MAX_LANES, Points, prefetch_far};
 use crate::storage::{Buffer, Shared};
 use std::hint::select_unpredictable;
 
@@ -85,11 +85,8 @@ impl Search {
     #[inline(always)]
     pub unsafe fn cells<V: Points>(&self, knots: &[f64], x: V) -> V {
         let mut bits = Lanes::UNINIT;
-        bits.set_bits(x - V::splat(self.buckets.low) + V::splat(self.buckets.offset));
-        let origin = self.table.as_ptr().with_addr(self.origin);
-        let entry =
-            |lane: usize| origin.wrapping_add((unsafe { bits.read::<V>(lane) } >> self.buckets.shift) as usize).cast();
-        let [first, next_knot] = unsafe { V::columns(entry) };
+        bits.set_bits(self.shifted(x));
+        let [first, next_knot] = unsafe { V::columns(|lane| self.entry(bits.read::<V>(lane))) };
         if self.window == 2 {
             return first + x.is_at_least(next_knot);
         }
@@ -109,6 +106,22 @@ impl Search {
             *found = f64::from(cell as i32);
         }
         unsafe { V::load(cells.as_ptr()) }
+    }
+
+    #[inline(always)]
+    pub fn prefetch<V: Points>(&self, x: V) {
+        let shifted = self.shifted(x);
+        (0..V::LANES).for_each(|lane| prefetch_far(self.entry(shifted.lane(lane).to_bits())));
+    }
+
+    #[inline(always)]
+    fn shifted<V: Points>(&self, x: V) -> V {
+        x - V::splat(self.buckets.low) + V::splat(self.buckets.offset)
+    }
+
+    #[inline(always)]
+    fn entry(&self, bits: u64) -> *const f64 {
+        self.table.as_ptr().with_addr(self.origin).wrapping_add((bits >> self.buckets.shift) as usize).cast()
     }
 
     pub fn bytes(&self) -> usize {

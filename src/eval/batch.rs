@@ -15,6 +15,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub const RUN: usize = 32;
 /// Tables above this size miss the second-level cache.
 pub const CACHED_BYTES: usize = 3 << 19;
+/// The tables of an axis with more knots than this miss it too.
+pub const CACHED_KNOTS: usize = 1 << 15;
 /// A block of more rows than this overlaps its own misses.
 const MAX_PREFETCHED_ROWS: usize = 16;
 /// How many points ahead coordinates and results are prefetched. The processor stops at each page.
@@ -159,7 +161,8 @@ impl<'a> Job<'a> {
     #[inline(always)]
     unsafe fn by_runs<S: Isa>(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
         let tensor = self.tensor;
-        let fused = tensor.kernels.batches[usize::from(*self.orders != VALUES)].filter(|_| rows.is_none());
+        let is_cached = rows.is_none() && tensor.axes.iter().all(|axis| axis.knots.len() <= CACHED_KNOTS);
+        let fused = tensor.kernels.batches[usize::from(*self.orders != VALUES)].filter(|_| is_cached);
         let mut weights = MaybeUninit::<Aligned<[f64; RUN * MAX_AXES * MAX_WIDTH]>>::uninit();
         let weights = weights.as_mut_ptr().cast::<f64>();
         let mut run = Run { offsets: [0; RUN], missed: 0, verdicts: [MaybeUninit::uninit(); RUN] };
@@ -244,13 +247,24 @@ impl<'a> Job<'a> {
             ([MaybeUninit::<V>::uninit(); RUN / MIN_LANES], [const { Lanes::UNINIT }; RUN / MIN_LANES]);
         run.offsets = [0; RUN];
         for (k, (axis, step)) in axes.iter().zip(&self.tensor.contraction.steps).enumerate() {
-            let (order, mut outside) = (usize::from(self.orders[k]), 0);
+            let (order, mut outside, is_long) = (usize::from(self.orders[k]), 0, axis.knots.len() > CACHED_KNOTS);
             let weights = |point| unsafe { weights.add(weights_index(axes.len(), point) + k * AXIS_PITCH) };
             unsafe {
                 for v in 0..vectors {
                     let (inside, mask) = self.coordinates(k, start + v * V::LANES, V::LANES.min(count - v * V::LANES));
-                    cells[v].set(axis.cells(*x[v].write(inside), order));
+                    x[v].write(inside);
                     outside |= mask << (v * V::LANES);
+                    if is_long {
+                        axis.knots.prefetch(inside);
+                    }
+                }
+                for v in 0..vectors {
+                    cells[v].set(axis.cells(x[v].assume_init(), order));
+                    for lane in 0..if is_long { V::LANES } else { 0 } {
+                        let cell = cells[v].read::<V>(lane) as usize;
+                        axis.basis.prefetch(&axis.knots, cell);
+                        prefetch_far(self.tensor.coefficients.start().wrapping_add(cell * step.stride + 2));
+                    }
                 }
                 for v in 0..vectors {
                     let found = axis.basis.weights(&axis.knots, x[v].assume_init(), &cells[v], order);

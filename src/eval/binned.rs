@@ -5,7 +5,7 @@
 //! then its results, and replaying the sort's cursors puts those back in the caller's order. Many fields are not
 //! worth moving twice: their records hold the point's index, and the results go straight to their place.
 
-use super::batch::{CACHED_BYTES, Column, Job, RUN, Rows};
+use super::batch::{CACHED_BYTES, CACHED_KNOTS, Column, Job, RUN, Rows};
 use super::contract::FEW_FIELDS;
 use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
@@ -65,10 +65,17 @@ fn lines_per_point(tensor: &Tensor) -> usize {
 }
 
 fn pays(tensor: &Tensor, count: usize) -> bool {
-    let bytes = size_of_val(tensor.coefficients());
-    let lines = lines_per_point(tensor);
-    let is_dense = count.saturating_mul(lines) >= bytes / 128;
-    is_dense && if bytes > 4 * CACHED_BYTES { true } else { lines >= MIN_LINES_IF_CACHED && bytes > 1 << 17 }
+    let (bytes, lines) = (size_of_val(tensor.coefficients()), lines_per_point(tensor));
+    let touched = count.saturating_mul(lines);
+    if tensor.axes[0].knots.len() > CACHED_KNOTS {
+        // Finding the bins would itself wait on memory.
+        false
+    } else if bytes > 4 * CACHED_BYTES {
+        // Sharing pages is enough, for a miss in the address translation costs more than one in the cache.
+        touched >= bytes / 2048
+    } else {
+        lines >= MIN_LINES_IF_CACHED && bytes > 1 << 17 && touched >= bytes / 128
+    }
 }
 
 /// A point's bin is the offset that its leading axes give, less the low bits.

@@ -194,8 +194,8 @@ impl LineMap for CubicSolver {
                 let (value, moment) = (y.get(i), m.get(i));
                 let (far_value, far_moment) =
                     if lean < 0.0 { (previous, m.get(i - 1)) } else { (y.get(i + 1), m.get(i + 1)) };
-                let tilt = (far_value - value + moment).mul_add(V::splat(lean.abs()), far_moment * V::splat(-far));
-                y.set(i, value + (tilt - moment));
+                let bend = moment.mul_add(V::splat(lean.abs() - 1.0), far_moment * V::splat(-far));
+                y.set(i, value + (far_value - value).mul_add(V::splat(lean.abs()), bend));
                 previous = value;
             }
             y.set(last, y.get(last) - m.get(last));
