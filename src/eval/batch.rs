@@ -16,7 +16,7 @@ pub const RUN: usize = 32;
 /// Tables above this size miss the second-level cache.
 pub const CACHED_BYTES: usize = 3 << 19;
 /// The tables of an axis with more knots than this miss it too.
-pub const CACHED_KNOTS: usize = 1 << 15;
+pub const CACHED_KNOTS: usize = 1 << 17;
 /// A block of more rows than this overlaps its own misses.
 const MAX_PREFETCHED_ROWS: usize = 16;
 /// How many points ahead coordinates and results are prefetched. The processor stops at each page.
