@@ -1,0 +1,110 @@
+//! A result's bits depend on neither the number of threads, nor its place in a batch, nor the layout of the table.
+
+use crate::large::model;
+use crate::support::compare::batch;
+use crate::support::{Layout, Model, Random, bits, with_threads};
+use gridspline::{Method, Spline};
+
+/// Mostly inside, so that both the fused and the general kernels take some.
+fn points(random: &mut Random, model: &Model, count: usize) -> Vec<Vec<f64>> {
+    (0..count)
+        .map(|_| if random.one_in(50) { random.point_anywhere(model) } else { random.point_inside(model) })
+        .collect()
+}
+
+fn batch_bits(spline: &Spline, orders: &[usize], points: &[Vec<f64>], layout: Layout) -> Vec<u64> {
+    bits(&batch(spline, orders, &Vec::from_iter(points.iter().map(Vec::as_slice)), [layout; 2]).0)
+}
+
+fn bits_one_by_one(spline: &Spline, orders: &[usize], points: &[Vec<f64>]) -> Vec<u64> {
+    let mut values = vec![0.0; points.len() * spline.nfields()];
+    for (point, values) in points.iter().zip(values.chunks_mut(spline.nfields())) {
+        spline.eval_derivative(orders, point, values).ok();
+    }
+    bits(&values)
+}
+
+#[test]
+fn a_point_gives_the_same_bits_alone_and_anywhere_in_a_batch() {
+    let random = &mut Random(1);
+    for i in 0..60 {
+        let sizes: Vec<_> = (0..=i % 5).map(|_| 2 + random.below(4)).collect();
+        let model = random.model(&sizes, [1, 1, 3, 9][i % 4]);
+        let (spline, points) = (model.build(Layout::C), points(random, &model, 150));
+        for orders in [vec![0; sizes.len()], random.orders(&model)] {
+            let alone = bits_one_by_one(&spline, &orders, &points);
+            for skipped in [0, 1, 5, 31, 147] {
+                let found = batch_bits(&spline, &orders, &points[skipped..], random.choose(&Layout::ALL));
+                assert!(found == alone[skipped * model.fields()..], "{orders:?} from {skipped} on {:?}", model.axes);
+            }
+        }
+    }
+}
+
+/// On a table in the cache, one that is prefetched, and two that sort their points.
+#[test]
+fn large_batches_give_the_bits_of_single_points_on_any_number_of_threads() {
+    let random = &mut Random(2);
+    let shapes =
+        [(&[9, 8, 7][..], 2, 50_003), (&[60, 61, 62], 1, 50_003), (&[95, 94, 93], 1, 90_001), (&[30, 28], 33, 5_001)];
+    for (sizes, fields, count) in shapes {
+        let model = model(random, sizes, Method::Cubic, fields);
+        let (spline, orders) = (model.build(Layout::C), vec![fields % 2; sizes.len()]);
+        let mut points = points(random, &model, count);
+        let alone = bits_one_by_one(&spline, &orders, &points);
+        for (threads, layout) in [(1, Layout::C), (2, Layout::Fortran), (5, Layout::Reversed)] {
+            let found = with_threads(threads, || batch_bits(&spline, &orders, &points, layout));
+            assert!(found == alone, "{sizes:?} on {threads} threads");
+        }
+        // Points that come in order are not sorted again.
+        points.truncate(5000);
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        assert!(batch_bits(&spline, &orders, &points, Layout::C) == bits_one_by_one(&spline, &orders, &points));
+    }
+}
+
+#[test]
+fn fits_refits_and_grids_give_the_same_bits_on_any_number_of_threads_and_from_any_layout() {
+    let random = &mut Random(3);
+    let model = model(random, &[67, 70, 73], Method::Cubic, 2);
+    let run = |threads, layout| {
+        with_threads(threads, || {
+            let mut spline = model.build(layout);
+            spline.set_method(1, Method::Linear).unwrap();
+            bits(&spline.eval_grid(Some(&[1, 0, 2]), &model.knots()).unwrap())
+        })
+    };
+    let serial = run(1, Layout::C);
+    for (threads, layout) in [(2, Layout::Fortran), (3, Layout::Reversed), (7, Layout::Strided)] {
+        assert!(run(threads, layout) == serial, "{threads} threads, {layout:?}");
+    }
+}
+
+#[test]
+fn threads_may_share_a_spline() {
+    let random = &mut Random(4);
+    let model = model(random, &[9, 8, 7], Method::Cubic, 1);
+    let (spline, points) = (model.build(Layout::C), points(random, &model, 50_003));
+    let alone = bits_one_by_one(&spline, &[0; 3], &points);
+    with_threads(3, || {
+        std::thread::scope(|scope| {
+            for layout in Layout::ALL {
+                let (spline, points, alone) = (&spline, &points, &alone);
+                scope.spawn(move || assert!(batch_bits(spline, &[0; 3], points, layout) == *alone));
+            }
+        })
+    });
+}
+
+#[test]
+fn a_clone_gives_the_same_bits_and_is_independent() {
+    let random = &mut Random(5);
+    let mut model = model(random, &[6, 7], Method::Cubic, 2);
+    let (mut spline, points) = (model.build(Layout::C), points(random, &model, 40));
+    let (clone, before) = (spline.clone(), bits_one_by_one(&spline, &[0; 2], &points));
+    model.values *= 2.0;
+    model.fit(&mut spline, Layout::C);
+    assert_ne!(bits_one_by_one(&spline, &[0; 2], &points), before);
+    drop(spline);
+    assert_eq!(bits_one_by_one(&clone, &[0; 2], &points), before);
+}
