@@ -4,7 +4,7 @@ use super::gspl_spline;
 use crate::error::ensure;
 use crate::storage::element_count;
 use crate::{Error, MAX_AXES, Result, Spline};
-use ndarray::{ArrayView, ArrayView1, ArrayViewMut, Axis, Dimension, Ix1, RawArrayViewMut, ShapeBuilder};
+use ndarray::{ArrayView, ArrayView1, ArrayViewMut, Axis, Dimension, Ix1, RawArrayView, ShapeBuilder};
 
 #[cold]
 fn bad_pointer(name: &str, is_null: bool) -> Error {
@@ -102,7 +102,7 @@ pub unsafe fn view<'a, D: Dimension>(
     shape: D,
     strides: *const isize,
 ) -> Result<ArrayView<'a, f64, D>> {
-    unsafe { raw_view(name, start.cast_mut(), shape, strides).map(|raw| raw.deref_into_view()) }
+    unsafe { raw_view(name, start, shape, strides).map(|raw| raw.deref_into_view()) }
 }
 
 /// An output array, whose elements must be distinct. NULL strides mean C order.
@@ -113,43 +113,50 @@ pub unsafe fn view_mut<'a, D: Dimension>(
     strides: *const isize,
 ) -> Result<ArrayViewMut<'a, f64, D>> {
     let raw = unsafe { raw_view(name, start, shape, strides) }?;
-    if !strides.is_null() && !raw.is_empty() {
-        let long = || {
-            raw.shape()
-                .iter()
-                .zip(raw.strides())
-                .map(|(&len, s)| (s.unsigned_abs(), len))
-                .enumerate()
-                .filter(|(_, (_, len))| *len > 1)
-        };
-        for (k, (stride, _)) in long() {
-            let inner = long().filter(|&(j, (other, _))| (other, j) < (stride, k));
-            let reach: usize = inner.map(|(_, (other, len))| other * (len - 1)).sum();
-            ensure!(
-                stride > reach,
-                InvalidArgument,
-                "the strides {:?} of `{name}` make its elements overlap",
-                raw.strides()
-            );
-        }
+    if strides.is_null() || raw.is_empty() {
+        return Ok(unsafe { ArrayViewMut::from_shape_ptr(raw.raw_dim(), raw.as_ptr().cast_mut()) });
     }
-    Ok(unsafe { raw.deref_into_view_mut() })
+    let long = || {
+        raw.shape()
+            .iter()
+            .zip(raw.strides())
+            .map(|(&len, s)| (s.unsigned_abs(), len))
+            .enumerate()
+            .filter(|(_, (_, len))| *len > 1)
+    };
+    for (k, (stride, _)) in long() {
+        let inner = long().filter(|&(j, (other, _))| (other, j) < (stride, k));
+        let reach: usize = inner.map(|(_, (other, len))| other * (len - 1)).sum();
+        ensure!(
+            stride > reach,
+            InvalidArgument,
+            "the strides {:?} of `{name}` make its elements overlap",
+            raw.strides()
+        );
+    }
+    // Only now may it be mutable: ndarray requires distinct elements of any mutable view, even a raw one.
+    let (mut ascending, mut steps) = (raw.clone(), D::zeros(raw.ndim()));
+    let reversed = || (0..raw.ndim()).filter(|&k| raw.strides()[k] < 0).map(Axis);
+    reversed().for_each(|axis| ascending.invert_axis(axis));
+    (0..raw.ndim()).for_each(|k| steps[k] = raw.strides()[k].unsigned_abs());
+    let mut view = unsafe { ArrayViewMut::from_shape_ptr(raw.raw_dim().strides(steps), ascending.as_ptr().cast_mut()) };
+    reversed().for_each(|axis| view.invert_axis(axis));
+    Ok(view)
 }
 
 unsafe fn raw_view<D: Dimension>(
     name: &str,
-    mut start: *mut f64,
+    mut start: *const f64,
     shape: D,
     strides: *const isize,
-) -> Result<RawArrayViewMut<f64, D>> {
+) -> Result<RawArrayView<f64, D>> {
     element_count(shape.slice().iter().map(|&len| len.max(1)))?;
     if shape.size() == 0 {
-        let no_steps = D::zeros(shape.ndim());
-        return Ok(unsafe { RawArrayViewMut::from_shape_ptr(shape.strides(no_steps), std::ptr::dangling_mut()) });
+        return Ok(unsafe { RawArrayView::from_shape_ptr(shape, std::ptr::dangling()) });
     }
     check(name, start)?;
     if strides.is_null() {
-        return Ok(unsafe { RawArrayViewMut::from_shape_ptr(shape, start) });
+        return Ok(unsafe { RawArrayView::from_shape_ptr(shape, start) });
     }
     let strides = unsafe { slice("strides", strides, shape.ndim()) }?;
     // ndarray wants the lowest address and positive strides, and then turns axes round.
@@ -164,7 +171,7 @@ unsafe fn raw_view<D: Dimension>(
         );
         start = start.wrapping_offset(stride.min(0) * (shape[k] - 1) as isize);
     }
-    let mut raw = unsafe { RawArrayViewMut::from_shape_ptr(shape.strides(steps), start) };
+    let mut raw = unsafe { RawArrayView::from_shape_ptr(shape.strides(steps), start) };
     (0..strides.len()).filter(|&k| strides[k] < 0).for_each(|k| raw.invert_axis(Axis(k)));
     Ok(raw)
 }
