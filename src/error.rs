@@ -17,7 +17,7 @@ pub enum Error {
     #[error("{0}")]
     InvalidData(String),
     /// A coordinate lies outside the table, and the axis does not extrapolate to it.
-    #[error("{}axis {axis}: the coordinate {value:?} is outside the range [{low:?}, {high:?}]", prefix(*.point))]
+    #[error("{}axis {axis}: the coordinate {} is outside the range [{low:?}, {high:?}]", prefix(*.point), number(*.value))]
     #[non_exhaustive]
     OutOfRange {
         /// The first such point of a batch, or its position among a grid's coordinates on `axis`.
@@ -64,6 +64,11 @@ macro_rules! ensure {
     };
 }
 pub(crate) use ensure;
+
+/// As `{:?}`, which compares the number and so raises the invalid exception on a NaN. A host may trap that.
+pub(crate) fn number(value: f64) -> String {
+    if value.is_nan() { "NaN".into() } else { format!("{value:?}") }
+}
 
 /// `(2, 0, 5)`, for a message.
 pub(crate) fn tuple(numbers: impl IntoIterator<Item = usize>) -> String {

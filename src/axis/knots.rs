@@ -1,7 +1,7 @@
 //! An axis's knots, checked and put in ascending order.
 
 use super::search::Search;
-use crate::error::ensure;
+use crate::error::{ensure, number};
 use crate::simd::Points;
 use crate::storage::{Buffer, Shared};
 use crate::{End, Result};
@@ -115,7 +115,8 @@ fn check(axis: usize, knots: &[f64]) -> Result<bool> {
         ensure!(
             knot.abs().to_bits() <= MAX_MAGNITUDE.to_bits(),
             InvalidData,
-            "axis {axis}, knot {i} is {knot:?}: knots must be finite, and at most {MAX_MAGNITUDE:e} in magnitude"
+            "axis {axis}, knot {i} is {}: knots must be finite, and at most {MAX_MAGNITUDE:e} in magnitude",
+            number(knot)
         );
     }
     let descending = knots.len() > 1 && knots[1] < knots[0];
