@@ -94,13 +94,16 @@ pub fn refit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) 
     }
     let (old_plan, magnitude) = (fitted.plan.clone(), fitted.table.magnitude);
     let plan = Plan::new(settings, Some((before, &old_plan)))?;
-    let (mut old_fit, mut fit) = (old_plan.prepare(before)?, plan.prepare(settings)?);
+    let mut fit = plan.prepare(settings)?;
+    // On the same bases the new fit can undo the old one, which saves a second set of scratch.
+    let same_bases = before.axes.iter().zip(&settings.axes).all(|(old, new)| old.method == new.method);
+    let mut old_fit = (!same_bases).then(|| old_plan.prepare(before)).transpose()?;
     let resized = (plan.shape != old_plan.shape).then(|| plan.allocate()).transpose()?;
     let mut coefficients = match fit.cannot_overflow(magnitude) {
         true => take_coefficients(slot),
         false => fitted.tensor.try_clone()?.into_coefficients(),
     };
-    old_fit.recover_values(&mut coefficients);
+    old_fit.as_mut().unwrap_or(&mut fit).recover_values(&mut coefficients);
     if let Some(mut resized) = resized {
         table::copy(&old_plan.interior(&mut coefficients).view(), &mut plan.interior(&mut resized));
         coefficients = resized;
