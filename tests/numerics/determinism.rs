@@ -1,8 +1,9 @@
 //! A result's bits depend on neither the number of threads, nor its place in a batch, nor the layout of the table.
 
 use crate::large::model;
-use crate::support::compare::batch;
+use crate::support::compare::{batch, vgh_batch};
 use crate::support::{Layout, Model, Random, bits, with_threads};
+use gridspline::ndarray::{Array2, ArrayView1, Axis};
 use gridspline::{Method, Spline};
 
 /// Mostly inside, so that both the fused and the general kernels take some.
@@ -16,12 +17,54 @@ fn batch_bits(spline: &Spline, orders: &[usize], points: &[Vec<f64>], layout: La
     bits(&batch(spline, orders, &Vec::from_iter(points.iter().map(Vec::as_slice)), [layout; 2]).0)
 }
 
+/// Each point in a batch of its own.
 fn bits_one_by_one(spline: &Spline, orders: &[usize], points: &[Vec<f64>]) -> Vec<u64> {
-    let mut values = vec![0.0; points.len() * spline.nfields()];
-    for (point, values) in points.iter().zip(values.chunks_mut(spline.nfields())) {
-        spline.eval_derivative(orders, point, values).ok();
+    let mut values = Array2::zeros((points.len(), spline.nfields()));
+    for (point, out) in points.iter().zip(values.axis_chunks_iter_mut(Axis(0), 1)) {
+        spline.eval_batch_into(Some(orders), &Vec::from_iter(point.chunks(1).map(ArrayView1::from)), out).ok();
     }
     bits(&values)
+}
+
+/// Values, gradients and Hessians.
+fn vgh_bits(spline: &Spline, points: &[Vec<f64>]) -> [Vec<u64>; 3] {
+    let (parts, _) = vgh_batch(spline, &Vec::from_iter(points.iter().map(Vec::as_slice)), Layout::C);
+    parts.each_ref().map(bits)
+}
+
+#[test]
+fn a_single_call_inside_the_table_gives_the_bits_of_a_batch() {
+    let random = &mut Random(6);
+    for i in 0..60 {
+        let sizes: Vec<_> = (0..=i % 5).map(|_| 2 + random.below(4)).collect();
+        let model = random.model(&sizes, [1, 1, 3, 9][i % 4]);
+        let (spline, points) = (model.build(Layout::C), Vec::from_iter((0..33).map(|_| random.point_inside(&model))));
+        for orders in [vec![0; sizes.len()], random.orders(&model)] {
+            let mut values = vec![0.0; points.len() * model.fields()];
+            for (point, values) in points.iter().zip(values.chunks_mut(model.fields())) {
+                spline.eval_derivative(&orders, point, values).unwrap();
+            }
+            assert!(
+                bits(&values) == batch_bits(&spline, &orders, &points, Layout::C),
+                "{orders:?} on {:?}",
+                model.axes
+            );
+        }
+    }
+}
+
+#[test]
+fn vgh_gives_the_same_bits_anywhere_in_a_batch_and_on_any_number_of_threads() {
+    let random = &mut Random(7);
+    for (rank, fields, count) in [(1, 1, 999), (2, 1, 999), (3, 1, 30_003), (4, 1, 999), (5, 1, 99), (2, 5, 30_003)] {
+        let model = model(random, &vec![4; rank], Method::Cubic, fields);
+        let (spline, points) = (model.build(Layout::C), points(random, &model, count));
+        let whole = with_threads(1, || vgh_bits(&spline, &points));
+        for skipped in [3, count - 1] {
+            let rest = with_threads(3, || vgh_bits(&spline, &points[skipped..]));
+            assert!(whole.iter().zip(rest).all(|(whole, rest)| whole.ends_with(&rest)), "rank {rank}, from {skipped}");
+        }
+    }
 }
 
 #[test]

@@ -47,6 +47,7 @@ fn every_evaluation_needs_a_fit() {
     assert_eq!(spline.eval_vgh(&[0.5], None, None, None), Err(Error::NotFitted));
     assert_eq!(spline.eval_batch(None, &array![[0.5]]), Err(Error::NotFitted));
     assert_eq!(spline.eval_grid(None, &[[0.5]]), Err(Error::NotFitted));
+    assert_eq!(spline.eval_vgh_batch(&[ArrayView1::from(&[0.5])], None, None, None), Err(Error::NotFitted));
 }
 
 #[test]
@@ -62,6 +63,7 @@ fn arrays_of_the_wrong_size_are_named() {
     let ([two, three], mut out) = ([&[0.5; 2][..], &[0.5; 3]].map(ArrayView1::from), Array2::zeros((2, 3)));
     assert_refused(spline.eval_batch_into(None, &[two, three], out.view_mut()), ARGUMENT, &["axis 1"]);
     assert_refused(spline.eval_batch_into(None, &[three; 2], out.view_mut()), ARGUMENT, &["(2, 3)", "(3, 3)"]);
+    assert_refused(spline.eval_vgh_batch(&[two; 2], None, Some(&mut [0.0; 6]), None), ARGUMENT, &["gradient", "12"]);
 }
 
 #[test]

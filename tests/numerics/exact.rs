@@ -1,7 +1,7 @@
 //! Splines whose answers come from exact rational arithmetic. Each tolerance in the file is 1024 epsilons of the
 //! spline's local size. Run with `--nocapture` to see the worst errors.
 
-use crate::support::compare::Comparison;
+use crate::support::compare::{Comparison, Query};
 use crate::support::reference::Expected;
 use crate::support::{AxisModel, EPSILONS, Layout, Model, Reference};
 use gridspline::ndarray::ArrayD;
@@ -12,7 +12,7 @@ struct Case {
     name: String,
     model: Model,
     /// Each one's orders, point and answer.
-    queries: Vec<(Vec<usize>, (Vec<f64>, Expected))>,
+    queries: Vec<(Vec<usize>, Query)>,
 }
 
 fn list<T>(json: &Value, item: impl FnMut(&Value) -> T) -> Vec<T> {
@@ -81,7 +81,7 @@ fn compare(way: &str, layout: Layout, build: impl Fn(&mut Model) -> Spline) {
         for (orders, query) in &queries {
             let ((point, expected), rank) = (query, orders.len());
             comparison.point(point, orders, expected);
-            comparison.vgh(point, orders, expected);
+            comparison.vgh(&[query; 9], orders, layout);
             comparison.batch(&[query; 37], orders, [layout; 2]);
             let (distinct, picks) = (Vec::from_iter(point.iter().map(|&x| vec![x])), vec![vec![0, 0]; rank]);
             comparison.grid((&distinct, &picks), orders, &ArrayD::from_elem(vec![1; rank], expected.clone()), layout);

@@ -1,6 +1,7 @@
 //! The paths that only large tables and large calls reach agree with the reference.
 
-use crate::support::compare::{Comparison, Trial};
+use crate::support::compare::Comparison;
+use crate::support::trial::Trial;
 use crate::support::{AxisModel, Layout, Model, Random, Reference, with_threads};
 use gridspline::ndarray::{Axis, Slice};
 use gridspline::{Boundary, Method, Side};
@@ -27,7 +28,7 @@ fn prefetched_batches_agree_with_the_reference() {
 /// Above 6 MB: batches too sparse to sort, sorted with sparse bins, and sorted on threads with dense ones.
 #[test]
 fn sorted_batches_on_a_table_beyond_the_cache_agree_with_the_reference() {
-    compare_batches(3, &[900, 901], Method::Cubic, 1, &[257, 12_001, 160_003]);
+    compare_batches(3, &[900, 901], Method::Cubic, 1, &[257, 1_001, 12_001, 160_003]);
     compare_batches(4, &[70, 66, 64], Method::Linear, 3, &[255, 9_001]);
 }
 
@@ -74,26 +75,32 @@ fn sweeps_over_any_number_of_lines_agree_with_the_reference() {
     Trial::new(&model, &spline, random).scattered(8, &[33]);
 }
 
-/// A few lines of more than 8192 knots are swept one at a time. An end's influence at least halves with each knot, so
-/// the reference needs only those nearby.
+/// A few lines of more than 8192 knots are swept one at a time, one of more than 2^14 has no table of pieces, and one
+/// of more than 2^17 has its cells prefetched. An end's influence at least halves with each knot, so the reference
+/// needs only those nearby.
 #[test]
 fn very_long_lines_agree_with_the_reference() {
-    const KNOTS: usize = 9000;
     const REACH: usize = 64;
     let random = &mut Random(10);
-    let axis = AxisModel::cubic(random.uneven_knots(KNOTS), [Boundary::FirstDerivative(0.5), Boundary::NotAKnot]);
-    let model = random.model_on(vec![axis], 37);
-    let spline = with_threads(3, || model.build(Layout::C));
-    let mut comparison = Comparison::new(&spline, "long lines".into());
-    for cell in [0, 1, 4500, 8191, KNOTS - 2] {
-        let (window, knots) = (cell.saturating_sub(REACH)..KNOTS.min(cell + REACH), &model.axes[0].knots);
-        let nearby = Reference::new(&Model {
-            axes: vec![AxisModel::cubic(knots[window.clone()].to_vec(), model.axes[0].ends)],
-            values: model.values.slice_axis(Axis(0), Slice::from(window)).to_owned(),
-            faces: Vec::new(),
+    for (count, fields) in [(9000, 37), (20_000, 1), (140_000, 1), (140_000, 2)] {
+        let axis = AxisModel::cubic(random.uneven_knots(count), [Boundary::FirstDerivative(0.5), Boundary::NotAKnot]);
+        let model = random.model_on(vec![axis], fields);
+        let (spline, AxisModel { knots, ends, .. }) = (with_threads(3, || model.build(Layout::C)), &model.axes[0]);
+        let places = [0, 1, count / 2, 8191, count - 2].map(|cell| {
+            let window = cell.saturating_sub(REACH)..count.min(cell + REACH);
+            let nearby = Model {
+                axes: vec![AxisModel::cubic(knots[window.clone()].to_vec(), *ends)],
+                values: model.values.slice_axis(Axis(0), Slice::from(window)).to_owned(),
+                faces: Vec::new(),
+            };
+            (random.between(knots[cell], knots[cell + 1]), Reference::new(&nearby))
         });
-        let point = [random.between(knots[cell], knots[cell + 1])];
-        (0..4).for_each(|order| comparison.point(&point, &[order], &nearby.at(&point, &[order])));
+        let mut comparison = Comparison::new(&spline, format!("{count} knots, {fields} fields"));
+        for orders in [[0], [1], [2], [3]] {
+            let queries = places.each_ref().map(|(x, nearby)| (vec![*x], nearby.at(&[*x], &orders)));
+            queries.iter().for_each(|(point, expected)| comparison.point(point, &orders, expected));
+            comparison.batch(&Vec::from_iter(queries.iter().cycle().take(259)), &orders, [Layout::C; 2]);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Every path to a result agrees with the reference, on small random splines.
 
-use crate::support::compare::Trial;
+use crate::support::trial::Trial;
 use crate::support::{AxisModel, Layout, Model, Random};
 use gridspline::Method;
 
@@ -12,11 +12,11 @@ fn compare(model: &Model, random: &mut Random) -> f64 {
     let (layout, rank) = (random.choose(&Layout::ALL), model.axes.len());
     let spline = if random.one_in(3) { model.build_late(layout) } else { model.build(layout) };
     let counts = [random.choose(&BATCH_SIZES), random.choose(&BATCH_SIZES), random.choose(&BATCH_SIZES[12..16])];
-    let mut sizes = vec![1; rank];
+    let (vgh_count, mut sizes) = (random.choose(&BATCH_SIZES[..12]), vec![1; rank]);
     (0..3).for_each(|i| sizes[random.below(rank)] = 1 + random.below([3, 5, 19][i]));
     let mut trial = Trial::new(model, &spline, random);
     trial.scattered(8, &counts);
-    trial.vgh(6);
+    trial.vgh(vgh_count);
     trial.grid(&sizes, if rank < 4 { 4 } else { 2 });
     trial.comparison.worst
 }

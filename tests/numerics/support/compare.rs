@@ -1,8 +1,8 @@
 //! Takes each of the library's paths to a result, and measures it against what is expected.
 
 use super::reference::Expected;
-use super::{EPSILONS, Layout, Model, Random, Reference, pick};
-use gridspline::ndarray::{ArrayD, ArrayView1, Axis, Dimension, Ix2, IxDyn, indices};
+use super::{EPSILONS, Layout, pick};
+use gridspline::ndarray::{Array2, ArrayD, ArrayView1, Axis, Dimension, indices, s};
 use gridspline::{Error, Result, Spline};
 
 /// The point and the axis that a call refused.
@@ -14,13 +14,36 @@ fn refusal(result: Result<()>) -> Option<(Option<usize>, usize)> {
     }
 }
 
+fn arrange(spline: &Spline, points: &[&[f64]], layout: Layout) -> Array2<f64> {
+    let given = ArrayD::from_shape_vec(vec![points.len(), spline.ndim()], points.concat()).unwrap();
+    layout.copy(&given).into_dimensionality().unwrap()
+}
+
 /// A batch's results and status, with the coordinates and the results in these layouts.
 pub fn batch(spline: &Spline, orders: &[usize], points: &[&[f64]], layouts: [Layout; 2]) -> (ArrayD<f64>, Result<()>) {
-    let given = ArrayD::from_shape_vec(vec![points.len(), spline.ndim()], points.concat()).unwrap();
-    let given = layouts[0].copy(&given).into_dimensionality::<Ix2>().unwrap();
+    let given = arrange(spline, points, layouts[0]);
     let mut out = layouts[1].blank(&[points.len(), spline.nfields()]);
     let status = spline.eval_batch_into(Some(orders), &Vec::from_iter(given.columns()), out.view_mut());
     (out, status)
+}
+
+/// Room for values, gradients and Hessians, each as `[point][field][entry]`.
+fn vgh_room(spline: &Spline, points: usize) -> [ArrayD<f64>; 3] {
+    [0, 1, 2].map(|order| Layout::C.blank(&[points, spline.nfields(), spline.ndim().pow(order)]))
+}
+
+pub fn vgh_batch(spline: &Spline, points: &[&[f64]], layout: Layout) -> ([ArrayD<f64>; 3], Result<()>) {
+    let (given, mut parts) = (arrange(spline, points, layout), vgh_room(spline, points.len()));
+    let [v, g, h] = parts.each_mut().map(|part| part.as_slice_mut());
+    let status = spline.eval_vgh_batch(&Vec::from_iter(given.columns()), v, g, h);
+    (parts, status)
+}
+
+/// A point, and what it should give.
+pub type Query = (Vec<f64>, Expected);
+
+fn first_refusal(queries: &[&Query]) -> Option<(Option<usize>, usize)> {
+    queries.iter().enumerate().find_map(|(i, (_, expected))| Some((Some(i), expected.refusing_axis?)))
 }
 
 pub struct Comparison<'a> {
@@ -59,32 +82,38 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// The entries of the value, gradient or Hessian that hold this derivative, if any do.
-    pub fn vgh(&mut self, point: &[f64], orders: &[usize], expected: &Expected) {
-        let (rank, fields) = (self.spline.ndim(), self.spline.nfields());
-        let [mut v, mut g, mut h] = [1, rank, rank * rank].map(|len| vec![0.0; fields * len]);
-        let status = self.spline.eval_vgh(point, Some(&mut v), Some(&mut g), Some(&mut h));
-        assert_eq!(refusal(status), expected.refusing_axis.map(|axis| (None, axis)), "{}", self.label);
+    /// The entries of the value, gradient or Hessian that hold this derivative, if any do: in a batch, and alone.
+    pub fn vgh(&mut self, queries: &[&Query], orders: &[usize], layout: Layout) {
+        let rank = self.spline.ndim();
         let along: Vec<_> = (0..rank).flat_map(|k| std::iter::repeat_n(k, orders[k])).collect();
-        let (part, entries) = match along[..] {
-            [] => (v, vec![0]),
-            [k] => (g, vec![k]),
-            [j, k] => (h, vec![j * rank + k, k * rank + j]),
+        let entries = match along[..] {
+            [] => vec![0],
+            [k] => vec![k],
+            [j, k] => vec![j * rank + k, k * rank + j],
             _ => return,
         };
-        for entry in entries {
-            let found = part[entry..].iter().step_by(part.len() / fields);
-            self.check(found, expected, || format!("vgh {orders:?} at {point:?}"));
+        let (batch, status) = vgh_batch(self.spline, &Vec::from_iter(queries.iter().map(|query| &query.0[..])), layout);
+        assert_eq!(refusal(status), first_refusal(queries), "{}", self.label);
+        for (i, (point, expected)) in queries.iter().enumerate() {
+            let mut alone = vgh_room(self.spline, 1);
+            let [v, g, h] = alone.each_mut().map(|part| part.as_slice_mut());
+            let refused = refusal(self.spline.eval_vgh(point, v, g, h));
+            assert_eq!(refused, expected.refusing_axis.map(|axis| (None, axis)), "{}", self.label);
+            for &entry in &entries {
+                let (alone, batch) =
+                    (alone[along.len()].slice(s![0, .., entry]), batch[along.len()].slice(s![i, .., entry]));
+                self.check(alone, expected, || format!("vgh {orders:?} at {point:?}"));
+                self.check(batch, expected, || format!("vgh {orders:?} at {point:?}, {i} of {}", queries.len()));
+            }
         }
     }
 
-    pub fn batch(&mut self, cases: &[&(Vec<f64>, Expected)], orders: &[usize], layouts: [Layout; 2]) {
-        let points: Vec<_> = cases.iter().map(|(point, _)| &point[..]).collect();
+    pub fn batch(&mut self, queries: &[&Query], orders: &[usize], layouts: [Layout; 2]) {
+        let points: Vec<_> = queries.iter().map(|(point, _)| &point[..]).collect();
         let (found, status) = batch(self.spline, orders, &points, layouts);
-        let first = cases.iter().enumerate().find_map(|(i, (_, expected))| Some((Some(i), expected.refusing_axis?)));
-        assert_eq!(refusal(status), first, "{}", self.label);
-        for (i, (row, (point, expected))) in found.axis_iter(Axis(0)).zip(cases).enumerate() {
-            self.check(row, expected, || format!("{orders:?} at {point:?}, {i} of {} in {layouts:?}", cases.len()));
+        assert_eq!(refusal(status), first_refusal(queries), "{}", self.label);
+        for (i, (row, (point, expected))) in found.axis_iter(Axis(0)).zip(queries).enumerate() {
+            self.check(row, expected, || format!("{orders:?} at {point:?}, {i} of {} in {layouts:?}", queries.len()));
         }
     }
 
@@ -109,78 +138,5 @@ impl<'a> Comparison<'a> {
             first = first.into_iter().chain(expected.refusing_axis.map(|axis| (axis, index[axis]))).min();
         }
         assert_eq!(refused, first.map(|(axis, i)| (Some(i), axis)), "{}", self.label);
-    }
-}
-
-/// Compares a spline with the reference at random places.
-pub struct Trial<'a> {
-    pub comparison: Comparison<'a>,
-    model: &'a Model,
-    reference: Reference,
-    random: &'a mut Random,
-}
-
-impl<'a> Trial<'a> {
-    pub fn new(model: &'a Model, spline: &'a Spline, random: &'a mut Random) -> Self {
-        let label = format!("{} fields, {} faces, {:.3?}", model.fields(), model.faces.len(), model.axes);
-        let label = label.chars().take(2000).collect();
-        Self { comparison: Comparison::new(spline, label), model, reference: Reference::new(model), random }
-    }
-
-    /// For values, then for some derivative.
-    fn orders(&mut self) -> [Vec<usize>; 2] {
-        [vec![0; self.model.axes.len()], self.random.orders(self.model)]
-    }
-
-    fn case(&mut self, orders: &[usize], is_inside: bool) -> (Vec<f64>, Expected) {
-        let point =
-            if is_inside { self.random.point_inside(self.model) } else { self.random.point_anywhere(self.model) };
-        let expected = self.reference.at(&point, orders);
-        (point, expected)
-    }
-
-    /// Single points, and batches drawn from them: wholly inside, seldom outside, and often outside.
-    pub fn scattered(&mut self, distinct: usize, counts: &[usize]) {
-        for orders in self.orders() {
-            let cases: Vec<_> = (0..distinct).map(|i| self.case(&orders, i < distinct / 2)).collect();
-            cases.iter().for_each(|(point, expected)| self.comparison.point(point, &orders, expected));
-            for &count in counts {
-                let odds = self.random.choose(&[usize::MAX, 40, 1]);
-                let draw = |_| {
-                    let limit = if self.random.one_in(odds) { distinct } else { distinct / 2 };
-                    &cases[self.random.below(limit)]
-                };
-                let drawn: Vec<_> = (0..count).map(draw).collect();
-                self.comparison.batch(&drawn, &orders, [(); 2].map(|()| self.random.choose(&Layout::ALL)));
-            }
-        }
-    }
-
-    /// A value, and some entries of gradients and Hessians.
-    pub fn vgh(&mut self, count: usize) {
-        let rank = self.model.axes.len();
-        for i in 0..count {
-            let mut orders = vec![0; rank];
-            (0..i.min(1 + i % 2)).for_each(|_| orders[self.random.below(rank)] += 1);
-            let (point, expected) = self.case(&orders, i % 3 != 2);
-            self.comparison.vgh(&point, &orders, &expected);
-        }
-    }
-
-    /// Grids of these sizes, whose coordinates on each axis are drawn from at most `distinct`.
-    pub fn grid(&mut self, sizes: &[usize], distinct: usize) {
-        let rank = sizes.len();
-        for orders in self.orders() {
-            let (random, mut coordinates, mut picks) = (&mut *self.random, Vec::new(), Vec::new());
-            for (axis, &size) in self.model.axes.iter().zip(sizes) {
-                let count = size.min(distinct);
-                let draw = |_| if random.one_in(3 * rank) { random.outside(axis) } else { random.inside(axis) };
-                coordinates.push(Vec::from_iter((0..count).map(draw)));
-                picks.push(Vec::from_iter((0..size).map(|i| if i < count { i } else { random.below(count) })));
-            }
-            let shape = IxDyn(&Vec::from_iter(coordinates.iter().map(Vec::len)));
-            let expected = ArrayD::from_shape_fn(shape, |i| self.reference.at(&pick(&coordinates, i.slice()), &orders));
-            self.comparison.grid((&coordinates, &picks), &orders, &expected, random.choose(&Layout::ALL));
-        }
     }
 }

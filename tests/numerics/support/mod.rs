@@ -5,6 +5,7 @@ pub mod layout;
 pub mod model;
 pub mod random;
 pub mod reference;
+pub mod trial;
 
 pub use layout::Layout;
 pub use model::{AxisModel, Model};

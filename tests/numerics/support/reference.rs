@@ -55,7 +55,10 @@ fn slopes(x: &[f64], ends: [Boundary; 2]) -> Array2<f64> {
     let mut rows: Vec<_> = [condition(0)].into_iter().chain((1..=last).map(|knot| jump(knot, 2))).collect();
     rows.push(condition(1));
 
-    // Gaussian elimination with partial pivoting, then back substitution.
+    // Gaussian elimination with partial pivoting, on equations of one scale, then back substitution.
+    for row in &mut rows {
+        *row /= row.slice(s![..n]).abs().sum();
+    }
     for i in 0..n {
         let best = (i..n).max_by(|&a, &b| rows[a][i].abs().total_cmp(&rows[b][i].abs())).unwrap();
         rows.swap(i, best);
@@ -101,7 +104,9 @@ impl Line {
         let cell = knots[1..n - 1].iter().filter(|&&knot| knot <= x).count();
         let (h, y0, y1) = (knots[cell + 1] - knots[cell], unit(n + 2, cell), unit(n + 2, cell + 1));
         let (t, per_length) = ((x - knots[cell]) / h, h.powi(-(order as i32)));
-        let scale = per_length * t.max(1.0 - t).max(1.0).powi(self.axis.degree() as i32);
+        // The size of the highest power's derivative, at the far side of the cell or beyond.
+        let (degree, reach) = (self.axis.degree(), t.max(1.0 - t).max(1.0));
+        let scale = per_length * monomial(degree, order.min(degree), reach);
         let Some(slopes) = &self.slopes else {
             let form = &y0 * monomial(0, order, t) + (&y1 - &y0) * monomial(1, order, t);
             return [form * per_length, (y0 + y1) * (0.5 * scale)];
@@ -204,9 +209,10 @@ fn contract(data: &[f64], shape: &[usize], forms: &[Result<[Form; 2], Miss>]) ->
         return (data.to_vec(), data.iter().map(|datum| datum.abs()).collect());
     };
     let (mut values, mut sizes) = (vec![0.0; shape[forms.len()]], vec![0.0; shape[forms.len()]]);
-    // Far data cannot reach the last bit, and leaving them out makes large tables affordable.
-    let negligible = f64::EPSILON.powf(1.5) * size.sum();
-    for (i, slice) in data.chunks(data.len() / shape[0]).enumerate().filter(|&(i, _)| size[i] > negligible) {
+    // Far values cannot reach the last bit, and leaving them out makes large tables affordable. End data have other units.
+    let negligible = f64::EPSILON.powf(1.5) * size.slice(s![..size.len() - 2]).sum();
+    let matters = |i: usize| size[i] > if i + 2 < size.len() { negligible } else { 0.0 };
+    for (i, slice) in data.chunks(data.len() / shape[0]).enumerate().filter(|&(i, _)| matters(i)) {
         let (inner_values, inner_sizes) = contract(slice, &shape[1..], inner);
         values.iter_mut().zip(inner_values).for_each(|(sum, value)| *sum += form[i] * value);
         sizes.iter_mut().zip(inner_sizes).for_each(|(sum, value)| *sum += size[i] * value);
