@@ -1,0 +1,197 @@
+// Generated from include/gridspline.h by `make header`.
+
+pub const GSPL_VERSION_MAJOR: i32 = 0;
+pub const GSPL_VERSION_MINOR: i32 = 1;
+pub const GSPL_VERSION_PATCH: i32 = 0;
+pub const GSPL_MAX_AXES: i32 = 16;
+pub const GSPL_ALONG: i32 = 0;
+pub const GSPL_LOW: i32 = 1;
+pub const GSPL_HIGH: i32 = 2;
+pub const GSPL_BOTH: i32 = 3;
+pub const GSPL_CUBIC: i32 = 0;
+pub const GSPL_LINEAR: i32 = 1;
+pub const GSPL_NOT_A_KNOT: i32 = 0;
+pub const GSPL_NATURAL: i32 = 1;
+pub const GSPL_FIRST_DERIVATIVE: i32 = 2;
+pub const GSPL_SECOND_DERIVATIVE: i32 = 3;
+pub const GSPL_PERIODIC: i32 = 4;
+pub const GSPL_OUTSIDE_ERROR: i32 = 0;
+pub const GSPL_OUTSIDE_CLAMP: i32 = 1;
+pub const GSPL_OUTSIDE_LINEAR: i32 = 2;
+pub const GSPL_OUTSIDE_EXTEND: i32 = 3;
+pub const GSPL_OUTSIDE_FILL: i32 = 4;
+pub const GSPL_OK: i32 = 0;
+pub const GSPL_INVALID_ARGUMENT: i32 = 1;
+pub const GSPL_INVALID_DATA: i32 = 2;
+pub const GSPL_OUT_OF_RANGE: i32 = 3;
+pub const GSPL_NOT_FITTED: i32 = 4;
+pub const GSPL_SINGULAR: i32 = 5;
+pub const GSPL_OUT_OF_MEMORY: i32 = 6;
+pub const GSPL_INTERNAL: i32 = 7;
+#[repr(C)]
+#[derive(Debug)]
+pub struct gspl_spline {
+    _unused: [u8; 0],
+}
+pub type gspl_status = i32;
+unsafe extern "C" {
+    pub fn gspl_last_error() -> *const ::std::os::raw::c_char;
+    pub fn gspl_copy_last_error(
+        origin: usize,
+        capacity: usize,
+        buffer: *mut ::std::os::raw::c_char,
+    ) -> gspl_status;
+    pub fn gspl_set_method(
+        spline: *mut gspl_spline,
+        axis: usize,
+        method: i32,
+    ) -> gspl_status;
+    pub fn gspl_set_boundary(
+        spline: *mut gspl_spline,
+        axis: usize,
+        side: i32,
+        kind: i32,
+        value: f64,
+    ) -> gspl_status;
+    pub fn gspl_set_boundary_values(
+        spline: *mut gspl_spline,
+        sides: *const i32,
+        values: *const f64,
+        strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_set_extrapolation(
+        spline: *mut gspl_spline,
+        axis: usize,
+        side: i32,
+        policy: i32,
+        fill: f64,
+    ) -> gspl_status;
+    pub fn gspl_create(
+        ndim: usize,
+        sizes: *const usize,
+        knots: *const *const f64,
+        nfields: usize,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_create_1d(
+        nx: usize,
+        x: *const f64,
+        values: *const f64,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_create_2d(
+        nx: usize,
+        x: *const f64,
+        ny: usize,
+        y: *const f64,
+        values: *const f64,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_create_3d(
+        nx: usize,
+        x: *const f64,
+        ny: usize,
+        y: *const f64,
+        nz: usize,
+        z: *const f64,
+        values: *const f64,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_fit(
+        spline: *mut gspl_spline,
+        values: *const f64,
+        strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_clone(
+        spline: *const gspl_spline,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_free(spline: *mut gspl_spline);
+    pub fn gspl_eval(
+        spline: *const gspl_spline,
+        point: *const f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_1d(
+        spline: *const gspl_spline,
+        x: f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_2d(
+        spline: *const gspl_spline,
+        x: f64,
+        y: f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_3d(
+        spline: *const gspl_spline,
+        x: f64,
+        y: f64,
+        z: f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_derivative(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        point: *const f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_vgh(
+        spline: *const gspl_spline,
+        point: *const f64,
+        values: *mut f64,
+        gradients: *mut f64,
+        hessians: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_batch(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        npoints: usize,
+        coords: *const *const f64,
+        coord_strides: *const isize,
+        out: *mut f64,
+        out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_eval_vgh_batch(
+        spline: *const gspl_spline,
+        npoints: usize,
+        coords: *const *const f64,
+        coord_strides: *const isize,
+        values: *mut f64,
+        gradients: *mut f64,
+        hessians: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_eval_grid(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        sizes: *const usize,
+        coords: *const *const f64,
+        out: *mut f64,
+        out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_get_ndim(spline: *const gspl_spline, ndim: *mut usize) -> gspl_status;
+    pub fn gspl_get_nfields(
+        spline: *const gspl_spline,
+        nfields: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_get_sizes(spline: *const gspl_spline, sizes: *mut usize) -> gspl_status;
+    pub fn gspl_get_knots(
+        spline: *const gspl_spline,
+        axis: usize,
+        knots: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_range(
+        spline: *const gspl_spline,
+        axis: usize,
+        low: *mut f64,
+        high: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_memory_size(
+        spline: *const gspl_spline,
+        bytes: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_set_num_threads(count: usize) -> gspl_status;
+    pub fn gspl_num_threads() -> usize;
+    pub fn gspl_version() -> *const ::std::os::raw::c_char;
+    pub fn gspl_simd_level() -> *const ::std::os::raw::c_char;
+}

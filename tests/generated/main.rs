@@ -1,0 +1,73 @@
+//! The committed files that are generated from src/capi are up to date. `make header` rewrites them.
+//!
+//! This target must not compile the bindings, or stale ones would stand in the way of their own renewal.
+#![cfg(feature = "capi")]
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+
+const GENERATED_HEADER: &str = include_str!(concat!(env!("OUT_DIR"), "/gridspline.h"));
+
+fn is_regenerating() -> bool {
+    std::env::var_os("GRIDSPLINE_REGENERATE").is_some_and(|value| value == "1")
+}
+
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Every test gets the header through this, so it is rewritten first whatever their order.
+fn committed_header() -> PathBuf {
+    static REWRITE: Once = Once::new();
+    let path = in_project("include/gridspline.h");
+    if is_regenerating() {
+        REWRITE.call_once(|| fs::write(&path, GENERATED_HEADER).unwrap());
+    }
+    path
+}
+
+fn assert_current(path: &Path, generated: &str) {
+    let committed = fs::read_to_string(path).unwrap_or_default();
+    let line = 1 + committed.lines().zip(generated.lines()).take_while(|(old, new)| old == new).count();
+    assert!(committed == generated, "{} is stale from line {line}: run `make header`", path.display());
+}
+
+fn read_header_back() -> bindgen::Builder {
+    bindgen::builder()
+        .header(committed_header().to_str().unwrap())
+        .clang_arg("-std=c99")
+        .allowlist_item("(gspl|GSPL)_.*")
+        .default_macro_constant_type(bindgen::MacroTypeVariation::Signed)
+        .rust_target(env!("CARGO_PKG_RUST_VERSION").parse().unwrap())
+        .formatter(bindgen::Formatter::Prettyplease)
+        .disable_header_comment()
+}
+
+#[test]
+fn the_committed_header_is_the_generated_one() {
+    assert_current(&committed_header(), GENERATED_HEADER);
+}
+
+#[test]
+fn the_committed_bindings_are_those_of_the_committed_header() {
+    let declarations = read_header_back().generate_comments(false).merge_extern_blocks(true).generate().unwrap();
+    let bindings = format!("// Generated from include/gridspline.h by `make header`.\n\n{declarations}");
+    let path = in_project("tests/generated/bindings.rs");
+    if is_regenerating() {
+        fs::write(&path, &bindings).unwrap();
+    }
+    assert_current(&path, &bindings);
+}
+
+#[test]
+fn every_function_in_the_header_has_a_comment() {
+    let header = fs::read_to_string(committed_header()).unwrap();
+    let lines: Vec<_> = header.lines().collect();
+    let starts_declaration = |line: &str| line.starts_with(char::is_alphabetic) && line.contains('(');
+    let functions: Vec<_> = lines.windows(2).filter(|pair| starts_declaration(pair[1])).collect();
+    assert_eq!(functions.len(), read_header_back().generate().unwrap().to_string().matches("pub fn ").count());
+    for pair in functions {
+        assert!(pair[0].ends_with("*/"), "no comment before `{}`", pair[1]);
+    }
+}
