@@ -1,0 +1,19 @@
+//! The library as C sees it: through declarations that bindgen read from the committed header.
+#![cfg(feature = "capi")]
+
+// Only the linker needs the crate.
+use gridspline as _;
+
+/// Dead code is not allowed here, so the linter names any function or constant that no test uses.
+#[allow(non_camel_case_types)]
+mod c {
+    include!("../generated/bindings.rs");
+}
+
+mod allocator;
+mod support;
+
+mod arguments;
+mod calls;
+mod memory;
+mod messages;
