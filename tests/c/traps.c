@@ -1,0 +1,220 @@
+/* Drives random valid splines with the exceptions trapped that Fortran codes trap. With an argument, some coordinates
+ * and data are NaN. This program itself does no arithmetic on anything but finite numbers. */
+#define _GNU_SOURCE
+#include "check.h"
+#include <fenv.h>
+#include <math.h>
+#include <signal.h>
+#include <unistd.h>
+
+enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
+enum { MAX_RANK = 5, MAX_KNOTS = 140000, MAX_VALUES = 1000000, MAX_POINTS = 100003, SMALL_TRIALS = 3000 };
+
+typedef struct {
+    size_t size;
+    double knots[MAX_KNOTS], low, high, cell;
+    int32_t kinds[2], policies[2];
+} Axis;
+
+static Axis axes[MAX_RANK];
+static size_t rank, fields;
+static gspl_spline *spline;
+static double table[MAX_VALUES], columns[MAX_RANK][MAX_POINTS], out[3][MAX_VALUES];
+static int with_nan, trial;
+static const char *volatile current_call;
+
+static void report_trap(int number) {
+    fprintf(stderr, "signal %d at %s in trial %d, rank %zu, %zu fields: %s\n", number, gspl_simd_level(), trial, rank,
+            fields, current_call);
+    _exit(EXIT_FAILURE);
+}
+
+#define CALL(call) (current_call = #call, (call))
+#define EVALUATE(call, may_refuse) \
+    REQUIRE((status = CALL(call)) == GSPL_OK || (status == GSPL_OUT_OF_RANGE && (may_refuse)), gspl_last_error())
+
+static size_t below(size_t limit) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (size_t)(state >> 33) % limit;
+}
+
+static double fraction(void) { return (double)below(1 << 30) / (1 << 30); }
+
+#define CHOOSE(array) (array)[below(sizeof(array) / sizeof *(array))]
+
+/* Even, uneven, geometric or clustered; from zero or not; up or down. */
+static void make_axis(Axis *axis, size_t size) {
+    static const double units[] = {1, 1, 0.1, 1e-9, 1e9}, origins[] = {0, 0, -1, 1000};
+    const size_t spacing = below(size < 20 ? 4 : 2), is_descending = below(3) == 0;
+    const double unit = CHOOSE(units);
+    double knot = axis->low = unit * CHOOSE(origins), step = axis->cell = unit;
+    for (size_t i = 0; i < size; i++) {
+        axis->high = axis->knots[is_descending ? size - 1 - i : i] = knot;
+        if (spacing == 1) step = unit * (0.3 + fraction());
+        if (spacing == 2) step *= 3;
+        if (spacing == 3) step = below(2) ? unit : 1e-4 * unit;
+        knot += step;
+    }
+    axis->size = size;
+    axis->kinds[0] = axis->kinds[1] = below(5) == 0 ? GSPL_PERIODIC : GSPL_NOT_A_KNOT;
+}
+
+/* Fills the table of the face that `sides` names, closing every period. */
+static void make_table(const int32_t *sides) {
+    static const double scales[] = {1, 1, 0, 1e-30, 1e30};
+    const double scale = CHOOSE(scales);
+    size_t count = fields, stride = fields;
+    for (size_t k = 0; k < rank; k++) count *= sides[k] ? 1 : axes[k].size;
+    CHECK(count <= MAX_VALUES);
+    for (size_t i = 0; i < count; i++) table[i] = scale * (fraction() - 0.5);
+    for (size_t k = rank; k-- > 0;) {
+        const size_t size = sides[k] ? 1 : axes[k].size;
+        for (size_t i = 0; axes[k].kinds[0] == GSPL_PERIODIC && i < count; i++)
+            if (i / stride % size == size - 1) table[i] = table[i - (size - 1) * stride];
+        stride *= size;
+    }
+}
+
+static void fit(void) {
+    static const int32_t whole[MAX_RANK] = {GSPL_ALONG};
+    make_table(whole);
+    OK(CALL(gspl_fit(spline, table, NULL)));
+}
+
+static int takes_data(int32_t kind) { return kind == GSPL_FIRST_DERIVATIVE || kind == GSPL_SECOND_DERIVATIVE; }
+
+static void configure(void) {
+    static const double fills[] = {0, -9, NAN, INFINITY};
+    const size_t methods = below(4);
+    for (size_t k = 0; k < rank; k++) {
+        Axis *axis = &axes[k];
+        OK(CALL(gspl_set_method(spline, k, methods == 0 || (methods == 1 && below(2)) ? GSPL_LINEAR : GSPL_CUBIC)));
+        for (int end = 0; end < 2; end++) {
+            int32_t sides[MAX_RANK] = {GSPL_ALONG};
+            const int is_periodic = axis->kinds[end] == GSPL_PERIODIC;
+            sides[k] = GSPL_LOW + end;
+            if (!is_periodic) axis->kinds[end] = (int32_t)below(4);
+            axis->policies[end] = (int32_t)below(5);
+            OK(CALL(gspl_set_boundary(spline, k, is_periodic ? GSPL_BOTH : sides[k], axis->kinds[end], below(3))));
+            OK(CALL(gspl_set_extrapolation(spline, k, sides[k], axis->policies[end], CHOOSE(fills))));
+            if (takes_data(axis->kinds[end]) && below(2)) {
+                make_table(sides);
+                OK(CALL(gspl_set_boundary_values(spline, sides, table, NULL)));
+            }
+        }
+    }
+}
+
+/* Sets `*may_refuse` if the coordinate is one that its axis may refuse. */
+static double coordinate(const Axis *axis, size_t odds_of_outside, int *may_refuse) {
+    const size_t end = below(2);
+    const int32_t policy = axis->policies[end];
+    const int is_periodic = axis->kinds[0] == GSPL_PERIODIC;
+    const int takes_any = !is_periodic && (policy == GSPL_OUTSIDE_CLAMP || policy == GSPL_OUTSIDE_FILL);
+    const double edge = end ? axis->high : axis->low, outwards = end ? 1 : -1;
+    if (odds_of_outside == 0 || below(odds_of_outside) > 0)
+        return below(4) ? axis->low + (axis->high - axis->low) * fraction() : axis->knots[below(axis->size)];
+    if (with_nan && below(2)) return *may_refuse = 1, below(2) ? NAN : -NAN;
+    if (below(8) == 0) return nextafter(edge, outwards * 1e300);
+    if (takes_any && below(3) == 0) return end ? INFINITY : -INFINITY;
+    *may_refuse |= !is_periodic && policy == GSPL_OUTSIDE_ERROR;
+    if ((takes_any || is_periodic || policy == GSPL_OUTSIDE_ERROR) && below(3) == 0) return outwards * 1.7e308;
+    return edge + outwards * axis->cell * 30 * fraction();
+}
+
+static void evaluate(size_t count, size_t odds_of_outside) {
+    const double *coords[MAX_RANK];
+    double point[MAX_RANK];
+    int32_t orders[MAX_RANK];
+    size_t sizes[MAX_RANK];
+    int may_refuse = 0;
+    gspl_status status;
+
+    for (size_t k = 0; k < rank; k++) {
+        for (size_t i = 0; i < count; i++) columns[k][i] = coordinate(&axes[k], odds_of_outside, &may_refuse);
+        coords[k] = columns[k];
+        orders[k] = (int32_t)below(5);
+        sizes[k] = 1 + below(count < 4 ? count : 4);
+    }
+    sizes[below(rank)] = count < 40 ? count : 40;
+    for (size_t i = 0; i < count && i < 4; i++) {
+        for (size_t k = 0; k < rank; k++) point[k] = columns[k][i];
+        EVALUATE(gspl_eval(spline, point, out[0]), may_refuse);
+        EVALUATE(gspl_eval_derivative(spline, orders, point, out[0]), may_refuse);
+        EVALUATE(gspl_eval_vgh(spline, point, out[0], out[1], out[2]), may_refuse);
+    }
+    EVALUATE(gspl_eval_batch(spline, NULL, count, coords, NULL, out[0], NULL), may_refuse);
+    EVALUATE(gspl_eval_batch(spline, orders, count, coords, NULL, out[0], NULL), may_refuse);
+    EVALUATE(gspl_eval_grid(spline, NULL, sizes, coords, out[0], NULL), may_refuse);
+    EVALUATE(gspl_eval_grid(spline, orders, sizes, coords, out[0], NULL), may_refuse);
+    if (count * fields * rank * rank <= MAX_VALUES)
+        EVALUATE(gspl_eval_vgh_batch(spline, count, coords, NULL, out[0], out[1], out[2]), may_refuse);
+}
+
+static void drive(const size_t *sizes, size_t count) {
+    const double *knots[MAX_RANK];
+    gspl_spline *original;
+    for (size_t k = 0; k < rank; k++) {
+        make_axis(&axes[k], sizes[k]);
+        knots[k] = axes[k].knots;
+    }
+    OK(CALL(gspl_create(rank, sizes, knots, fields, &spline)));
+    configure();
+    fit();
+    evaluate(count, 0);
+    evaluate(count, 3);
+
+    original = spline;
+    OK(CALL(gspl_clone(original, &spline)));
+    gspl_free(original);
+    if (below(4) == 0 || count > 1000) configure();
+    fit();
+    evaluate(count, 40);
+    gspl_free(spline);
+    trial++;
+}
+
+/* Bad data must come back as a status, too. */
+static void give_nan_data(void) {
+    const double good[] = {0, 1}, bad[] = {0, NAN};
+    const int32_t low = GSPL_LOW;
+    CHECK(CALL(gspl_create_1d(2, bad, good, &spline)) == GSPL_INVALID_DATA);
+    OK(gspl_create_1d(2, good, good, &spline));
+    CHECK(CALL(gspl_fit(spline, bad, NULL)) == GSPL_INVALID_DATA);
+    CHECK(CALL(gspl_set_boundary(spline, 0, low, GSPL_FIRST_DERIVATIVE, NAN)) == GSPL_INVALID_DATA);
+    OK(gspl_set_boundary(spline, 0, low, GSPL_FIRST_DERIVATIVE, 0));
+    CHECK(CALL(gspl_set_boundary_values(spline, &low, &bad[1], NULL)) == GSPL_INVALID_DATA);
+    gspl_free(spline);
+}
+
+int main(int argc, char **argv) {
+    static const size_t counts[] = {1, 2, 3, 5, 7, 9, 13, 31, 33, 67}, field_counts[] = {1, 1, 1, 1, 2, 3, 5, 9, 32};
+    /* Rank, fields, points and sizes: tables that are not kept, and calls that prefetch, sort and use threads. */
+    static const size_t large[][3 + MAX_RANK] = {
+        {1, 9, 50001, 1000},    {1, 1, 1001, MAX_KNOTS},   {2, 1, MAX_POINTS, 900, 901}, {2, 1, 1001, 500, 450},
+        {2, 33, 3001, 30, 28},  {3, 2, 20001, 60, 1, 100}, {4, 1, 20001, 10, 11, 10, 9},
+    };
+    size_t sizes[MAX_RANK];
+
+    (void)argv;
+    with_nan = argc > 1;
+    signal(SIGFPE, report_trap);
+    OK(gspl_set_num_threads(3));
+    CHECK(feenableexcept(TRAPS) != -1);
+    if (with_nan) give_nan_data();
+    for (int i = 0; i < SMALL_TRIALS; i++) {
+        rank = 1 + (size_t)i % MAX_RANK;
+        fields = rank < 4 ? CHOOSE(field_counts) : 1 + below(2);
+        for (size_t k = 0; k < rank; k++) sizes[k] = 1 + below(below(2) ? 3 : 18 / rank + 1);
+        drive(sizes, CHOOSE(counts));
+    }
+    for (size_t i = 0; i < sizeof large / sizeof *large; i++) {
+        rank = large[i][0];
+        fields = large[i][1];
+        drive(&large[i][3], large[i][2]);
+    }
+    CHECK(fetestexcept(TRAPS) == 0 && fegetexcept() == TRAPS);
+    puts("ok");
+    return 0;
+}

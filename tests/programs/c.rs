@@ -1,0 +1,57 @@
+//! The programs of tests/c. Each checks its own results, and prints "ok" when it has reached its end.
+
+use crate::program::{C, CPP, Program, in_project, output};
+
+const LEVELS: [&str; 3] = ["portable", "avx2", "avx512"];
+
+fn build(name: &str) -> Program {
+    C.build(&in_project(&format!("tests/c/{name}.c")), name)
+}
+
+#[test]
+fn an_everyday_caller_works_in_c_and_in_cpp() {
+    for program in [build("everyday"), CPP.build(&in_project("tests/c/everyday.c"), "everyday-cpp")] {
+        assert_eq!(output(&mut program.command()), "ok\n");
+    }
+}
+
+#[test]
+fn a_child_forked_after_threaded_calls_gets_the_same_values() {
+    assert_eq!(output(&mut build("fork").command()), "ok\n");
+}
+
+#[test]
+fn loading_and_unloading_gives_the_same_values_and_no_more_threads() {
+    assert_eq!(output(&mut build("reload").command()), "ok\n");
+}
+
+#[test]
+fn calls_run_serially_when_no_thread_can_be_had() {
+    assert_eq!(output(&mut build("no_threads").command()), "ok\n");
+}
+
+#[test]
+fn the_thread_count_comes_from_the_environment_in_order() {
+    let program = build("thread_count");
+    let cases = [("3", "5", "3\n"), ("", "5,2", "5\n"), ("0", "4", "4\n"), ("many", "2", "2\n"), ("1", "8", "1\n")];
+    for (ours, openmp, expected) in cases {
+        assert_eq!(output(program.command().env("GSPL_NUM_THREADS", ours).env("OMP_NUM_THREADS", openmp)), expected);
+    }
+}
+
+/// Only the optimised library can show this: the optimiser moves arithmetic ahead of the tests that guard it.
+#[test]
+fn valid_input_raises_no_trapped_exception_at_any_level() {
+    let program = build("traps");
+    for level in LEVELS {
+        assert_eq!(output(program.command().env("GSPL_SIMD", level)), "ok\n");
+    }
+}
+
+#[test]
+fn nan_coordinates_and_data_raise_no_trapped_exception_at_any_level() {
+    let program = C.build(&in_project("tests/c/traps.c"), "traps-nan");
+    for level in LEVELS {
+        assert_eq!(output(program.command().arg("nan").env("GSPL_SIMD", level)), "ok\n");
+    }
+}

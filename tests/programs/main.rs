@@ -1,0 +1,8 @@
+//! Real programs, built against the library and the header that `make install` ships.
+#![cfg(all(feature = "capi", target_os = "linux"))]
+
+mod program;
+
+mod c;
+mod docs;
+mod installation;

@@ -1,0 +1,91 @@
+//! Installs the library once, and builds and runs programs against it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+pub fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A place for a test's files.
+pub fn scratch(name: &str) -> PathBuf {
+    let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("programs");
+    fs::create_dir_all(&directory).unwrap();
+    directory.join(name)
+}
+
+/// Runs a command that must succeed, and returns its standard output and standard error.
+#[track_caller]
+pub fn succeed(command: &mut Command) -> (String, String) {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(output.status.success(), "{command:?}: {}\n{out}{err}", output.status);
+    (out, err)
+}
+
+/// The output of a program that must succeed. Its standard error must be empty, since the library never prints.
+#[track_caller]
+pub fn output(command: &mut Command) -> String {
+    let (out, err) = succeed(command);
+    assert_eq!(err, "", "{command:?}");
+    out
+}
+
+/// The directory that holds `include` and `lib`.
+pub fn prefix() -> &'static Path {
+    static INSTALLED: LazyLock<PathBuf> = LazyLock::new(|| {
+        let (stage, prefix) = (scratch("stage"), scratch("prefix"));
+        fs::remove_dir_all(&stage).ok();
+        let mut make = Command::new("make");
+        make.current_dir(in_project("")).arg("install").env("CARGO", env!("CARGO"));
+        // Sharing the target directory reuses the library that `make check` has just built.
+        make.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
+        make.env_remove("MAKEFLAGS").env_remove("LIBDIR").env_remove("INCLUDEDIR");
+        succeed(make.arg(format!("DESTDIR={}", stage.display())).arg(format!("PREFIX={}", prefix.display())));
+        stage.join(prefix.strip_prefix("/").unwrap())
+    });
+    &INSTALLED
+}
+
+/// A compiled language.
+pub struct Language {
+    is_cpp: bool,
+    flags: &'static [&'static str],
+}
+
+pub const C: Language = Language { is_cpp: false, flags: &["-std=c99"] };
+pub const CPP: Language = Language { is_cpp: true, flags: &["-std=c++11", "-x", "c++"] };
+
+impl Language {
+    /// With warnings as errors, and the installed header.
+    pub fn compiler(&self) -> Command {
+        let (mut build, target) = (cc::Build::new(), env!("GRIDSPLINE_TARGET"));
+        build.cpp(self.is_cpp).target(target).host(target).opt_level(2).debug(false).cargo_metadata(false);
+        let mut command = build.get_compiler().to_command();
+        command.args(self.flags).args(["-Wall", "-Wextra", "-pedantic", "-Werror", "-I"]).arg(prefix().join("include"));
+        command
+    }
+
+    /// `name` must be no other test's. A program that never calls the library directly does not load it.
+    pub fn build(&self, source: &Path, name: &str) -> Program {
+        let (executable, mut compiler) = (scratch(name), self.compiler());
+        compiler.arg(source).arg("-o").arg(&executable).arg("-L").arg(prefix().join("lib"));
+        succeed(compiler.args(["-pthread", "-Wl,--as-needed", "-lgridspline", "-lm", "-ldl"]));
+        Program(executable)
+    }
+}
+
+pub struct Program(PathBuf);
+
+impl Program {
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.0);
+        command
+            .env("LD_LIBRARY_PATH", prefix().join("lib"))
+            .env_remove("GSPL_NUM_THREADS")
+            .env_remove("OMP_NUM_THREADS");
+        command
+    }
+}
