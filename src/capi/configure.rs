@@ -8,8 +8,8 @@ use ndarray::IxDyn;
 
 /// Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
 ///
-/// Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes, which are
-/// the table's to rounding. To fit only once, call the setters first.
+/// Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above
+/// 8192 values those carry rounding errors, which very uneven knots magnify. To avoid that, call the setters first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_method(spline: *mut gspl_spline, axis: usize, method: i32) -> gspl_status {
     guard(|| unsafe { spline_mut(spline) }?.set_method(axis, constants::method(method)?))

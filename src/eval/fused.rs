@@ -19,6 +19,8 @@ pub type BatchKernel = unsafe fn(&Job, usize, usize) -> usize;
 pub struct Kernels {
     /// The value at one point.
     pub value: ShortcutFn<Tensor>,
+    /// The value at a point that the shortcut declines.
+    pub general: point::Kernel,
     pub derivative: point::Kernel,
     /// For values, then for derivatives.
     pub batches: [Option<BatchKernel>; 2],
@@ -28,6 +30,7 @@ pub fn kernels(shape: &Contraction) -> Kernels {
     fn all<S: Isa, N: Nest, const WIDTH: usize>() -> Kernels {
         Kernels {
             value: S::shortcut::<Value<N, WIDTH>>(),
+            general: point::general::<S>,
             derivative: derivative::<S, N, WIDTH>,
             batches: [Some(many::<S, N, WIDTH, false>), Some(many::<S, N, WIDTH, true>)],
         }
@@ -35,7 +38,10 @@ pub fn kernels(shape: &Contraction) -> Kernels {
     dispatch!(S => with_depth!(shape.rank - 1, N => match (shape.fields, shape.width) {
         (1, 2) if N::DEPTH.is_some() => all::<S, N, 2>(),
         (1, 4) if N::DEPTH.is_some() => all::<S, N, 4>(),
-        _ => Kernels { value: S::shortcut::<Never>(), derivative: point::general::<S>, batches: [None; 2] },
+        _ => {
+            let general = point::general::<S>;
+            Kernels { value: S::shortcut::<Never>(), general, derivative: general, batches: [None; 2] }
+        }
     }))
 }
 

@@ -25,7 +25,6 @@ pub use point::point;
 pub use point::shortcut;
 
 use crate::axis::{Axis, Miss};
-use crate::simd::dispatch;
 use crate::storage::Buffer;
 use crate::{MAX_AXES, Result};
 use contract::Contraction;
@@ -44,7 +43,6 @@ pub struct Tensor {
     coefficients: Buffer<f64>,
     contraction: Contraction,
     kernels: fused::Kernels,
-    general_kernel: point::Kernel,
     pieces: Option<Pieces>,
     jet_kernels: jet::Kernels,
 }
@@ -65,8 +63,8 @@ impl Tensor {
         if pieces.is_some() {
             pieces::take_over(&mut kernels);
         }
-        let (general_kernel, jet_kernels) = (dispatch!(S => point::general::<S> as _), jet::Kernels::new(&contraction));
-        Self { axes, coefficients, contraction, kernels, general_kernel, pieces, jet_kernels }
+        let jet_kernels = jet::Kernels::new(&contraction);
+        Self { axes, coefficients, contraction, kernels, pieces, jet_kernels }
     }
 
     pub fn bytes(&self) -> usize {

@@ -4,7 +4,7 @@
 
 use super::batch::{Job, READ_AHEAD};
 use super::fused::{Kernels, VECTORS};
-use super::{Tensor, VALUES, point};
+use super::{Orders, Tensor, VALUES, point};
 use crate::axis::Axis;
 use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch, prefetch};
 use crate::storage::Buffer;
@@ -67,6 +67,7 @@ impl Pieces {
 
 /// Replaces the kernels for values, of a tensor that has pieces.
 pub fn take_over(kernels: &mut Kernels) {
+    kernels.general = dispatch!(S => general::<S>);
     dispatch!(S => (kernels.value, kernels.batches[0]) = (S::shortcut::<Pieces>(), Some(many::<S> as _)));
 }
 
@@ -119,17 +120,23 @@ unsafe fn many<S: Isa>(job: &Job, start: usize, end: usize) -> usize {
 /// The points that `many` leaves, rounded as it would round them. Returns whether any was refused.
 #[inline(always)]
 pub unsafe fn one_by_one<S: Isa>(job: &Job, points: std::ops::Range<usize>) -> bool {
-    let (mut any_refused, mut cell) = (false, Lanes::UNINIT);
-    for i in points {
-        unsafe {
-            let (pieces, result) = (job.tensor.pieces.as_ref().unwrap_unchecked(), job.output.skip(i).start);
-            if let (x, 0) = job.coordinates::<S::One>(0, i, 1) {
-                cell.set(pieces.axis.cells(x, 0));
-                pieces.evaluate(x, &cell).store(result);
-            } else {
-                any_refused |= point::general::<S>(job.tensor, &VALUES, job.columns[0].at(i), result).is_some();
-            }
-        }
+    points.fold(false, |any_refused, i| {
+        any_refused | unsafe { one::<S>(job.tensor, job.columns[0].at(i), job.output.skip(i).start) }.is_some()
+    })
+}
+
+unsafe fn general<S: Isa>(tensor: &Tensor, _: &Orders, point: *const f64, value: *mut f64) -> Option<u8> {
+    S::enter(
+        #[inline(always)]
+        || unsafe { one::<S>(tensor, point, value) },
+    )
+}
+
+#[inline(always)]
+unsafe fn one<S: Isa>(tensor: &Tensor, point: *const f64, value: *mut f64) -> Option<u8> {
+    unsafe {
+        let is_done = Pieces::run::<S>(tensor, point, value)
+            || Pieces::run::<S>(tensor, &tensor.axes[0].range.fold(S::One::load(point), 0).lane(0), value);
+        if is_done { None } else { point::general::<S>(tensor, &VALUES, point, value) }
     }
-    any_refused
 }

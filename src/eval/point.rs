@@ -24,7 +24,7 @@ pub fn point(tensor: &Tensor, orders: Option<&Orders>, point: &[f64], values: &m
         match orders.filter(|&orders| *orders != VALUES) {
             Some(orders) => (tensor.kernels.derivative)(tensor, orders, x, results),
             None if shortcut(tensor, std::ptr::null(), x, results, give_up) == 0 => None,
-            None => (tensor.general_kernel)(tensor, &VALUES, x, results),
+            None => (tensor.kernels.general)(tensor, &VALUES, x, results),
         }
     };
     refusal.map(usize::from).map_or(Ok(()), |axis| Err(tensor.axes[axis].out_of_range(None, axis, point[axis])))

@@ -212,7 +212,13 @@ impl CubicSolver {
             for (residual, condition) in residuals.iter_mut().zip(&self.conditions) {
                 for &(source, weight) in condition {
                     let term = match source {
-                        Source::Slot(slot) => slots.get(slot),
+                        Source::Datum { slot, step, power } => {
+                            let mut datum = slots.get(slot);
+                            for _ in 0..power {
+                                datum = datum * V::splat(step);
+                            }
+                            datum
+                        }
                         Source::Rise { from, to } => slots.get(to + 1) - slots.get(from + 1),
                         Source::Moment(i) => m.get(i),
                     };

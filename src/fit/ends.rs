@@ -14,8 +14,12 @@ use crate::{Boundary, End};
 /// A quantity of one line. Knots are counted from the low end.
 #[derive(Clone, Copy)]
 pub enum Source {
-    /// An element of the padded line: the low end's datum, the values, the high end's datum.
-    Slot(usize),
+    /// An end's datum, in this slot of the padded line, times a power of a step, which alone might overflow.
+    Datum {
+        slot: usize,
+        step: f64,
+        power: usize,
+    },
     /// The difference between the values at two knots.
     Rise {
         from: usize,
@@ -100,7 +104,8 @@ impl<'a> EndView<'a> {
 
     fn given_derivative(&self, order: usize) -> Condition {
         let slot = if self.end == End::Low { 0 } else { self.knots.len() + 1 };
-        [self.derivative(order, 1.0), vec![(Source::Slot(slot), -self.signed_step().powi(order as i32))]].concat()
+        [self.derivative(order, 1.0), vec![(Source::Datum { slot, step: self.signed_step(), power: order }, -1.0)]]
+            .concat()
     }
 
     /// The second derivative is linear across the second knot.

@@ -25,6 +25,8 @@ use sweep::Sweeper;
 
 /// A fit whose intermediate values are bounded by 2 to this power cannot overflow, with a wide margin.
 const SAFE_EXPONENT: f64 = 900.0;
+/// A mean of larger coefficients could round up to infinity.
+const MAX_COEFFICIENT: f64 = 0.75 * f64::MAX;
 
 pub fn view<'a>(shape: &[usize], elements: &'a [f64]) -> ArrayViewD<'a, f64> {
     ArrayViewD::from_shape(shape, elements).expect("the buffer was sized for the shape")
@@ -131,7 +133,8 @@ impl Fit<'_> {
             }
         }
         ensure!(
-            self.cannot_overflow(magnitude) || is_finite(table::magnitude(&view(&plan.shape, coefficients))),
+            self.cannot_overflow(magnitude)
+                || table::magnitude(&view(&plan.shape, coefficients)).to_bits() <= MAX_COEFFICIENT.to_bits(),
             InvalidData,
             "the spline overflows: values up to {magnitude:e} or their end data are too large for the knots' spacing"
         );

@@ -151,3 +151,9 @@ fn a_clone_gives_the_same_bits_and_is_independent() {
     drop(spline);
     assert_eq!(bits_one_by_one(&clone, &[0; 2], &points), before);
 }
+
+#[test]
+fn a_wrapped_point_is_the_same_alone_and_in_a_batch() {
+    let spline = crate::support::curve(&[0.0, 1.0, 3.0], &[0.1, 0.7, 0.1], gridspline::Boundary::Periodic);
+    assert_eq!(spline.value(&[5.5]).unwrap(), spline.eval_batch(None, &[[5.5]]).unwrap()[[0, 0]]);
+}

@@ -102,3 +102,15 @@ fn an_order_far_above_the_degree_gives_zero() {
         assert_eq!([2.0, 9.0].map(|x| spline.derivative(&[order], &[x])), [Ok(0.0), Ok(0.0)]);
     }
 }
+
+#[test]
+fn natural_ends_work_on_steps_whose_square_overflows() {
+    let spline = crate::support::curve(&[0.0, 1e160, 2e160], &[0.0, 1.0, 4.0], gridspline::Boundary::Natural);
+    crate::support::assert_close(spline.value(&[0.5e160]).unwrap(), 5.0 / 16.0, 4.0);
+}
+
+#[test]
+fn a_cubic_through_the_largest_double_is_refused() {
+    let result = gridspline::Spline::from_table(&[[0.0, 1.0, 3.0, 4.0, 8.0]], &[f64::MAX; 5]);
+    assert!(matches!(result, Err(gridspline::Error::InvalidData(_))));
+}
