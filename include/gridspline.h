@@ -186,8 +186,8 @@ gspl_status gspl_copy_last_error(size_t origin, size_t capacity, char *buffer);
 /**
  * Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
  *
- * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes, which are
- * the table's to rounding. To fit only once, call the setters first.
+ * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above
+ * 8192 values those carry rounding errors, which very uneven knots magnify. To avoid that, call the setters first.
  */
 gspl_status gspl_set_method(gspl_spline *spline, size_t axis, int32_t method);
 
