@@ -312,6 +312,20 @@ gspl_status gspl_eval_3d(const gspl_spline *spline, double x, double y, double z
 gspl_status gspl_eval_derivative(const gspl_spline *spline, const int32_t *orders, const double *point, double *values);
 
 /**
+ * gspl_eval_derivative for languages whose pure functions cannot write to their arguments, such as Fortran.
+ *
+ * It checks that the spline has `ndim` axes and `nfields` fields, writes NaN to all `values` on any failure, and
+ * stores the status in `*status` unless that is NULL.
+ */
+void gspl_eval_sized(const gspl_spline *spline,
+                     const int32_t *orders,
+                     size_t ndim,
+                     const double *point,
+                     size_t nfields,
+                     double *values,
+                     gspl_status *status);
+
+/**
  * Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
  * Each of the three may be NULL.
  */

@@ -3,7 +3,7 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
-use crate::eval;
+use crate::eval::{self, Tensor};
 use crate::simd::Otherwise;
 use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
@@ -23,6 +23,11 @@ pub unsafe extern "C" fn gspl_eval(spline: *const gspl_spline, point: *const f64
     unsafe { try_shortcut(spline, |_| true, point, values, checked) }
 }
 
+#[inline(always)]
+fn are_usable(point: *const f64, values: *mut f64) -> bool {
+    !point.is_null() && !values.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>())
+}
+
 /// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not.
 #[inline(always)]
 unsafe fn try_shortcut(
@@ -32,11 +37,9 @@ unsafe fn try_shortcut(
     values: *mut f64,
     checked: Otherwise,
 ) -> gspl_status {
-    let are_valid =
-        !point.is_null() && !values.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>());
     unsafe {
         match spline.as_ref().and_then(|spline| spline.0.tensor_if_fitted()) {
-            Some(tensor) if are_valid && suits(tensor.axes().len()) => {
+            Some(tensor) if are_usable(point, values) && suits(tensor.axes().len()) => {
                 eval::shortcut(tensor, spline.cast(), point, values, checked)
             }
             _ => checked(spline.cast(), point, values),
@@ -100,6 +103,56 @@ pub unsafe extern "C" fn gspl_eval_derivative(
         let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
         spline.eval_derivative(&arguments::orders(orders, ndim)?[..ndim], slice("point", point, ndim)?, values)
     })
+}
+
+/// gspl_eval_derivative for languages whose pure functions cannot write to their arguments, such as Fortran.
+///
+/// It checks that the spline has `ndim` axes and `nfields` fields, writes NaN to all `values` on any failure, and
+/// stores the status in `*status` unless that is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_sized(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    ndim: usize,
+    point: *const f64,
+    nfields: usize,
+    values: *mut f64,
+    status: *mut gspl_status,
+) {
+    #[inline(never)]
+    unsafe extern "C" fn checked(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        ndim: usize,
+        point: *const f64,
+        nfields: usize,
+        values: *mut f64,
+    ) -> gspl_status {
+        guard(|| unsafe {
+            let values = slice_mut("values", values, nfields)?;
+            let result = arguments::spline(spline).and_then(|spline| {
+                let orders = arguments::orders(orders, spline.ndim())?;
+                spline.eval_derivative(&orders[..spline.ndim()], slice("point", point, ndim)?, values)
+            });
+            result.inspect_err(|_| values.fill(f64::NAN))
+        })
+    }
+    unsafe extern "C" fn with_own_sizes(spline: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
+        let own = unsafe { &(*spline.cast::<gspl_spline>()).0 };
+        unsafe { checked(spline.cast(), std::ptr::null(), own.ndim(), point, own.nfields(), values) }
+    }
+    unsafe {
+        let suits = |tensor: &&Tensor| tensor.axes().len() == ndim && tensor.fields() == nfields;
+        let result = match spline.as_ref().and_then(|spline| spline.0.tensor_if_fitted()).filter(suits) {
+            Some(tensor) if orders.is_null() && are_usable(point, values) => {
+                eval::shortcut(tensor, spline.cast(), point, values, with_own_sizes)
+            }
+            _ => checked(spline, orders, ndim, point, nfields, values),
+        };
+        if !status.is_null() {
+            status.write_unaligned(result);
+        }
+    }
 }
 
 /// Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.

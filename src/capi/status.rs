@@ -112,7 +112,10 @@ fn renumber(text: &str, origin: usize) -> String {
         let index = digits.parse::<usize>().ok().filter(|_| is_index);
         in_tuple = index.is_some() && (in_tuple || word.starts_with('(')) && !word.contains(')');
         is_index = in_tuple || ["axis", "knot", "node", "cell", "point", "field"].contains(&word);
-        index.map_or_else(|| word.into(), |index| word.replacen(digits, &index.wrapping_add(origin).to_string(), 1))
+        index.map_or_else(
+            || word.into(),
+            |index| word.replacen(digits, &(index.wrapping_add(origin) as isize).to_string(), 1),
+        )
     });
     words.collect::<Vec<String>>().join(" ")
 }

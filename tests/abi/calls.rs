@@ -230,3 +230,16 @@ fn a_clone_has_the_settings_and_outlives_its_original() {
     drop(original);
     assert_close(&clone.at(&[3.0]), &[9.0]);
 }
+
+#[test]
+fn a_sized_evaluation_checks_the_sizes_and_leaves_nan_on_failure() {
+    let spline = Handle::parabola();
+    let call = |orders: *const i32, ndim, x: f64, nfields| {
+        let (mut values, mut status) = ([0.0; 2], -1);
+        unsafe { gspl_eval_sized(spline.0, orders, ndim, [x, x].as_ptr(), nfields, values.as_mut_ptr(), &mut status) };
+        (status, values[0])
+    };
+    assert_eq!([call(null(), 1, 1.0, 1), call(&4, 1, 1.0, 1)], [(GSPL_OK, spline.at(&[1.0])[0]), (GSPL_OK, 0.0)]);
+    let failures = [call(null(), 2, 1.0, 1), call(null(), 1, 1.0, 2), call(&-1, 1, 1.0, 1), call(null(), 1, 9.0, 1)];
+    assert_eq!(failures.map(|(status, value)| (status, value.is_nan())), [1, 1, 1, 3].map(|status| (status, true)));
+}

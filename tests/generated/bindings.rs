@@ -136,6 +136,15 @@ unsafe extern "C" {
         point: *const f64,
         values: *mut f64,
     ) -> gspl_status;
+    pub fn gspl_eval_sized(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        ndim: usize,
+        point: *const f64,
+        nfields: usize,
+        values: *mut f64,
+        status: *mut gspl_status,
+    );
     pub fn gspl_eval_vgh(
         spline: *const gspl_spline,
         point: *const f64,

@@ -3,6 +3,10 @@
 //! This target must not compile the bindings, or stale ones would stand in the way of their own renewal.
 #![cfg(feature = "capi")]
 
+mod fortran;
+mod header;
+mod python;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
@@ -53,11 +57,25 @@ fn the_committed_header_is_the_generated_one() {
 fn the_committed_bindings_are_those_of_the_committed_header() {
     let declarations = read_header_back().generate_comments(false).merge_extern_blocks(true).generate().unwrap();
     let bindings = format!("// Generated from include/gridspline.h by `make header`.\n\n{declarations}");
-    let path = in_project("tests/generated/bindings.rs");
+    renew_or_compare("tests/generated/bindings.rs", &bindings);
+}
+
+fn renew_or_compare(file: &str, generated: &str) {
     if is_regenerating() {
-        fs::write(&path, &bindings).unwrap();
+        fs::write(in_project(file), generated).unwrap();
     }
-    assert_current(&path, &bindings);
+    assert_current(&in_project(file), generated);
+}
+
+#[test]
+fn the_fortran_and_ctypes_declarations_are_those_of_the_committed_header() {
+    let header = header::Header::parse(&fs::read_to_string(committed_header()).unwrap());
+    assert_eq!(header.functions.len(), read_header_back().generate().unwrap().to_string().matches("pub fn ").count());
+    renew_or_compare("bindings/python/gridspline/_abi.py", &python::declarations(&header));
+    renew_or_compare("bindings/fortran/gspl/generated_c.inc", &fortran::declarations(&header));
+    for (part, text) in ["bindings", "views", "procedures"].into_iter().zip(fortran::specifics()) {
+        renew_or_compare(&format!("bindings/fortran/gspl/generated_{part}.inc"), &text);
+    }
 }
 
 #[test]

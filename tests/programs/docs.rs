@@ -1,6 +1,6 @@
 //! Every program in the README and the manual builds and runs, and prints the `text` block that follows it, if one does.
 
-use crate::program::{C, in_project, output, scratch};
+use crate::program::{C, CPP17, Fortran, in_project, output, python, scratch};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -15,8 +15,31 @@ struct Kind {
     prepare: fn(&Path, &str) -> Command,
 }
 
-const KINDS: &[Kind] =
-    &[Kind { tag: "c", extension: "c", entry: "int main(", prepare: |source, name| C.build(source, name).command() }];
+const KINDS: &[Kind] = &[
+    Kind { tag: "c", extension: "c", entry: "int main(", prepare: |source, name| C.build(source, name).command() },
+    Kind {
+        tag: "cpp",
+        extension: "cpp",
+        entry: "int main(",
+        prepare: |source, name| CPP17.build(source, name).command(),
+    },
+    Kind {
+        tag: "fortran",
+        extension: "f90",
+        entry: "end program",
+        prepare: |source, name| Fortran::build(&[source.to_str().unwrap()], &[], name).command(),
+    },
+    Kind {
+        tag: "python",
+        extension: "py",
+        entry: "import ",
+        prepare: |source, _| {
+            let mut command = python();
+            command.arg(source);
+            command
+        },
+    },
+];
 
 #[derive(Debug, PartialEq)]
 struct Block {

@@ -3,6 +3,7 @@
 
 mod program;
 
+mod bindings;
 mod c;
 mod docs;
 mod installation;

@@ -58,6 +58,8 @@ pub struct Language {
 pub const C: Language = Language { is_cpp: false, flags: &["-std=c99"] };
 pub const CPP: Language = Language { is_cpp: true, flags: &["-std=c++11", "-x", "c++"] };
 
+pub const CPP17: Language = Language { is_cpp: true, flags: &["-std=c++17", "-Wshadow", "-Wconversion"] };
+
 impl Language {
     /// With warnings as errors, and the installed header.
     pub fn compiler(&self) -> Command {
@@ -70,22 +72,75 @@ impl Language {
 
     /// `name` must be no other test's. A program that never calls the library directly does not load it.
     pub fn build(&self, source: &Path, name: &str) -> Program {
+        self.build_with(source, name, &[])
+    }
+
+    pub fn build_with(&self, source: &Path, name: &str, flags: &[&str]) -> Program {
         let (executable, mut compiler) = (scratch(name), self.compiler());
         compiler.arg(source).arg("-o").arg(&executable).arg("-L").arg(prefix().join("lib"));
-        succeed(compiler.args(["-pthread", "-Wl,--as-needed", "-lgridspline", "-lm", "-ldl"]));
+        succeed(compiler.args(["-pthread", "-Wl,--as-needed", "-lgridspline"]).args(flags).args(["-lm", "-ldl"]));
         Program(executable)
     }
+}
+
+pub struct Fortran;
+
+impl Fortran {
+    /// Strict, and with its module files in a folder of this name.
+    fn compiler(name: &str) -> Command {
+        let (mut command, modules) =
+            (Command::new(std::env::var_os("FC").unwrap_or("gfortran".into())), scratch(&format!("{name}-modules")));
+        fs::create_dir_all(&modules).unwrap();
+        command.args(["-std=f2008", "-Wall", "-Wextra", "-Werror", "-fcheck=all", "-ffpe-trap=invalid,zero,overflow"]);
+        command.args(["-fopenmp", "-g", "-O1", "-J"]).arg(modules);
+        command
+    }
+
+    /// `sources` are absolute, or relative to the project. `name` must be no other test's.
+    pub fn build(sources: &[&str], flags: &[&str], name: &str) -> Program {
+        static MODULE: LazyLock<PathBuf> = LazyLock::new(|| {
+            let (source, object) = (prefix().join("share/gridspline/fortran/gspl.f90"), scratch("gspl.o"));
+            succeed(Fortran::compiler("gspl").arg("-c").arg(source).arg("-o").arg(&object));
+            object
+        });
+        let (executable, mut compiler) = (scratch(&format!("fortran-{name}")), Self::compiler(name));
+        compiler
+            .args(flags)
+            .arg(&*MODULE)
+            .arg("-I")
+            .arg(scratch("gspl-modules"))
+            .args(sources.iter().map(|&source| in_project(source)));
+        succeed(compiler.arg("-o").arg(&executable).arg("-L").arg(prefix().join("lib")).arg("-lgridspline"));
+        Program(executable)
+    }
+}
+
+/// The interpreter of `make check`, with the package and the installed library on its paths.
+pub fn python() -> Command {
+    let own = scratch("../../venv/bin/python");
+    let mut command =
+        Command::new(std::env::var_os("PYTHON").unwrap_or(if own.exists() { own.into() } else { "python3".into() }));
+    command.arg("-B").env("PYTHONPATH", in_project("bindings/python")).env_remove("GRIDSPLINE_LIBRARY");
+    with_library(command)
+}
+
+fn with_library(mut command: Command) -> Command {
+    command.env("LD_LIBRARY_PATH", prefix().join("lib")).env_remove("GSPL_NUM_THREADS").env_remove("OMP_NUM_THREADS");
+    command
 }
 
 pub struct Program(PathBuf);
 
 impl Program {
     pub fn command(&self) -> Command {
-        let mut command = Command::new(&self.0);
-        command
-            .env("LD_LIBRARY_PATH", prefix().join("lib"))
-            .env_remove("GSPL_NUM_THREADS")
-            .env_remove("OMP_NUM_THREADS");
+        with_library(Command::new(&self.0))
+    }
+
+    /// Fails on any invalid access, and on any block that is lost.
+    pub fn under_valgrind(&self) -> Command {
+        let mut command = with_library(Command::new("valgrind"));
+        command.args(["-q", "--error-exitcode=9", "--leak-check=full", "--show-leak-kinds=definite,indirect"]);
+        command.arg("--errors-for-leak-kinds=definite,indirect").arg(&self.0);
         command
     }
 }

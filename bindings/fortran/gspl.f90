@@ -1,0 +1,81 @@
+! gridspline for Fortran 2008. Compile this one file with your program, and link with -lgridspline.
+! The folder gspl beside it holds its parts.
+! SPDX-License-Identifier: MIT OR Apache-2.0
+!
+! Axes and indices count from 1. A table is f(n1, ..., nk), or f(n1, ..., nk, nfields). A subroutine that fails leaves
+! its object as it was, and sets stat and errmsg as allocate does; without stat it prints the message and stops.
+module gspl
+  use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: error_unit
+  implicit none
+  private
+  public :: gspl_spline, gspl_last_error, gspl_set_num_threads, gspl_num_threads, gspl_version, gspl_simd_level
+
+  include 'gspl/generated_c.inc'
+
+  integer, parameter :: MAX_RANK = 8
+
+  !> Where the elements of a caller's array of reals are, whatever its rank, kind and strides.
+  type :: array_view
+    type(c_ptr) :: first = c_null_ptr
+    integer :: kind = c_double, rank = 0
+    integer(c_intptr_t) :: extents(MAX_RANK) = 1, strides(MAX_RANK) = 0
+  end type
+
+  !> Room for a copy of an array in double precision.
+  type :: staging
+    real(c_double), allocatable :: copy(:)
+  end type
+
+  !> What became of a call. Without a message, the library has it.
+  type :: outcome
+    integer :: status = GSPL_OK
+    character(200) :: message = ''
+  end type
+
+  !> A C handle. Copies that bypass assignment, as allocate(source=) makes, get a mark at a new address, and so can tell
+  !> that the handle is not theirs to free.
+  type :: ownership
+    type(c_ptr) :: handle = c_null_ptr
+    integer, allocatable :: mark
+    integer(c_intptr_t) :: mark_address = 0
+  end type
+
+  !> An interpolant of a table on a rectangular grid. Evaluation never changes it, so threads may share one.
+  type :: gspl_spline
+    private
+    type(ownership) :: own
+    integer :: axes = 0, fields = 0, extents(GSPL_MAX_AXES) = 0
+  contains
+    include 'gspl/generated_bindings.inc'
+    procedure, private :: create_d, create_s
+    generic :: create => create_d, create_s
+    procedure :: set_method, set_boundary, set_extrapolation
+    procedure, private :: eval_fields_d, eval_fields_s, eval_point_d, eval_point_s
+    generic :: eval_fields => eval_fields_d, eval_fields_s
+    generic :: eval_point => eval_point_d, eval_point_s
+    procedure, private :: vgh_d, vgh_s, vgh_fields_d, vgh_fields_s
+    generic :: eval_vgh => vgh_d, vgh_s, vgh_fields_d, vgh_fields_s
+    procedure :: ndim => spline_ndim, nfields => spline_nfields, sizes => spline_sizes
+    procedure :: knots => spline_knots, range => spline_range, memory_size => spline_memory_size
+    procedure :: handle => spline_handle
+    procedure :: clone => clone_spline
+    procedure :: destroy => destroy_spline
+    procedure, private :: assign_spline
+    generic :: assignment(=) => assign_spline
+    final :: finalize_spline
+  end type
+
+  include 'gspl/generated_views.inc'
+
+contains
+
+  include 'gspl/errors.inc'
+  include 'gspl/views.inc'
+  include 'gspl/life.inc'
+  include 'gspl/settings.inc'
+  include 'gspl/evaluate.inc'
+  include 'gspl/jets.inc'
+  include 'gspl/generated_procedures.inc'
+
+end module

@@ -1,0 +1,195 @@
+! Values and partial derivatives.
+!
+! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN.
+
+!> eval(x1, ..., xk [, field]): one field's value.
+pure real(c_double) function value_of_field(self, ndim, point, field) result(value)
+  type(gspl_spline), intent(in) :: self
+  integer, value :: ndim
+  real(c_double), intent(in) :: point(ndim)
+  integer, intent(in), optional :: field
+  real(c_double) :: values(1)
+  integer(c_int32_t) :: status
+  if (present(field)) then
+    value = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, int(ndim, c_size_t), point, 1_c_size_t, values, status)
+    value = values(1)
+  end if
+end function
+
+!> derivative(x1, ..., xk, order1, ..., orderk [, field]): a partial derivative of one field.
+pure real(c_double) function derivative_of_field(self, ndim, point, orders, field) result(value)
+  type(gspl_spline), intent(in) :: self
+  integer, value :: ndim
+  real(c_double), intent(in) :: point(ndim)
+  integer, intent(in) :: orders(ndim)
+  integer, intent(in), optional :: field
+  integer(c_int32_t), target :: given(MAX_RANK)
+  given(:ndim) = int(orders, c_int32_t)
+  value = one_of_the_fields(self, c_loc(given), point, field)
+end function
+
+!> Without `field`, there must be only one.
+pure real(c_double) function one_of_the_fields(self, orders, point, field) result(value)
+  type(gspl_spline), intent(in) :: self
+  type(c_ptr), intent(in) :: orders
+  real(c_double), intent(in), contiguous :: point(:)
+  integer, intent(in), optional :: field
+  real(c_double) :: values(max(self%fields, 1))
+  integer(c_int32_t) :: status
+  integer :: chosen, count
+  chosen = 1
+  count = 1
+  if (present(field)) chosen = field
+  if (present(field)) count = self%fields
+  call c_eval_sized(self%own%handle, orders, size(point, kind=c_size_t), point, int(count, c_size_t), values, status)
+  value = not_a_number()
+  if (1 <= chosen .and. chosen <= count) value = values(chosen)
+end function
+
+!> Every field at a point: values, or with `orders` a partial derivative.
+pure function eval_fields_d(self, point, orders) result(values)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(in) :: point(:)
+  integer, intent(in), optional :: orders(:)
+  real(c_double) :: values(self%fields)
+  integer :: status
+  call evaluate_point(self, point, values, orders, status)
+end function
+
+pure function eval_fields_s(self, point, orders) result(values)
+  class(gspl_spline), intent(in) :: self
+  real(c_float), intent(in) :: point(:)
+  integer, intent(in), optional :: orders(:)
+  real(c_float) :: values(self%fields)
+  values = real(self%eval_fields(real(point, c_double), orders), c_float)
+end function
+
+!> The status is negative if the number of orders is wrong.
+pure subroutine evaluate_point(self, point, values, orders, status)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(in) :: point(:)
+  real(c_double), intent(out) :: values(:)
+  integer, intent(in), optional :: orders(:)
+  integer, intent(out) :: status
+  integer(c_int32_t), target :: given(MAX_RANK)
+  real(c_double) :: coordinates(size(point)), results(size(values))
+  integer(c_int32_t) :: code
+  values = not_a_number()
+  status = -1
+  given = 0
+  if (present(orders)) then
+    if (size(orders) /= self%axes) return
+    given(:self%axes) = int(orders, c_int32_t)
+  end if
+  coordinates = point
+  call c_eval_sized(self%own%handle, c_loc(given), size(point, kind=c_size_t), coordinates, &
+      size(values, kind=c_size_t), &
+                    results, code)
+  values = results
+  status = code
+end subroutine
+
+!> As eval_fields, with a status.
+subroutine eval_point_d(self, point, values, orders, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(in) :: point(:)
+  real(c_double), intent(out) :: values(:)
+  integer, intent(in), optional :: orders(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  integer :: status
+  call evaluate_point(self, point, values, orders, status)
+  if (present(stat)) stat = status
+  if (status == GSPL_OK) return
+  result = begin(self)
+  if (present(orders)) call require_count(result, 'orders', size(orders), self%axes)
+  if (.not. failed(result)) result%status = status
+  call finish(result, stat, errmsg)
+end subroutine
+
+subroutine eval_point_s(self, point, values, orders, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_float), intent(in) :: point(:)
+  real(c_float), intent(out) :: values(:)
+  integer, intent(in), optional :: orders(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(c_double) :: results(size(values))
+  call self%eval_point(real(point, c_double), results, orders, stat, errmsg)
+  values = real(results, c_float)
+end subroutine
+
+subroutine read_orders(result, self, orders, given)
+  type(outcome), intent(inout) :: result
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in), optional :: orders(:)
+  integer(c_int32_t), intent(out) :: given(MAX_RANK)
+  given = 0
+  if (.not. present(orders)) return
+  call require_count(result, 'orders', size(orders), self%axes)
+  if (.not. failed(result)) given(:self%axes) = int(orders, c_int32_t)
+end subroutine
+
+!> The rows of points(ndim, npoints).
+function columns_of(points) result(columns)
+  type(array_view), intent(in) :: points
+  type(array_view) :: columns(min(points%extents(1), int(GSPL_MAX_AXES + 1, c_intptr_t)))
+  integer :: k
+  columns = [(row(points, k), k=1, size(columns))]
+end function
+
+subroutine require_columns(result, self, columns)
+  type(outcome), intent(inout) :: result
+  class(gspl_spline), intent(in) :: self
+  type(array_view), intent(in) :: columns(:)
+  call require_count(result, 'coordinates', size(columns), self%axes)
+  if (failed(result)) return
+  call require(result, all(columns%extents(1) == columns(1)%extents(1)), 'the vectors of coordinates differ in length')
+end subroutine
+
+!> eval_batch(x1, ..., xk, values [, orders]), for scattered points: values(npoints [, nfields]).
+type(outcome) function eval_batch_views(self, columns, values, orders) result(result)
+  class(gspl_spline), intent(in) :: self
+  type(array_view), intent(in) :: columns(:), values
+  integer, intent(in), optional :: orders(:)
+  integer(c_int32_t), target :: given(MAX_RANK)
+  type(staging), target :: rooms(size(columns)), room
+  type(c_ptr) :: starts(size(columns))
+  integer(c_intptr_t) :: strides(size(columns))
+  type(array_view) :: out
+  result = begin(self)
+  call require_columns(result, self, columns)
+  if (failed(result)) return
+  call require_shape(result, 'the output', values, [columns(1)%extents(1), int(self%fields, c_intptr_t)])
+  call read_orders(result, self, orders, given)
+  call stage_axes(result, columns, .false., rooms, starts, strides)
+  call stage(result, values, .false., room, out)
+  if (failed(result)) return
+  result%status = c_eval_batch(self%own%handle, c_loc(given), int(out%extents(1), c_size_t), starts, strides, &
+      out%first, out%strides)
+  call unstage(result, values, room)
+end function
+
+!> eval_grid(x1, ..., xk, values [, orders]), at every combination: values(size(x1), ..., size(xk) [, nfields]).
+type(outcome) function eval_grid_views(self, axes, values, orders) result(result)
+  class(gspl_spline), intent(in) :: self
+  type(array_view), intent(in) :: axes(:), values
+  integer, intent(in), optional :: orders(:)
+  integer(c_int32_t), target :: given(MAX_RANK)
+  type(staging), target :: rooms(size(axes)), room
+  type(c_ptr) :: starts(size(axes))
+  integer(c_intptr_t) :: strides(size(axes))
+  type(array_view) :: out
+  result = begin(self)
+  call require_count(result, 'vectors of coordinates', size(axes), self%axes)
+  call require_shape(result, 'the output', values, [integer(c_intptr_t) :: lengths(axes), self%fields])
+  call read_orders(result, self, orders, given)
+  call stage_axes(result, axes, .true., rooms, starts, strides)
+  call stage(result, values, .false., room, out)
+  if (failed(result)) return
+  result%status = c_eval_grid(self%own%handle, c_loc(given), lengths(axes), starts, out%first, out%strides)
+  call unstage(result, values, room)
+end function

@@ -1,0 +1,84 @@
+! Value, gradient and Hessian in one pass. The outputs' dimensions are (axis, axis, point, field), less those that do
+! not apply, and the Hessians are optional.
+
+!> `outputs` have all those dimensions. One of rank 0 is not wanted.
+type(outcome) function vgh_views(self, columns, outputs) result(result)
+  class(gspl_spline), intent(in) :: self
+  type(array_view), intent(in) :: columns(:), outputs(0:2)
+  character(*), parameter :: names(0:2) = ['the array of values   ', 'the array of gradients', 'the array of Hessians ']
+  type(staging), target :: column_rooms(size(columns)), rooms(0:2)
+  type(c_ptr) :: starts(size(columns))
+  integer(c_intptr_t) :: strides(size(columns)), count
+  type(array_view) :: reordered(0:2), out(0:2)
+  integer :: order, k
+  result = begin(self)
+  call require_columns(result, self, columns)
+  if (failed(result)) return
+  count = columns(1)%extents(1)
+  call stage_axes(result, columns, .false., column_rooms, starts, strides)
+  do order = 0, 2
+    if (outputs(order)%rank == 0) cycle
+    call require_shape(result, trim(names(order)), outputs(order), &
+                       [integer(c_intptr_t) :: (self%axes, k=1, order), count, self%fields])
+    reordered(order) = permuted(outputs(order), [(k, k=1, order), order + 2, order + 1])
+    call stage(result, reordered(order), .true., rooms(order), out(order))
+  end do
+  if (failed(result)) return
+  result%status = c_eval_vgh_batch(self%own%handle, int(count, c_size_t), starts, strides, out(0)%first, &
+      out(1)%first, out(2)%first)
+  do order = 0, 2
+    call unstage(result, reordered(order), rooms(order))
+  end do
+end function
+
+!> At one point, with the library's own layout: the quick way, for callers in a loop. Returns whether it wrote results.
+logical function vgh_point(self, point, nfields, values, gradient_shape, gradients, hessian_shape, hessians, stat, &
+    errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(in) :: point(:)
+  integer, intent(in) :: nfields, gradient_shape(2), hessian_shape(3)
+  real(c_double), intent(out), target :: values(*), gradients(*), hessians(*)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(c_double), target :: coordinates(MAX_RANK)
+  integer :: status
+  status = -1
+  if (self%axes > 0 .and. size(point) == self%axes .and. nfields == self%fields .and. &
+      all(gradient_shape == [self%axes, nfields]) .and. all(hessian_shape == [self%axes, self%axes, nfields])) then
+    coordinates(:self%axes) = point
+    status = c_eval_vgh(self%own%handle, c_loc(coordinates), c_loc(values(1)), c_loc(gradients(1)), c_loc(hessians(1)))
+  end if
+  vgh_point = status == GSPL_OK .or. status == GSPL_OUT_OF_RANGE
+  if (present(stat)) stat = status
+  if (status == GSPL_OK) return
+  block
+    type(outcome) :: result
+    result = begin(self)
+    call require_count(result, 'coordinates', size(point), self%axes)
+    call require_count(result, 'values', nfields, self%fields)
+    call require(result, status >= 0, &
+        'gradients need the shape (ndim [, nfields]), and Hessians (ndim, ndim [, nfields])')
+    if (.not. failed(result)) result%status = status
+    call finish(result, stat, errmsg)
+  end block
+end function
+
+subroutine vgh_d(self, point, value, gradient, hessian, stat, errmsg)
+  integer, parameter :: wp = c_double
+  include 'gspl/vgh.inc'
+end subroutine
+
+subroutine vgh_fields_d(self, point, values, gradients, hessians, stat, errmsg)
+  integer, parameter :: wp = c_double
+  include 'gspl/vgh_fields.inc'
+end subroutine
+
+subroutine vgh_s(self, point, value, gradient, hessian, stat, errmsg)
+  integer, parameter :: wp = c_float
+  include 'gspl/vgh.inc'
+end subroutine
+
+subroutine vgh_fields_s(self, point, values, gradients, hessians, stat, errmsg)
+  integer, parameter :: wp = c_float
+  include 'gspl/vgh_fields.inc'
+end subroutine

@@ -1,0 +1,189 @@
+! Making, fitting, copying and freeing a spline, and questions about one.
+
+subroutine take(own, handle)
+  type(ownership), intent(inout), target :: own
+  type(c_ptr), intent(in) :: handle
+  own%handle = handle
+  if (.not. allocated(own%mark)) allocate (own%mark, source=0)
+  own%mark_address = address_of(c_loc(own%mark))
+end subroutine
+
+!> Empties `own`, and returns its handle if that is its to free.
+type(c_ptr) function give_up(own) result(handle)
+  type(ownership), intent(inout), target :: own
+  handle = c_null_ptr
+  if (allocated(own%mark)) then
+    if (own%mark_address == address_of(c_loc(own%mark))) handle = own%handle
+    deallocate (own%mark)
+  end if
+  own%handle = c_null_ptr
+end function
+
+!> Replaces a spline with the one that a C call has just made, if it did.
+subroutine adopt(self, result, handle)
+  class(gspl_spline), intent(inout) :: self
+  type(outcome), intent(in) :: result
+  type(c_ptr), intent(in) :: handle
+  integer(c_size_t) :: count(GSPL_MAX_AXES)
+  if (failed(result)) return
+  call self%destroy()
+  call take(self%own, handle)
+  if (c_get_ndim(handle, count) == GSPL_OK) self%axes = int(count(1))
+  if (c_get_nfields(handle, count) == GSPL_OK) self%fields = int(count(1))
+  if (c_get_sizes(handle, count) == GSPL_OK) self%extents(:self%axes) = int(count(:self%axes))
+end subroutine
+
+!> Frees the spline, as leaving its scope does. It may be created again.
+impure elemental subroutine destroy_spline(self)
+  class(gspl_spline), intent(inout) :: self
+  call c_free(give_up(self%own))
+  self%axes = 0
+  self%fields = 0
+end subroutine
+
+impure elemental subroutine finalize_spline(self)
+  type(gspl_spline), intent(inout) :: self
+  call self%destroy()
+end subroutine
+
+!> Makes `copy` an independent copy, as assignment does.
+subroutine clone_spline(self, copy, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  class(gspl_spline), intent(inout) :: copy
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  type(c_ptr) :: handle
+  if (self%axes == 0) then
+    call copy%destroy()
+  else
+    result%status = c_clone(self%own%handle, handle)
+    call adopt(copy, result, handle)
+  end if
+  call finish(result, stat, errmsg)
+end subroutine
+
+impure elemental subroutine assign_spline(self, other)
+  class(gspl_spline), intent(inout) :: self
+  type(gspl_spline), intent(in) :: other
+  call other%clone(self)
+end subroutine
+
+!> A success, if the spline has been created.
+type(outcome) function begin(self) result(result)
+  class(gspl_spline), intent(in) :: self
+  if (self%axes == 0) result = outcome(GSPL_NOT_FITTED, 'the spline has not been created')
+end function
+
+!> Makes a spline with no values yet, from the knots of each axis.
+subroutine create_d(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+  integer, parameter :: wp = c_double
+  include 'gspl/create.inc'
+end subroutine
+
+subroutine create_s(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+  integer, parameter :: wp = c_float
+  include 'gspl/create.inc'
+end subroutine
+
+type(outcome) function create_views(self, knots, nfields) result(result)
+  class(gspl_spline), intent(inout) :: self
+  type(array_view), intent(in) :: knots(:)
+  integer(c_intptr_t), intent(in) :: nfields
+  type(staging), target :: rooms(size(knots))
+  type(c_ptr) :: starts(size(knots)), handle
+  integer(c_intptr_t) :: strides(size(knots))
+  call stage_axes(result, knots, .true., rooms, starts, strides)
+  if (failed(result)) return
+  result%status = c_create(size(knots, kind=c_size_t), lengths(knots), starts, &
+      int(max(nfields, 0_c_intptr_t), c_size_t), handle)
+  call adopt(self, result, handle)
+end function
+
+!> initialize(x1, ..., xk, values): create and fit in one.
+type(outcome) function initialize_views(self, knots, values) result(result)
+  class(gspl_spline), intent(inout) :: self
+  type(array_view), intent(in) :: knots(:), values
+  type(gspl_spline) :: fresh
+  result = create_views(fresh, knots, values%extents(size(knots) + 1))
+  if (.not. failed(result)) result = fit_views(fresh, values)
+  if (.not. failed(result)) call adopt(self, result, give_up(fresh%own))
+end function
+
+!> fit(values): fits the spline to a table, again whenever the values change.
+type(outcome) function fit_views(self, values) result(result)
+  class(gspl_spline), intent(inout) :: self
+  type(array_view), intent(in) :: values
+  type(staging), target :: room
+  type(array_view) :: staged
+  result = begin(self)
+  call require_shape(result, 'the table', values, table_shape(self))
+  call stage_input(result, values, .false., room, staged)
+  if (.not. failed(result)) result%status = c_fit(self%own%handle, staged%first, staged%strides)
+end function
+
+function table_shape(self)
+  class(gspl_spline), intent(in) :: self
+  integer(c_intptr_t) :: table_shape(self%axes + 1)
+  table_shape = [integer(c_intptr_t) :: self%sizes(), self%fields]
+end function
+
+!> The number of axes, or 0 if the spline has not been created.
+pure integer function spline_ndim(self)
+  class(gspl_spline), intent(in) :: self
+  spline_ndim = self%axes
+end function
+
+pure integer function spline_nfields(self)
+  class(gspl_spline), intent(in) :: self
+  spline_nfields = self%fields
+end function
+
+!> The number of knots on each axis.
+pure function spline_sizes(self) result(sizes)
+  class(gspl_spline), intent(in) :: self
+  integer :: sizes(self%axes)
+  sizes = self%extents(:self%axes)
+end function
+
+!> An axis's knots, in the order in which they were given. There are none if it does not exist.
+function spline_knots(self, axis) result(knots)
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in) :: axis
+  real(c_double), allocatable, target :: knots(:)
+  integer :: k
+  allocate (knots(sum(self%sizes(), mask=[(k == axis, k=1, self%axes)])))
+  if (size(knots) > 0) call finish(outcome(c_get_knots(self%own%handle, from_zero(axis), c_loc(knots(1)))))
+end function
+
+!> The smallest and the largest coordinate of an axis, or NaN if it does not exist.
+function spline_range(self, axis) result(range)
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in) :: axis
+  real(c_double), target :: range(2)
+  if (c_get_range(self%own%handle, from_zero(axis), c_loc(range(1)), c_loc(range(2))) /= GSPL_OK) range = not_a_number()
+end function
+
+!> In bytes.
+integer(c_int64_t) function spline_memory_size(self) result(bytes)
+  class(gspl_spline), intent(in) :: self
+  integer(c_size_t) :: count(1)
+  bytes = 0
+  if (c_get_memory_size(self%own%handle, count) == GSPL_OK) bytes = int(count(1), c_int64_t)
+end function
+
+!> The gspl_spline* of the C interface. The spline still owns it.
+type(c_ptr) function spline_handle(self)
+  class(gspl_spline), intent(in) :: self
+  spline_handle = self%own%handle
+end function
+
+elemental integer(c_size_t) function from_zero(index)
+  integer, intent(in) :: index
+  from_zero = int(index, c_size_t) - 1
+end function
+
+!> Made from its bits, since the IEEE modules would save and restore the floating-point state around every call.
+pure real(c_double) function not_a_number()
+  not_a_number = transfer(9221120237041090560_c_int64_t, not_a_number)
+end function

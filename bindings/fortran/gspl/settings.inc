@@ -1,0 +1,68 @@
+! A spline's settings. On a fitted spline each takes effect at once.
+
+subroutine set_method(self, axis, method, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis
+  integer, intent(in) :: method !< GSPL_CUBIC, GSPL_LINEAR, ...
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  result = begin(self)
+  if (.not. failed(result)) result%status = c_set_method(self%own%handle, from_zero(axis), int(method, c_int32_t))
+  call finish(result, stat, errmsg)
+end subroutine
+
+subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis
+  integer, intent(in) :: side !< GSPL_LOW, GSPL_HIGH or GSPL_BOTH
+  integer, intent(in) :: kind !< GSPL_NOT_A_KNOT, GSPL_NATURAL, ...
+  class(*), intent(in), optional :: value !< The derivative, for kinds that give one; 0 by default.
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  real(c_double) :: number
+  result = begin(self)
+  call read_number(result, value, number)
+  if (.not. failed(result)) &
+    result%status = c_set_boundary(self%own%handle, from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), number)
+  call finish(result, stat, errmsg)
+end subroutine
+
+subroutine set_extrapolation(self, axis, side, policy, fill, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis
+  integer, intent(in) :: side !< GSPL_LOW, GSPL_HIGH or GSPL_BOTH
+  integer, intent(in) :: policy !< GSPL_OUTSIDE_ERROR, GSPL_OUTSIDE_CLAMP, ...
+  class(*), intent(in), optional :: fill !< The value for GSPL_OUTSIDE_FILL; 0 by default.
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  real(c_double) :: number
+  result = begin(self)
+  call read_number(result, fill, number)
+  if (.not. failed(result)) &
+    result%status = c_set_extrapolation(self%own%handle, from_zero(axis), int(side, c_int32_t), &
+        int(policy, c_int32_t), number)
+  call finish(result, stat, errmsg)
+end subroutine
+
+!> set_boundary_values(sides, values): end data for a face, an edge or a corner. sides has GSPL_ALONG, GSPL_LOW or
+!> GSPL_HIGH for each axis. values has a dimension for each GSPL_ALONG, then perhaps one for the fields.
+type(outcome) function set_boundary_values_views(self, sides, values) result(result)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: sides(:)
+  type(array_view), intent(in) :: values
+  type(staging), target :: room
+  type(array_view) :: staged
+  logical :: is_kept(size(sides) + 1)
+  result = begin(self)
+  call require_count(result, 'sides', size(sides), self%axes)
+  if (failed(result)) return
+  is_kept = [sides == GSPL_ALONG, .true.]
+  call require_shape(result, 'the array of end data', values, pack(table_shape(self), is_kept))
+  call stage_input(result, values, .false., room, staged)
+  if (.not. failed(result)) result%status = &
+    c_set_boundary_values(self%own%handle, int(sides, c_int32_t), staged%first, &
+        unpack(staged%strides, is_kept, 0_c_intptr_t))
+end function

@@ -1,0 +1,34 @@
+"""Fast interpolation of tables on rectangular grids, in any dimension."""
+
+from ._errors import (
+    GridsplineError,
+    InternalError,
+    InvalidArgumentError,
+    InvalidDataError,
+    NotFittedError,
+    OutOfMemoryError,
+    OutOfRangeError,
+    SingularError,
+)
+from ._library import num_threads, set_num_threads, simd_level, version
+from ._options import Derivative
+from ._spline import Spline
+
+__version__ = version()
+
+__all__ = [
+    "Derivative",
+    "GridsplineError",
+    "InternalError",
+    "InvalidArgumentError",
+    "InvalidDataError",
+    "NotFittedError",
+    "OutOfMemoryError",
+    "OutOfRangeError",
+    "SingularError",
+    "Spline",
+    "num_threads",
+    "set_num_threads",
+    "simd_level",
+    "version",
+]

@@ -1,0 +1,70 @@
+"""The C interface. Generated from include/gridspline.h by `make header`."""
+
+from ctypes import c_char_p, c_double, c_int32, c_size_t, c_void_p
+from typing import Any
+
+VERSION_MAJOR = 0
+VERSION_MINOR = 1
+VERSION_PATCH = 0
+MAX_AXES = 16
+ALONG = 0
+LOW = 1
+HIGH = 2
+BOTH = 3
+CUBIC = 0
+LINEAR = 1
+NOT_A_KNOT = 0
+NATURAL = 1
+FIRST_DERIVATIVE = 2
+SECOND_DERIVATIVE = 3
+PERIODIC = 4
+OUTSIDE_ERROR = 0
+OUTSIDE_CLAMP = 1
+OUTSIDE_LINEAR = 2
+OUTSIDE_EXTEND = 3
+OUTSIDE_FILL = 4
+OK = 0
+INVALID_ARGUMENT = 1
+INVALID_DATA = 2
+OUT_OF_RANGE = 3
+NOT_FITTED = 4
+SINGULAR = 5
+OUT_OF_MEMORY = 6
+INTERNAL = 7
+
+# The result's type, then the arguments'.
+SIGNATURES: dict[str, list[Any]] = {
+    "gspl_last_error": [c_char_p],
+    "gspl_copy_last_error": [c_int32, c_size_t, c_size_t, c_void_p],
+    "gspl_set_method": [c_int32, c_void_p, c_size_t, c_int32],
+    "gspl_set_boundary": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
+    "gspl_set_boundary_values": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_set_extrapolation": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
+    "gspl_create": [c_int32, c_size_t, c_void_p, c_void_p, c_size_t, c_void_p],
+    "gspl_create_1d": [c_int32, c_size_t, c_void_p, c_void_p, c_void_p],
+    "gspl_create_2d": [c_int32, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
+    "gspl_create_3d": [c_int32, c_size_t, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
+    "gspl_fit": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_clone": [c_int32, c_void_p, c_void_p],
+    "gspl_free": [None, c_void_p],
+    "gspl_eval": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_1d": [c_int32, c_void_p, c_double, c_void_p],
+    "gspl_eval_2d": [c_int32, c_void_p, c_double, c_double, c_void_p],
+    "gspl_eval_3d": [c_int32, c_void_p, c_double, c_double, c_double, c_void_p],
+    "gspl_eval_derivative": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_sized": [None, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p],
+    "gspl_eval_vgh": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_batch": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_vgh_batch": [c_int32, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_grid": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_get_ndim": [c_int32, c_void_p, c_void_p],
+    "gspl_get_nfields": [c_int32, c_void_p, c_void_p],
+    "gspl_get_sizes": [c_int32, c_void_p, c_void_p],
+    "gspl_get_knots": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_get_range": [c_int32, c_void_p, c_size_t, c_void_p, c_void_p],
+    "gspl_get_memory_size": [c_int32, c_void_p, c_void_p],
+    "gspl_set_num_threads": [c_int32, c_size_t],
+    "gspl_num_threads": [c_size_t],
+    "gspl_version": [c_char_p],
+    "gspl_simd_level": [c_char_p],
+}

@@ -1,0 +1,54 @@
+"""An exception for each status of the C interface."""
+
+from numpy.linalg import LinAlgError
+
+from . import _abi
+
+
+class GridsplineError(Exception):
+    """The base of the library's errors. The object that the failed call concerned is unchanged."""
+
+    status: int = _abi.INTERNAL
+
+
+class InvalidArgumentError(GridsplineError, ValueError):
+    """An argument makes no sense, whatever the table holds."""
+
+    status = _abi.INVALID_ARGUMENT
+
+
+class InvalidDataError(GridsplineError, ValueError):
+    """The knots, the values or the end data cannot be interpolated."""
+
+    status = _abi.INVALID_DATA
+
+
+class OutOfRangeError(GridsplineError, ValueError):
+    """A point lies outside the table."""
+
+    status = _abi.OUT_OF_RANGE
+
+
+class NotFittedError(GridsplineError, RuntimeError):
+    """The spline has no values."""
+
+    status = _abi.NOT_FITTED
+
+
+class SingularError(GridsplineError, LinAlgError):
+    """The conditions do not determine one interpolant."""
+
+    status = _abi.SINGULAR
+
+
+class OutOfMemoryError(GridsplineError, MemoryError):
+    """Memory could not be had."""
+
+    status = _abi.OUT_OF_MEMORY
+
+
+class InternalError(GridsplineError, RuntimeError):
+    """A fault in the library."""
+
+
+BY_STATUS = {kind.status: kind for kind in GridsplineError.__subclasses__()}

@@ -1,0 +1,71 @@
+"""Loading the shared library, calling it, and owning its handles."""
+
+import ctypes
+import os
+from collections.abc import Callable
+from typing import Any
+
+from . import _abi
+from ._errors import BY_STATUS, InternalError, InvalidArgumentError
+
+
+def _load() -> ctypes.CDLL:
+    path = os.environ.get("GRIDSPLINE_LIBRARY") or "libgridspline.so.0"
+    try:
+        library = ctypes.CDLL(path)
+        for name, (result, *arguments) in _abi.SIGNATURES.items():
+            function = getattr(library, name)
+            function.restype, function.argtypes = result, arguments
+    except (OSError, AttributeError) as error:
+        raise ImportError(f"cannot use {path} ({error}); GRIDSPLINE_LIBRARY may name the library's file") from error
+    return library
+
+
+lib = _load()
+
+
+def check(status: int) -> None:
+    if status:
+        raise BY_STATUS.get(status, InternalError)(lib.gspl_last_error().decode(errors="replace"))
+
+
+def ask_size(question: Callable[..., int], *arguments: object) -> int:
+    """Calls a function whose last argument receives a size_t."""
+    answer = ctypes.c_size_t()
+    check(question(*arguments, ctypes.byref(answer)))
+    return answer.value
+
+
+class Handle:
+    """A C object, which lives as long as anything refers to this: a call in progress in another thread, too."""
+
+    __slots__ = ("_as_parameter_", "_free")
+
+    def __init__(self, free: Callable[[Any], None], create: Callable[..., int], *arguments: object) -> None:
+        self._as_parameter_, self._free = ctypes.c_void_p(), free
+        check(create(*arguments, ctypes.byref(self._as_parameter_)))
+
+    def __del__(self) -> None:
+        self._free(self._as_parameter_)
+
+
+def set_num_threads(count: int) -> None:
+    """Sets how many threads a large call may use, for the whole process. 0 restores the default."""
+    if count < 0:
+        raise InvalidArgumentError(f"the number of threads is {count}, which is negative")
+    check(lib.gspl_set_num_threads(min(count, 2**31)))
+
+
+def num_threads() -> int:
+    """How many threads a large call may use, the caller's included."""
+    return int(lib.gspl_num_threads())
+
+
+def version() -> str:
+    """The version of the shared library."""
+    return str(lib.gspl_version().decode())
+
+
+def simd_level() -> str:
+    """The vector instructions in use: "avx512", "avx2" or "portable"."""
+    return str(lib.gspl_simd_level().decode())

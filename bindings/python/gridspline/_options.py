@@ -1,0 +1,77 @@
+"""The options of an axis, and their codes in the C interface."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _abi
+from ._errors import InvalidArgumentError
+
+
+@dataclass(frozen=True, eq=False)
+class Derivative:
+    """An end condition that gives the derivative of this order.
+
+    `value` is a number, or an array that broadcasts to the table's shape without the axis.
+    """
+
+    order: int
+    value: ArrayLike = 0.0
+
+
+Boundary = str | Derivative
+Extrapolation = str | float
+
+SIDES = {"low": _abi.LOW, "high": _abi.HIGH, "both": _abi.BOTH}
+FACE_SIDES = {None: _abi.ALONG, "low": _abi.LOW, "high": _abi.HIGH}
+METHODS = {"cubic": _abi.CUBIC, "linear": _abi.LINEAR}
+BOUNDARIES = {
+    "not-a-knot": _abi.NOT_A_KNOT,
+    "natural": _abi.NATURAL,
+    "clamped": _abi.FIRST_DERIVATIVE,
+    "periodic": _abi.PERIODIC,
+}
+DERIVATIVES = {1: _abi.FIRST_DERIVATIVE, 2: _abi.SECOND_DERIVATIVE}
+POLICIES = {
+    "error": _abi.OUTSIDE_ERROR,
+    "clamp": _abi.OUTSIDE_CLAMP,
+    "linear": _abi.OUTSIDE_LINEAR,
+    "extend": _abi.OUTSIDE_EXTEND,
+}
+
+
+def code(what: str, codes: Mapping[Any, int], given: object, other: str = "") -> int:
+    key = given.replace("_", "-") if isinstance(given, str) else given
+    try:
+        return codes[key]
+    except (KeyError, TypeError):
+        raise InvalidArgumentError(
+            f"{given!r} is not a valid {what}: use {', '.join(map(repr, codes))}{other}"
+        ) from None
+
+
+def policy(given: object) -> tuple[int, float]:
+    """The code and the fill."""
+    if isinstance(given, Real) and not isinstance(given, bool):
+        return _abi.OUTSIDE_FILL, float(given)
+    return code("extrapolation", POLICIES, given, ", or a number to fill with"), 0.0
+
+
+def per_axis(what: str, given: object, ndim: int, has_sides: bool = False) -> list[Any]:
+    """With one axis, a pair is that axis's two sides."""
+    if not isinstance(given, list | tuple) or (has_sides and ndim == 1 and len(given) == 2):
+        return [given] * ndim
+    if len(given) != ndim:
+        raise InvalidArgumentError(f"{what} has {len(given)} entries for {ndim} axes")
+    return list(given)
+
+
+def per_side(given: Any) -> list[tuple[str, Any]]:
+    if not isinstance(given, list | tuple):
+        return [("both", given)]
+    if len(given) != 2:
+        raise InvalidArgumentError(f"an axis takes one setting or a pair (low, high), not {given!r}")
+    return [("low", given[0]), ("high", given[1])]

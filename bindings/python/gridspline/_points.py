@@ -1,0 +1,63 @@
+"""Points under the shape rules of SciPy's RegularGridInterpolator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _arrays
+from ._arrays import Array
+from ._errors import InvalidArgumentError
+
+
+class Points:
+    """A flat vector of coordinates for each axis, and the shape that the results take."""
+
+    def __init__(self, given: Any, stand_ins: Sequence[float]) -> None:
+        """A masked coordinate is replaced by its axis's stand-in, which is within the range."""
+        ndim = len(stand_ins)
+        if isinstance(given, tuple) and len(given) == 1:
+            given = given[0]
+        if isinstance(given, tuple):
+            parts = [_unmask(part) for part in given]
+        else:
+            array, mask = _unmask(given)
+            if array.ndim == 1 and array.size % ndim == 0:
+                array = array.reshape(-1, ndim)
+            elif array.ndim == 0:
+                array = array[None]
+            if array.shape[-1] != ndim:
+                raise InvalidArgumentError(f"points of the shape {array.shape} do not have {ndim} coordinates")
+            mask = None if mask is None else mask.reshape(array.shape)
+            parts = [(array[..., k], None if mask is None else mask[..., k]) for k in range(ndim)]
+        if len(parts) != ndim:
+            raise InvalidArgumentError(f"a tuple of {len(parts)} coordinates was given for {ndim} axes")
+
+        columns = [
+            x if mask is None else np.where(mask, inside, x) for (x, mask), inside in zip(parts, stand_ins, strict=True)
+        ]
+        if any(column.shape != columns[0].shape for column in columns):
+            columns = list(np.broadcast_arrays(*columns))
+        self.shape: tuple[int, ...] = columns[0].shape
+        self._columns = [column.reshape(-1) for column in columns]
+        masks = [np.broadcast_to(mask, self.shape) for _, mask in parts if mask is not None]
+        self._mask = np.any(masks, axis=0) if masks else None
+
+    def arguments(self) -> tuple[int, Any, Any]:
+        """npoints, coords and coord_strides, which last as long as this object."""
+        strides = _arrays.steps(column.strides[0] for column in self._columns)
+        return len(self._columns[0]), _arrays.addresses(self._columns), strides
+
+    def masked(self, results: Array) -> Array:
+        """Masks the results of masked points."""
+        if self._mask is None:
+            return results
+        mask = np.zeros(results.shape, bool)
+        mask[self._mask] = True
+        results[self._mask] = np.nan
+        return np.ma.MaskedArray(results, mask)
+
+
+def _unmask(given: Any) -> tuple[Array, Array | None]:
+    data, mask = _arrays.split_mask(given)
+    return _arrays.numbers("the points", data), mask

@@ -1,0 +1,163 @@
+"""What a spline is made of, and how it is changed."""
+
+import ctypes
+import operator
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi, _arrays, _options
+from ._arrays import Array, Doubles
+from ._errors import InvalidArgumentError
+from ._library import Handle, ask_size, check, lib
+from ._options import Boundary, Derivative, Extrapolation
+
+
+class Settings:
+    """A change is made to a copy of the C object, so that other threads may go on evaluating the old one."""
+
+    def _adopt(self, handle: Handle, field_shape: tuple[int, ...], is_complex: bool) -> None:
+        self._handle, self._field_shape = handle, field_shape
+        self._dtype = np.dtype(np.complex128 if is_complex else np.float64)
+        self._ndim, self._lock = ask_size(lib.gspl_get_ndim, handle), threading.Lock()
+        self._point_type = ctypes.c_double * self._ndim
+        self._lows = [low for low, _ in self.bounds]
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return self._ndim
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of knots on each axis."""
+        sizes = (ctypes.c_size_t * self._ndim)()
+        check(lib.gspl_get_sizes(self._handle, sizes))
+        return tuple(sizes)
+
+    @property
+    def field_shape(self) -> tuple[int, ...]:
+        """The shape of the values at one node."""
+        return self._field_shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """That of the results."""
+        return self._dtype
+
+    @property
+    def knots(self) -> tuple[Doubles, ...]:
+        """Each axis's knots, in the order in which they were given."""
+        knots = tuple(np.empty(size) for size in self.shape)
+        for axis, out in enumerate(knots):
+            check(lib.gspl_get_knots(self._handle, axis, _arrays.address(out)))
+        return knots
+
+    @property
+    def bounds(self) -> tuple[tuple[float, float], ...]:
+        """Each axis's smallest and largest coordinate."""
+        low, high, bounds = ctypes.c_double(), ctypes.c_double(), []
+        for axis in range(self._ndim):
+            check(lib.gspl_get_range(self._handle, axis, ctypes.byref(low), ctypes.byref(high)))
+            bounds.append((low.value, high.value))
+        return tuple(bounds)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the spline holds."""
+        return ask_size(lib.gspl_get_memory_size, self._handle)
+
+    def fit(self, values: ArrayLike) -> None:
+        """Replaces the table with another of the same shape, reusing the factorisations."""
+        array = self._data("the values", values)
+        with self._changing() as handle:
+            self._fit(handle, array)
+
+    def set_method(self, axis: int, method: str) -> None:
+        with self._changing() as handle:
+            self._set_method(handle, self._axis(axis), method)
+
+    def set_boundary(self, axis: int, boundary: Boundary, side: str = "both") -> None:
+        """`side` is "low", "high" or "both"."""
+        with self._changing() as handle:
+            self._set_boundary(handle, self._axis(axis), side, boundary)
+
+    def set_boundary_values(self, sides: Sequence[str | None], values: ArrayLike) -> None:
+        """End data for a face, or cross derivatives for an edge or a corner.
+
+        `sides` has "low", "high" or None (along) for each axis. `values` broadcasts to the table's shape without the
+        axes that have an end.
+        """
+        with self._changing() as handle:
+            self._set_face(
+                handle, _options.per_axis("sides", tuple(sides), self._ndim), self._data("the end data", values)
+            )
+
+    def set_extrapolation(self, axis: int, extrapolate: Extrapolation, side: str = "both") -> None:
+        with self._changing() as handle:
+            self._set_extrapolation(handle, self._axis(axis), side, extrapolate)
+
+    @contextmanager
+    def _changing(self) -> Iterator[Handle]:
+        with self._lock:
+            handle = Handle(lib.gspl_free, lib.gspl_clone, self._handle)
+            yield handle
+            self._handle = handle
+
+    def _axis(self, axis: int) -> int:
+        if not -self._ndim <= operator.index(axis) < self._ndim:
+            raise InvalidArgumentError(f"axis {axis} does not exist: the last is axis {self._ndim - 1}")
+        return operator.index(axis) % self._ndim
+
+    @property
+    def _is_complex(self) -> bool:
+        return self._dtype.kind == "c"
+
+    def _data(self, what: str, given: ArrayLike) -> Array:
+        array = _arrays.numbers(what, given, self._is_complex)
+        return array.astype(np.complex128, copy=False) if self._is_complex else array
+
+    def _table(self, values: Array) -> Doubles:
+        if values.shape != (wanted := self.shape + self._field_shape):
+            raise InvalidArgumentError(f"the values have the shape {values.shape}, and the knots need {wanted}")
+        return _arrays.as_table(values, self._ndim)
+
+    def _fit(self, handle: Handle, values: Array) -> None:
+        table = self._table(values)
+        check(lib.gspl_fit(handle, _arrays.address(table), _arrays.steps(table.strides)))
+
+    def _set_method(self, handle: Handle, axis: int, method: str) -> None:
+        check(lib.gspl_set_method(handle, axis, _options.code("method", _options.METHODS, method)))
+
+    def _set_boundary(self, handle: Handle, axis: int, side: str, boundary: Boundary) -> None:
+        where = _options.code("side", _options.SIDES, side)
+        if not isinstance(boundary, Derivative):
+            kind = _options.code("boundary", _options.BOUNDARIES, boundary, ", or a Derivative")
+            check(lib.gspl_set_boundary(handle, axis, where, kind, 0.0))
+            return
+        kind = _options.code("order of an end's derivative", _options.DERIVATIVES, boundary.order)
+        data = self._data("the end data", boundary.value)
+        is_constant = data.ndim == 0 and (not self._is_complex or data == 0)
+        check(lib.gspl_set_boundary(handle, axis, where, kind, float(data.real) if is_constant else 0.0))
+        for end in () if is_constant else ("low", "high") if side == "both" else (side,):
+            self._set_face(handle, [end if k == axis else None for k in range(self._ndim)], data)
+
+    def _set_face(self, handle: Handle, sides: Sequence[str | None], data: Array) -> None:
+        codes = _arrays.integers(_options.code("side of a face", _options.FACE_SIDES, side) for side in sides)
+        wanted = tuple(size for size, side in zip(self.shape, sides, strict=True) if side is None) + self._field_shape
+        try:
+            face = np.broadcast_to(data, wanted)
+        except ValueError:
+            raise InvalidArgumentError(f"the end data have the shape {data.shape}, and need {wanted}") from None
+        table = _arrays.as_table(face[tuple(slice(None) if side is None else None for side in sides)], self._ndim)
+        check(lib.gspl_set_boundary_values(handle, codes, _arrays.address(table), _arrays.steps(table.strides)))
+
+    def _set_extrapolation(self, handle: Handle, axis: int, side: str, extrapolate: Extrapolation) -> None:
+        policy, fill = _options.policy(extrapolate)
+        if policy == _abi.OUTSIDE_FILL and self._is_complex and fill != 0 and not np.isnan(fill):
+            raise InvalidArgumentError("complex values can be filled only with 0 or NaN, as both parts take the fill")
+        check(lib.gspl_set_extrapolation(handle, axis, _options.code("side", _options.SIDES, side), policy, fill))

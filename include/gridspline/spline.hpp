@@ -1,0 +1,265 @@
+// The spline and its options. Include <gridspline.hpp> to use it.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+#ifndef GRIDSPLINE_SPLINE_HPP
+#define GRIDSPLINE_SPLINE_HPP
+
+#include "arguments.hpp"
+
+namespace gridspline {
+
+enum class Side : std::int32_t { Along = GSPL_ALONG, Low = GSPL_LOW, High = GSPL_HIGH, Both = GSPL_BOTH };
+
+enum class Method : std::int32_t { Cubic = GSPL_CUBIC, Linear = GSPL_LINEAR };
+
+enum class Boundary : std::int32_t {
+    NotAKnot = GSPL_NOT_A_KNOT,
+    Natural = GSPL_NATURAL,
+    FirstDerivative = GSPL_FIRST_DERIVATIVE,
+    SecondDerivative = GSPL_SECOND_DERIVATIVE,
+    Periodic = GSPL_PERIODIC,
+};
+
+enum class Extrapolation : std::int32_t {
+    Error = GSPL_OUTSIDE_ERROR,
+    Clamp = GSPL_OUTSIDE_CLAMP,
+    Linear = GSPL_OUTSIDE_LINEAR,
+    Extend = GSPL_OUTSIDE_EXTEND,
+    Fill = GSPL_OUTSIDE_FILL,
+};
+
+/// `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]`, after `[point]` for a batch.
+struct Derivatives {
+    std::vector<double> values, gradients, hessians;
+};
+
+/// An interpolant of a table on a rectangular grid. Any number of threads may use its const members at once.
+class Spline {
+public:
+    /// Empty, like one that has been moved from: it can be assigned to, and any other use throws.
+    Spline() = default;
+
+    /// Fitted to a table, which has `nfields` values at each node.
+    Spline(const Axes &knots, Doubles values, std::size_t nfields = 1, Strides strides = {})
+        : Spline(unfitted(knots, nfields)) {
+        fit(values, strides);
+    }
+
+    /// With no values yet, so that settings cost no refit.
+    static Spline unfitted(const Axes &knots, std::size_t nfields = 1) {
+        return make(
+            [&](auto out) { return gspl_create(knots.ndim(), knots.sizes().data(), knots.data(), nfields, out); });
+    }
+
+    /// With negative strides, `values` still starts at the lowest address.
+    Spline &fit(Doubles values, Strides strides = {}) {
+        return done(gspl_fit(handle_, detail::origin("values", values, with_fields(sizes()), strides), data(strides)));
+    }
+
+    Spline &set_method(std::size_t axis, Method method) {
+        return done(gspl_set_method(handle_, axis, detail::code(method)));
+    }
+
+    Spline &set_boundary(std::size_t axis, Side side, Boundary kind, double value = 0) {
+        return done(gspl_set_boundary(handle_, axis, detail::code(side), detail::code(kind), value));
+    }
+
+    /// End data for a face, an edge or a corner: a table whose axes have length 1 where `sides` is not `Along`.
+    Spline &set_boundary_values(Span<const Side> sides, Doubles values, Strides strides = {}) {
+        std::vector<std::size_t> shape = with_fields(sizes());
+        std::vector<std::int32_t> codes(ndim_);
+        for (std::size_t k = 0; k < ndim_; k++) {
+            codes[k] = detail::code(detail::exactly("sides", sides, ndim_)[k]);
+            if (codes[k] != GSPL_ALONG) shape[k] = 1;
+        }
+        const double *first = detail::origin("values", values, shape, strides);
+        return done(gspl_set_boundary_values(handle_, codes.data(), first, data(strides)));
+    }
+
+    Spline &set_extrapolation(std::size_t axis, Side side, Extrapolation policy, double fill = 0) {
+        return done(gspl_set_extrapolation(handle_, axis, detail::code(side), detail::code(policy), fill));
+    }
+
+    /// The value of the only field.
+    template <class... Coordinates, class = std::enable_if_t<(std::is_arithmetic_v<Coordinates> && ...)>>
+    double operator()(Coordinates... coordinates) const {
+        const double point[] = {static_cast<double>(coordinates)...};
+        double value;
+        eval(point, Span<double>(&value, 1));
+        return value;
+    }
+
+    /// A partial derivative of the only field.
+    double derivative(Orders orders, Doubles point) const {
+        double value;
+        eval(point, Span<double>(&value, 1), orders);
+        return value;
+    }
+
+    /// Every field at a point.
+    std::vector<double> eval(Doubles point) const { return eval_derivative({}, point); }
+
+    std::vector<double> eval_derivative(Orders orders, Doubles point) const {
+        std::vector<double> values(nfields_);
+        eval(point, values, orders);
+        return values;
+    }
+
+    void eval(Doubles point, Span<double> values, Orders orders = {}) const {
+        const double *x = coordinates_of(point);
+        double *out = detail::exactly("results", values, nfields_);
+        detail::check(orders.empty() ? gspl_eval(handle_, x, out)
+                                     : gspl_eval_derivative(handle_, checked(orders), x, out));
+    }
+
+    Derivatives eval_vgh(Doubles point) const {
+        Derivatives result = room_for(1);
+        eval_vgh(point, result.values, result.gradients, result.hessians);
+        return result;
+    }
+
+    /// Each output may be empty.
+    void eval_vgh(Doubles point, Span<double> values, Span<double> gradients, Span<double> hessians = {}) const {
+        detail::check(gspl_eval_vgh(handle_, coordinates_of(point), part(values, 1, 0), part(gradients, 1, 1),
+                                    part(hessians, 1, 2)));
+    }
+
+    /// `result[point][field]`, from an array of coordinates for each axis.
+    std::vector<double> eval_batch(const Axes &coordinates, Orders orders = {}) const {
+        std::vector<double> out(detail::product({count_points(coordinates), nfields_}));
+        eval_batch_into(coordinates, out, orders);
+        return out;
+    }
+
+    /// If this throws for points outside, they hold NaN and the others their results.
+    void eval_batch_into(const Axes &coordinates, Span<double> out, Orders orders = {}, Strides strides = {}) const {
+        batch(count_points(coordinates), coordinates.data(), nullptr, out, orders, strides);
+    }
+
+    /// `result[point][field]`, from interleaved `points[point][axis]`.
+    std::vector<double> eval_points(Doubles points, Orders orders = {}) const {
+        std::vector<double> out(detail::product({points.size() / ndim(), nfields_}));
+        eval_points_into(points, out, orders);
+        return out;
+    }
+
+    void eval_points_into(Doubles points, Span<double> out, Orders orders = {}, Strides strides = {}) const {
+        const std::size_t count = points.size() / ndim();
+        const double *first = detail::exactly("coordinates", points, count * ndim_), *starts[GSPL_MAX_AXES];
+        std::ptrdiff_t steps[GSPL_MAX_AXES];
+        for (std::size_t k = 0; k < ndim_; k++) starts[k] = count ? first + k : first, steps[k] = std::ptrdiff_t(ndim_);
+        batch(count, starts, steps, out, orders, strides);
+    }
+
+    Derivatives eval_vgh_batch(const Axes &coordinates) const {
+        Derivatives result = room_for(count_points(coordinates));
+        eval_vgh_batch(coordinates, result.values, result.gradients, result.hessians);
+        return result;
+    }
+
+    void eval_vgh_batch(const Axes &coordinates, Span<double> values, Span<double> gradients,
+                        Span<double> hessians = {}) const {
+        const std::size_t n = count_points(coordinates);
+        detail::check(gspl_eval_vgh_batch(handle_, n, coordinates.data(), nullptr, part(values, n, 0),
+                                          part(gradients, n, 1), part(hessians, n, 2)));
+    }
+
+    /// `result[i0]...[field]`, at every combination of the coordinates.
+    std::vector<double> eval_grid(const Axes &coordinates, Orders orders = {}) const {
+        std::vector<double> out(detail::product(with_fields(coordinates.sizes())));
+        eval_grid_into(coordinates, out, orders);
+        return out;
+    }
+
+    void eval_grid_into(const Axes &coordinates, Span<double> out, Orders orders = {}, Strides strides = {}) const {
+        if (coordinates.ndim() != ndim()) detail::wrong_size("coordinate arrays", coordinates.ndim(), ndim_);
+        double *first = detail::origin("results", out, with_fields(coordinates.sizes()), strides);
+        detail::check(gspl_eval_grid(handle_, checked(orders), coordinates.sizes().data(), coordinates.data(), first,
+                                     data(strides)));
+    }
+
+    std::size_t ndim() const { return ask(gspl_get_ndim); }
+    std::size_t nfields() const { return ask(gspl_get_nfields); }
+    std::size_t memory_size() const { return ask(gspl_get_memory_size); }
+
+    std::vector<std::size_t> sizes() const {
+        std::vector<std::size_t> result(ndim());
+        detail::check(gspl_get_sizes(handle_, result.data()));
+        return result;
+    }
+
+    /// In the order in which they were given.
+    std::vector<double> knots(std::size_t axis) const {
+        std::vector<double> result(axis < ndim() ? sizes()[axis] : 0);
+        detail::check(gspl_get_knots(handle_, axis, result.data()));
+        return result;
+    }
+
+    /// The smallest and the largest coordinate.
+    std::pair<double, double> range(std::size_t axis) const {
+        std::pair<double, double> result;
+        detail::check(gspl_get_range(handle_, axis, &result.first, &result.second));
+        return result;
+    }
+
+    /// For calls to the C interface. The spline still owns it.
+    gspl_spline *handle() noexcept { return handle_; }
+    const gspl_spline *handle() const noexcept { return handle_; }
+
+private:
+    template <class Create> static Spline make(Create create) {
+        Spline spline;
+        detail::check(create(spline.handle_.out()));
+        spline.ndim_ = spline.ndim(), spline.nfields_ = spline.nfields();
+        return spline;
+    }
+
+    Spline &done(gspl_status status) { return detail::check(status), *this; }
+
+    std::size_t ask(gspl_status (*question)(const gspl_spline *, std::size_t *)) const {
+        std::size_t answer;
+        detail::check(question(handle_, &answer));
+        return answer;
+    }
+
+    static const std::ptrdiff_t *data(Strides strides) { return strides.empty() ? nullptr : strides.data(); }
+    const std::int32_t *checked(Orders orders) const { return detail::optional("orders", orders, ndim_); }
+    const double *coordinates_of(Doubles point) const { return detail::exactly("coordinates", point, ndim_); }
+
+    std::vector<std::size_t> with_fields(std::vector<std::size_t> shape) const {
+        return shape.push_back(nfields_), shape;
+    }
+
+    std::size_t count_points(const Axes &coordinates) const {
+        if (coordinates.ndim() != ndim()) detail::wrong_size("coordinate arrays", coordinates.ndim(), ndim_);
+        for (std::size_t size : coordinates.sizes())
+            if (size != coordinates.sizes()[0])
+                detail::wrong_size("coordinates on an axis", size, coordinates.sizes()[0]);
+        return coordinates.sizes()[0];
+    }
+
+    void batch(std::size_t count, const double *const *starts, const std::ptrdiff_t *steps, Span<double> out,
+               Orders orders, Strides strides) const {
+        double *first = detail::origin("results", out, {count, nfields_}, strides);
+        detail::check(gspl_eval_batch(handle_, checked(orders), count, starts, steps, first, data(strides)));
+    }
+
+    std::size_t part_size(std::size_t points, int order) const {
+        return points * nfields_ * (order > 0 ? ndim_ : 1) * (order > 1 ? ndim_ : 1);
+    }
+
+    double *part(Span<double> span, std::size_t points, int order) const {
+        return detail::optional("results", span, part_size(points, order));
+    }
+
+    Derivatives room_for(std::size_t points) const {
+        using Vector = std::vector<double>;
+        return {Vector(part_size(points, 0)), Vector(part_size(points, 1)), Vector(part_size(points, 2))};
+    }
+
+    detail::Handle<gspl_spline, gspl_clone, gspl_free> handle_;
+    std::size_t ndim_ = 0, nfields_ = 0;
+};
+
+} // namespace gridspline
+
+#endif

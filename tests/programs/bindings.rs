@@ -1,0 +1,119 @@
+//! The C++, Fortran and Python bindings and their examples, against the installed library.
+
+use crate::program::{C, CPP17, Fortran, in_project, output, prefix, python, succeed};
+use std::fs;
+
+fn sources(folder: &str, extension: &str) -> String {
+    let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let chosen =
+        paths.filter(|path| path.extension().is_some_and(|found| found == extension) && !path.ends_with("_abi.py"));
+    chosen.filter(|path| !path.ends_with("generated_c.inc")).map(|path| fs::read_to_string(path).unwrap()).collect()
+}
+
+#[test]
+fn each_binding_calls_every_function_of_the_header() {
+    // These are other ways to say what the general functions do.
+    let is_shorthand = |name: &str| name.ends_with("_1d") || name.ends_with("_2d") || name.ends_with("_3d");
+    let declarations = fs::read_to_string(in_project("tests/generated/bindings.rs")).unwrap();
+    let names = declarations.split("pub fn gspl_").skip(1).filter_map(|rest| rest.split('(').next());
+    let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
+    let bindings = [
+        (cpp, "gspl_", &["eval_sized", "copy_last_error"][..]),
+        (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "last_error"]),
+        (
+            sources("bindings/python/gridspline", "py"),
+            "gspl_",
+            &["eval_sized", "eval_vgh", "copy_last_error", "get_nfields"],
+        ),
+    ];
+    for name in names.filter(|name| !is_shorthand(name)) {
+        for (text, prefix, covered_otherwise) in &bindings {
+            let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+            assert!(
+                covered_otherwise.contains(&name) || words.any(|word| word.strip_prefix(prefix) == Some(name)),
+                "{prefix}{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_cpp_interface_works_and_frees_what_it_takes() {
+    for name in ["spline"] {
+        let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
+        assert_eq!(output(&mut program.under_valgrind()), "ok\n");
+    }
+}
+
+#[test]
+fn the_fortran_interface_works_and_frees_what_it_takes() {
+    for name in ["spline", "lifetime"] {
+        let program = Fortran::build(&["tests/fortran/checks.f90", &format!("tests/fortran/{name}.f90")], &[], name);
+        assert_eq!(output(&mut program.command()), "ok\n");
+        assert_eq!(output(&mut program.under_valgrind()), "ok\n");
+    }
+}
+
+#[test]
+fn fixed_form_fortran_can_use_the_module() {
+    assert_eq!(output(&mut Fortran::build(&["tests/fortran/fixed_form.f"], &[], "fixed").command()), "ok\n");
+}
+
+#[test]
+fn fortran_stops_on_a_failure_without_stat() {
+    let result = Fortran::build(&["tests/fortran/stops.f90"], &[], "stops").command().output().unwrap();
+    assert!(!result.status.success() && result.stdout.is_empty());
+    assert!(String::from_utf8_lossy(&result.stderr).starts_with("gridspline: axis 1, knot 3"));
+}
+
+#[test]
+fn the_legacy_routines_serve_fortran_77_in_both_precisions() {
+    let installed = fs::read_dir(prefix().join("share/gridspline/legacy")).unwrap().map(|entry| entry.unwrap().path());
+    let families: Vec<_> = installed.map(|path| path.display().to_string()).collect();
+    for (flags, name) in [(&[][..], "legacy-single"), (&["-DGSPL_LEGACY_DOUBLE"], "legacy-double")] {
+        let program = Fortran::build(&[&families[0], "tests/fortran/legacy.F"], flags, name);
+        assert_eq!(output(&mut program.command()), "ok\n");
+    }
+}
+
+#[test]
+fn the_python_tests_pass() {
+    println!(
+        "{}",
+        succeed(
+            python()
+                .args(["-m", "pytest", "-q", "-W", "error", "-p", "no:cacheprovider"])
+                .arg(in_project("tests/python"))
+        )
+        .0
+    );
+}
+
+#[test]
+fn the_migration_from_gsl_gives_its_results() {
+    assert_eq!(
+        output(&mut C.build_with(&in_project("tests/c/gsl.c"), "gsl", &["-lgsl", "-lgslcblas"]).command()),
+        "ok\n"
+    );
+}
+
+#[test]
+fn every_slab_line_example_prints_the_papers_value() {
+    let mut interpreted = python();
+    interpreted.arg(in_project("examples/slab_line.py"));
+    for mut command in [
+        C.build(&in_project("examples/slab_line.c"), "slab-c").command(),
+        CPP17.build(&in_project("examples/slab_line.cpp"), "slab-cpp").command(),
+        Fortran::build(&["examples/slab_line.f90"], &[], "slab-fortran").command(),
+        interpreted,
+    ] {
+        assert_eq!(output(&mut command), "73.869390\n");
+    }
+}
+
+#[test]
+fn the_parallel_example_passes_its_own_checks() {
+    assert!(
+        output(&mut Fortran::build(&["examples/wind.f90"], &[], "wind").command()).starts_with("200000 velocities")
+    );
+}
