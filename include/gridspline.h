@@ -92,6 +92,16 @@
 #define GSPL_PERIODIC 4
 
 /**
+ * Boundary: the third derivative is given.
+ */
+#define GSPL_THIRD_DERIVATIVE 5
+
+/**
+ * Boundary: the third derivative is that of the cubic through the four end points, or zero if there are fewer.
+ */
+#define GSPL_END_CUBIC 6
+
+/**
  * Outside the table, the default: NaN, and the status GSPL_OUT_OF_RANGE.
  */
 #define GSPL_OUTSIDE_ERROR 0
@@ -184,6 +194,57 @@ const char *gspl_last_error(void);
 gspl_status gspl_copy_last_error(size_t origin, size_t capacity, char *buffer);
 
 /**
+ * Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
+ *
+ * Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
+ * that is refused or not finite gives NaN and GSPL_OUT_OF_RANGE.
+ */
+gspl_status gspl_integrate(const gspl_spline *spline, const double *low, const double *high, double *values);
+
+/**
+ * Integrates along one axis, and makes a spline of the others, with their settings. There must be another, and the
+ * limits may not be in a fill. `*out` receives it, or NULL on failure.
+ */
+gspl_status gspl_integrate_axis(const gspl_spline *spline, size_t axis, double low, double high, gspl_spline **out);
+
+/**
+ * As gspl_integrate_axis, but fixes the axis's coordinate.
+ */
+gspl_status gspl_fix_axis(const gspl_spline *spline, size_t axis, double coordinate, gspl_spline **out);
+
+/**
+ * Finds every coordinate along an axis, within the table, at which a field equals `target`.
+ *
+ * The other coordinates are those of `point`, whose entry for the axis is ignored; with one axis it may be NULL.
+ * `*count` receives the number of roots, even above `capacity`, and `roots` the lowest that fit, ascending. A root on a
+ * knot, and a double root to within rounding, come once. A flat stretch at the target gives its two ends. The two ends
+ * of a period count as the low one.
+ */
+gspl_status gspl_solve(const gspl_spline *spline,
+                       size_t axis,
+                       size_t field,
+                       const double *point,
+                       double target,
+                       size_t capacity,
+                       double *roots,
+                       size_t *count);
+
+/**
+ * For a field that is monotonic along an axis, writes to `roots[i]` the coordinate at which it equals each target.
+ *
+ * The points are given as in gspl_eval_batch, with the targets in place of that axis's coordinates. A flat stretch
+ * gives its low end, and a field that is not monotonic one of its roots. A target that is not between the values at
+ * the axis's ends gives NaN, as a refused point does, and GSPL_OUT_OF_RANGE names the first.
+ */
+gspl_status gspl_solve_batch(const gspl_spline *spline,
+                             size_t axis,
+                             size_t field,
+                             size_t npoints,
+                             const double *const *coords,
+                             const ptrdiff_t *coord_strides,
+                             double *roots);
+
+/**
  * Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
  *
  * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above
@@ -200,6 +261,27 @@ gspl_status gspl_set_method(gspl_spline *spline, size_t axis, int32_t method);
  * GSPL_PERIODIC; it keeps them for when it becomes cubic.
  */
 gspl_status gspl_set_boundary(gspl_spline *spline, size_t axis, int32_t side, int32_t kind, double value);
+
+/**
+ * Sets the condition `weights[0] S + weights[1] S' + weights[2] S'' = value` on the cubic of an end cell, at the
+ * coordinate `at`, which is in that cell or anywhere beyond the end. gspl_set_boundary_values may then vary `value`.
+ *
+ * If the axis's two conditions do not determine one spline, the fit that follows gives GSPL_SINGULAR.
+ */
+gspl_status gspl_set_boundary_linear(gspl_spline *spline,
+                                     size_t axis,
+                                     int32_t side,
+                                     const double *weights,
+                                     double at,
+                                     double value);
+
+/**
+ * Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
+ *
+ * `period` exceeds the knots' span; one that equals it means GSPL_PERIODIC. The axis's range becomes the whole period
+ * from its lowest knot. Setting any other boundary undoes it.
+ */
+gspl_status gspl_set_period(gspl_spline *spline, size_t axis, double period);
 
 /**
  * Gives end data that vary from node to node or from field to field, after gspl_set_boundary has said what they are.
@@ -376,6 +458,69 @@ gspl_status gspl_eval_grid(const gspl_spline *spline,
                            const double *const *coords,
                            double *out,
                            const ptrdiff_t *out_strides);
+
+/**
+ * Fits the C1 piecewise cubic with given values and derivatives at every node, whatever the methods and ends.
+ *
+ * `tables` has 2^ndim entries, all with these strides. `tables[mask]` is differentiated once along each axis whose bit
+ * is set: in two dimensions f, df/dx, df/dy and d2f/dxdy. A cross derivative may be NULL, for zero. Until the next
+ * gspl_fit, the only settings that can change are the extrapolation and GSPL_PERIODIC.
+ */
+gspl_status gspl_fit_hermite(gspl_spline *spline, const double *const *tables, const ptrdiff_t *strides);
+
+/**
+ * Writes a partial derivative at every node, as a table in the order of the knots as given. `orders` and the strides
+ * are as in gspl_eval_grid.
+ */
+gspl_status gspl_node_derivatives(const gspl_spline *spline,
+                                  const int32_t *orders,
+                                  double *out,
+                                  const ptrdiff_t *out_strides);
+
+/**
+ * Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 where there is one knot.
+ */
+gspl_status gspl_get_degrees(const gspl_spline *spline, size_t *degrees);
+
+/**
+ * Writes a cell's polynomial in powers of the distance from its low corner, as
+ * `coefficients[power on axis 0]...[power on the last axis][field]`, with powers from 0 to each axis's degree.
+ * `cell[k]` counts the cells of axis k from the LOW end.
+ */
+gspl_status gspl_cell_polynomial(const gspl_spline *spline, const size_t *cell, double *coefficients);
+
+/**
+ * Writes the number of B-spline coefficients along each axis k of a fitted spline to `sizes[k]`.
+ */
+gspl_status gspl_get_bspline_sizes(const gspl_spline *spline, size_t *sizes);
+
+/**
+ * Writes an axis's B-spline knots, ascending: as many as its coefficients, plus its degree, plus one. They continue
+ * beyond each end by the end step.
+ */
+gspl_status gspl_get_bspline_knots(const gspl_spline *spline, size_t axis, double *knots);
+
+/**
+ * Writes the B-spline coefficients, as a table of the sizes that gspl_get_bspline_sizes gives.
+ */
+gspl_status gspl_get_bspline_coefficients(const gspl_spline *spline, double *out, const ptrdiff_t *out_strides);
+
+/**
+ * Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
+ *
+ * Axis k has the degree `degrees[k]`, 1 or 3, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
+ * `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis gets its own second
+ * derivatives as end conditions; if it has double inner knots, the spline is as from gspl_fit_hermite. `coefficients`
+ * is a table of those sizes. `*out` receives the handle, or NULL on failure.
+ */
+gspl_status gspl_create_bspline(size_t ndim,
+                                const size_t *degrees,
+                                const size_t *sizes,
+                                const double *const *knots,
+                                size_t nfields,
+                                const double *coefficients,
+                                const ptrdiff_t *strides,
+                                gspl_spline **out);
 
 /**
  * Writes the number of axes.

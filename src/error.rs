@@ -31,6 +31,19 @@ pub enum Error {
         /// The largest knot.
         high: f64,
     },
+    /// A table does not take a target value between the ends of an axis.
+    #[error("point {point}, axis {axis}: the target {} is not between the end values {} and {}", number(*.target), number(.ends[0]), number(.ends[1]))]
+    #[non_exhaustive]
+    NoRoot {
+        /// The first such point of the batch.
+        point: usize,
+        /// The axis that was solved along.
+        axis: usize,
+        /// The target.
+        target: f64,
+        /// The values at the axis's low and high ends.
+        ends: [f64; 2],
+    },
     /// The spline has no values yet.
     #[error("the spline has not been fitted to any values")]
     NotFitted,

@@ -11,6 +11,7 @@
 //! ```
 
 mod axis;
+mod calculus;
 #[cfg(feature = "capi")]
 mod capi;
 mod error;
@@ -28,7 +29,7 @@ pub use ndarray;
 pub use options::{Boundary, End, Extrapolation, Method, Side};
 pub use parallel::{num_threads, set_num_threads};
 pub use simd::{SimdLevel, simd_level};
-pub use spline::Spline;
+pub use spline::{BSplineForm, Spline};
 
 /// The most axes that a table may have.
 pub const MAX_AXES: usize = 16;

@@ -20,6 +20,10 @@ pub enum End {
     High,
 }
 
+impl End {
+    pub(crate) const BOTH: [Self; 2] = [Self::Low, Self::High];
+}
+
 /// The end or ends of an axis that a setting applies to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -36,7 +40,7 @@ impl Side {
         match self {
             Side::Low => &[End::Low],
             Side::High => &[End::High],
-            Side::Both => &[End::Low, End::High],
+            Side::Both => &End::BOTH,
         }
     }
 }
@@ -56,17 +60,55 @@ pub enum Boundary {
     SecondDerivative(f64),
     /// The last knot closes a period, and coordinates wrap. For [`Side::Both`] only, and for any method.
     Periodic,
+    /// The third derivative is given.
+    ThirdDerivative(f64),
+    /// The third derivative is that of the cubic through the four end points, or zero if there are fewer.
+    EndCubic,
+    /// `weights[0] S + weights[1] S' + weights[2] S'' = value`, on the end cell's cubic.
+    Linear {
+        /// Of the value and the first two derivatives.
+        weights: [f64; 3],
+        /// The coordinate: in the end cell, or anywhere beyond the end.
+        at: f64,
+        /// The right-hand side.
+        value: f64,
+    },
+}
+
+/// A condition that takes a datum: `Σ weights[k] S⁽ᵏ⁾(at) = value`.
+#[derive(Clone, Copy)]
+pub(crate) struct Equation {
+    pub weights: [f64; 4],
+    /// `None` at the end knot.
+    pub at: Option<f64>,
+    pub value: f64,
 }
 
 impl Boundary {
-    /// The order of the derivative that the condition prescribes, and its value.
-    pub(crate) fn derivative(self) -> Option<(usize, f64)> {
+    pub(crate) fn equation(self) -> Option<Equation> {
+        let derivative =
+            |order, value| Some(Equation { weights: std::array::from_fn(|k| f64::from(k == order)), at: None, value });
         match self {
-            Boundary::NotAKnot | Boundary::Periodic => None,
-            Boundary::Natural => Some((2, 0.0)),
-            Boundary::FirstDerivative(value) => Some((1, value)),
-            Boundary::SecondDerivative(value) => Some((2, value)),
+            Boundary::NotAKnot | Boundary::Periodic | Boundary::EndCubic => None,
+            Boundary::Natural => derivative(2, 0.0),
+            Boundary::FirstDerivative(value) => derivative(1, value),
+            Boundary::SecondDerivative(value) => derivative(2, value),
+            Boundary::ThirdDerivative(value) => derivative(3, value),
+            Boundary::Linear { weights: [a, b, c], at, value } => {
+                Some(Equation { weights: [a, b, c, 0.0], at: Some(at), value })
+            }
         }
+    }
+
+    /// The same condition, on a multiple of the spline.
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        use Boundary::*;
+        if let FirstDerivative(value) | SecondDerivative(value) | ThirdDerivative(value) | Linear { value, .. } =
+            &mut self
+        {
+            *value *= factor;
+        }
+        self
     }
 }
 

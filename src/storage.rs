@@ -130,3 +130,10 @@ impl<T> Deref for Shared<T> {
         unsafe { self.elements.as_ref() }
     }
 }
+
+/// Appends to a vector whose final length is not known.
+pub fn push<T>(vector: &mut Vec<T>, value: T) -> Result<()> {
+    vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })?;
+    vector.push(value);
+    Ok(())
+}

@@ -50,7 +50,8 @@ module gspl
     include 'gspl/generated_bindings.inc'
     procedure, private :: create_d, create_s
     generic :: create => create_d, create_s
-    procedure :: set_method, set_boundary, set_extrapolation
+    procedure :: set_method, set_boundary, set_boundary_linear, set_period, set_extrapolation
+    procedure :: integrate_axis, fix_axis, degrees => spline_degrees, bspline_sizes, bspline_knots
     procedure, private :: eval_fields_d, eval_fields_s, eval_point_d, eval_point_s
     generic :: eval_fields => eval_fields_d, eval_fields_s
     generic :: eval_point => eval_point_d, eval_point_s
@@ -76,6 +77,8 @@ contains
   include 'gspl/settings.inc'
   include 'gspl/evaluate.inc'
   include 'gspl/jets.inc'
+  include 'gspl/forms.inc'
+  include 'gspl/calculus.inc'
   include 'gspl/generated_procedures.inc'
 
 end module

@@ -17,6 +17,8 @@ enum class Boundary : std::int32_t {
     FirstDerivative = GSPL_FIRST_DERIVATIVE,
     SecondDerivative = GSPL_SECOND_DERIVATIVE,
     Periodic = GSPL_PERIODIC,
+    ThirdDerivative = GSPL_THIRD_DERIVATIVE,
+    EndCubic = GSPL_END_CUBIC,
 };
 
 enum class Extrapolation : std::int32_t {
@@ -30,6 +32,14 @@ enum class Extrapolation : std::int32_t {
 /// `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]`, after `[point]` for a batch.
 struct Derivatives {
     std::vector<double> values, gradients, hessians;
+};
+
+/// Tensor-product B-splines: for each axis its degree, its number of coefficients and its knots.
+struct BSplineForm {
+    std::vector<std::size_t> degrees, sizes;
+    std::vector<std::vector<double>> knots;
+    /// `[i0]...[field]`
+    std::vector<double> coefficients;
 };
 
 /// An interpolant of a table on a rectangular grid. Any number of threads may use its const members at once.
@@ -50,6 +60,30 @@ public:
             [&](auto out) { return gspl_create(knots.ndim(), knots.sizes().data(), knots.data(), nfields, out); });
     }
 
+    /// The same function as a tensor-product B-spline.
+    static Spline from_bspline(const Axes &knots, Doubles coefficients, Span<const std::size_t> degrees,
+                               std::size_t nfields = 1, Strides strides = {}) {
+        const std::size_t *k = detail::exactly("degrees", degrees, knots.ndim());
+        std::vector<std::size_t> shape = knots.sizes();
+        for (std::size_t axis = 0; axis < shape.size(); axis++)
+            shape[axis] = shape[axis] > k[axis] ? shape[axis] - k[axis] - 1 : 0;
+        shape.push_back(nfields);
+        const double *first = detail::origin("coefficients", coefficients, shape, strides);
+        return make([&](auto out) {
+            return gspl_create_bspline(knots.ndim(), k, shape.data(), knots.data(), nfields, first, data(strides), out);
+        });
+    }
+
+    /// From `2^ndim` tables: in two dimensions `{f, fx, fy, fxy}`. A cross derivative may be empty, for zero.
+    Spline &fit_hermite(Span<const Doubles> tables, Strides strides = {}) {
+        std::vector<const double *> starts(std::size_t{1} << ndim());
+        for (std::size_t mask = 0; mask < starts.size(); mask++) {
+            const Doubles table = detail::exactly("tables", tables, starts.size())[mask];
+            if (!table.empty()) starts[mask] = detail::origin("values", table, with_fields(sizes()), strides);
+        }
+        return done(gspl_fit_hermite(handle_, starts.data(), data(strides)));
+    }
+
     /// With negative strides, `values` still starts at the lowest address.
     Spline &fit(Doubles values, Strides strides = {}) {
         return done(gspl_fit(handle_, detail::origin("values", values, with_fields(sizes()), strides), data(strides)));
@@ -62,6 +96,15 @@ public:
     Spline &set_boundary(std::size_t axis, Side side, Boundary kind, double value = 0) {
         return done(gspl_set_boundary(handle_, axis, detail::code(side), detail::code(kind), value));
     }
+
+    /// `weights[0] S + weights[1] S' + weights[2] S'' = value`, at a coordinate in the end cell or beyond the end.
+    Spline &set_boundary_linear(std::size_t axis, Side side, Doubles weights, double at, double value) {
+        return done(gspl_set_boundary_linear(handle_, axis, detail::code(side), detail::exactly("weights", weights, 3),
+                                             at, value));
+    }
+
+    /// For a table that leaves out the knot that closes the period.
+    Spline &set_period(std::size_t axis, double period) { return done(gspl_set_period(handle_, axis, period)); }
 
     /// End data for a face, an edge or a corner: a table whose axes have length 1 where `sides` is not `Along`.
     Spline &set_boundary_values(Span<const Side> sides, Doubles values, Strides strides = {}) {
@@ -177,15 +220,72 @@ public:
                                      data(strides)));
     }
 
+    /// A table in the order of the knots as given.
+    std::vector<double> node_derivatives(Orders orders) const {
+        std::vector<double> out(detail::product(with_fields(sizes())));
+        detail::check(gspl_node_derivatives(handle_, checked(orders), out.data(), nullptr));
+        return out;
+    }
+
+    /// `result[power0]...[field]`, in powers of the distance from the cell's low corner up to each axis's degree.
+    std::vector<double> cell_polynomial(Span<const std::size_t> cell) const {
+        std::vector<std::size_t> shape = degrees();
+        for (std::size_t &size : shape) size++;
+        std::vector<double> out(detail::product(with_fields(shape)));
+        detail::check(gspl_cell_polynomial(handle_, detail::exactly("cell indices", cell, ndim_), out.data()));
+        return out;
+    }
+
+    BSplineForm to_bspline() const {
+        BSplineForm form{degrees(), ask_each(gspl_get_bspline_sizes), {}, {}};
+        for (std::size_t k = 0; k < ndim_; k++)
+            detail::check(gspl_get_bspline_knots(handle_, k,
+                                                 form.knots.emplace_back(form.sizes[k] + form.degrees[k] + 1).data()));
+        form.coefficients.resize(detail::product(with_fields(form.sizes)));
+        detail::check(gspl_get_bspline_coefficients(handle_, form.coefficients.data(), nullptr));
+        return form;
+    }
+
+    /// Every field's integral over a box.
+    std::vector<double> integrate(Doubles low, Doubles high) const {
+        std::vector<double> values(nfields_);
+        detail::check(gspl_integrate(handle_, coordinates_of(low), coordinates_of(high), values.data()));
+        return values;
+    }
+
+    /// A spline of the other axes.
+    Spline integrate_axis(std::size_t axis, double low, double high) const {
+        return make([&](auto out) { return gspl_integrate_axis(handle_, axis, low, high, out); });
+    }
+
+    Spline fix_axis(std::size_t axis, double coordinate) const {
+        return make([&](auto out) { return gspl_fix_axis(handle_, axis, coordinate, out); });
+    }
+
+    /// Every coordinate along an axis at which a field equals the target. The axis's own entry in `point` is ignored.
+    std::vector<double> solve(std::size_t axis, std::size_t field, Doubles point, double target) const {
+        std::vector<double> roots;
+        for (std::size_t count = 8; count > roots.size();) {
+            roots.resize(count);
+            detail::check(gspl_solve(handle_, axis, field, coordinates_of(point), target, count, roots.data(), &count));
+            if (count < roots.size()) roots.resize(count);
+        }
+        return roots;
+    }
+
+    /// For a field that is monotonic along the axis, whose array of coordinates holds the targets.
+    std::vector<double> solve_batch(std::size_t axis, std::size_t field, const Axes &coordinates) const {
+        std::vector<double> roots(count_points(coordinates));
+        detail::check(gspl_solve_batch(handle_, axis, field, roots.size(), coordinates.data(), nullptr, roots.data()));
+        return roots;
+    }
+
     std::size_t ndim() const { return ask(gspl_get_ndim); }
     std::size_t nfields() const { return ask(gspl_get_nfields); }
     std::size_t memory_size() const { return ask(gspl_get_memory_size); }
 
-    std::vector<std::size_t> sizes() const {
-        std::vector<std::size_t> result(ndim());
-        detail::check(gspl_get_sizes(handle_, result.data()));
-        return result;
-    }
+    std::vector<std::size_t> sizes() const { return ask_each(gspl_get_sizes); }
+    std::vector<std::size_t> degrees() const { return ask_each(gspl_get_degrees); }
 
     /// In the order in which they were given.
     std::vector<double> knots(std::size_t axis) const {
@@ -219,6 +319,12 @@ private:
         std::size_t answer;
         detail::check(question(handle_, &answer));
         return answer;
+    }
+
+    std::vector<std::size_t> ask_each(gspl_status (*question)(const gspl_spline *, std::size_t *)) const {
+        std::vector<std::size_t> answers(ndim());
+        detail::check(question(handle_, answers.data()));
+        return answers;
     }
 
     static const std::ptrdiff_t *data(Strides strides) { return strides.empty() ? nullptr : strides.data(); }

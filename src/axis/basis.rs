@@ -8,6 +8,8 @@
 //! ```
 //!
 //! so a cell's low knot, the reciprocal of its width and its whole basis fill exactly one cache line.
+//!
+//! A Hermite axis is the same with every knot doubled, which leaves one continuous derivative and takes `2n` B-splines.
 
 use super::guarded;
 use super::knots::Knots;
@@ -33,47 +35,61 @@ pub enum Basis {
         inverse_step: f64,
         last_cell: f64,
     },
-    Cubic(Shared<CubicCell>),
+    Cubic {
+        cells: Shared<CubicCell>,
+        multiplicity: usize,
+    },
 }
 
 impl Basis {
-    pub fn new(knots: &Knots, method: Method) -> Result<Self> {
-        Ok(match (method, knots.even_step()) {
-            _ if knots.len() == 1 => Self::Constant,
-            (Method::Linear, _) => Self::Linear,
+    pub fn new(knots: &Knots, method: Method, is_hermite: bool) -> Result<Self> {
+        let cubic = |multiplicity| {
+            let cells = Buffer::from_fn(knots.len() - 1, |cell| cubic_cell(knots, cell, multiplicity))?.into();
+            Ok(Self::Cubic { cells, multiplicity })
+        };
+        match (method, knots.even_step()) {
+            _ if knots.len() == 1 => Ok(Self::Constant),
+            _ if is_hermite => cubic(2),
+            (Method::Linear, _) => Ok(Self::Linear),
             (Method::Cubic, Some(step)) => {
-                Self::EvenCubic { inverse_step: 1.0 / guarded(step), last_cell: (knots.len() - 2) as f64 }
+                Ok(Self::EvenCubic { inverse_step: 1.0 / guarded(step), last_cell: (knots.len() - 2) as f64 })
             }
-            (Method::Cubic, None) => Self::Cubic(Buffer::from_fn(knots.len() - 1, |i| cubic_cell(knots, i))?.into()),
-        })
+            (Method::Cubic, None) => cubic(1),
+        }
     }
 
-    /// How many coefficients a point depends on, from the one with its cell's index.
+    /// How many coefficients there are to a knot. A cell's first is this times the cell's index.
+    #[inline(always)]
+    pub fn multiplicity(&self) -> usize {
+        if let Self::Cubic { multiplicity, .. } = self { *multiplicity } else { 1 }
+    }
+
+    /// How many coefficients a point depends on.
     #[inline(always)]
     pub fn width(&self) -> usize {
         match self {
             Self::Constant => 1,
             Self::Linear => 2,
-            Self::EvenCubic { .. } | Self::Cubic(_) => 4,
+            Self::EvenCubic { .. } | Self::Cubic { .. } => 4,
         }
     }
 
-    /// How many more coefficients than knots there are at each end.
+    /// How many coefficients at each end belong to no knot.
     pub fn margin(&self) -> usize {
-        (self.width() - 1) / 2
+        (self.width() / self.multiplicity() - 1) / 2
     }
 
     /// Starts loading what `weights` will read for a cell.
     #[inline(always)]
     pub fn prefetch(&self, knots: &Knots, cell: usize) {
         match self {
-            Self::Cubic(table) => prefetch_far(table.as_ptr().wrapping_add(cell)),
+            Self::Cubic { cells: table, .. } => prefetch_far(table.as_ptr().wrapping_add(cell)),
             _ => prefetch_far(knots.ascending().as_ptr().wrapping_add(cell)),
         }
     }
 
     pub fn bytes(&self) -> usize {
-        if let Self::Cubic(cells) = self { size_of_val(&**cells) } else { 0 }
+        if let Self::Cubic { cells, .. } = self { size_of_val(&**cells) } else { 0 }
     }
 
     /// The `order`th derivatives at `x` of the polynomials of the cell `cells[lane]`.
@@ -124,7 +140,7 @@ impl Basis {
                 }
                 for_each_order!(order => cubic(x - low, V::splat(*inverse_step), shape, order));
             }
-            Self::Cubic(table) => {
+            Self::Cubic { cells: table, .. } => {
                 let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
                 let [low, inverse_step, shape @ ..] = unsafe { V::columns::<8>(record) };
                 for_each_order!(order => cubic(x - low, inverse_step, shape, order));
@@ -170,8 +186,10 @@ fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6]
 }
 
 /// `G'` is a multiple of the middle quadratic B-spline, `1 - p (1 - t)² - q t²`.
-fn cubic_cell(knots: &Knots, cell: usize) -> CubicCell {
-    let [far_below, below, h, above, far_above] = [-2, -1, 0, 1, 2].map(|i| knots.step(cell as isize + i));
+fn cubic_cell(knots: &Knots, cell: usize, multiplicity: usize) -> CubicCell {
+    let step = |i| knots.step(cell as isize + i);
+    let [far_below, below, h, above, far_above] =
+        if multiplicity == 1 { [-2, -1, 0, 1, 2].map(step) } else { [step(-1), 0.0, step(0), 0.0, step(1)] };
     let (p, q, one_minus_p) = (h / (below + h), h / (h + above), below / (below + h));
     let middle = below + h + above;
     let share = h / middle;

@@ -22,6 +22,8 @@ pub struct Knots {
     even_step: Option<f64>,
     extreme_steps: (f64, f64),
     descending: bool,
+    /// Whether the last knot was added, to close a period.
+    is_completed: bool,
 }
 
 impl Knots {
@@ -41,15 +43,42 @@ impl Knots {
         if descending {
             values.reverse();
         }
+        Self::from_ascending(values, descending, false)
+    }
+
+    fn from_ascending(values: Buffer<f64>, descending: bool, is_completed: bool) -> Result<Self> {
         let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
         let extreme_steps = steps.fold((f64::MAX, 0.0f64), |(least, most), step| (least.min(step), most.max(step)));
-        Ok(Self {
-            search: Search::new(&values)?,
-            even_step: even_step(&values),
-            extreme_steps,
-            values: values.into(),
-            descending,
-        })
+        let (search, even_step) = (Search::new(&values)?, even_step(&values));
+        Ok(Self { search, even_step, extreme_steps, values: values.into(), descending, is_completed })
+    }
+
+    /// The given knots, and perhaps one more above them that closes a period.
+    pub fn completed(&self, axis: usize, closing: Option<f64>) -> Result<Self> {
+        let given = self.given();
+        if closing == self.is_completed.then(|| self.end(End::High)) {
+            return Ok(self.clone());
+        }
+        let len = given.len() + usize::from(closing.is_some());
+        Self::check_count(axis, len)?;
+        let values = Buffer::from_fn(len, |i| given.get(i).copied().or(closing).unwrap_or_default())?;
+        check(axis, &values)?;
+        Self::from_ascending(values, self.descending, closing.is_some())
+    }
+
+    /// The caller's knots, ascending.
+    pub fn given(&self) -> &[f64] {
+        &self.values[..self.len() - usize::from(self.is_completed)]
+    }
+
+    pub fn is_completed(&self) -> bool {
+        self.is_completed
+    }
+
+    /// The knot with this index, on the axis continued by its end steps.
+    pub fn continued(&self, index: isize) -> f64 {
+        let nearest = index.clamp(0, self.len() as isize - 1);
+        self.values[nearest as usize] + (index - nearest) as f64 * self.step(nearest)
     }
 
     #[inline(always)]

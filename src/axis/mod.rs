@@ -7,12 +7,12 @@ mod search;
 
 pub use basis::{Basis, MAX_WIDTH};
 pub use knots::Knots;
-pub use range::{Miss, Range, is_finite};
+pub use range::{Miss, Place, Range, is_finite};
 
-use crate::Error;
-use crate::simd::{Isa, Lanes, Points, Vector};
+use crate::options::Equation;
+use crate::simd::{Isa, Lanes, Points, Portable, Vector};
+use crate::{End, Error};
 use knots::LATTICE_TOLERANCE;
-use range::Place;
 
 /// Keeps arithmetic on a value behind the test that makes it valid. The compiler takes floating-point operations to
 /// have no side effects and would otherwise move them ahead of it, but a host may trap their exceptions.
@@ -35,7 +35,43 @@ pub struct Stencil {
 impl Axis {
     /// The number of coefficients.
     pub fn len(&self) -> usize {
-        self.knots.len() + 2 * self.basis.margin()
+        self.knots.len() * self.basis.multiplicity() + 2 * self.basis.margin()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.basis.width() - 1
+    }
+
+    /// An axis of one knot counts as having one.
+    pub fn cell_count(&self) -> usize {
+        (self.knots.len() - 1).max(1)
+    }
+
+    /// The `order`th derivative at any `x` of one cell's polynomial, rounded alike on every processor.
+    pub fn stencil_of_cell(&self, cell: usize, x: f64, order: usize) -> Stencil {
+        type One = <Portable as Isa>::One;
+        assert!(cell < self.cell_count());
+        let mut index = Lanes::UNINIT;
+        // SAFETY: the cell exists.
+        let weights = unsafe {
+            index.set(One::splat(cell as f64));
+            self.basis.weights(&self.knots, One::splat(x), &index, order)
+        };
+        Stencil { first: cell * self.basis.multiplicity(), weights: weights.map(|weight| weight.lane(0)) }
+    }
+
+    /// The left-hand side of an end condition.
+    pub fn stencil_of_equation(&self, end: End, equation: &Equation) -> Stencil {
+        let (cell, at) =
+            (if end == End::Low { 0 } else { self.cell_count() - 1 }, equation.at.unwrap_or(self.knots.end(end)));
+        let mut sum = Stencil { first: cell * self.basis.multiplicity(), ..Stencil::default() };
+        for (order, &weight) in equation.weights.iter().enumerate().filter(|&(_, &weight)| weight != 0.0) {
+            sum.weights
+                .iter_mut()
+                .zip(self.stencil_of_cell(cell, at, order).weights)
+                .for_each(|(sum, w)| *sum += weight * w);
+        }
+        sum
     }
 
     /// The cell of each lane, as a whole number.
@@ -85,7 +121,7 @@ impl Axis {
             cell.set(self.cells(S::One::splat(anchor), orders[N - 1]));
             (self.basis.derivatives(&self.knots, S::One::splat(x), &cell, orders), cell.read::<S::One>(0) as usize)
         };
-        let mut stencils = [Stencil { first, ..Stencil::default() }; N];
+        let mut stencils = [Stencil { first: first * self.basis.multiplicity(), ..Stencil::default() }; N];
         for (stencil, weights) in stencils.iter_mut().zip(weights) {
             stencil.weights.iter_mut().zip(weights).for_each(|(weight, lanes)| *weight = lanes.lane(0));
         }

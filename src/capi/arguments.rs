@@ -30,6 +30,11 @@ pub unsafe fn write<T>(name: &str, to: *mut T, value: T) -> Result<()> {
     check(name, to).map(|()| unsafe { to.write(value) })
 }
 
+/// Stores several results.
+pub unsafe fn write_all<T: Copy>(name: &str, to: *mut T, values: &[T]) -> Result<()> {
+    unsafe { slice_mut(name, to, values.len()) }.map(|to| to.copy_from_slice(values))
+}
+
 /// Stores a new handle, or NULL if making it fails.
 pub unsafe fn write_handle<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> Result<()> {
     super::status::silence_panics();

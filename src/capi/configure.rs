@@ -3,7 +3,7 @@
 use super::arguments::{slice, spline_mut, view};
 use super::status::{gspl_status, guard};
 use super::{constants, gspl_spline};
-use crate::Result;
+use crate::{Boundary, Result};
 use ndarray::IxDyn;
 
 /// Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
@@ -32,6 +32,35 @@ pub unsafe extern "C" fn gspl_set_boundary(
     guard(|| {
         unsafe { spline_mut(spline) }?.set_boundary(axis, constants::side(side)?, constants::boundary(kind, value)?)
     })
+}
+
+/// Sets the condition `weights[0] S + weights[1] S' + weights[2] S'' = value` on the cubic of an end cell, at the
+/// coordinate `at`, which is in that cell or anywhere beyond the end. gspl_set_boundary_values may then vary `value`.
+///
+/// If the axis's two conditions do not determine one spline, the fit that follows gives GSPL_SINGULAR.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_boundary_linear(
+    spline: *mut gspl_spline,
+    axis: usize,
+    side: i32,
+    weights: *const f64,
+    at: f64,
+    value: f64,
+) -> gspl_status {
+    guard(|| unsafe {
+        let given = slice("weights", weights, 3)?;
+        let boundary = Boundary::Linear { weights: [given[0], given[1], given[2]], at, value };
+        spline_mut(spline)?.set_boundary(axis, constants::side(side)?, boundary)
+    })
+}
+
+/// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
+///
+/// `period` exceeds the knots' span; one that equals it means GSPL_PERIODIC. The axis's range becomes the whole period
+/// from its lowest knot. Setting any other boundary undoes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_period(spline: *mut gspl_spline, axis: usize, period: f64) -> gspl_status {
+    guard(|| unsafe { spline_mut(spline) }?.set_period(axis, period))
 }
 
 /// Gives end data that vary from node to node or from field to field, after gspl_set_boundary has said what they are.

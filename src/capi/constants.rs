@@ -32,6 +32,10 @@ pub const GSPL_SECOND_DERIVATIVE: i32 = 3;
 /// Boundary, for GSPL_BOTH only: coordinates wrap. The last knot closes the period, and its values must equal the first
 /// knot's to within 1e-12 of the field's largest.
 pub const GSPL_PERIODIC: i32 = 4;
+/// Boundary: the third derivative is given.
+pub const GSPL_THIRD_DERIVATIVE: i32 = 5;
+/// Boundary: the third derivative is that of the cubic through the four end points, or zero if there are fewer.
+pub const GSPL_END_CUBIC: i32 = 6;
 
 /// Outside the table, the default: NaN, and the status GSPL_OUT_OF_RANGE.
 pub const GSPL_OUTSIDE_ERROR: i32 = 0;
@@ -79,6 +83,8 @@ pub(super) fn boundary(code: i32, value: f64) -> Result<Boundary> {
         GSPL_FIRST_DERIVATIVE => Ok(Boundary::FirstDerivative(value)),
         GSPL_SECOND_DERIVATIVE => Ok(Boundary::SecondDerivative(value)),
         GSPL_PERIODIC => Ok(Boundary::Periodic),
+        GSPL_THIRD_DERIVATIVE => Ok(Boundary::ThirdDerivative(value)),
+        GSPL_END_CUBIC => Ok(Boundary::EndCubic),
         _ => unknown("kind of boundary", code),
     }
 }

@@ -19,7 +19,7 @@ unsafe fn create(sizes: &[usize], knots: &[*const f64], nfields: usize) -> Resul
 }
 
 unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) -> Result<()> {
-    let shape = [spline.sizes(), vec![spline.nfields()]].concat();
+    let shape = spline.table_shape();
     spline.fit(unsafe { view("values", values, IxDyn(&shape), strides) }?)
 }
 

@@ -19,10 +19,7 @@ pub unsafe extern "C" fn gspl_get_nfields(spline: *const gspl_spline, nfields: *
 /// Writes the number of knots on each axis k to `sizes[k]`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_sizes(spline: *const gspl_spline, sizes: *mut usize) -> gspl_status {
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        slice_mut("sizes", sizes, spline.ndim()).map(|sizes| sizes.copy_from_slice(&spline.sizes()))
-    })
+    guard(|| unsafe { arguments::write_all("sizes", sizes, &arguments::spline(spline)?.sizes()) })
 }
 
 /// Writes an axis's knots, as many as gspl_get_sizes says, in the order in which they were given.

@@ -8,9 +8,11 @@ mod arguments;
 mod constants;
 mod status;
 
+mod calculus;
 mod configure;
 mod create;
 mod evaluate;
+mod forms;
 mod inspect;
 mod library;
 

@@ -60,7 +60,7 @@ fn report(error: Error) -> gspl_status {
     match error {
         Error::InvalidArgument(_) => GSPL_INVALID_ARGUMENT,
         Error::InvalidData(_) => GSPL_INVALID_DATA,
-        Error::OutOfRange { .. } => GSPL_OUT_OF_RANGE,
+        Error::OutOfRange { .. } | Error::NoRoot { .. } => GSPL_OUT_OF_RANGE,
         Error::NotFitted => GSPL_NOT_FITTED,
         Error::Singular(_) => GSPL_SINGULAR,
         Error::OutOfMemory { .. } => GSPL_OUT_OF_MEMORY,

@@ -248,6 +248,7 @@ impl<'a> Job<'a> {
         run.offsets = [0; RUN];
         for (k, (axis, step)) in axes.iter().zip(&self.tensor.contraction.steps).enumerate() {
             let (order, mut outside, is_long) = (usize::from(self.orders[k]), 0, axis.knots.len() > CACHED_KNOTS);
+            let cell_stride = step.stride * axis.basis.multiplicity();
             let weights = |point| unsafe { weights.add(weights_index(axes.len(), point) + k * AXIS_PITCH) };
             unsafe {
                 for v in 0..vectors {
@@ -263,7 +264,7 @@ impl<'a> Job<'a> {
                     for lane in 0..if is_long { V::LANES } else { 0 } {
                         let cell = cells[v].read::<V>(lane) as usize;
                         axis.basis.prefetch(&axis.knots, cell);
-                        prefetch_far(self.tensor.coefficients.start().wrapping_add(cell * step.stride + 2));
+                        prefetch_far(self.tensor.coefficients.start().wrapping_add(cell * cell_stride + 2));
                     }
                 }
                 for v in 0..vectors {
@@ -272,7 +273,7 @@ impl<'a> Job<'a> {
                         found[j].store(weights(v * V::LANES).add(j * GROUP));
                     }
                     for lane in 0..V::LANES {
-                        run.offsets[v * V::LANES + lane] += cells[v].read::<S::One>(lane) as usize * step.stride;
+                        run.offsets[v * V::LANES + lane] += cells[v].read::<S::One>(lane) as usize * cell_stride;
                     }
                 }
                 // These stood in the first cell, which added nothing to their offsets.
@@ -299,7 +300,7 @@ impl Rows {
         let shape = &tensor.contraction;
         let (last, outer) = shape.steps().split_last()?;
         let (count, len) = (shape.block_len() / last.width, last.width * shape.fields);
-        if size_of_val(tensor.coefficients()) <= CACHED_BYTES || count > MAX_PREFETCHED_ROWS || len > 8 {
+        if size_of_val(&**tensor.coefficients()) <= CACHED_BYTES || count > MAX_PREFETCHED_ROWS || len > 8 {
             return None;
         }
         let offset = |row| outer.iter().fold((0, row), |(at, row), s| (at + row % s.width * s.stride, row / s.width)).0;

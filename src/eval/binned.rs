@@ -39,7 +39,7 @@ pub unsafe fn run(job: &Job, rows: Option<&Rows>) -> Option<bool> {
     if unsafe { bins.are_in_order(job) } {
         return None;
     }
-    let is_cached = size_of_val(tensor.coefficients()) <= CACHED_BYTES;
+    let is_cached = size_of_val(&**tensor.coefficients()) <= CACHED_BYTES;
     let record_bytes = if is_cached { CACHED_RECORD_BYTES } else { MAX_RECORD_BYTES };
     let part_len = count.div_ceil(count.div_ceil((record_bytes / 8 / record_len).max(1)));
     let workers = parallel::workers_for(part_len.saturating_mul(job.nanoseconds_per_point()) / 2);
@@ -65,7 +65,7 @@ fn lines_per_point(tensor: &Tensor) -> usize {
 }
 
 fn pays(tensor: &Tensor, count: usize) -> bool {
-    let (bytes, lines) = (size_of_val(tensor.coefficients()), lines_per_point(tensor));
+    let (bytes, lines) = (size_of_val(&**tensor.coefficients()), lines_per_point(tensor));
     let touched = count.saturating_mul(lines);
     if tensor.axes[0].knots.len() > CACHED_KNOTS {
         // Finding the bins would itself wait on memory.
@@ -102,7 +102,8 @@ impl Bins {
                 job.tensor.axes.iter().zip(&job.tensor.contraction.steps).enumerate().take(self.axes)
             {
                 let (x, _) = unsafe { job.coordinates::<S::Wide>(k, start + i, S::Wide::LANES.min(count - i)) };
-                offset = unsafe { axis.cells(x, 0) }.mul_add(S::Wide::splat(step.stride as isize as f64), offset);
+                offset = unsafe { axis.cells(x, 0) }
+                    .mul_add(S::Wide::splat((step.stride * axis.basis.multiplicity()) as isize as f64), offset);
             }
             unsafe { offset.store_indices(offsets.as_mut_ptr().add(i)) };
         }
@@ -122,7 +123,7 @@ impl Bins {
         points: Range<usize>,
         rows: Option<&Rows>,
     ) -> bool {
-        let (coefficients, bin_len) = (job.tensor.coefficients(), 1 << self.shift);
+        let (coefficients, bin_len) = (&**job.tensor.coefficients(), 1 << self.shift);
         let reach: usize = job.tensor.contraction.steps().iter().map(|step| (step.width - 1) * step.stride).sum();
         if size_of_val(coefficients) <= CACHED_BYTES || (reach + bin_len) * size_of::<f64>() > CACHED_BYTES {
             return unsafe { job.evaluate(points, rows) };

@@ -57,7 +57,11 @@ impl Tensor {
         }
         // The kernels' safety rests on this.
         assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
-        let contraction = Contraction::new(&steps[..axes.len()], fields);
+        let mut contraction = Contraction::new(&steps[..axes.len()], fields);
+        if axes.iter().any(|axis| axis.basis.multiplicity() > 1) {
+            // The kernels for one width take a cell's index for that of its first coefficient.
+            contraction.width = nest::ANY_WIDTH;
+        }
         let pieces = Pieces::new(&axes, &coefficients, fields);
         let mut kernels = fused::kernels(&contraction);
         if pieces.is_some() {
@@ -68,7 +72,7 @@ impl Tensor {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.coefficients()) + size_of_val(self.axes()) + self.pieces.as_ref().map_or(0, Pieces::bytes)
+        size_of_val(&*self.coefficients) + size_of_val(self.axes()) + self.pieces.as_ref().map_or(0, Pieces::bytes)
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -85,8 +89,18 @@ impl Tensor {
         self.contraction.fields
     }
 
-    pub fn coefficients(&self) -> &[f64] {
+    pub fn coefficients(&self) -> &Buffer<f64> {
         &self.coefficients
+    }
+
+    /// Of the coefficients, with the fields last.
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(Axis::len).chain([self.fields()]).collect()
+    }
+
+    /// Between neighbouring coefficients of an axis.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.contraction.steps[axis].stride
     }
 
     pub fn into_coefficients(self) -> Buffer<f64> {
@@ -96,18 +110,18 @@ impl Tensor {
 
 /// The miss that decides a point's result.
 #[derive(Clone, Copy)]
-struct Verdict {
-    axis: usize,
-    miss: Miss,
+pub struct Verdict {
+    pub axis: usize,
+    pub miss: Miss,
 }
 
 impl Verdict {
-    fn or_earlier(self, earlier: Option<Verdict>) -> Verdict {
+    pub fn or_earlier(self, earlier: Option<Verdict>) -> Verdict {
         let rank = |verdict: &Verdict| (verdict.miss.precedence(), verdict.axis);
         earlier.filter(|earlier| rank(earlier) <= rank(&self)).unwrap_or(self)
     }
 
-    fn is_refusal(self) -> bool {
+    pub fn is_refusal(self) -> bool {
         matches!(self.miss, Miss::Refused)
     }
 }

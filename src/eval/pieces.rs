@@ -36,7 +36,7 @@ impl Pieces {
         let mut polynomials = Buffer::<[f64; 4]>::zeroed(axis.knots.len() - 1).ok()?;
         dispatch!(S => S::enter(#[inline(always)] || {
             for (cell, polynomial) in polynomials.iter_mut().enumerate() {
-                let c = &coefficients[cell..cell + 4];
+                let c = &coefficients[cell * axis.basis.multiplicity()..][..4];
                 for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
                     // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences.
                     let w = axis.stencil_at_knot::<S>(cell, order).weights;

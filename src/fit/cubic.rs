@@ -17,7 +17,7 @@ use super::ends::{Condition, EndView, Source, conditions};
 use super::sweep::{LineMap, Lines};
 use crate::axis::Knots;
 use crate::simd::{Scalar, Vector};
-use crate::storage::{Buffer, filled};
+use crate::storage::{Buffer, filled, push};
 use crate::{Boundary, End, Error, Result};
 
 /// Below this, an end's influence is dropped. On even knots that is 70 knots in.
@@ -127,8 +127,7 @@ fn influence(rows: &[Row], end: End) -> Result<Vec<f64>> {
             if next.abs() < NEGLIGIBLE {
                 break;
             }
-            moments.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(size_of_val(&moments[..])) })?;
-            moments.push(next);
+            push(&mut moments, next)?;
         }
         Ok(moments)
     };
@@ -220,6 +219,7 @@ impl CubicSolver {
                             datum
                         }
                         Source::Rise { from, to } => slots.get(to + 1) - slots.get(from + 1),
+                        Source::Value(i) => slots.get(i + 1),
                         Source::Moment(i) => m.get(i),
                     };
                     *residual = term.mul_add(V::splat(weight), *residual);

@@ -9,6 +9,7 @@
 
 use super::cubic::scale;
 use crate::axis::Knots;
+use crate::options::Equation;
 use crate::{Boundary, End};
 
 /// A quantity of one line. Knots are counted from the low end.
@@ -20,6 +21,7 @@ pub enum Source {
         step: f64,
         power: usize,
     },
+    Value(usize),
     /// The difference between the values at two knots.
     Rise {
         from: usize,
@@ -39,14 +41,14 @@ pub fn conditions(knots: &Knots, boundaries: [Boundary; 2]) -> [Condition; 2] {
             |view: &EndView, order| view.derivative(order, (unit / view.signed_step()).powi(order as i32));
         return [1, 2].map(|order| [in_common_unit(&low, order), scaled(in_common_unit(&high, order), -1.0)].concat());
     }
-    let both_free = boundaries == [Boundary::NotAKnot; 2];
-    [(low, boundaries[0]), (high, boundaries[1])].map(|(view, boundary)| match (boundary.derivative(), knots.len()) {
-        (Some((order, _)), _) => view.given_derivative(order),
+    let both_free = boundaries.iter().all(|boundary| boundary.equation().is_none());
+    [(low, boundaries[0]), (high, boundaries[1])].map(|(view, boundary)| match (boundary.equation(), knots.len()) {
+        (Some(equation), _) => view.given(equation),
         // With too few knots the degree drops. With four, the usual two equations can be nearly the same one.
         (None, 2) if both_free => view.derivative(2, 1.0),
         (None, 2) => view.derivative(3, 1.0),
-        (None, 3) if both_free => view.derivative(3, 1.0),
-        (None, 4) if both_free => view.end_cubic(),
+        (None, 3) if both_free || boundary == Boundary::EndCubic => view.derivative(3, 1.0),
+        (None, count) if count == 4 && both_free || boundary == Boundary::EndCubic => view.end_cubic(),
         (None, _) => view.not_a_knot(),
     })
 }
@@ -92,9 +94,10 @@ impl<'a> EndView<'a> {
         (Source::Rise { from: self.knot(depth), to: self.knot(depth + 1) }, weight)
     }
 
-    /// A multiple of the first, second or third derivative with respect to `t` at the end.
+    /// A multiple of the value, or of a derivative with respect to `t` at the end.
     fn derivative(&self, order: usize, factor: f64) -> Condition {
         let terms = match order {
+            0 => vec![(Source::Value(self.knot(0)), 1.0)],
             1 => vec![self.rise(0, 1.0), self.moment(0, -2.0), self.moment(1, -1.0)],
             2 => vec![self.moment(0, 6.0)],
             _ => vec![self.moment(0, -6.0), self.moment(1, 6.0)],
@@ -102,10 +105,23 @@ impl<'a> EndView<'a> {
         scaled(terms, factor)
     }
 
-    fn given_derivative(&self, order: usize) -> Condition {
+    /// Multiplied through so that its highest derivative, with respect to `t`, has about unit weight.
+    fn given(&self, equation: Equation) -> Condition {
+        let (step, mut terms) = (self.signed_step(), Condition::new());
+        let Some(highest) = equation.weights.iter().rposition(|&weight| weight != 0.0) else { return terms };
+        let t = equation.at.map_or(0.0, |at| (at - self.knots.end(self.end)) / step);
+        for order in (0..=highest).filter(|&order| equation.weights[order] != 0.0) {
+            // The derivatives at the end make a Taylor series.
+            let mut factor = equation.weights[order] * step.powi((highest - order) as i32);
+            for higher in order..if t == 0.0 { order + 1 } else { 4 } {
+                terms.extend(self.derivative(higher, factor));
+                factor *= t / (higher + 1 - order) as f64;
+            }
+        }
+        let size = terms.iter().map(|(_, weight)| weight.abs()).fold(f64::MIN_POSITIVE, f64::max);
         let slot = if self.end == End::Low { 0 } else { self.knots.len() + 1 };
-        [self.derivative(order, 1.0), vec![(Source::Datum { slot, step: self.signed_step(), power: order }, -1.0)]]
-            .concat()
+        terms.push((Source::Datum { slot, step, power: highest }, -1.0));
+        scaled(terms, (-size.log2().floor()).exp2())
     }
 
     /// The second derivative is linear across the second knot.

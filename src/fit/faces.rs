@@ -7,7 +7,6 @@ use super::cubic::CubicSolver;
 use super::settings::Settings;
 use super::table;
 use crate::axis::Axis;
-use crate::simd::Portable;
 use crate::storage::{Buffer, filled};
 use crate::{Boundary, End, Result};
 use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
@@ -61,7 +60,7 @@ pub fn region<'a>(mut tensor: ArrayViewMutD<'a, f64>, axes: &[Axis], sides: &[Op
     for (k, axis) in axes.iter().enumerate() {
         let (margin, len) = (axis.basis.margin(), axis.len());
         let range = match sides.get(k).copied().flatten() {
-            None => margin..len - margin,
+            None => margin..margin + axis.knots.given().len() * axis.basis.multiplicity(),
             Some(End::Low) => 0..1,
             Some(End::High) => len - 1..len,
         };
@@ -85,6 +84,34 @@ pub fn clear(coefficients: &mut [f64], axes: &[Axis]) {
     }
 }
 
+/// Copies the low end's slots to the knot that was added to close a period.
+pub fn close_periods(coefficients: &mut [f64], axes: &[Axis]) {
+    let mut block_len = coefficients.len();
+    for axis in axes {
+        let row = block_len / axis.len();
+        if axis.knots.is_completed() {
+            let (start, len) = (axis.basis.margin() * row, axis.basis.multiplicity() * row);
+            coefficients
+                .chunks_exact_mut(block_len)
+                .for_each(|block| block.copy_within(start..start + len, block_len - start - len));
+        }
+        block_len = row;
+    }
+}
+
+/// Every face, edge and corner of the chosen ends of cubic axes, each after those that it bounds.
+pub fn combinations(settings: &Settings, is_chosen: impl Fn(usize, End) -> bool) -> Vec<Sides> {
+    let mut found: Vec<Sides> = vec![vec![None; settings.axes.len()]];
+    for k in (0..settings.axes.len()).filter(|&k| settings.axes[k].is_cubic()) {
+        let without_this_axis = found.len();
+        for end in End::BOTH.into_iter().filter(|&end| is_chosen(k, end)) {
+            found.extend_from_within(..without_this_axis);
+            found.iter_mut().rev().take(without_this_axis).for_each(|sides| sides[k] = Some(end));
+        }
+    }
+    found.split_off(1)
+}
+
 /// The data that are not zero, for every face, edge and corner. Gathering them first leaves nothing that can fail.
 pub struct EndData<'a> {
     constants: Vec<(Sides, f64)>,
@@ -96,24 +123,34 @@ impl<'a> EndData<'a> {
     pub fn new(settings: &'a Settings, axes: &[Axis]) -> Result<Self> {
         let given = settings.faces.iter().map(|face| &**face).filter(|face| face.is_active(settings)).collect();
         let mut data = Self { constants: Vec::new(), given, derived: Vec::new() };
-        // Every combination of faces whose data vary. Where a constant face meets another, the cross derivative is 0.
-        let mut corners: Vec<Sides> = vec![vec![None; axes.len()]];
-        for (k, axis) in settings.axes.iter().enumerate().filter(|(_, axis)| axis.is_cubic()) {
-            let without_this_axis = corners.len();
-            for end in [End::Low, End::High] {
-                let with = |sides: &Sides| [&sides[..k], &[Some(end)], &sides[k + 1..]].concat();
-                let face = with(&corners[0]);
-                if data.find(&face).is_some() {
-                    corners.extend(corners[..without_this_axis].iter().map(with).collect::<Vec<_>>());
-                } else if let Some((_, value)) = axis.boundary(end).derivative().filter(|&(_, value)| value != 0.0) {
-                    data.constants.push((face, value));
-                }
+        let equation = |k: usize, end| settings.axes[k].boundary(end).equation();
+        let face = |k, end| (0..axes.len()).map(|axis| (axis == k).then_some(end)).collect::<Sides>();
+        let varies = |data: &Self, k, end| data.find(&face(k, end)).is_some();
+        let is_zero = |k, end| !varies(&data, k, end) && equation(k, end).is_none_or(|equation| equation.value == 0.0);
+        // A condition on derivatives alone gives 0 on a constant face, so only the others need those faces' corners.
+        let sees_values = |k, end| equation(k, end).is_some_and(|equation| equation.weights[0] != 0.0);
+        let any_sees_values = (0..axes.len()).any(|k| End::BOTH.iter().any(|&end| sees_values(k, end)));
+        let mut all_sides =
+            combinations(settings, |k, end| varies(&data, k, end) || any_sees_values && !is_zero(k, end));
+        let cubic_ends =
+            (0..axes.len()).filter(|&k| settings.axes[k].is_cubic()).flat_map(|k| End::BOTH.map(|end| (k, end)));
+        all_sides.extend(cubic_ends.filter(|&(k, end)| !is_zero(k, end)).map(|(k, end)| face(k, end)));
+
+        for sides in all_sides {
+            if data.find(&sides).is_some() {
+                continue;
             }
-        }
-        // Each comes after all those that it is derived from.
-        for sides in corners.into_iter().skip(1) {
-            if data.find(&sides).is_none() {
+            // Each constant face's datum, under the other conditions.
+            let weight = |(k, end)| equation(k, end).map_or(0.0, |equation| equation.weights[0]);
+            let under_others = |(k, end)| {
+                Some(equation(k, end)?.value * ends(&sides).filter(|&(j, _)| j != k).map(weight).product::<f64>())
+            };
+            let estimates: Vec<_> =
+                ends(&sides).filter(|&(k, end)| !varies(&data, k, end)).filter_map(under_others).collect();
+            if estimates.is_empty() {
                 data.derived.push(data.derive(settings, axes, sides)?);
+            } else {
+                data.constants.push((sides, estimates.iter().sum::<f64>() / estimates.len() as f64));
             }
         }
         Ok(data)
@@ -140,8 +177,8 @@ impl<'a> EndData<'a> {
                 self.find(&[&sides[..k], &[None], &sides[k + 1..]].concat()).expect("it came earlier").view();
             let (axis, n) = (&axes[k], axes[k].knots.len());
             let solver = CubicSolver::new(k, &axis.knots, [Boundary::NotAKnot; 2])?;
-            let (order, _) = settings.axes[k].boundary(end).derivative().expect("a face with data has a derivative");
-            let stencil = axis.stencil_at_knot::<Portable>(if end == End::Low { 0 } else { n - 1 }, order);
+            let equation = settings.axes[k].boundary(end).equation().expect("a face with data has an equation");
+            let stencil = axis.stencil_of_equation(end, &equation);
             let mut line = filled(n + 2, 0.0)?;
             for (lane, value) in adjoining.lanes(ndarray::Axis(k)).into_iter().zip(values.iter_mut()) {
                 line[1..].iter_mut().zip(lane).for_each(|(slot, &datum)| *slot = datum);

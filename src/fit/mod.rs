@@ -3,6 +3,7 @@
 mod cubic;
 mod ends;
 mod faces;
+pub mod hermite;
 mod nodes;
 mod settings;
 mod sweep;
@@ -15,7 +16,7 @@ pub use settings::{AxisSettings, Settings};
 use crate::axis::{Axis, Basis, is_finite};
 use crate::error::ensure;
 use crate::storage::{Buffer, element_count};
-use crate::{Boundary, Result};
+use crate::{Boundary, End, Result};
 use cubic::CubicSolver;
 use faces::EndData;
 use ndarray::{ArrayViewD, ArrayViewMutD};
@@ -52,10 +53,10 @@ impl Plan {
     pub fn new(settings: &Settings, earlier: Option<(&Settings, &Plan)>) -> Result<Self> {
         let mut plan = Self { axes: Vec::new(), solvers: Vec::new(), shape: Vec::new(), growth: 0.0 };
         for (k, axis) in settings.axes.iter().enumerate() {
-            let same_basis = earlier.filter(|(before, _)| before.axes[k].method == axis.method);
+            let same_basis = earlier.filter(|(before, _)| before.axes[k].has_basis_of(axis));
             let basis = match same_basis {
                 Some((_, plan)) => plan.axes[k].basis.clone(),
-                None => Basis::new(&axis.knots, axis.method)?,
+                None => Basis::new(&axis.knots, axis.method, axis.is_hermite)?,
             };
             plan.solvers.push(match same_basis.filter(|(before, _)| before.axes[k].boundaries == axis.boundaries) {
                 Some((_, plan)) => plan.solvers[k].clone(),
@@ -86,6 +87,25 @@ impl Plan {
         Ok(Fit { plan: self, end_data: EndData::new(settings, &self.axes)?, sweeper })
     }
 
+    /// The data on every face, edge and corner with which a fit would give these coefficients.
+    pub fn end_data_of(&self, settings: &Settings, coefficients: &Buffer<f64>) -> Result<Vec<Arc<Face>>> {
+        let cubic = || (0..self.axes.len()).filter(|&k| settings.axes[k].is_cubic());
+        let (mut data, mut sweeper) = (coefficients.try_clone()?, Sweeper::new(&self.shape, cubic())?);
+        for (k, axis) in cubic().map(|k| (k, &self.axes[k])) {
+            let ends =
+                End::BOTH.map(|end| Some(axis.stencil_of_equation(end, &settings.axes[k].boundary(end).equation()?)));
+            // SAFETY: the map is for this axis.
+            unsafe { sweeper.sweep(&mut data, k, &NodeValues { axis, ends }) };
+        }
+        let takes_data = |boundary: Boundary| boundary.equation().is_some() && boundary != Boundary::Natural;
+        let all_sides = faces::combinations(settings, |k, end| takes_data(settings.axes[k].boundary(end)));
+        let face = |sides: Vec<_>| {
+            let region = faces::region(view_mut(&self.shape, &mut data), &self.axes, &sides);
+            Face::new(sides, &region.view()).map(Arc::new)
+        };
+        all_sides.into_iter().map(face).collect()
+    }
+
     pub fn bytes(&self) -> usize {
         let solvers = self.solvers.iter().flatten().map(|solver| solver.bytes());
         self.axes.iter().map(|axis| axis.basis.bytes()).chain(solvers).sum()
@@ -95,7 +115,13 @@ impl Plan {
 /// Moments and coefficients grow at most as the square of the ratio of two steps, and end data as a step's power.
 fn growth(axis: &AxisSettings) -> f64 {
     let (narrowest, widest) = axis.knots.extreme_steps();
-    let order = axis.boundaries.map(Boundary::derivative).iter().flatten().map(|&(order, _)| order).max().unwrap_or(0);
+    if axis.boundaries.iter().any(|boundary| matches!(boundary, Boundary::Linear { .. })) {
+        // Its weights can be anything.
+        return f64::INFINITY;
+    }
+    let orders =
+        axis.boundaries.iter().filter_map(|boundary| boundary.equation()?.weights.iter().position(|&w| w != 0.0));
+    let order = orders.max().unwrap_or(0);
     6.0 + 2.0 * (widest.log2() - narrowest.log2()) + order as f64 * widest.log2().max(0.0)
 }
 
@@ -117,7 +143,7 @@ impl Fit<'_> {
     pub fn recover_values(&mut self, coefficients: &mut [f64]) {
         for (k, axis) in self.plan.axes.iter().enumerate().filter(|&(k, _)| self.plan.solvers[k].is_some()) {
             // SAFETY: the map is for this axis.
-            unsafe { self.sweeper.sweep(coefficients, k, &NodeValues(axis)) };
+            unsafe { self.sweeper.sweep(coefficients, k, &NodeValues { axis, ends: [None; 2] }) };
         }
     }
 
@@ -126,18 +152,24 @@ impl Fit<'_> {
         let plan = self.plan;
         faces::clear(coefficients, &plan.axes);
         self.end_data.place(&mut view_mut(&plan.shape, coefficients), &plan.axes);
+        faces::close_periods(coefficients, &plan.axes);
         for (k, solver) in plan.solvers.iter().enumerate().rev() {
             if let Some(solver) = solver {
                 // SAFETY: the solver is for this axis.
                 unsafe { self.sweeper.sweep(coefficients, k, &**solver) };
             }
         }
-        ensure!(
-            self.cannot_overflow(magnitude)
-                || table::magnitude(&view(&plan.shape, coefficients)).to_bits() <= MAX_COEFFICIENT.to_bits(),
-            InvalidData,
-            "the spline overflows: values up to {magnitude:e} or their end data are too large for the knots' spacing"
-        );
-        Ok(())
+        if self.cannot_overflow(magnitude) { Ok(()) } else { check_coefficients(coefficients).map(drop) }
     }
+}
+
+/// Returns their magnitude.
+pub fn check_coefficients(coefficients: &[f64]) -> Result<f64> {
+    let magnitude = table::magnitude(&view(&[coefficients.len()], coefficients));
+    ensure!(
+        magnitude.to_bits() <= MAX_COEFFICIENT.to_bits(),
+        InvalidData,
+        "the spline overflows: its values or their derivatives are too large for the knots' spacing"
+    );
+    Ok(magnitude)
 }

@@ -17,6 +17,8 @@ pub struct Settings {
 pub struct AxisSettings {
     pub knots: Knots,
     pub method: Method,
+    /// Whether the present fit was given derivatives at the knots, in place of the method.
+    pub is_hermite: bool,
     /// Low, then high.
     pub boundaries: [Boundary; 2],
     pub policies: [Extrapolation; 2],
@@ -24,7 +26,13 @@ pub struct AxisSettings {
 
 impl AxisSettings {
     pub fn new(knots: Knots) -> Self {
-        Self { knots, method: Method::default(), boundaries: Default::default(), policies: Default::default() }
+        Self {
+            knots,
+            method: Method::default(),
+            is_hermite: false,
+            boundaries: Default::default(),
+            policies: Default::default(),
+        }
     }
 
     pub fn boundary(&self, end: End) -> Boundary {
@@ -37,7 +45,17 @@ impl AxisSettings {
 
     /// Whether the end conditions take part in the fit.
     pub fn is_cubic(&self) -> bool {
-        self.method == Method::Cubic && self.knots.len() > 1
+        self.method == Method::Cubic && !self.is_hermite && self.knots.len() > 1
+    }
+
+    /// Whether the caller's table holds both ends of a period.
+    pub fn must_close(&self) -> bool {
+        self.is_periodic() && !self.knots.is_completed()
+    }
+
+    pub fn has_basis_of(&self, other: &Self) -> bool {
+        let key = |axis: &Self| (axis.method, axis.is_hermite, axis.knots.end(End::High));
+        key(self) == key(other)
     }
 
     pub fn range(&self) -> Range {
@@ -46,9 +64,13 @@ impl AxisSettings {
 }
 
 impl Settings {
+    pub fn is_hermite(&self) -> bool {
+        self.axes.iter().any(|axis| axis.is_hermite)
+    }
+
     /// The shape of a caller's table, with the fields last.
     pub fn table_shape(&self) -> Vec<usize> {
-        self.axes.iter().map(|axis| axis.knots.len()).chain([self.fields]).collect()
+        self.axes.iter().map(|axis| axis.knots.given().len()).chain([self.fields]).collect()
     }
 
     /// Turns a caller's array so that its axes ascend, or turns it back.

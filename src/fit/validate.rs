@@ -46,7 +46,8 @@ pub fn closed(
             let tolerance = CLOSURE_TOLERANCE * *size.get_or_insert_with(|| table::magnitude(&data));
             let place = || {
                 let shape =
-                    [&low.shape()[..axis], &[settings.axes[axis].knots.len()], &low.shape()[axis..], &[0]].concat();
+                    [&low.shape()[..axis], &[settings.axes[axis].knots.given().len()], &low.shape()[axis..], &[0]]
+                        .concat();
                 place(
                     settings,
                     &shape,

@@ -1,9 +1,10 @@
 //! A spline's settings.
 
 use super::{Spline, fitted, with_shape};
-use crate::axis::is_finite;
-use crate::error::ensure;
+use crate::axis::{Knots, guarded, is_finite};
+use crate::error::{ensure, number};
 use crate::fit::{self, Face, Settings, validate};
+use crate::options::Equation;
 use crate::{Boundary, End, Extrapolation, Method, Result, Side};
 use ndarray::{ArrayViewD, AsArray, Dimension};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ impl Spline {
         if self.axis(axis)?.method == method {
             return Ok(());
         }
+        self.check_refittable()?;
         let mut settings = self.settings.clone();
         settings.axes[axis].method = method;
         self.adopt(settings)
@@ -30,14 +32,18 @@ impl Spline {
         let was_periodic = self.axis(axis)?.is_periodic();
         let is_one_sided_period = boundary == Boundary::Periodic && side != Side::Both;
         ensure!(!is_one_sided_period, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
-        if let Some((_, value)) = boundary.derivative() {
-            ensure!(
-                is_finite(value),
-                InvalidData,
-                "axis {axis}: the derivative at the end is {value}, and must be finite"
-            );
+        if let Some(equation) = boundary.equation() {
+            side.ends()
+                .iter()
+                .try_for_each(|&end| check_equation(axis, &self.settings.axes[axis].knots, end, &equation))?;
+        }
+        if boundary == Boundary::Periodic && was_periodic {
+            return Ok(());
+        } else if boundary != Boundary::Periodic {
+            self.check_refittable()?;
         }
         let mut settings = self.settings.clone();
+        settings.axes[axis].knots = settings.axes[axis].knots.completed(axis, None)?;
         let boundaries = &mut settings.axes[axis].boundaries;
         if was_periodic {
             *boundaries = Default::default();
@@ -50,6 +56,37 @@ impl Spline {
             return Ok(());
         }
         self.adopt(settings)
+    }
+
+    /// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
+    /// The period exceeds the knots' span; one that equals it means [`Boundary::Periodic`]. Any other boundary undoes it.
+    pub fn set_period(&mut self, axis: usize, period: f64) -> Result<()> {
+        let given = self.axis(axis)?.knots.given();
+        let (low, high) = (given[0], given[given.len() - 1]);
+        let slack = 4.0 * f64::EPSILON * low.abs().max(high.abs());
+        ensure!(
+            is_finite(period) && guarded(period) > 0.0 && guarded(period) >= high - low - slack,
+            InvalidArgument,
+            "axis {axis}: the period is {}, and must be finite, positive and at least the knots' span, {:?}",
+            number(period),
+            high - low
+        );
+        self.check_refittable()?;
+        let mut settings = self.settings.clone();
+        let changed = &mut settings.axes[axis];
+        changed.knots = changed.knots.completed(axis, (period > high - low + slack).then_some(low + period))?;
+        changed.boundaries = [Boundary::Periodic; 2];
+        settings.faces.retain(|face| face.sides[axis].is_none());
+        self.adopt(settings)
+    }
+
+    fn check_refittable(&self) -> Result<()> {
+        ensure!(
+            !self.settings.is_hermite(),
+            InvalidArgument,
+            "a Hermite spline has no method or end conditions to change"
+        );
+        Ok(())
     }
 
     /// Gives end data that vary from node to node or from field to field.
@@ -67,13 +104,14 @@ impl Spline {
 
     /// The shape of the table that `set_boundary_values` takes for these sides.
     pub(crate) fn face_shape(&self, sides: &[Option<End>]) -> Result<Vec<usize>> {
+        self.check_refittable()?;
         let (given, ndim, ends) = (sides.len(), self.ndim(), fit::ends(sides).count());
         ensure!(given == ndim, InvalidArgument, "{given} sides were given for {ndim} axes");
         ensure!(ends > 0, InvalidArgument, "the sides name no end: at least one must be low or high");
         for (axis, end) in fit::ends(sides) {
             let boundary = self.settings.axes[axis].boundary(end);
             ensure!(
-                boundary.derivative().is_some() && (boundary != Boundary::Natural || ends > 1),
+                boundary.equation().is_some() && (boundary != Boundary::Natural || ends > 1),
                 InvalidArgument,
                 "axis {axis}: the condition at the {} end takes no data; first set one that gives a derivative",
                 if end == End::Low { "low" } else { "high" }
@@ -105,7 +143,7 @@ impl Spline {
 
     fn adopt(&mut self, settings: Settings) -> Result<()> {
         for face in &settings.faces {
-            for axis in (0..self.ndim()).filter(|&k| settings.axes[k].is_periodic()) {
+            for axis in (0..self.ndim()).filter(|&k| settings.axes[k].must_close()) {
                 validate::closed(&settings, END_DATUM, axis, &face.view(), &face.view())?;
             }
         }
@@ -113,4 +151,21 @@ impl Spline {
         self.settings = settings;
         Ok(())
     }
+}
+
+fn check_equation(axis: usize, knots: &Knots, end: End, equation: &Equation) -> Result<()> {
+    let Equation { weights, at, value } = *equation;
+    ensure!(is_finite(value), InvalidData, "axis {axis}: the datum at the end is {value}, and must be finite");
+    let are_finite = weights.into_iter().chain(at).all(is_finite);
+    ensure!(are_finite, InvalidArgument, "axis {axis}: a linear condition's weights and coordinate must be finite");
+    if let (Some(at), [_, second, ..], [.., last_but_one, _]) = (guarded(at), knots.given(), knots.given()) {
+        let (is_valid, inner) =
+            if end == End::Low { (at <= *second, second) } else { (at >= *last_but_one, last_but_one) };
+        ensure!(
+            is_valid,
+            InvalidArgument,
+            "axis {axis}: a linear condition at {at:?} lies past its end cell, which stops at {inner:?}"
+        );
+    }
+    Ok(())
 }

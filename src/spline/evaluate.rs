@@ -149,7 +149,7 @@ impl Spline {
         )
     }
 
-    fn count_points(&self, coordinates: &[ArrayView1<f64>]) -> Result<usize> {
+    pub(super) fn count_points(&self, coordinates: &[ArrayView1<f64>]) -> Result<usize> {
         check_len("coordinates", coordinates.len(), self.ndim())?;
         let count = coordinates[0].len();
         for (axis, len) in coordinates.iter().map(|column| column.len()).enumerate() {

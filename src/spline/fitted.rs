@@ -31,6 +31,12 @@ impl Fitted {
         Self { tensor: Tensor::new(plan.axes.clone(), plan.shape[plan.axes.len()], coefficients), plan, table }
     }
 
+    /// From coefficients that were not fitted to a table.
+    pub fn from_coefficients(plan: Plan, coefficients: Buffer<f64>) -> Result<Self> {
+        let magnitude = fit::check_coefficients(&coefficients)?;
+        Ok(Self::new(plan, coefficients, Table { magnitude, kept: None }))
+    }
+
     pub fn try_clone(&self) -> Result<Self> {
         Ok(Self { tensor: self.tensor.try_clone()?, plan: self.plan.clone(), table: self.table.clone() })
     }
@@ -43,7 +49,7 @@ impl Fitted {
     /// Checks that the spline's own values agree at the two ends of an axis.
     fn check_closed(&self, settings: &Settings, axis: usize) -> Result<()> {
         let ends = [End::Low, End::High].map(|end| settings.axes[axis].knots.end(end));
-        let mut nodes: Vec<_> = settings.axes.iter().map(|axis| ArrayView1::from(axis.knots.ascending())).collect();
+        let mut nodes: Vec<_> = settings.axes.iter().map(|axis| ArrayView1::from(axis.knots.given())).collect();
         nodes[axis] = ArrayView1::from(&ends);
         let shape: Vec<_> = nodes.iter().map(|x| x.len()).chain([settings.fields]).collect();
         let mut values = Buffer::zeroed(element_count(shape.iter().copied())?)?;
@@ -53,7 +59,7 @@ impl Fitted {
     }
 }
 
-const TABLE: &str = "the table's value";
+pub const TABLE: &str = "the table's value";
 
 fn take_coefficients(slot: &mut Option<Fitted>) -> Buffer<f64> {
     slot.take().expect("the spline is fitted").tensor.into_coefficients()
@@ -63,7 +69,7 @@ fn take_coefficients(slot: &mut Option<Fitted>) -> Buffer<f64> {
 pub fn fit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings, values: &ArrayViewD<f64>) -> Result<()> {
     let validate = |magnitude| {
         validate::finite(settings, TABLE, values, magnitude)?;
-        let mut periodic = (0..settings.axes.len()).filter(|&k| settings.axes[k].is_periodic());
+        let mut periodic = (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close());
         periodic.try_for_each(|axis| validate::closed(settings, TABLE, axis, values, values)).map(|()| magnitude)
     };
     let plan = Plan::new(settings, slot.as_ref().map(|fitted| (before, &fitted.plan)))?;
@@ -89,16 +95,19 @@ pub fn refit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) 
     if let Some(kept) = fitted.table.kept.clone() {
         return fit(slot, before, settings, &fit::view(&settings.table_shape(), &kept));
     }
-    for axis in (0..settings.axes.len()).filter(|&k| settings.axes[k].is_periodic() && !before.axes[k].is_periodic()) {
+    for axis in (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close() && !before.axes[k].must_close()) {
         fitted.check_closed(settings, axis)?;
+    }
+    if settings.is_hermite() {
+        return keep_coefficients(slot, before, settings);
     }
     let (old_plan, magnitude) = (fitted.plan.clone(), fitted.table.magnitude);
     let plan = Plan::new(settings, Some((before, &old_plan)))?;
     let mut fit = plan.prepare(settings)?;
     // On the same bases the new fit can undo the old one, which saves a second set of scratch.
-    let same_bases = before.axes.iter().zip(&settings.axes).all(|(old, new)| old.method == new.method);
+    let same_bases = before.axes.iter().zip(&settings.axes).all(|(old, new)| old.has_basis_of(new));
     let mut old_fit = (!same_bases).then(|| old_plan.prepare(before)).transpose()?;
-    let resized = (plan.shape != old_plan.shape).then(|| plan.allocate()).transpose()?;
+    let resized = (!same_bases).then(|| plan.allocate()).transpose()?;
     let mut coefficients = match fit.cannot_overflow(magnitude) {
         true => take_coefficients(slot),
         false => fitted.tensor.try_clone()?.into_coefficients(),

@@ -1,8 +1,12 @@
 //! The public spline: it checks arguments, and keeps itself whole when a call fails.
 
+mod calculus;
 mod configure;
 mod evaluate;
 mod fitted;
+mod forms;
+
+pub use forms::BSplineForm;
 
 use crate::axis::Knots;
 use crate::error::{ensure, tuple};
@@ -51,7 +55,11 @@ impl Spline {
     fn fit_view(&mut self, values: ArrayViewD<f64>) -> Result<()> {
         let mut values = with_shape("the table", values, &self.settings.table_shape())?;
         self.settings.orient(&mut values);
-        fitted::fit(&mut self.fitted, &self.settings, &self.settings, &values)
+        let mut settings = self.settings.clone();
+        settings.axes.iter_mut().for_each(|axis| axis.is_hermite = false);
+        fitted::fit(&mut self.fitted, &self.settings, &settings, &values)?;
+        self.settings = settings;
+        Ok(())
     }
 
     /// An independent copy, or [`Error::OutOfMemory`].
@@ -76,17 +84,22 @@ impl Spline {
         self.settings.table_shape()[..self.ndim()].to_vec()
     }
 
+    /// The sizes, then the number of fields.
+    pub fn table_shape(&self) -> Vec<usize> {
+        self.settings.table_shape()
+    }
+
     /// An axis's knots, in the order in which they were given.
     pub fn knots(&self, axis: usize) -> Result<ArrayView1<'_, f64>> {
         let knots = &self.axis(axis)?.knots;
-        let mut view = ArrayView1::from(knots.ascending());
+        let mut view = ArrayView1::from(knots.given());
         if knots.descending() {
             view.invert_axis(ndarray::Axis(0));
         }
         Ok(view)
     }
 
-    /// The coordinates that an axis covers.
+    /// The coordinates that an axis covers: with [`set_period`](Self::set_period), a whole period.
     pub fn range(&self, axis: usize) -> Result<RangeInclusive<f64>> {
         let knots = &self.axis(axis)?.knots;
         Ok(knots.end(End::Low)..=knots.end(End::High))

@@ -14,6 +14,7 @@ mod allocator;
 mod support;
 
 mod arguments;
+mod calculus;
 mod calls;
 mod memory;
 mod messages;

@@ -22,6 +22,8 @@ static void one_axis(const gsl_interp_type *type, int32_t method, int32_t kind) 
         OK(gspl_eval_vgh(s, &at, NULL, &slope, &curvature));
         SAME(value, gsl_spline_eval(theirs, at, NULL));
         SAME(slope, gsl_spline_eval_deriv(theirs, at, NULL));
+        OK(gspl_integrate(s, &x[0], &at, &value));
+        SAME(value, gsl_spline_eval_integ(theirs, x[0], at, NULL));
         SAME(curvature, gsl_spline_eval_deriv2(theirs, at, NULL));
     }
     gspl_free(s);

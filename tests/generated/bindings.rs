@@ -15,6 +15,8 @@ pub const GSPL_NATURAL: i32 = 1;
 pub const GSPL_FIRST_DERIVATIVE: i32 = 2;
 pub const GSPL_SECOND_DERIVATIVE: i32 = 3;
 pub const GSPL_PERIODIC: i32 = 4;
+pub const GSPL_THIRD_DERIVATIVE: i32 = 5;
+pub const GSPL_END_CUBIC: i32 = 6;
 pub const GSPL_OUTSIDE_ERROR: i32 = 0;
 pub const GSPL_OUTSIDE_CLAMP: i32 = 1;
 pub const GSPL_OUTSIDE_LINEAR: i32 = 2;
@@ -41,6 +43,44 @@ unsafe extern "C" {
         capacity: usize,
         buffer: *mut ::std::os::raw::c_char,
     ) -> gspl_status;
+    pub fn gspl_integrate(
+        spline: *const gspl_spline,
+        low: *const f64,
+        high: *const f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_integrate_axis(
+        spline: *const gspl_spline,
+        axis: usize,
+        low: f64,
+        high: f64,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_fix_axis(
+        spline: *const gspl_spline,
+        axis: usize,
+        coordinate: f64,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_solve(
+        spline: *const gspl_spline,
+        axis: usize,
+        field: usize,
+        point: *const f64,
+        target: f64,
+        capacity: usize,
+        roots: *mut f64,
+        count: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_solve_batch(
+        spline: *const gspl_spline,
+        axis: usize,
+        field: usize,
+        npoints: usize,
+        coords: *const *const f64,
+        coord_strides: *const isize,
+        roots: *mut f64,
+    ) -> gspl_status;
     pub fn gspl_set_method(
         spline: *mut gspl_spline,
         axis: usize,
@@ -52,6 +92,19 @@ unsafe extern "C" {
         side: i32,
         kind: i32,
         value: f64,
+    ) -> gspl_status;
+    pub fn gspl_set_boundary_linear(
+        spline: *mut gspl_spline,
+        axis: usize,
+        side: i32,
+        weights: *const f64,
+        at: f64,
+        value: f64,
+    ) -> gspl_status;
+    pub fn gspl_set_period(
+        spline: *mut gspl_spline,
+        axis: usize,
+        period: f64,
     ) -> gspl_status;
     pub fn gspl_set_boundary_values(
         spline: *mut gspl_spline,
@@ -177,6 +230,50 @@ unsafe extern "C" {
         coords: *const *const f64,
         out: *mut f64,
         out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_fit_hermite(
+        spline: *mut gspl_spline,
+        tables: *const *const f64,
+        strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_node_derivatives(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        out: *mut f64,
+        out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_get_degrees(
+        spline: *const gspl_spline,
+        degrees: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_cell_polynomial(
+        spline: *const gspl_spline,
+        cell: *const usize,
+        coefficients: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_bspline_sizes(
+        spline: *const gspl_spline,
+        sizes: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_get_bspline_knots(
+        spline: *const gspl_spline,
+        axis: usize,
+        knots: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_bspline_coefficients(
+        spline: *const gspl_spline,
+        out: *mut f64,
+        out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_create_bspline(
+        ndim: usize,
+        degrees: *const usize,
+        sizes: *const usize,
+        knots: *const *const f64,
+        nfields: usize,
+        coefficients: *const f64,
+        strides: *const isize,
+        out: *mut *mut gspl_spline,
     ) -> gspl_status;
     pub fn gspl_get_ndim(spline: *const gspl_spline, ndim: *mut usize) -> gspl_status;
     pub fn gspl_get_nfields(

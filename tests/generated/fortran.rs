@@ -67,72 +67,99 @@ pub fn declarations(header: &Header) -> String {
     NOTICE.to_owned() + &lines(text) + "end interface\n"
 }
 
-/// The arguments of a generic subroutine that lead up to its array.
-enum Leading {
-    None,
-    Integers(&'static str),
-    /// A vector for each axis, with an array of one dimension for each, and perhaps one for the fields.
+/// Which arrays a generic subroutine takes.
+enum Arrays {
+    /// `values` alone, of these ranks.
+    Ranks(usize, usize),
+    /// A vector for each axis, and `values` with a dimension for each, and perhaps one for the fields.
     Axes,
-    /// A vector for each axis, with an array of the points, and perhaps a dimension for the fields.
+    /// A vector for each axis, and `values` with a dimension for the points, and perhaps one for the fields.
     Columns,
 }
+use Arrays::*;
 
-struct Generic {
-    name: &'static str,
-    leading: Leading,
-    changes_spline: bool,
-    has_orders: bool,
-}
+/// Other arguments: their names, and their declarations, in which `wp` is the kind of real.
+type Arguments = (&'static str, &'static str);
+const NONE: Arguments = ("", "");
+const ORDERS: Arguments = ("orders", "integer, intent(in), optional :: orders(:)");
+const TABLE: Arrays = Ranks(1, MAX_NDIM + 1);
 
-/// Each calls `<name>_views`. The array is an input if the spline changes, and an output if not.
+/// `(name, arguments before the arrays, arrays, arguments after them, whether the spline changes)`
+///
+/// Each calls `<name>_views`. `values` is an input if the spline changes, and an output if not.
+type Generic = (&'static str, Arguments, Arrays, Arguments, bool);
+
 const GENERICS: &[Generic] = &[
-    Generic { name: "initialize", leading: Leading::Axes, changes_spline: true, has_orders: false },
-    Generic { name: "fit", leading: Leading::None, changes_spline: true, has_orders: false },
-    Generic {
-        name: "set_boundary_values",
-        leading: Leading::Integers("sides"),
-        changes_spline: true,
-        has_orders: false,
-    },
-    Generic { name: "eval_batch", leading: Leading::Columns, changes_spline: false, has_orders: true },
-    Generic { name: "eval_grid", leading: Leading::Axes, changes_spline: false, has_orders: true },
+    ("initialize", NONE, Axes, NONE, true),
+    ("initialize_bspline", NONE, Axes, NONE, true),
+    ("fit", NONE, TABLE, NONE, true),
+    ("fit_hermite", NONE, Ranks(2, MAX_NDIM + 1), NONE, true),
+    ("set_boundary_values", ("sides", "integer, intent(in) :: sides(:)"), Ranks(0, MAX_NDIM), NONE, true),
+    ("eval_batch", NONE, Columns, ORDERS, false),
+    ("eval_grid", NONE, Axes, ORDERS, false),
+    ("node_derivatives", NONE, TABLE, ORDERS, false),
+    ("cell_polynomial", ("cell", "integer, intent(in) :: cell(:)"), TABLE, NONE, false),
+    ("bspline_coefficients", NONE, TABLE, NONE, false),
+    ("integrate", ("low, high", "class(*), intent(in) :: low(:), high(:)"), Ranks(0, 1), NONE, false),
+    (
+        "solve",
+        (
+            "axis, field, point, target",
+            "integer, intent(in) :: axis, field\n  class(*), intent(in) :: point(:), target",
+        ),
+        Ranks(1, 1),
+        ("count", "integer, intent(out) :: count"),
+        false,
+    ),
+    (
+        "solve_batch",
+        ("axis, field, points", "integer, intent(in) :: axis, field\n  real(wp), intent(in), target :: points(:,:)"),
+        Ranks(1, 1),
+        NONE,
+        false,
+    ),
 ];
 
 fn array(name: &str, rank: usize) -> String {
-    format!("{name}({})", vec![":"; rank].join(","))
+    if rank == 0 { name.into() } else { format!("{name}({})", vec![":"; rank].join(",")) }
 }
 
 fn specific(generic: &Generic, kind: &str, name: &str, axes: usize, rank: usize) -> Vec<String> {
-    let (own, values) = if generic.changes_spline { ("inout", "in") } else { ("in", "inout") };
-    let (leading, declared, passed) = match generic.leading {
-        Leading::None => Default::default(),
-        Leading::Integers(list) => {
-            (format!("{list}, "), format!("  integer, intent(in) :: {list}(:)\n"), format!("{list}, "))
-        }
-        Leading::Axes | Leading::Columns => (
-            list(axes, |k| format!("x{k}")) + ", ",
-            format!("  real({kind}), intent(in), target :: {}\n", list(axes, |k| format!("x{k}(:)"))),
-            format!("[{}], ", list(axes, |k| format!("view(x{k})"))),
+    let &(generic, before, _, after, changes_spline) = generic;
+    let (own, values) = if changes_spline { ("inout", "in") } else { ("in", "inout") };
+    let joined = |parts: [&str; 4]| parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
+    let (vectors, views) = match axes {
+        0 => Default::default(),
+        _ => (
+            format!("real({kind}), intent(in), target :: {}", list(axes, |k| format!("x{k}(:)"))),
+            format!("[{}]", list(axes, |k| format!("view(x{k})"))),
         ),
     };
-    let (orders, declared_orders) =
-        if generic.has_orders { ("orders, ", "  integer, intent(in), optional :: orders(:)\n") } else { ("", "") };
-    vec![
-        format!("subroutine {name}(self, {leading}values, {orders}stat, errmsg)"),
-        format!("  class(gspl_spline), intent({own}) :: self"),
-        format!("{declared}{declared_orders}").trim_end().into(),
-        format!("  real({kind}), intent({values}), target :: {}", array("values", rank)),
-        STATUS.into(),
+    let passed = joined([&before.0.replace("points", "view(points)"), &views, "view(values)", after.0]);
+    let mut text = vec![
         format!(
-            "  call finish({}_views(self, {passed}view(values){}), stat, errmsg)",
-            generic.name,
-            if generic.has_orders { ", orders" } else { "" }
+            "subroutine {name}(self, {}, stat, errmsg)",
+            joined([before.0, &list(axes, |k| format!("x{k}")), "values", after.0])
         ),
+        format!("  class(gspl_spline), intent({own}) :: self"),
+        format!("  real({kind}), intent({values}), target :: {}", array("values", rank)),
+    ];
+    text.extend(
+        [&before.1.replace("wp", kind), &vectors, after.1].map(|line| format!("  {line}").trim_end().to_owned()),
+    );
+    text.extend([
+        STATUS.into(),
+        format!("  call finish({generic}_views(self, {passed}), stat, errmsg)"),
         "end subroutine".into(),
-    ]
+    ]);
+    text
 }
 
 fn view(kind: &str, name: &str, rank: usize) -> Vec<String> {
+    if rank == 0 {
+        let head = format!("type(array_view) function {name}(a) result(v)\n  real({kind}), intent(in), target :: a");
+        return vec![head, format!("  v = empty_view([1_c_intptr_t], {kind})\n  v%first = c_loc(a)\nend function")];
+    }
     let element = |along: usize| {
         format!("c_loc(a({}))", list(rank, |k| if k == along { format!("second({k})") } else { "1".into() }))
     };
@@ -203,19 +230,19 @@ pub fn specifics() -> [String; 3] {
         bindings.push(format!("procedure, private :: {name}\ngeneric :: {generic} => {name}"))
     };
     for (letter, kind) in KINDS {
-        for rank in 1..=MAX_NDIM + 1 {
+        for rank in 0..=MAX_NDIM + 1 {
             views.push(format!("module procedure view_{letter}{rank}"));
             procedures.extend(view(kind, &format!("view_{letter}{rank}"), rank));
         }
         for generic in GENERICS {
-            let shapes: Vec<_> = match generic.leading {
-                Leading::Axes => (1..=MAX_NDIM).flat_map(|axes| [(axes, axes), (axes, axes + 1)]).collect(),
-                Leading::Columns => (1..=MAX_NDIM).flat_map(|axes| [(axes, 1), (axes, 2)]).collect(),
-                _ => (1..=MAX_NDIM + 1).map(|rank| (0, rank)).collect(),
+            let shapes: Vec<_> = match generic.2 {
+                Axes => (1..=MAX_NDIM).flat_map(|axes| [(axes, axes), (axes, axes + 1)]).collect(),
+                Columns => (1..=MAX_NDIM).flat_map(|axes| [(axes, 1), (axes, 2)]).collect(),
+                Ranks(least, most) => (least..=most).map(|rank| (0, rank)).collect(),
             };
             for (axes, rank) in shapes {
-                let name = format!("{}_{letter}{axes}{rank}", generic.name);
-                bind(generic.name, &name);
+                let name = format!("{}_{letter}{axes}{rank}", generic.0);
+                bind(generic.0, &name);
                 procedures.extend(specific(generic, kind, &name, axes, rank));
             }
         }

@@ -2,11 +2,15 @@
 
 mod support;
 
+mod calculus;
 mod determinism;
 mod errors;
 mod exact;
 mod extremes;
+mod forms;
 mod large;
+mod more_ends;
+mod papers;
 mod paths;
 mod pitfalls;
 mod polynomials;

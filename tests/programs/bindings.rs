@@ -39,7 +39,7 @@ fn each_binding_calls_every_function_of_the_header() {
 
 #[test]
 fn the_cpp_interface_works_and_frees_what_it_takes() {
-    for name in ["spline"] {
+    for name in ["spline", "calculus"] {
         let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }
@@ -47,7 +47,7 @@ fn the_cpp_interface_works_and_frees_what_it_takes() {
 
 #[test]
 fn the_fortran_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "lifetime"] {
+    for name in ["spline", "lifetime", "calculus"] {
         let program = Fortran::build(&["tests/fortran/checks.f90", &format!("tests/fortran/{name}.f90")], &[], name);
         assert_eq!(output(&mut program.command()), "ok\n");
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
@@ -68,11 +68,12 @@ fn fortran_stops_on_a_failure_without_stat() {
 
 #[test]
 fn the_legacy_routines_serve_fortran_77_in_both_precisions() {
-    let installed = fs::read_dir(prefix().join("share/gridspline/legacy")).unwrap().map(|entry| entry.unwrap().path());
-    let families: Vec<_> = installed.map(|path| path.display().to_string()).collect();
-    for (flags, name) in [(&[][..], "legacy-single"), (&["-DGSPL_LEGACY_DOUBLE"], "legacy-double")] {
-        let program = Fortran::build(&[&families[0], "tests/fortran/legacy.F"], flags, name);
-        assert_eq!(output(&mut program.command()), "ok\n");
+    for family in ["splint", "seval"] {
+        let source = prefix().join(format!("share/gridspline/legacy/{family}.F90"));
+        for (flags, kind) in [(&[][..], "single"), (&["-DGSPL_LEGACY_DOUBLE"], "double")] {
+            let sources = [source.to_str().unwrap(), &format!("tests/fortran/legacy_{family}.F")];
+            assert_eq!(output(&mut Fortran::build(&sources, flags, &format!("{family}-{kind}")).command()), "ok\n");
+        }
     }
 }
 

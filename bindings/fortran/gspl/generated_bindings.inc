@@ -27,6 +27,34 @@ procedure, private :: initialize_d77
 generic :: initialize => initialize_d77
 procedure, private :: initialize_d78
 generic :: initialize => initialize_d78
+procedure, private :: initialize_bspline_d11
+generic :: initialize_bspline => initialize_bspline_d11
+procedure, private :: initialize_bspline_d12
+generic :: initialize_bspline => initialize_bspline_d12
+procedure, private :: initialize_bspline_d22
+generic :: initialize_bspline => initialize_bspline_d22
+procedure, private :: initialize_bspline_d23
+generic :: initialize_bspline => initialize_bspline_d23
+procedure, private :: initialize_bspline_d33
+generic :: initialize_bspline => initialize_bspline_d33
+procedure, private :: initialize_bspline_d34
+generic :: initialize_bspline => initialize_bspline_d34
+procedure, private :: initialize_bspline_d44
+generic :: initialize_bspline => initialize_bspline_d44
+procedure, private :: initialize_bspline_d45
+generic :: initialize_bspline => initialize_bspline_d45
+procedure, private :: initialize_bspline_d55
+generic :: initialize_bspline => initialize_bspline_d55
+procedure, private :: initialize_bspline_d56
+generic :: initialize_bspline => initialize_bspline_d56
+procedure, private :: initialize_bspline_d66
+generic :: initialize_bspline => initialize_bspline_d66
+procedure, private :: initialize_bspline_d67
+generic :: initialize_bspline => initialize_bspline_d67
+procedure, private :: initialize_bspline_d77
+generic :: initialize_bspline => initialize_bspline_d77
+procedure, private :: initialize_bspline_d78
+generic :: initialize_bspline => initialize_bspline_d78
 procedure, private :: fit_d01
 generic :: fit => fit_d01
 procedure, private :: fit_d02
@@ -43,6 +71,22 @@ procedure, private :: fit_d07
 generic :: fit => fit_d07
 procedure, private :: fit_d08
 generic :: fit => fit_d08
+procedure, private :: fit_hermite_d02
+generic :: fit_hermite => fit_hermite_d02
+procedure, private :: fit_hermite_d03
+generic :: fit_hermite => fit_hermite_d03
+procedure, private :: fit_hermite_d04
+generic :: fit_hermite => fit_hermite_d04
+procedure, private :: fit_hermite_d05
+generic :: fit_hermite => fit_hermite_d05
+procedure, private :: fit_hermite_d06
+generic :: fit_hermite => fit_hermite_d06
+procedure, private :: fit_hermite_d07
+generic :: fit_hermite => fit_hermite_d07
+procedure, private :: fit_hermite_d08
+generic :: fit_hermite => fit_hermite_d08
+procedure, private :: set_boundary_values_d00
+generic :: set_boundary_values => set_boundary_values_d00
 procedure, private :: set_boundary_values_d01
 generic :: set_boundary_values => set_boundary_values_d01
 procedure, private :: set_boundary_values_d02
@@ -57,8 +101,6 @@ procedure, private :: set_boundary_values_d06
 generic :: set_boundary_values => set_boundary_values_d06
 procedure, private :: set_boundary_values_d07
 generic :: set_boundary_values => set_boundary_values_d07
-procedure, private :: set_boundary_values_d08
-generic :: set_boundary_values => set_boundary_values_d08
 procedure, private :: eval_batch_d11
 generic :: eval_batch => eval_batch_d11
 procedure, private :: eval_batch_d12
@@ -115,6 +157,62 @@ procedure, private :: eval_grid_d77
 generic :: eval_grid => eval_grid_d77
 procedure, private :: eval_grid_d78
 generic :: eval_grid => eval_grid_d78
+procedure, private :: node_derivatives_d01
+generic :: node_derivatives => node_derivatives_d01
+procedure, private :: node_derivatives_d02
+generic :: node_derivatives => node_derivatives_d02
+procedure, private :: node_derivatives_d03
+generic :: node_derivatives => node_derivatives_d03
+procedure, private :: node_derivatives_d04
+generic :: node_derivatives => node_derivatives_d04
+procedure, private :: node_derivatives_d05
+generic :: node_derivatives => node_derivatives_d05
+procedure, private :: node_derivatives_d06
+generic :: node_derivatives => node_derivatives_d06
+procedure, private :: node_derivatives_d07
+generic :: node_derivatives => node_derivatives_d07
+procedure, private :: node_derivatives_d08
+generic :: node_derivatives => node_derivatives_d08
+procedure, private :: cell_polynomial_d01
+generic :: cell_polynomial => cell_polynomial_d01
+procedure, private :: cell_polynomial_d02
+generic :: cell_polynomial => cell_polynomial_d02
+procedure, private :: cell_polynomial_d03
+generic :: cell_polynomial => cell_polynomial_d03
+procedure, private :: cell_polynomial_d04
+generic :: cell_polynomial => cell_polynomial_d04
+procedure, private :: cell_polynomial_d05
+generic :: cell_polynomial => cell_polynomial_d05
+procedure, private :: cell_polynomial_d06
+generic :: cell_polynomial => cell_polynomial_d06
+procedure, private :: cell_polynomial_d07
+generic :: cell_polynomial => cell_polynomial_d07
+procedure, private :: cell_polynomial_d08
+generic :: cell_polynomial => cell_polynomial_d08
+procedure, private :: bspline_coefficients_d01
+generic :: bspline_coefficients => bspline_coefficients_d01
+procedure, private :: bspline_coefficients_d02
+generic :: bspline_coefficients => bspline_coefficients_d02
+procedure, private :: bspline_coefficients_d03
+generic :: bspline_coefficients => bspline_coefficients_d03
+procedure, private :: bspline_coefficients_d04
+generic :: bspline_coefficients => bspline_coefficients_d04
+procedure, private :: bspline_coefficients_d05
+generic :: bspline_coefficients => bspline_coefficients_d05
+procedure, private :: bspline_coefficients_d06
+generic :: bspline_coefficients => bspline_coefficients_d06
+procedure, private :: bspline_coefficients_d07
+generic :: bspline_coefficients => bspline_coefficients_d07
+procedure, private :: bspline_coefficients_d08
+generic :: bspline_coefficients => bspline_coefficients_d08
+procedure, private :: integrate_d00
+generic :: integrate => integrate_d00
+procedure, private :: integrate_d01
+generic :: integrate => integrate_d01
+procedure, private :: solve_d01
+generic :: solve => solve_d01
+procedure, private :: solve_batch_d01
+generic :: solve_batch => solve_batch_d01
 procedure, private :: eval_batch_points_d1
 generic :: eval_batch => eval_batch_points_d1
 procedure, private :: eval_vgh_batch_points_d1
@@ -179,6 +277,34 @@ procedure, private :: initialize_s77
 generic :: initialize => initialize_s77
 procedure, private :: initialize_s78
 generic :: initialize => initialize_s78
+procedure, private :: initialize_bspline_s11
+generic :: initialize_bspline => initialize_bspline_s11
+procedure, private :: initialize_bspline_s12
+generic :: initialize_bspline => initialize_bspline_s12
+procedure, private :: initialize_bspline_s22
+generic :: initialize_bspline => initialize_bspline_s22
+procedure, private :: initialize_bspline_s23
+generic :: initialize_bspline => initialize_bspline_s23
+procedure, private :: initialize_bspline_s33
+generic :: initialize_bspline => initialize_bspline_s33
+procedure, private :: initialize_bspline_s34
+generic :: initialize_bspline => initialize_bspline_s34
+procedure, private :: initialize_bspline_s44
+generic :: initialize_bspline => initialize_bspline_s44
+procedure, private :: initialize_bspline_s45
+generic :: initialize_bspline => initialize_bspline_s45
+procedure, private :: initialize_bspline_s55
+generic :: initialize_bspline => initialize_bspline_s55
+procedure, private :: initialize_bspline_s56
+generic :: initialize_bspline => initialize_bspline_s56
+procedure, private :: initialize_bspline_s66
+generic :: initialize_bspline => initialize_bspline_s66
+procedure, private :: initialize_bspline_s67
+generic :: initialize_bspline => initialize_bspline_s67
+procedure, private :: initialize_bspline_s77
+generic :: initialize_bspline => initialize_bspline_s77
+procedure, private :: initialize_bspline_s78
+generic :: initialize_bspline => initialize_bspline_s78
 procedure, private :: fit_s01
 generic :: fit => fit_s01
 procedure, private :: fit_s02
@@ -195,6 +321,22 @@ procedure, private :: fit_s07
 generic :: fit => fit_s07
 procedure, private :: fit_s08
 generic :: fit => fit_s08
+procedure, private :: fit_hermite_s02
+generic :: fit_hermite => fit_hermite_s02
+procedure, private :: fit_hermite_s03
+generic :: fit_hermite => fit_hermite_s03
+procedure, private :: fit_hermite_s04
+generic :: fit_hermite => fit_hermite_s04
+procedure, private :: fit_hermite_s05
+generic :: fit_hermite => fit_hermite_s05
+procedure, private :: fit_hermite_s06
+generic :: fit_hermite => fit_hermite_s06
+procedure, private :: fit_hermite_s07
+generic :: fit_hermite => fit_hermite_s07
+procedure, private :: fit_hermite_s08
+generic :: fit_hermite => fit_hermite_s08
+procedure, private :: set_boundary_values_s00
+generic :: set_boundary_values => set_boundary_values_s00
 procedure, private :: set_boundary_values_s01
 generic :: set_boundary_values => set_boundary_values_s01
 procedure, private :: set_boundary_values_s02
@@ -209,8 +351,6 @@ procedure, private :: set_boundary_values_s06
 generic :: set_boundary_values => set_boundary_values_s06
 procedure, private :: set_boundary_values_s07
 generic :: set_boundary_values => set_boundary_values_s07
-procedure, private :: set_boundary_values_s08
-generic :: set_boundary_values => set_boundary_values_s08
 procedure, private :: eval_batch_s11
 generic :: eval_batch => eval_batch_s11
 procedure, private :: eval_batch_s12
@@ -267,6 +407,62 @@ procedure, private :: eval_grid_s77
 generic :: eval_grid => eval_grid_s77
 procedure, private :: eval_grid_s78
 generic :: eval_grid => eval_grid_s78
+procedure, private :: node_derivatives_s01
+generic :: node_derivatives => node_derivatives_s01
+procedure, private :: node_derivatives_s02
+generic :: node_derivatives => node_derivatives_s02
+procedure, private :: node_derivatives_s03
+generic :: node_derivatives => node_derivatives_s03
+procedure, private :: node_derivatives_s04
+generic :: node_derivatives => node_derivatives_s04
+procedure, private :: node_derivatives_s05
+generic :: node_derivatives => node_derivatives_s05
+procedure, private :: node_derivatives_s06
+generic :: node_derivatives => node_derivatives_s06
+procedure, private :: node_derivatives_s07
+generic :: node_derivatives => node_derivatives_s07
+procedure, private :: node_derivatives_s08
+generic :: node_derivatives => node_derivatives_s08
+procedure, private :: cell_polynomial_s01
+generic :: cell_polynomial => cell_polynomial_s01
+procedure, private :: cell_polynomial_s02
+generic :: cell_polynomial => cell_polynomial_s02
+procedure, private :: cell_polynomial_s03
+generic :: cell_polynomial => cell_polynomial_s03
+procedure, private :: cell_polynomial_s04
+generic :: cell_polynomial => cell_polynomial_s04
+procedure, private :: cell_polynomial_s05
+generic :: cell_polynomial => cell_polynomial_s05
+procedure, private :: cell_polynomial_s06
+generic :: cell_polynomial => cell_polynomial_s06
+procedure, private :: cell_polynomial_s07
+generic :: cell_polynomial => cell_polynomial_s07
+procedure, private :: cell_polynomial_s08
+generic :: cell_polynomial => cell_polynomial_s08
+procedure, private :: bspline_coefficients_s01
+generic :: bspline_coefficients => bspline_coefficients_s01
+procedure, private :: bspline_coefficients_s02
+generic :: bspline_coefficients => bspline_coefficients_s02
+procedure, private :: bspline_coefficients_s03
+generic :: bspline_coefficients => bspline_coefficients_s03
+procedure, private :: bspline_coefficients_s04
+generic :: bspline_coefficients => bspline_coefficients_s04
+procedure, private :: bspline_coefficients_s05
+generic :: bspline_coefficients => bspline_coefficients_s05
+procedure, private :: bspline_coefficients_s06
+generic :: bspline_coefficients => bspline_coefficients_s06
+procedure, private :: bspline_coefficients_s07
+generic :: bspline_coefficients => bspline_coefficients_s07
+procedure, private :: bspline_coefficients_s08
+generic :: bspline_coefficients => bspline_coefficients_s08
+procedure, private :: integrate_s00
+generic :: integrate => integrate_s00
+procedure, private :: integrate_s01
+generic :: integrate => integrate_s01
+procedure, private :: solve_s01
+generic :: solve => solve_s01
+procedure, private :: solve_batch_s01
+generic :: solve_batch => solve_batch_s01
 procedure, private :: eval_batch_points_s1
 generic :: eval_batch => eval_batch_points_s1
 procedure, private :: eval_vgh_batch_points_s1

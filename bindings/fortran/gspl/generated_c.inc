@@ -14,6 +14,8 @@ integer, parameter, public :: GSPL_NATURAL = 1
 integer, parameter, public :: GSPL_FIRST_DERIVATIVE = 2
 integer, parameter, public :: GSPL_SECOND_DERIVATIVE = 3
 integer, parameter, public :: GSPL_PERIODIC = 4
+integer, parameter, public :: GSPL_THIRD_DERIVATIVE = 5
+integer, parameter, public :: GSPL_END_CUBIC = 6
 integer, parameter, public :: GSPL_OUTSIDE_ERROR = 0
 integer, parameter, public :: GSPL_OUTSIDE_CLAMP = 1
 integer, parameter, public :: GSPL_OUTSIDE_LINEAR = 2
@@ -42,6 +44,61 @@ interface
     character(kind=c_char), intent(inout) :: buffer(*)
     integer(c_int32_t) :: c_copy_last_error
   end function
+  function c_integrate(spline, low, high, values) &
+      bind(c, name='gspl_integrate')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: low
+    type(c_ptr), value :: high
+    type(c_ptr), value :: values
+    integer(c_int32_t) :: c_integrate
+  end function
+  function c_integrate_axis(spline, axis, low, high, out) &
+      bind(c, name='gspl_integrate_axis')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    real(c_double), value :: low
+    real(c_double), value :: high
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_integrate_axis
+  end function
+  function c_fix_axis(spline, axis, coordinate, out) &
+      bind(c, name='gspl_fix_axis')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    real(c_double), value :: coordinate
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_fix_axis
+  end function
+  function c_solve(spline, axis, field, point, target, capacity, roots, count) &
+      bind(c, &
+      name='gspl_solve')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: field
+    type(c_ptr), value :: point
+    real(c_double), value :: target
+    integer(c_size_t), value :: capacity
+    type(c_ptr), value :: roots
+    integer(c_size_t), intent(inout) :: count(*)
+    integer(c_int32_t) :: c_solve
+  end function
+  function c_solve_batch(spline, axis, field, npoints, coords, coord_strides, roots) &
+      bind(c, &
+      name='gspl_solve_batch')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: field
+    integer(c_size_t), value :: npoints
+    type(c_ptr), intent(in) :: coords(*)
+    integer(c_intptr_t), intent(in) :: coord_strides(*)
+    type(c_ptr), value :: roots
+    integer(c_int32_t) :: c_solve_batch
+  end function
   function c_set_method(spline, axis, method) &
       bind(c, name='gspl_set_method')
     import
@@ -59,6 +116,26 @@ interface
     integer(c_int32_t), value :: kind
     real(c_double), value :: value
     integer(c_int32_t) :: c_set_boundary
+  end function
+  function c_set_boundary_linear(spline, axis, side, weights, at, value) &
+      bind(c, &
+      name='gspl_set_boundary_linear')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    type(c_ptr), value :: weights
+    real(c_double), value :: at
+    real(c_double), value :: value
+    integer(c_int32_t) :: c_set_boundary_linear
+  end function
+  function c_set_period(spline, axis, period) &
+      bind(c, name='gspl_set_period')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    real(c_double), value :: period
+    integer(c_int32_t) :: c_set_period
   end function
   function c_set_boundary_values(spline, sides, values, strides) &
       bind(c, &
@@ -247,6 +324,77 @@ interface
     type(c_ptr), value :: out
     integer(c_intptr_t), intent(in) :: out_strides(*)
     integer(c_int32_t) :: c_eval_grid
+  end function
+  function c_fit_hermite(spline, tables, strides) &
+      bind(c, name='gspl_fit_hermite')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), intent(in) :: tables(*)
+    integer(c_intptr_t), intent(in) :: strides(*)
+    integer(c_int32_t) :: c_fit_hermite
+  end function
+  function c_node_derivatives(spline, orders, out, out_strides) &
+      bind(c, &
+      name='gspl_node_derivatives')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: orders
+    type(c_ptr), value :: out
+    integer(c_intptr_t), intent(in) :: out_strides(*)
+    integer(c_int32_t) :: c_node_derivatives
+  end function
+  function c_get_degrees(spline, degrees) &
+      bind(c, name='gspl_get_degrees')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), intent(inout) :: degrees(*)
+    integer(c_int32_t) :: c_get_degrees
+  end function
+  function c_cell_polynomial(spline, cell, coefficients) &
+      bind(c, name='gspl_cell_polynomial')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), intent(in) :: cell(*)
+    type(c_ptr), value :: coefficients
+    integer(c_int32_t) :: c_cell_polynomial
+  end function
+  function c_get_bspline_sizes(spline, sizes) &
+      bind(c, name='gspl_get_bspline_sizes')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), intent(inout) :: sizes(*)
+    integer(c_int32_t) :: c_get_bspline_sizes
+  end function
+  function c_get_bspline_knots(spline, axis, knots) &
+      bind(c, name='gspl_get_bspline_knots')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    type(c_ptr), value :: knots
+    integer(c_int32_t) :: c_get_bspline_knots
+  end function
+  function c_get_bspline_coefficients(spline, out, out_strides) &
+      bind(c, &
+      name='gspl_get_bspline_coefficients')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: out
+    integer(c_intptr_t), intent(in) :: out_strides(*)
+    integer(c_int32_t) :: c_get_bspline_coefficients
+  end function
+  function c_create_bspline(ndim, degrees, sizes, knots, nfields, coefficients, strides, out) &
+      bind(c, &
+      name='gspl_create_bspline')
+    import
+    integer(c_size_t), value :: ndim
+    integer(c_size_t), intent(in) :: degrees(*)
+    integer(c_size_t), intent(in) :: sizes(*)
+    type(c_ptr), intent(in) :: knots(*)
+    integer(c_size_t), value :: nfields
+    type(c_ptr), value :: coefficients
+    integer(c_intptr_t), intent(in) :: strides(*)
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_create_bspline
   end function
   function c_get_ndim(spline, ndim) &
       bind(c, name='gspl_get_ndim')

@@ -29,6 +29,39 @@ subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
+!> weights(1) S + weights(2) S' + weights(3) S'' = value, at a coordinate in the end cell or beyond the end.
+subroutine set_boundary_linear(self, axis, side, weights, at, value, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis, side
+  class(*), intent(in) :: weights(:), at, value
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  real(c_double), target :: w(3), x, number
+  result = begin(self)
+  call read_numbers(result, 'weights', weights, w)
+  call read_number(result, at, x)
+  call read_number(result, value, number)
+  if (.not. failed(result)) &
+    result%status = c_set_boundary_linear(self%own%handle, from_zero(axis), int(side, c_int32_t), c_loc(w), x, number)
+  call finish(result, stat, errmsg)
+end subroutine
+
+!> Makes an axis periodic whose table leaves out the knot that closes the period.
+subroutine set_period(self, axis, period, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis
+  class(*), intent(in) :: period
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  real(c_double) :: number
+  result = begin(self)
+  call read_number(result, period, number)
+  if (.not. failed(result)) result%status = c_set_period(self%own%handle, from_zero(axis), number)
+  call finish(result, stat, errmsg)
+end subroutine
+
 subroutine set_extrapolation(self, axis, side, policy, fill, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis

@@ -172,3 +172,16 @@ subroutine read_number(result, given, number)
     call require(result, .false., 'a number must be a single or double precision real, or a default integer')
   end select
 end subroutine
+
+subroutine read_numbers(result, what, given, numbers)
+  type(outcome), intent(inout) :: result
+  character(*), intent(in) :: what
+  class(*), intent(in) :: given(:)
+  real(c_double), intent(out) :: numbers(:)
+  integer :: i
+  numbers = 0
+  call require_count(result, what, size(given), size(numbers))
+  do i = 1, min(size(given), size(numbers))
+    call read_number(result, given(i), numbers(i))
+  end do
+end subroutine

@@ -11,7 +11,7 @@ from ._errors import (
     SingularError,
 )
 from ._library import num_threads, set_num_threads, simd_level, version
-from ._options import Derivative
+from ._options import Derivative, LinearCondition, Period
 from ._spline import Spline
 
 __version__ = version()
@@ -22,9 +22,11 @@ __all__ = [
     "InternalError",
     "InvalidArgumentError",
     "InvalidDataError",
+    "LinearCondition",
     "NotFittedError",
     "OutOfMemoryError",
     "OutOfRangeError",
+    "Period",
     "SingularError",
     "Spline",
     "num_threads",

@@ -18,6 +18,8 @@ NATURAL = 1
 FIRST_DERIVATIVE = 2
 SECOND_DERIVATIVE = 3
 PERIODIC = 4
+THIRD_DERIVATIVE = 5
+END_CUBIC = 6
 OUTSIDE_ERROR = 0
 OUTSIDE_CLAMP = 1
 OUTSIDE_LINEAR = 2
@@ -36,8 +38,15 @@ INTERNAL = 7
 SIGNATURES: dict[str, list[Any]] = {
     "gspl_last_error": [c_char_p],
     "gspl_copy_last_error": [c_int32, c_size_t, c_size_t, c_void_p],
+    "gspl_integrate": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_integrate_axis": [c_int32, c_void_p, c_size_t, c_double, c_double, c_void_p],
+    "gspl_fix_axis": [c_int32, c_void_p, c_size_t, c_double, c_void_p],
+    "gspl_solve": [c_int32, c_void_p, c_size_t, c_size_t, c_void_p, c_double, c_size_t, c_void_p, c_void_p],
+    "gspl_solve_batch": [c_int32, c_void_p, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_set_method": [c_int32, c_void_p, c_size_t, c_int32],
     "gspl_set_boundary": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
+    "gspl_set_boundary_linear": [c_int32, c_void_p, c_size_t, c_int32, c_void_p, c_double, c_double],
+    "gspl_set_period": [c_int32, c_void_p, c_size_t, c_double],
     "gspl_set_boundary_values": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_set_extrapolation": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
     "gspl_create": [c_int32, c_size_t, c_void_p, c_void_p, c_size_t, c_void_p],
@@ -57,6 +66,14 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_eval_batch": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_vgh_batch": [c_int32, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_grid": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_fit_hermite": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_node_derivatives": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_get_degrees": [c_int32, c_void_p, c_void_p],
+    "gspl_cell_polynomial": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_get_bspline_sizes": [c_int32, c_void_p, c_void_p],
+    "gspl_get_bspline_knots": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_get_bspline_coefficients": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_create_bspline": [c_int32, c_size_t, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_get_ndim": [c_int32, c_void_p, c_void_p],
     "gspl_get_nfields": [c_int32, c_void_p, c_void_p],
     "gspl_get_sizes": [c_int32, c_void_p, c_void_p],

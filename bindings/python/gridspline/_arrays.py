@@ -2,6 +2,7 @@
 
 import ctypes
 import operator
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, SupportsIndex
 
@@ -47,10 +48,12 @@ def numbers(what: str, given: Any, allow_complex: bool = False) -> Array:
     return array if array.flags.aligned and not any(step % 8 for step in array.strides) else array.copy()
 
 
-def vector(what: str, given: Any) -> Doubles:
+def vector(what: str, given: Any, length: int | None = None) -> Doubles:
     array = numbers(what, given)
     if array.ndim != 1:
         raise InvalidArgumentError(f"{what} must be one-dimensional, and have the shape {array.shape}")
+    if length not in (None, len(array)):
+        raise InvalidArgumentError(f"{what} must be {length} numbers, not {len(array)}")
     return np.ascontiguousarray(array)
 
 
@@ -76,7 +79,14 @@ def addresses(arrays: Sequence[Array]) -> Any:
 
 
 def lengths(arrays: Sequence[Array]) -> Any:
-    return (ctypes.c_size_t * len(arrays))(*map(len, arrays))
+    return sizes(map(len, arrays))
+
+
+def sizes(values: Iterable[SupportsIndex]) -> Any:
+    given = [operator.index(value) for value in values]
+    if not all(0 <= value <= sys.maxsize for value in given):
+        raise InvalidArgumentError(f"{given} has a number that is negative or too large")
+    return (ctypes.c_size_t * len(given))(*given)
 
 
 def steps(byte_strides: Iterable[int]) -> Any:

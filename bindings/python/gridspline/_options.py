@@ -22,7 +22,26 @@ class Derivative:
     value: ArrayLike = 0.0
 
 
-Boundary = str | Derivative
+@dataclass(frozen=True, eq=False)
+class LinearCondition:
+    """The end condition `weights[0] S + weights[1] S' + weights[2] S'' = value`.
+
+    It holds on the end cell's cubic at the coordinate `at`, by default the end knot. `value` is as for a Derivative.
+    """
+
+    weights: tuple[float, float, float]
+    value: ArrayLike = 0.0
+    at: float | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    """A periodic axis whose table leaves out the knot that closes the period."""
+
+    length: float
+
+
+Boundary = str | Derivative | LinearCondition | Period
 Extrapolation = str | float
 
 SIDES = {"low": _abi.LOW, "high": _abi.HIGH, "both": _abi.BOTH}
@@ -33,8 +52,9 @@ BOUNDARIES = {
     "natural": _abi.NATURAL,
     "clamped": _abi.FIRST_DERIVATIVE,
     "periodic": _abi.PERIODIC,
+    "end-cubic": _abi.END_CUBIC,
 }
-DERIVATIVES = {1: _abi.FIRST_DERIVATIVE, 2: _abi.SECOND_DERIVATIVE}
+DERIVATIVES = {1: _abi.FIRST_DERIVATIVE, 2: _abi.SECOND_DERIVATIVE, 3: _abi.THIRD_DERIVATIVE}
 POLICIES = {
     "error": _abi.OUTSIDE_ERROR,
     "clamp": _abi.OUTSIDE_CLAMP,

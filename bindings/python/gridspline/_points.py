@@ -13,10 +13,13 @@ from ._errors import InvalidArgumentError
 class Points:
     """A flat vector of coordinates for each axis, and the shape that the results take."""
 
-    def __init__(self, given: Any, stand_ins: Sequence[float]) -> None:
-        """A masked coordinate is replaced by its axis's stand-in, which is within the range."""
+    def __init__(self, given: Any, stand_ins: Sequence[float], is_split: bool = False) -> None:
+        """A masked coordinate is replaced by its axis's stand-in, which is within the range.
+
+        With `is_split`, a tuple of one array is that axis's coordinates, whatever its shape.
+        """
         ndim = len(stand_ins)
-        if isinstance(given, tuple) and len(given) == 1:
+        if isinstance(given, tuple) and len(given) == 1 and not is_split:
             given = given[0]
         if isinstance(given, tuple):
             parts = [_unmask(part) for part in given]
@@ -42,6 +45,7 @@ class Points:
         self._columns = [column.reshape(-1) for column in columns]
         masks = [np.broadcast_to(mask, self.shape) for _, mask in parts if mask is not None]
         self._mask = np.any(masks, axis=0) if masks else None
+        self.has_masked = self._mask is not None and bool(self._mask.any())
 
     def arguments(self) -> tuple[int, Any, Any]:
         """npoints, coords and coord_strides, which last as long as this object."""

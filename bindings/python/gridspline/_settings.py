@@ -3,7 +3,7 @@
 import ctypes
 import operator
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,7 +14,7 @@ from . import _abi, _arrays, _options
 from ._arrays import Array, Doubles
 from ._errors import InvalidArgumentError
 from ._library import Handle, ask_size, check, lib
-from ._options import Boundary, Derivative, Extrapolation
+from ._options import Boundary, Derivative, Extrapolation, LinearCondition, Period
 
 
 class Settings:
@@ -35,9 +35,17 @@ class Settings:
     @property
     def shape(self) -> tuple[int, ...]:
         """The number of knots on each axis."""
-        sizes = (ctypes.c_size_t * self._ndim)()
-        check(lib.gspl_get_sizes(self._handle, sizes))
-        return tuple(sizes)
+        return self._ask_each(lib.gspl_get_sizes)
+
+    @property
+    def degrees(self) -> tuple[int, ...]:
+        """The degree along each axis."""
+        return self._ask_each(lib.gspl_get_degrees)
+
+    def _ask_each(self, question: Callable[..., int], handle: Handle | None = None) -> tuple[int, ...]:
+        answers = (ctypes.c_size_t * self._ndim)()
+        check(question(handle or self._handle, answers))
+        return tuple(answers)
 
     @property
     def field_shape(self) -> tuple[int, ...]:
@@ -76,6 +84,19 @@ class Settings:
         array = self._data("the values", values)
         with self._changing() as handle:
             self._fit(handle, array)
+
+    def fit_hermite(self, tables: Sequence[ArrayLike]) -> None:
+        """Replaces the table with values and derivatives at every node: the C1 piecewise cubic that takes them.
+
+        There are `2**ndim` tables. `tables[mask]` is differentiated once along each axis whose bit is set: in two
+        dimensions f, fx, fy and fxy. A derivative may be anything that broadcasts to the table's shape.
+        """
+        if len(tables) != 2**self._ndim:
+            raise InvalidArgumentError(f"{len(tables)} tables were given, and {2**self._ndim} are needed")
+        arrays = [self._data("a table", table) for table in tables]
+        compact = [np.ascontiguousarray(self._table(np.broadcast_to(array, arrays[0].shape))) for array in arrays]
+        with self._changing() as handle:
+            check(lib.gspl_fit_hermite(handle, _arrays.addresses(compact), None))
 
     def set_method(self, axis: int, method: str) -> None:
         with self._changing() as handle:
@@ -135,15 +156,34 @@ class Settings:
 
     def _set_boundary(self, handle: Handle, axis: int, side: str, boundary: Boundary) -> None:
         where = _options.code("side", _options.SIDES, side)
-        if not isinstance(boundary, Derivative):
-            kind = _options.code("boundary", _options.BOUNDARIES, boundary, ", or a Derivative")
+        if isinstance(boundary, Period):
+            if side != "both":
+                raise InvalidArgumentError(f"axis {axis}: a period must be set on both sides")
+            check(lib.gspl_set_period(handle, axis, boundary.length))
+        elif isinstance(boundary, Derivative | LinearCondition):
+            self._set_equation(handle, axis, side, boundary)
+        else:
+            kind = _options.code(
+                "boundary", _options.BOUNDARIES, boundary, ", a Derivative, a LinearCondition or a Period"
+            )
             check(lib.gspl_set_boundary(handle, axis, where, kind, 0.0))
-            return
-        kind = _options.code("order of an end's derivative", _options.DERIVATIVES, boundary.order)
+
+    def _set_equation(self, handle: Handle, axis: int, side: str, boundary: Derivative | LinearCondition) -> None:
         data = self._data("the end data", boundary.value)
         is_constant = data.ndim == 0 and (not self._is_complex or data == 0)
-        check(lib.gspl_set_boundary(handle, axis, where, kind, float(data.real) if is_constant else 0.0))
-        for end in () if is_constant else ("low", "high") if side == "both" else (side,):
+        value, ends = float(data.real) if is_constant else 0.0, ("low", "high") if side == "both" else (side,)
+        if isinstance(boundary, Derivative):
+            kind = _options.code("order of an end's derivative", _options.DERIVATIVES, boundary.order)
+            check(lib.gspl_set_boundary(handle, axis, _options.SIDES[side], kind, value))
+        else:
+            weights = _arrays.vector("the weights", boundary.weights, 3)
+            for end in ends:
+                knots = self.knots[axis]
+                at = (knots.min() if end == "low" else knots.max()) if boundary.at is None else boundary.at
+                check(
+                    lib.gspl_set_boundary_linear(handle, axis, _options.SIDES[end], _arrays.address(weights), at, value)
+                )
+        for end in () if is_constant else ends:
             self._set_face(handle, [end if k == axis else None for k in range(self._ndim)], data)
 
     def _set_face(self, handle: Handle, sides: Sequence[str | None], data: Array) -> None:

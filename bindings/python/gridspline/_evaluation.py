@@ -1,0 +1,100 @@
+"""Values and derivatives of a spline."""
+
+from collections.abc import Sequence
+from ctypes import byref, c_char
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays
+from ._arrays import Array
+from ._errors import InvalidArgumentError
+from ._library import check, lib
+from ._points import Points
+from ._settings import Settings
+
+Orders = int | Sequence[int] | None
+
+_FLOATS = frozenset((float, int, np.float64))
+_DOUBLE = np.dtype(np.float64)
+
+
+class Evaluation(Settings):
+    def __call__(self, points: ArrayLike | tuple[ArrayLike, ...], nu: Orders = None) -> Array:
+        """The values, or the partial derivative of order `nu[k]` along each axis, at points.
+
+        `points` is an array whose last dimension has the coordinates, or a tuple with an array for each axis; those
+        are broadcast. The result has the points' shape, then the fields'. Masked points give masked results.
+        """
+        given: Any = points
+        kind = type(given)
+        if kind is np.ndarray and given.size == self._ndim and given.dtype is _DOUBLE and given.ndim > 0:
+            if given.shape[-1] == self._ndim:
+                return self._at_one_point(given.ravel().tolist(), given.shape[:-1] or (1,), nu)
+        elif kind is tuple or kind is list:
+            if len(given) == self._ndim and _FLOATS.issuperset(map(type, given)):
+                return self._at_one_point(given, () if kind is tuple else (1,), nu)
+        elif kind in _FLOATS and self._ndim == 1:
+            return self._at_one_point((given,), (), nu)
+        where = Points(given, self._lows)
+        out = self._results(where.shape)
+        check(lib.gspl_eval_batch(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None))
+        return where.masked(out)
+
+    def _at_one_point(self, point: Sequence[float], shape: tuple[int, ...], nu: Orders) -> Array:
+        out: Array = np.empty(shape + self._field_shape, self._dtype)
+        coordinates, values = self._point_type(*point), byref(c_char.from_buffer(out.data))
+        if nu is None:
+            status = lib.gspl_eval(self._handle, coordinates, values)
+        else:
+            status = lib.gspl_eval_derivative(self._handle, self._orders(nu), coordinates, values)
+        if status:
+            check(status)
+        return out
+
+    def grid(self, coordinates: ArrayLike | Sequence[ArrayLike], nu: Orders = None) -> Array:
+        """The table at every combination of a vector of coordinates for each axis. They need not be sorted."""
+        axes = _arrays.axes("coordinates", coordinates)
+        if len(axes) != self._ndim:
+            raise InvalidArgumentError(f"{len(axes)} vectors of coordinates were given for {self._ndim} axes")
+        out, sizes = self._results(tuple(map(len, axes))), _arrays.lengths(axes)
+        check(
+            lib.gspl_eval_grid(
+                self._handle, self._orders(nu), sizes, _arrays.addresses(axes), _arrays.address(out), None
+            )
+        )
+        return out
+
+    def gradient(self, points: ArrayLike | tuple[ArrayLike, ...]) -> Array:
+        """The first derivatives, with the shape of a call's result and then one dimension for the axes."""
+        return self._derivatives(points, (1,))[0]
+
+    def hessian(self, points: ArrayLike | tuple[ArrayLike, ...]) -> Array:
+        """The second derivatives, with the shape of a call's result and then two dimensions for the axes."""
+        return self._derivatives(points, (2,))[0]
+
+    def vgh(self, points: ArrayLike | tuple[ArrayLike, ...]) -> tuple[Array, Array, Array]:
+        """The values, the gradients and the Hessians, in one pass."""
+        values, gradients, hessians = self._derivatives(points, (0, 1, 2))
+        return values, gradients, hessians
+
+    def _derivatives(self, points: object, orders: Sequence[int]) -> list[Array]:
+        where = Points(points, self._lows)
+        leading = where.shape + self._field_shape
+        parts = {order: np.empty((*leading, 1 + self._is_complex, *[self._ndim] * order)) for order in orders}
+        outputs = [_arrays.address(parts.get(order)) for order in range(3)]
+        check(lib.gspl_eval_vgh_batch(self._handle, *where.arguments(), *outputs))
+        last = (np.ascontiguousarray(np.moveaxis(part, len(leading), -1)) for part in parts.values())
+        return [where.masked(part.view(self._dtype)[..., 0]) for part in last]
+
+    def _results(self, shape: tuple[int, ...]) -> Array:
+        return np.empty(shape + self._field_shape, self._dtype)
+
+    def _orders(self, nu: Orders) -> Any:
+        if nu is None:
+            return None
+        orders = _arrays.integers([nu] if isinstance(nu, int | np.integer) else nu)
+        if len(orders) != self._ndim:
+            raise InvalidArgumentError(f"nu has {len(orders)} orders for {self._ndim} axes")
+        return orders

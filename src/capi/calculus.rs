@@ -1,0 +1,100 @@
+//! Integrals, splines of one dimension less, and roots.
+
+use super::arguments::{self, coordinates, slice, slice_mut, write, write_handle};
+use super::gspl_spline;
+use super::status::{gspl_status, guard};
+
+/// Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
+///
+/// Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
+/// that is refused or not finite gives NaN and GSPL_OUT_OF_RANGE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_integrate(
+    spline: *const gspl_spline,
+    low: *const f64,
+    high: *const f64,
+    values: *mut f64,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let (low, high) = (slice("low", low, spline.ndim())?, slice("high", high, spline.ndim())?);
+        let values = slice_mut("values", values, spline.nfields())?;
+        values.fill(f64::NAN);
+        spline.integrate(low, high).map(|totals| values.copy_from_slice(&totals))
+    })
+}
+
+/// Integrates along one axis, and makes a spline of the others, with their settings. There must be another, and the
+/// limits may not be in a fill. `*out` receives it, or NULL on failure.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_integrate_axis(
+    spline: *const gspl_spline,
+    axis: usize,
+    low: f64,
+    high: f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    guard(|| unsafe {
+        write_handle(out, || arguments::spline(spline)?.integrate_axis(axis, low, high).map(gspl_spline))
+    })
+}
+
+/// As gspl_integrate_axis, but fixes the axis's coordinate.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_fix_axis(
+    spline: *const gspl_spline,
+    axis: usize,
+    coordinate: f64,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    guard(|| unsafe { write_handle(out, || arguments::spline(spline)?.fix_axis(axis, coordinate).map(gspl_spline)) })
+}
+
+/// Finds every coordinate along an axis, within the table, at which a field equals `target`.
+///
+/// The other coordinates are those of `point`, whose entry for the axis is ignored; with one axis it may be NULL.
+/// `*count` receives the number of roots, even above `capacity`, and `roots` the lowest that fit, ascending. A root on a
+/// knot, and a double root to within rounding, come once. A flat stretch at the target gives its two ends. The two ends
+/// of a period count as the low one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_solve(
+    spline: *const gspl_spline,
+    axis: usize,
+    field: usize,
+    point: *const f64,
+    target: f64,
+    capacity: usize,
+    roots: *mut f64,
+    count: *mut usize,
+) -> gspl_status {
+    guard(|| unsafe {
+        write("count", count, 0)?;
+        let (spline, roots) = (arguments::spline(spline)?, slice_mut("roots", roots, capacity)?);
+        let point = if spline.ndim() == 1 { &[0.0] } else { slice("point", point, spline.ndim())? };
+        let found = spline.solve(axis, field, point, target)?;
+        roots.iter_mut().zip(&found).for_each(|(slot, &root)| *slot = root);
+        write("count", count, found.len())
+    })
+}
+
+/// For a field that is monotonic along an axis, writes to `roots[i]` the coordinate at which it equals each target.
+///
+/// The points are given as in gspl_eval_batch, with the targets in place of that axis's coordinates. A flat stretch
+/// gives its low end, and a field that is not monotonic one of its roots. A target that is not between the values at
+/// the axis's ends gives NaN, as a refused point does, and GSPL_OUT_OF_RANGE names the first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_solve_batch(
+    spline: *const gspl_spline,
+    axis: usize,
+    field: usize,
+    npoints: usize,
+    coords: *const *const f64,
+    coord_strides: *const isize,
+    roots: *mut f64,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let columns = coordinates(spline.ndim(), |_| npoints, coords, coord_strides)?;
+        spline.solve_batch(axis, field, &columns[..spline.ndim()], slice_mut("roots", roots, npoints)?.into())
+    })
+}

@@ -1,0 +1,146 @@
+//! Integrals, splines of one dimension less, and roots.
+
+use super::Spline;
+use super::evaluate::check_len;
+use crate::axis::is_finite;
+use crate::calculus::Functional;
+use crate::calculus::integral::{Integral, filled_part};
+use crate::calculus::roots::Line;
+use crate::calculus::separable::{self, Rows};
+use crate::error::ensure;
+use crate::fit::{Plan, Settings};
+use crate::simd::Portable;
+use crate::storage::filled;
+use crate::{Error, Extrapolation, Result, parallel};
+use ndarray::{ArrayView1, ArrayViewMut1};
+use std::sync::{Mutex, PoisonError};
+
+impl Spline {
+    /// Every field's exact integral over a box, with its periodic axes and extrapolation policies. Each axis whose
+    /// limits are reversed changes the sign. The limits must be finite.
+    pub fn integrate(&self, low: &[f64], high: &[f64]) -> Result<Vec<f64>> {
+        let tensor = self.tensor()?;
+        [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
+        let along = |(k, axis)| Integral::new(axis, k, low[k], high[k]);
+        let integrals = tensor.axes().iter().enumerate().map(along).collect::<Result<Vec<_>>>()?;
+        let mut totals = filled(self.nfields(), filled_part(&integrals))?;
+        let maps: Vec<_> = integrals.into_iter().map(|integral| vec![integral.functional]).collect();
+        let maps: Vec<_> = maps.iter().map(|map| Some(map as &dyn Rows)).collect();
+        let sums = separable::apply(tensor.coefficients(), &tensor.shape(), &maps)?;
+        totals.iter_mut().zip(sums.iter()).for_each(|(total, sum)| *total += sum);
+        Ok(totals)
+    }
+
+    /// The integral along one axis, as a spline of the others with their settings. The limits may not be in a fill.
+    pub fn integrate_axis(&self, axis: usize, low: f64, high: f64) -> Result<Self> {
+        self.axis(axis)?;
+        let removed = &self.tensor()?.axes()[axis];
+        let integral = Integral::new(removed, axis, low, high)?;
+        if !integral.fills.is_empty() {
+            return Err(removed.out_of_range(None, axis, if removed.range.place(low).is_err() { low } else { high }));
+        }
+        self.without_axis(axis, integral.functional, integral.length)
+    }
+
+    /// The spline of the other axes, with their settings, at this coordinate. It may not be in a fill.
+    pub fn fix_axis(&self, axis: usize, coordinate: f64) -> Result<Self> {
+        self.axis(axis)?;
+        let removed = &self.tensor()?.axes()[axis];
+        let stencil =
+            removed.stencil::<Portable>(coordinate, 0).map_err(|_| removed.out_of_range(None, axis, coordinate))?;
+        self.without_axis(axis, Functional::of(removed, stencil, 1.0), 1.0)
+    }
+
+    /// `of_one` is what the functional makes of the constant 1.
+    fn without_axis(&self, axis: usize, functional: Functional, of_one: f64) -> Result<Self> {
+        ensure!(self.ndim() > 1, InvalidArgument, "a spline's only axis cannot be removed");
+        let mut settings = Settings { faces: Vec::new(), ..self.settings.clone() };
+        settings.axes.remove(axis);
+        for kept in &mut settings.axes {
+            kept.boundaries = kept.boundaries.map(|boundary| boundary.scaled(of_one));
+            for policy in &mut kept.policies {
+                if let Extrapolation::Fill(fill) = policy
+                    && is_finite(*fill)
+                {
+                    *fill *= of_one;
+                }
+            }
+        }
+        let (tensor, map) = (self.tensor()?, vec![functional]);
+        let maps: Vec<_> = (0..self.ndim()).map(|k| (k == axis).then_some(&map as &dyn Rows)).collect();
+        let (plan, coefficients) =
+            (Plan::new(&settings, None)?, separable::apply(tensor.coefficients(), &tensor.shape(), &maps)?);
+        // Along an axis with ends of its own, a face's data are constant only at the nodes.
+        let has_data = |boundary: &crate::Boundary| boundary.equation().is_some();
+        let has_varying_ends =
+            !self.settings.faces.is_empty() || self.settings.axes[axis].boundaries.iter().any(has_data);
+        Self::from_coefficients(settings, plan, coefficients, has_varying_ends)
+    }
+
+    /// Every coordinate along an axis, within the table, at which a field equals the target, ascending. The other
+    /// coordinates are those of `point`, whose entry for the axis is ignored.
+    ///
+    /// A root on a knot, and a double root to within rounding, come once. A flat stretch at the target gives its two
+    /// ends. The two ends of a period count as the low one.
+    pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
+        let tensor = self.tensor()?;
+        self.check_axis_and_field(axis, field)?;
+        check_len("coordinates", point.len(), self.ndim())?;
+        ensure!(is_finite(target), InvalidArgument, "the target is {target}, and must be finite");
+        Line::new(tensor, axis, field, |k| point[k])
+            .map_err(|k| tensor.axes()[k].out_of_range(None, k, point[k]))?
+            .roots(target)
+    }
+
+    /// For a field that is monotonic along an axis, the coordinate at which it equals each target, by bisection.
+    ///
+    /// `coordinates[axis]` holds the targets, and the others the points. A flat stretch gives its low end, and a field
+    /// that is not monotonic one of its roots. A target that is not between the values at the axis's ends gives NaN,
+    /// as a refused point does, and the error names the first.
+    pub fn solve_batch(
+        &self,
+        axis: usize,
+        field: usize,
+        coordinates: &[ArrayView1<f64>],
+        mut roots: ArrayViewMut1<f64>,
+    ) -> Result<()> {
+        const TASK_LEN: usize = 64;
+        let tensor = self.tensor()?;
+        self.check_axis_and_field(axis, field)?;
+        let count = self.count_points(coordinates)?;
+        check_len("results", roots.len(), count)?;
+        let solve = |point: usize| {
+            let refusal = |k: usize| tensor.axes()[k].out_of_range(Some(point), k, coordinates[k][point]);
+            let (line, target) =
+                (Line::new(tensor, axis, field, |k| coordinates[k][point]).map_err(refusal)?, coordinates[axis][point]);
+            line.bracketed_root(target).map_err(|ends| Error::NoRoot { point, axis, target, ends })
+        };
+        let tasks = Mutex::new(roots.axis_chunks_iter_mut(ndarray::Axis(0), TASK_LEN).enumerate());
+        let first_failure = std::sync::atomic::AtomicUsize::new(count);
+        parallel::run(
+            parallel::workers_for(count.saturating_mul(100 << self.ndim())),
+            count.div_ceil(TASK_LEN),
+            &|_, _| {
+                let Some((task, roots)) = tasks.lock().unwrap_or_else(PoisonError::into_inner).next() else { return };
+                for (point, root) in (task * TASK_LEN..).zip(roots) {
+                    *root = solve(point).unwrap_or_else(|_| {
+                        first_failure.fetch_min(point, std::sync::atomic::Ordering::Relaxed);
+                        f64::NAN
+                    });
+                }
+            },
+        );
+        Some(first_failure.into_inner()).filter(|&point| point < count).map_or(Ok(()), |point| solve(point).map(drop))
+    }
+
+    fn check_axis_and_field(&self, axis: usize, field: usize) -> Result<()> {
+        self.axis(axis)?;
+        ensure!(
+            field < self.nfields(),
+            InvalidArgument,
+            "field {field} does not exist: the last is field {}",
+            self.nfields() - 1
+        );
+        Ok(())
+    }
+}
