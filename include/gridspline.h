@@ -127,6 +127,11 @@
 #define GSPL_OUTSIDE_FILL 4
 
 /**
+ * A polynomial or a rational function of one variable.
+ */
+typedef struct gspl_curve gspl_curve;
+
+/**
  * A spline on a rectangular grid, with its settings.
  */
 typedef struct gspl_spline gspl_spline;
@@ -362,6 +367,176 @@ gspl_status gspl_clone(const gspl_spline *spline, gspl_spline **out);
  * Releases a spline. NULL is ignored.
  */
 void gspl_free(gspl_spline *spline);
+
+/**
+ * Creates the polynomial through the `n` points `x[i]`, `y[i]`, in barycentric form.
+ *
+ * As for every curve, the points may come in any order but their coordinates must be distinct, and `*out` receives the
+ * handle, which gspl_curve_free releases, or NULL on failure. The polynomial is trustworthy only on few nodes, or on ones
+ * that crowd towards the ends: see gspl_chebyshev_nodes and gspl_curve_lebesgue_constant.
+ */
+gspl_status gspl_curve_polynomial(size_t n,
+                                  const double *x,
+                                  const double *y,
+                                  gspl_curve **out);
+
+/**
+ * Creates the same polynomial in Newton's form, on the nodes in the order given. Beyond a few dozen nodes that order
+ * must keep them well spread, or rounding errors grow.
+ */
+gspl_status gspl_curve_newton(size_t n, const double *x, const double *y, gspl_curve **out);
+
+/**
+ * Adds a point to a curve from gspl_curve_newton, in time linear in the nodes.
+ */
+gspl_status gspl_curve_add_node(gspl_curve *curve, double x, double y);
+
+/**
+ * Creates the barycentric rational function with the weight `weights[i]`, which may not be 0, at each point.
+ */
+gspl_status gspl_curve_barycentric(size_t n, const double *x, const double *y, const double *weights, gspl_curve **out);
+
+/**
+ * Creates Berrut's rational interpolant, whose weights alternate between 1 and -1. It has no real poles.
+ */
+gspl_status gspl_curve_berrut(size_t n, const double *x, const double *y, gspl_curve **out);
+
+/**
+ * Creates Floater and Hormann's rational interpolant, which blends the polynomials through each `d + 1` neighbouring
+ * nodes, with `d < n`. It has no real poles, and its error is of order `d + 1` in the spacing.
+ */
+gspl_status gspl_curve_floater_hormann(size_t n, const double *x, const double *y, size_t d, gspl_curve **out);
+
+/**
+ * Creates the rational interpolant whose denominator has at most this degree, and whose numerator has the rest of the
+ * `n - 1`, for `n` up to 500. If it cannot attain a point, the status is GSPL_SINGULAR and the message names it.
+ */
+gspl_status gspl_curve_rational(size_t n,
+                                const double *x,
+                                const double *y,
+                                size_t denominator_degree,
+                                gspl_curve **out);
+
+/**
+ * As gspl_curve_rational, but sets `unattainable[i]` to 1 for each point that cannot be attained and to 0 for the
+ * others, and creates the curve through those others.
+ */
+gspl_status gspl_curve_rational_reduced(size_t n,
+                                        const double *x,
+                                        const double *y,
+                                        size_t denominator_degree,
+                                        int32_t *unattainable,
+                                        gspl_curve **out);
+
+/**
+ * Creates the Pade approximant of a series about 0, from its `numerator_degree + denominator_degree + 1` first
+ * coefficients, at most 500. Where the Pade table is degenerate, gspl_curve_get_degrees gives lower degrees.
+ */
+gspl_status gspl_curve_pade(const double *taylor, size_t numerator_degree, size_t denominator_degree, gspl_curve **out);
+
+/**
+ * Makes an independent copy. `*out` receives it, or NULL on failure.
+ */
+gspl_status gspl_curve_clone(const gspl_curve *curve, gspl_curve **out);
+
+/**
+ * Releases a curve. NULL is ignored.
+ */
+void gspl_curve_free(gspl_curve *curve);
+
+/**
+ * Writes the value, or the derivative of this order, at each `x[i]` to `out[i]`, on several threads if there are many.
+ *
+ * A coordinate that is not finite gives NaN, and a pole infinity. The order is at most 63, unless it is above a
+ * polynomial's degree.
+ */
+gspl_status gspl_curve_eval(const gspl_curve *curve, int32_t order, size_t npoints, const double *x, double *out);
+
+/**
+ * As gspl_curve_eval for one coordinate, but returns the result, or NaN on any failure.
+ */
+double gspl_curve_value(const gspl_curve *curve, int32_t order, double x);
+
+/**
+ * Writes the number of nodes: 0 for a Pade approximant.
+ */
+gspl_status gspl_curve_get_size(const gspl_curve *curve, size_t *n);
+
+/**
+ * Writes the nodes' coordinates and values, in the order given.
+ */
+gspl_status gspl_curve_get_nodes(const gspl_curve *curve, double *x, double *y);
+
+/**
+ * Writes the degrees of the numerator and the denominator. They are exact for gspl_curve_rational and gspl_curve_pade,
+ * and upper bounds otherwise.
+ */
+gspl_status gspl_curve_get_degrees(const gspl_curve *curve, size_t *numerator_degree, size_t *denominator_degree);
+
+/**
+ * Writes each node's barycentric weight, to a common factor. Newton's and Pade's forms have none.
+ */
+gspl_status gspl_curve_get_weights(const gspl_curve *curve, double *weights);
+
+/**
+ * Writes the n divided differences f[x0], f[x0, x1], ... of a curve from gspl_curve_newton.
+ */
+gspl_status gspl_curve_get_divided_differences(const gspl_curve *curve, double *differences);
+
+/**
+ * Writes a Pade approximant's coefficients in ascending powers, up to the degrees that gspl_curve_get_degrees gives.
+ * The denominator starts with 1.
+ */
+gspl_status gspl_curve_get_coefficients(const gspl_curve *curve, double *numerator, double *denominator);
+
+/**
+ * Writes each node's share of the value at `x`: for the polynomial, the Lagrange basis. The curve must have weights.
+ */
+gspl_status gspl_curve_basis(const gspl_curve *curve, double x, double *values);
+
+/**
+ * Writes the most by which errors in the values can be magnified between `low` and `high`: infinity if there is a pole.
+ * The curve must have weights.
+ */
+gspl_status gspl_curve_lebesgue_constant(const gspl_curve *curve, double low, double high, double *constant);
+
+/**
+ * For the polynomial through n values of a function whose nth derivative is at most `derivative_bound` in magnitude,
+ * writes a bound on the error between `low` and `high`, which may be equal.
+ */
+gspl_status gspl_curve_error_bound(const gspl_curve *curve,
+                                   double derivative_bound,
+                                   double low,
+                                   double high,
+                                   double *bound);
+
+/**
+ * Finds the real poles from `low` to `high`, which may be infinite. `*count` receives their number, even above
+ * `capacity`, and `poles` the lowest that fit, ascending. A multiple pole comes once.
+ */
+gspl_status gspl_curve_poles(const gspl_curve *curve,
+                             double low,
+                             double high,
+                             size_t capacity,
+                             double *poles,
+                             size_t *count);
+
+/**
+ * Writes the value at `at` of the polynomial through `n` points, by Neville's scheme and with no handle, and an estimate
+ * of its error: the change that the farthest point made.
+ */
+gspl_status gspl_neville(size_t n,
+                         const double *x,
+                         const double *y,
+                         double at,
+                         double *value,
+                         double *error);
+
+/**
+ * Writes `n` Chebyshev points from `low` to `high`, ascending. Those of `kind` 1 are the zeros of a Chebyshev
+ * polynomial, which stay inside; those of `kind` 2 are its extrema, which include both ends.
+ */
+gspl_status gspl_chebyshev_nodes(size_t n, double low, double high, int32_t kind, double *x);
 
 /**
  * Writes every field's value at a point to `values[field]`. `point` has one coordinate for each axis.

@@ -14,6 +14,7 @@ mod axis;
 mod calculus;
 #[cfg(feature = "capi")]
 mod capi;
+mod curve;
 mod error;
 mod eval;
 mod fit;
@@ -24,6 +25,7 @@ mod simd;
 mod spline;
 mod storage;
 
+pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};
 pub use error::{Error, Result};
 pub use ndarray;
 pub use options::{Boundary, End, Extrapolation, Method, Side};

@@ -131,9 +131,19 @@ impl<T> Deref for Shared<T> {
     }
 }
 
+/// Makes room for one more element.
+pub fn reserve_more<T>(vector: &mut Vec<T>) -> Result<()> {
+    vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })
+}
+
 /// Appends to a vector whose final length is not known.
 pub fn push<T>(vector: &mut Vec<T>, value: T) -> Result<()> {
-    vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })?;
-    vector.push(value);
-    Ok(())
+    reserve_more(vector).map(|()| vector.push(value))
+}
+
+/// `elements` must know their number.
+pub fn collect<T>(elements: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    let mut vector = reserve(elements.size_hint().0)?;
+    vector.extend(elements);
+    Ok(vector)
 }

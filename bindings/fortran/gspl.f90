@@ -10,6 +10,7 @@ module gspl
   implicit none
   private
   public :: gspl_spline, gspl_last_error, gspl_set_num_threads, gspl_num_threads, gspl_version, gspl_simd_level
+  public :: gspl_curve, gspl_neville, gspl_chebyshev_nodes
 
   include 'gspl/generated_c.inc'
 
@@ -67,6 +68,31 @@ module gspl
     final :: finalize_spline
   end type
 
+  !> A polynomial or a rational function on the whole real line. Threads may share one.
+  type :: gspl_curve
+    private
+    type(ownership) :: own
+  contains
+    procedure :: polynomial => curve_polynomial, newton => curve_newton, barycentric => curve_barycentric
+    procedure :: berrut => curve_berrut, floater_hormann => curve_floater_hormann, rational => curve_rational
+    procedure :: pade => curve_pade, add_node => curve_add_node, size => curve_size
+    procedure :: degrees => curve_degrees, x => curve_x, y => curve_y
+    procedure :: weights => curve_weights, divided_differences => curve_divided_differences, &
+        numerator => curve_numerator
+    procedure :: denominator => curve_denominator, basis => curve_basis, lebesgue_constant => curve_lebesgue_constant
+    procedure :: error_bound => curve_error_bound, poles => curve_poles, handle => curve_handle
+    procedure, private :: curve_eval_d, curve_eval_s, curve_batch_d, curve_batch_s, assign_curve
+    generic :: eval => curve_eval_d, curve_eval_s
+    generic :: eval_batch => curve_batch_d, curve_batch_s
+    generic :: assignment(=) => assign_curve
+    procedure :: destroy => destroy_curve
+    final :: finalize_curve
+  end type
+
+  interface gspl_neville
+    module procedure neville_d, neville_s
+  end interface
+
   include 'gspl/generated_views.inc'
 
 contains
@@ -79,6 +105,8 @@ contains
   include 'gspl/jets.inc'
   include 'gspl/forms.inc'
   include 'gspl/calculus.inc'
+  include 'gspl/curve.inc'
+  include 'gspl/curve_use.inc'
   include 'gspl/generated_procedures.inc'
 
 end module

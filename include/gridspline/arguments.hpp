@@ -141,6 +141,17 @@ template <class T> T *origin(const char *what, Span<T> span, const std::vector<s
     return span.data() + first;
 }
 
+/// Calls `find(capacity, results, count)` until they all fit.
+template <class Find> std::vector<double> all_of(Find find) {
+    std::vector<double> found;
+    for (std::size_t count = 8; count > found.size();) {
+        found.resize(count);
+        check(find(found.size(), found.data(), &count));
+        if (count < found.size()) found.resize(count);
+    }
+    return found;
+}
+
 template <class Enum> std::int32_t code(Enum value) { return static_cast<std::int32_t>(value); }
 
 /// Owns a C handle, and copies by cloning it.

@@ -264,13 +264,8 @@ public:
 
     /// Every coordinate along an axis at which a field equals the target. The axis's own entry in `point` is ignored.
     std::vector<double> solve(std::size_t axis, std::size_t field, Doubles point, double target) const {
-        std::vector<double> roots;
-        for (std::size_t count = 8; count > roots.size();) {
-            roots.resize(count);
-            detail::check(gspl_solve(handle_, axis, field, coordinates_of(point), target, count, roots.data(), &count));
-            if (count < roots.size()) roots.resize(count);
-        }
-        return roots;
+        return detail::all_of(
+            [&](auto... room) { return gspl_solve(handle_, axis, field, coordinates_of(point), target, room...); });
     }
 
     /// For a field that is monotonic along the axis, whose array of coordinates holds the targets.

@@ -2,7 +2,7 @@
 
 pub mod bspline;
 pub mod integral;
-mod polynomial;
+pub mod polynomial;
 pub mod roots;
 pub mod separable;
 

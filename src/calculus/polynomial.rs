@@ -1,12 +1,10 @@
 //! Real roots of a short polynomial on `[0, 1]`.
 
-use crate::axis::MAX_WIDTH;
-
 /// In ascending powers.
 #[derive(Clone, Copy)]
-pub struct Polynomial(pub [f64; MAX_WIDTH]);
+pub struct Polynomial<const N: usize>(pub [f64; N]);
 
-impl Polynomial {
+impl<const N: usize> Polynomial<N> {
     pub fn at(&self, t: f64) -> f64 {
         self.0.iter().rfold(0.0, |sum, coefficient| sum * t + coefficient)
     }

@@ -105,7 +105,7 @@ impl<'a> Line<'a> {
     }
 
     /// A cell's polynomial less the target, as the cell runs from 0 to 1, and the size of its coefficients.
-    fn piece(&self, cell: usize, target: f64) -> (Polynomial, f64) {
+    fn piece(&self, cell: usize, target: f64) -> (Polynomial<MAX_WIDTH>, f64) {
         let (axis, knots) = (self.axis(), self.axis().knots.ascending());
         let mut coefficients = [Sum::default(); MAX_WIDTH];
         let coefficients = &mut coefficients[..axis.basis.width()];

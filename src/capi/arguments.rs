@@ -1,9 +1,9 @@
 //! The one place where a caller's pointers become references and views.
 
-use super::gspl_spline;
+use super::{gspl_curve, gspl_spline};
 use crate::error::ensure;
 use crate::storage::element_count;
-use crate::{Error, MAX_AXES, Result, Spline};
+use crate::{Curve, Error, MAX_AXES, Result, Spline};
 use ndarray::{ArrayView, ArrayView1, ArrayViewMut, Axis, Dimension, Ix1, RawArrayView, ShapeBuilder};
 
 #[cold]
@@ -23,6 +23,30 @@ pub unsafe fn spline<'a>(handle: *const gspl_spline) -> Result<&'a Spline> {
 
 pub unsafe fn spline_mut<'a>(handle: *mut gspl_spline) -> Result<&'a mut Spline> {
     unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))
+}
+
+pub unsafe fn curve<'a>(handle: *const gspl_curve) -> Result<&'a Curve> {
+    unsafe { handle.as_ref() }.map(|handle| &handle.0).ok_or_else(|| bad_pointer("curve", true))
+}
+
+pub unsafe fn curve_mut<'a>(handle: *mut gspl_curve) -> Result<&'a mut Curve> {
+    unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("curve", true))
+}
+
+/// Stores as many of some results as fit, and how many there are: 0 if finding them fails.
+pub unsafe fn write_some(
+    name: &str,
+    capacity: usize,
+    to: *mut f64,
+    count: *mut usize,
+    find: impl FnOnce() -> Result<Vec<f64>>,
+) -> Result<()> {
+    unsafe {
+        write("count", count, 0)?;
+        let (to, found) = (slice_mut(name, to, capacity)?, find()?);
+        to.iter_mut().zip(&found).for_each(|(slot, &value)| *slot = value);
+        write("count", count, found.len())
+    }
 }
 
 /// Stores a result.

@@ -1,6 +1,6 @@
 //! Integrals, splines of one dimension less, and roots.
 
-use super::arguments::{self, coordinates, slice, slice_mut, write, write_handle};
+use super::arguments::{self, coordinates, slice, slice_mut, write_handle, write_some};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
 
@@ -68,12 +68,11 @@ pub unsafe extern "C" fn gspl_solve(
     count: *mut usize,
 ) -> gspl_status {
     guard(|| unsafe {
-        write("count", count, 0)?;
-        let (spline, roots) = (arguments::spline(spline)?, slice_mut("roots", roots, capacity)?);
-        let point = if spline.ndim() == 1 { &[0.0] } else { slice("point", point, spline.ndim())? };
-        let found = spline.solve(axis, field, point, target)?;
-        roots.iter_mut().zip(&found).for_each(|(slot, &root)| *slot = root);
-        write("count", count, found.len())
+        write_some("roots", capacity, roots, count, || {
+            let spline = arguments::spline(spline)?;
+            let point = if spline.ndim() == 1 { &[0.0] } else { slice("point", point, spline.ndim())? };
+            spline.solve(axis, field, point, target)
+        })
     })
 }
 

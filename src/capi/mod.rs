@@ -11,6 +11,8 @@ mod status;
 mod calculus;
 mod configure;
 mod create;
+mod curve_create;
+mod curve_use;
 mod evaluate;
 mod forms;
 mod inspect;
@@ -18,3 +20,6 @@ mod library;
 
 /// A spline on a rectangular grid, with its settings.
 pub struct gspl_spline(crate::Spline);
+
+/// A polynomial or a rational function of one variable.
+pub struct gspl_curve(crate::Curve);

@@ -16,5 +16,6 @@ mod support;
 mod arguments;
 mod calculus;
 mod calls;
+mod curves;
 mod memory;
 mod messages;

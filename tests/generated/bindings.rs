@@ -32,6 +32,11 @@ pub const GSPL_OUT_OF_MEMORY: i32 = 6;
 pub const GSPL_INTERNAL: i32 = 7;
 #[repr(C)]
 #[derive(Debug)]
+pub struct gspl_curve {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Debug)]
 pub struct gspl_spline {
     _unused: [u8; 0],
 }
@@ -160,6 +165,138 @@ unsafe extern "C" {
         out: *mut *mut gspl_spline,
     ) -> gspl_status;
     pub fn gspl_free(spline: *mut gspl_spline);
+    pub fn gspl_curve_polynomial(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_newton(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_add_node(curve: *mut gspl_curve, x: f64, y: f64) -> gspl_status;
+    pub fn gspl_curve_barycentric(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        weights: *const f64,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_berrut(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_floater_hormann(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        d: usize,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_rational(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        denominator_degree: usize,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_rational_reduced(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        denominator_degree: usize,
+        unattainable: *mut i32,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_pade(
+        taylor: *const f64,
+        numerator_degree: usize,
+        denominator_degree: usize,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_clone(
+        curve: *const gspl_curve,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_free(curve: *mut gspl_curve);
+    pub fn gspl_curve_eval(
+        curve: *const gspl_curve,
+        order: i32,
+        npoints: usize,
+        x: *const f64,
+        out: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_value(curve: *const gspl_curve, order: i32, x: f64) -> f64;
+    pub fn gspl_curve_get_size(curve: *const gspl_curve, n: *mut usize) -> gspl_status;
+    pub fn gspl_curve_get_nodes(
+        curve: *const gspl_curve,
+        x: *mut f64,
+        y: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_get_degrees(
+        curve: *const gspl_curve,
+        numerator_degree: *mut usize,
+        denominator_degree: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_curve_get_weights(
+        curve: *const gspl_curve,
+        weights: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_get_divided_differences(
+        curve: *const gspl_curve,
+        differences: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_get_coefficients(
+        curve: *const gspl_curve,
+        numerator: *mut f64,
+        denominator: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_basis(
+        curve: *const gspl_curve,
+        x: f64,
+        values: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_lebesgue_constant(
+        curve: *const gspl_curve,
+        low: f64,
+        high: f64,
+        constant: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_error_bound(
+        curve: *const gspl_curve,
+        derivative_bound: f64,
+        low: f64,
+        high: f64,
+        bound: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_curve_poles(
+        curve: *const gspl_curve,
+        low: f64,
+        high: f64,
+        capacity: usize,
+        poles: *mut f64,
+        count: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_neville(
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        at: f64,
+        value: *mut f64,
+        error: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_chebyshev_nodes(
+        n: usize,
+        low: f64,
+        high: f64,
+        kind: i32,
+        x: *mut f64,
+    ) -> gspl_status;
     pub fn gspl_eval(
         spline: *const gspl_spline,
         point: *const f64,

@@ -3,6 +3,7 @@
 mod support;
 
 mod calculus;
+mod curves;
 mod determinism;
 mod errors;
 mod exact;

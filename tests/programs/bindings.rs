@@ -18,12 +18,12 @@ fn each_binding_calls_every_function_of_the_header() {
     let names = declarations.split("pub fn gspl_").skip(1).filter_map(|rest| rest.split('(').next());
     let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
     let bindings = [
-        (cpp, "gspl_", &["eval_sized", "copy_last_error"][..]),
+        (cpp, "gspl_", &["eval_sized", "curve_value", "copy_last_error"][..]),
         (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "last_error"]),
         (
             sources("bindings/python/gridspline", "py"),
             "gspl_",
-            &["eval_sized", "eval_vgh", "copy_last_error", "get_nfields"],
+            &["eval_sized", "curve_value", "eval_vgh", "copy_last_error", "get_nfields"],
         ),
     ];
     for name in names.filter(|name| !is_shorthand(name)) {
@@ -39,7 +39,7 @@ fn each_binding_calls_every_function_of_the_header() {
 
 #[test]
 fn the_cpp_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "calculus"] {
+    for name in ["spline", "calculus", "curve"] {
         let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }
@@ -47,7 +47,7 @@ fn the_cpp_interface_works_and_frees_what_it_takes() {
 
 #[test]
 fn the_fortran_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "lifetime", "calculus"] {
+    for name in ["spline", "lifetime", "calculus", "curve"] {
         let program = Fortran::build(&["tests/fortran/checks.f90", &format!("tests/fortran/{name}.f90")], &[], name);
         assert_eq!(output(&mut program.command()), "ok\n");
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
@@ -68,7 +68,7 @@ fn fortran_stops_on_a_failure_without_stat() {
 
 #[test]
 fn the_legacy_routines_serve_fortran_77_in_both_precisions() {
-    for family in ["splint", "seval"] {
+    for family in ["splint", "seval", "polint"] {
         let source = prefix().join(format!("share/gridspline/legacy/{family}.F90"));
         for (flags, kind) in [(&[][..], "single"), (&["-DGSPL_LEGACY_DOUBLE"], "double")] {
             let sources = [source.to_str().unwrap(), &format!("tests/fortran/legacy_{family}.F")];
@@ -117,4 +117,12 @@ fn the_parallel_example_passes_its_own_checks() {
     assert!(
         output(&mut Fortran::build(&["examples/wind.f90"], &[], "wind").command()).starts_with("200000 velocities")
     );
+}
+
+#[test]
+fn the_example_on_methods_draws_its_picture() {
+    let picture = crate::program::scratch("methods.png");
+    fs::remove_file(&picture).ok();
+    succeed(python().arg(in_project("examples/methods.py")).arg(&picture));
+    assert!(fs::read(picture).unwrap().starts_with(b"\x89PNG"));
 }

@@ -221,6 +221,233 @@ interface
     import
     type(c_ptr), value :: spline
   end subroutine
+  function c_curve_polynomial(n, x, y, out) &
+      bind(c, name='gspl_curve_polynomial')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_polynomial
+  end function
+  function c_curve_newton(n, x, y, out) &
+      bind(c, name='gspl_curve_newton')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_newton
+  end function
+  function c_curve_add_node(curve, x, y) &
+      bind(c, name='gspl_curve_add_node')
+    import
+    type(c_ptr), value :: curve
+    real(c_double), value :: x
+    real(c_double), value :: y
+    integer(c_int32_t) :: c_curve_add_node
+  end function
+  function c_curve_barycentric(n, x, y, weights, out) &
+      bind(c, name='gspl_curve_barycentric')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    type(c_ptr), value :: weights
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_barycentric
+  end function
+  function c_curve_berrut(n, x, y, out) &
+      bind(c, name='gspl_curve_berrut')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_berrut
+  end function
+  function c_curve_floater_hormann(n, x, y, d, out) &
+      bind(c, name='gspl_curve_floater_hormann')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    integer(c_size_t), value :: d
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_floater_hormann
+  end function
+  function c_curve_rational(n, x, y, denominator_degree, out) &
+      bind(c, name='gspl_curve_rational')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    integer(c_size_t), value :: denominator_degree
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_rational
+  end function
+  function c_curve_rational_reduced(n, x, y, denominator_degree, unattainable, out) &
+      bind(c, &
+      name='gspl_curve_rational_reduced')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    integer(c_size_t), value :: denominator_degree
+    integer(c_int32_t), intent(inout) :: unattainable(*)
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_rational_reduced
+  end function
+  function c_curve_pade(taylor, numerator_degree, denominator_degree, out) &
+      bind(c, &
+      name='gspl_curve_pade')
+    import
+    type(c_ptr), value :: taylor
+    integer(c_size_t), value :: numerator_degree
+    integer(c_size_t), value :: denominator_degree
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_pade
+  end function
+  function c_curve_clone(curve, out) &
+      bind(c, name='gspl_curve_clone')
+    import
+    type(c_ptr), value :: curve
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_clone
+  end function
+  subroutine c_curve_free(curve) &
+      bind(c, name='gspl_curve_free')
+    import
+    type(c_ptr), value :: curve
+  end subroutine
+  function c_curve_eval(curve, order, npoints, x, out) &
+      bind(c, name='gspl_curve_eval')
+    import
+    type(c_ptr), value :: curve
+    integer(c_int32_t), value :: order
+    integer(c_size_t), value :: npoints
+    type(c_ptr), value :: x
+    type(c_ptr), value :: out
+    integer(c_int32_t) :: c_curve_eval
+  end function
+  pure function c_curve_value(curve, order, x) &
+      bind(c, name='gspl_curve_value')
+    import
+    type(c_ptr), value :: curve
+    integer(c_int32_t), value :: order
+    real(c_double), value :: x
+    real(c_double) :: c_curve_value
+  end function
+  function c_curve_get_size(curve, n) &
+      bind(c, name='gspl_curve_get_size')
+    import
+    type(c_ptr), value :: curve
+    integer(c_size_t), intent(inout) :: n(*)
+    integer(c_int32_t) :: c_curve_get_size
+  end function
+  function c_curve_get_nodes(curve, x, y) &
+      bind(c, name='gspl_curve_get_nodes')
+    import
+    type(c_ptr), value :: curve
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    integer(c_int32_t) :: c_curve_get_nodes
+  end function
+  function c_curve_get_degrees(curve, numerator_degree, denominator_degree) &
+      bind(c, &
+      name='gspl_curve_get_degrees')
+    import
+    type(c_ptr), value :: curve
+    integer(c_size_t), intent(inout) :: numerator_degree(*)
+    integer(c_size_t), intent(inout) :: denominator_degree(*)
+    integer(c_int32_t) :: c_curve_get_degrees
+  end function
+  function c_curve_get_weights(curve, weights) &
+      bind(c, name='gspl_curve_get_weights')
+    import
+    type(c_ptr), value :: curve
+    type(c_ptr), value :: weights
+    integer(c_int32_t) :: c_curve_get_weights
+  end function
+  function c_curve_get_divided_differences(curve, differences) &
+      bind(c, &
+      name='gspl_curve_get_divided_differences')
+    import
+    type(c_ptr), value :: curve
+    type(c_ptr), value :: differences
+    integer(c_int32_t) :: c_curve_get_divided_differences
+  end function
+  function c_curve_get_coefficients(curve, numerator, denominator) &
+      bind(c, &
+      name='gspl_curve_get_coefficients')
+    import
+    type(c_ptr), value :: curve
+    type(c_ptr), value :: numerator
+    type(c_ptr), value :: denominator
+    integer(c_int32_t) :: c_curve_get_coefficients
+  end function
+  function c_curve_basis(curve, x, values) &
+      bind(c, name='gspl_curve_basis')
+    import
+    type(c_ptr), value :: curve
+    real(c_double), value :: x
+    type(c_ptr), value :: values
+    integer(c_int32_t) :: c_curve_basis
+  end function
+  function c_curve_lebesgue_constant(curve, low, high, constant) &
+      bind(c, &
+      name='gspl_curve_lebesgue_constant')
+    import
+    type(c_ptr), value :: curve
+    real(c_double), value :: low
+    real(c_double), value :: high
+    type(c_ptr), value :: constant
+    integer(c_int32_t) :: c_curve_lebesgue_constant
+  end function
+  function c_curve_error_bound(curve, derivative_bound, low, high, bound) &
+      bind(c, &
+      name='gspl_curve_error_bound')
+    import
+    type(c_ptr), value :: curve
+    real(c_double), value :: derivative_bound
+    real(c_double), value :: low
+    real(c_double), value :: high
+    type(c_ptr), value :: bound
+    integer(c_int32_t) :: c_curve_error_bound
+  end function
+  function c_curve_poles(curve, low, high, capacity, poles, count) &
+      bind(c, &
+      name='gspl_curve_poles')
+    import
+    type(c_ptr), value :: curve
+    real(c_double), value :: low
+    real(c_double), value :: high
+    integer(c_size_t), value :: capacity
+    type(c_ptr), value :: poles
+    integer(c_size_t), intent(inout) :: count(*)
+    integer(c_int32_t) :: c_curve_poles
+  end function
+  function c_neville(n, x, y, at, value, error) &
+      bind(c, name='gspl_neville')
+    import
+    integer(c_size_t), value :: n
+    type(c_ptr), value :: x
+    type(c_ptr), value :: y
+    real(c_double), value :: at
+    type(c_ptr), value :: value
+    type(c_ptr), value :: error
+    integer(c_int32_t) :: c_neville
+  end function
+  function c_chebyshev_nodes(n, low, high, kind, x) &
+      bind(c, name='gspl_chebyshev_nodes')
+    import
+    integer(c_size_t), value :: n
+    real(c_double), value :: low
+    real(c_double), value :: high
+    integer(c_int32_t), value :: kind
+    type(c_ptr), value :: x
+    integer(c_int32_t) :: c_chebyshev_nodes
+  end function
   function c_eval(spline, point, values) &
       bind(c, name='gspl_eval')
     import

@@ -1,6 +1,8 @@
 """Fast interpolation of tables on rectangular grids, in any dimension."""
 
+from ._curve import Curve, chebyshev_nodes, neville
 from ._errors import (
+    ConditioningWarning,
     GridsplineError,
     InternalError,
     InvalidArgumentError,
@@ -17,6 +19,8 @@ from ._spline import Spline
 __version__ = version()
 
 __all__ = [
+    "ConditioningWarning",
+    "Curve",
     "Derivative",
     "GridsplineError",
     "InternalError",
@@ -29,6 +33,8 @@ __all__ = [
     "Period",
     "SingularError",
     "Spline",
+    "chebyshev_nodes",
+    "neville",
     "num_threads",
     "set_num_threads",
     "simd_level",

@@ -1,6 +1,5 @@
 """Integrals, roots, and the other forms of a spline."""
 
-import ctypes
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from . import _arrays
 from ._arrays import Array, Doubles
 from ._errors import InvalidArgumentError
 from ._evaluation import Evaluation, Orders
-from ._library import ask_size, check, lib
+from ._library import ask_all, check, lib
 from ._points import Points
 
 
@@ -53,12 +52,9 @@ class Calculus(Evaluation):
         `others` are the coordinates on the other axes, and `field` is an index into the fields' shape. A double root
         comes once, and a flat stretch at the target gives its two ends.
         """
-        axis, roots = self._axis(axis), np.empty(8)
+        axis = self._axis(axis)
         point = np.insert(self._point("the other coordinates", others, self._ndim - 1), axis, 0)
-        question = self._handle, axis, self._field(field), _arrays.address(point), ctypes.c_double(target)
-        while (count := ask_size(lib.gspl_solve, *question, len(roots), _arrays.address(roots))) > len(roots):
-            roots = np.empty(count)
-        return roots[:count]
+        return ask_all(lib.gspl_solve, self._handle, axis, self._field(field), _arrays.address(point), float(target))
 
     def invert(
         self, targets: ArrayLike, axis: int = 0, others: Sequence[ArrayLike] = (), field: int | Sequence[int] = ()

@@ -51,4 +51,8 @@ class InternalError(GridsplineError, RuntimeError):
     """A fault in the library."""
 
 
+class ConditioningWarning(RuntimeWarning):
+    """An interpolant magnifies the errors in its data enormously."""
+
+
 BY_STATUS = {kind.status: kind for kind in GridsplineError.__subclasses__()}

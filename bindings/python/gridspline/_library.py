@@ -5,7 +5,10 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from . import _abi
+from ._arrays import Doubles, address
 from ._errors import BY_STATUS, InternalError, InvalidArgumentError
 
 
@@ -34,6 +37,14 @@ def ask_size(question: Callable[..., int], *arguments: object) -> int:
     answer = ctypes.c_size_t()
     check(question(*arguments, ctypes.byref(answer)))
     return answer.value
+
+
+def ask_all(question: Callable[..., int], *arguments: object) -> Doubles:
+    """Calls a function whose last arguments are a capacity, an array and a count, until the results fit."""
+    found = np.empty(8)
+    while (count := ask_size(question, *arguments, len(found), address(found))) > len(found):
+        found = np.empty(count)
+    return found[:count]
 
 
 class Handle:

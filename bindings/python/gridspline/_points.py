@@ -42,15 +42,15 @@ class Points:
         if any(column.shape != columns[0].shape for column in columns):
             columns = list(np.broadcast_arrays(*columns))
         self.shape: tuple[int, ...] = columns[0].shape
-        self._columns = [column.reshape(-1) for column in columns]
+        self.columns = [column.reshape(-1) for column in columns]
         masks = [np.broadcast_to(mask, self.shape) for _, mask in parts if mask is not None]
         self._mask = np.any(masks, axis=0) if masks else None
         self.has_masked = self._mask is not None and bool(self._mask.any())
 
     def arguments(self) -> tuple[int, Any, Any]:
         """npoints, coords and coord_strides, which last as long as this object."""
-        strides = _arrays.steps(column.strides[0] for column in self._columns)
-        return len(self._columns[0]), _arrays.addresses(self._columns), strides
+        strides = _arrays.steps(column.strides[0] for column in self.columns)
+        return len(self.columns[0]), _arrays.addresses(self.columns), strides
 
     def masked(self, results: Array) -> Array:
         """Masks the results of masked points."""

@@ -1,0 +1,152 @@
+//! How far a curve can be trusted: its basis, its Lebesgue constant, its error bound and its poles.
+
+use super::poles::{self, Expansion, STEP, TERMS};
+use super::scaled::Scaled;
+use super::{Curve, Kind};
+use crate::Result;
+use crate::axis::{guarded, is_finite};
+use crate::error::{ensure, number};
+use crate::simd::{Scalar, Vector};
+use crate::storage::{collect, filled};
+
+type One = Scalar<false>;
+
+/// A pole farther out than this many times the curve's own scale could not be told from none.
+const POLE_HORIZON: f64 = 1e15;
+
+fn check_interval(low: f64, high: f64, may_be_infinite: bool) -> Result<()> {
+    let is_usable = |x: f64| is_finite(x) || may_be_infinite && x.abs().to_bits() == f64::INFINITY.to_bits();
+    let is_valid = is_usable(low) && is_usable(high) && guarded(low) <= guarded(high);
+    ensure!(is_valid, InvalidArgument, "[{}, {}] is not a valid interval", number(low), number(high));
+    Ok(())
+}
+
+impl Curve {
+    /// Each node's share of the value at `x`, in the nodes' order: for the polynomial, the Lagrange basis.
+    pub fn basis(&self, x: f64) -> Result<Vec<f64>> {
+        let form = self.require_barycentric()?;
+        let mut values = filled(form.nodes.len(), f64::NAN)?;
+        if is_finite(x) {
+            form.basis(guarded(x), &mut values);
+        }
+        form.nodes.unsorted(&values)
+    }
+
+    /// The most by which errors in the values can be magnified within an interval: the largest sum of the basis's
+    /// magnitudes. It is infinite if there is a pole.
+    pub fn lebesgue_constant(&self, low: f64, high: f64) -> Result<f64> {
+        check_interval(low, high, false)?;
+        let form = self.require_barycentric()?;
+        if !self.poles(low, high)?.is_empty() {
+            return Ok(f64::INFINITY);
+        }
+        let mut values = filled(form.nodes.len(), 0.0)?;
+        maximum(&form.nodes.x, low, high, |x| {
+            form.basis(x, &mut values);
+            let mean = values.iter().map(|value| value.abs() / values.len() as f64).sum::<f64>();
+            if is_finite(mean) { (Scaled::new(mean) * Scaled::new(values.len() as f64)).value() } else { mean }
+        })
+    }
+
+    /// For the polynomial through `n` values of a function whose `n`th derivative is at most `derivative_bound` in
+    /// magnitude, a bound on the error within an interval: `max |Π (x - x[i])| derivative_bound / n!`.
+    pub fn error_bound(&self, derivative_bound: f64, low: f64, high: f64) -> Result<f64> {
+        check_interval(low, high, false)?;
+        let is_polynomial = matches!(self.kind, Kind::Newton) || self.kind == Kind::Blended(self.len().wrapping_sub(1));
+        ensure!(is_polynomial, InvalidArgument, "only an interpolating polynomial has this error bound");
+        let is_valid = is_finite(derivative_bound) && guarded(derivative_bound) >= 0.0;
+        ensure!(
+            is_valid,
+            InvalidArgument,
+            "the derivative's bound is {}, and must be finite and not negative",
+            number(derivative_bound)
+        );
+        let mut nodes = self.nodes()?.0;
+        nodes.sort_unstable_by(f64::total_cmp);
+        let factor = Scaled::new(derivative_bound) / (1..=nodes.len()).map(|k| k as f64).product();
+        maximum(&nodes, low, high, |x| (nodes.iter().map(|node| x - node).product::<Scaled>() * factor).value().abs())
+    }
+
+    /// The real poles within an interval, which may be infinite, ascending. A multiple one comes once.
+    pub fn poles(&self, low: f64, high: f64) -> Result<Vec<f64>> {
+        check_interval(low, high, true)?;
+        let search = |origin: f64, unit: f64, expand: &dyn Fn(f64) -> Expansion| {
+            let horizon = POLE_HORIZON * unit.min(1e285);
+            let (low, high) = (low.max(origin - horizon), high.min(origin + horizon));
+            if low <= high { poles::zeros(low, high, expand) } else { Ok(Vec::new()) }
+        };
+        let noise = 4.0 * f64::EPSILON;
+        match (&self.quotient, self.barycentric_form()) {
+            (Some(quotient), _) if quotient.denominator.degree() > 0 => search(quotient.origin, quotient.unit, &|x| {
+                let ((t, reach), mut series) = (quotient.reach(One::splat(x)), [[One::splat(0.0); 2]; TERMS]);
+                let (denominator, shrink) = (&quotient.denominator, 1.0 / reach.lane(0));
+                denominator.expand(t, One::splat(shrink), &mut series, 0);
+                let step = (2.0 / denominator.degree() as f64).min(0.5) * STEP;
+                let size = denominator.centres.iter().zip(&denominator.coefficients).rev().fold(
+                    (0.0, 1.0),
+                    |(size, power), (centre, c)| {
+                        (size * ((t.lane(0) - centre) * shrink).abs() + c.abs() * power, power * shrink)
+                    },
+                );
+                let series = std::array::from_fn(|m| series[m][0].lane(0) * step.powi(m as i32));
+                Expansion { series, step: step * quotient.unit / shrink, noise: 16.0 * noise * size.0 }
+            }),
+            (None, Some(form)) if form.blended_degree.is_none() && form.nodes.len() > 1 => {
+                let (first, last) = form.nodes.ends();
+                search(first, last - first, &|x| {
+                    let (anchor, mut sums) = (form.anchor(x), [[One::splat(0.0); 2]; TERMS]);
+                    form.sum(One::splat(x), &[anchor], &mut sums);
+                    let mut series = sums.map(|sum| sum[1].lane(0));
+                    form.expand(x, anchor, &mut [0.0], &mut series);
+                    // With the nearest node's factor it is smooth there, and this sign undoes the jump to the next one's.
+                    let sign = if anchor.node % 2 == 0 { 1.0 } else { -1.0 };
+                    let others = || {
+                        form.nodes
+                            .x
+                            .iter()
+                            .zip(form.weights)
+                            .enumerate()
+                            .filter(|(i, _)| *i != anchor.node)
+                            .map(|(_, (node, w))| ((x - node).abs(), w.abs()))
+                    };
+                    let (own, radius) = (
+                        (x - form.nodes.x[anchor.node]).abs(),
+                        others().map(|(distance, _)| distance).fold(f64::MAX, f64::min),
+                    );
+                    let size = form.weights[anchor.node].abs()
+                        + others().map(|(distance, w)| w * (own / guarded(distance))).sum::<f64>();
+                    let series =
+                        std::array::from_fn(|m| sign * series[m] * (STEP * radius / anchor.unit).powi(m as i32));
+                    Expansion { series, step: STEP * radius, noise: 4.0 * noise * size }
+                })
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+}
+
+/// Of a function with one peak between neighbouring nodes. Every gap is searched roughly, and the best few closely.
+fn maximum(nodes: &[f64], low: f64, high: f64, mut function: impl FnMut(f64) -> f64) -> Result<f64> {
+    let inner = &nodes[nodes.partition_point(|&x| x <= low)..];
+    let inner = &inner[..inner.partition_point(|&x| x < high)];
+    let edge = |i: usize| if i == 0 { low } else { inner.get(i - 1).copied().unwrap_or(high) };
+    let at_ends = function(low).max(function(high));
+    let mut peak = |gap: usize, steps: usize| {
+        const GOLDEN: f64 = 0.618_033_988_749_895;
+        // `best` lies at the golden section from `near` to `far`.
+        let (mut near, mut far) = (edge(gap), edge(gap + 1));
+        let mut best = GOLDEN * near + (1.0 - GOLDEN) * far;
+        let mut height = function(best);
+        for _ in 0..steps {
+            let probe = (1.0 - GOLDEN) * near + GOLDEN * far;
+            match function(probe) {
+                value if value > height => (near, best, height) = (best, probe, value),
+                _ => (near, far) = (probe, near),
+            }
+        }
+        height
+    };
+    let mut gaps = collect((0..inner.len() + 1).map(|gap| (peak(gap, 4), gap)))?;
+    gaps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(gaps.iter().take(16).map(|&(_, gap)| peak(gap, 36)).fold(at_ends, f64::max))
+}

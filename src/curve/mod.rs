@@ -1,0 +1,298 @@
+//! Polynomial and rational functions of one variable.
+
+mod analysis;
+mod barycentric;
+mod evaluate;
+mod nodes;
+mod null_space;
+mod pade;
+mod poles;
+mod quotient;
+mod rational;
+mod scaled;
+mod series;
+
+pub use nodes::{ChebyshevKind, chebyshev_nodes, neville};
+
+use crate::axis::is_finite;
+use crate::error::{ensure, number};
+use crate::storage::{collect, reserve_more};
+use crate::{Error, Result};
+use barycentric::Barycentric;
+use nodes::{Nodes, check_number};
+use quotient::{Newton, Quotient};
+use rational::Solution;
+use scaled::Scaled;
+
+/// The most conditions on a rational function of given degrees. Solving them takes cubic time.
+pub(crate) const MAX_CONDITIONS: usize = 500;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    /// Floater and Hormann's, with local polynomials of this degree.
+    Blended(usize),
+    Weighted,
+    Rational,
+    Newton,
+    Pade,
+}
+
+/// A polynomial or a rational function, defined on the whole real line. Any number of threads may share one.
+///
+/// Nodes may come in any order, but must be distinct.
+pub struct Curve {
+    kind: Kind,
+    /// With their barycentric weights.
+    nodes: Option<(Nodes, Vec<f64>)>,
+    quotient: Option<Quotient>,
+    /// Those at the centres of Newton's form.
+    values: Vec<f64>,
+}
+
+impl Curve {
+    fn with_weights(kind: Kind, nodes: Nodes, weights: Vec<f64>) -> Self {
+        Self { kind, nodes: Some((nodes, weights)), quotient: None, values: Vec::new() }
+    }
+
+    /// The polynomial through the points, in barycentric form. It is trustworthy only on nodes that crowd towards the
+    /// ends, such as [`chebyshev_nodes`], or on few: see [`lebesgue_constant`](Self::lebesgue_constant).
+    pub fn polynomial(x: &[f64], y: &[f64]) -> Result<Self> {
+        let nodes = Nodes::new(x, y)?;
+        let weights = nodes.polynomial_weights()?;
+        Ok(Self::with_weights(Kind::Blended(x.len() - 1), nodes, weights))
+    }
+
+    /// The same polynomial in Newton's form, on the nodes in the order given, to which more can be added. Beyond a few
+    /// dozen nodes that order must keep them well spread, or rounding errors grow.
+    pub fn newton(x: &[f64], y: &[f64]) -> Result<Self> {
+        Nodes::new(x, y)?;
+        let quotient = Quotient {
+            numerator: Newton::default(),
+            denominator: Newton::in_powers(vec![1.0])?,
+            origin: 0.0,
+            unit: 1.0,
+        };
+        let mut curve = Self { kind: Kind::Newton, nodes: None, quotient: Some(quotient), values: Vec::new() };
+        x.iter().zip(y).try_for_each(|(&x, &y)| curve.add_node(x, y)).map(|()| curve)
+    }
+
+    /// Adds a point to a curve from [`newton`](Self::newton), in time linear in the nodes.
+    pub fn add_node(&mut self, x: f64, y: f64) -> Result<()> {
+        let point = self.divided_differences()?.len();
+        check_number("the coordinate", point, x)?;
+        check_number("the value", point, y)?;
+        let form = &mut self.quotient.as_mut().expect("Newton's form is a quotient").numerator;
+        if let Some(other) = form.centres.iter().position(|&centre| centre == x) {
+            return Err(Error::InvalidData(format!("point {other} and point {point} share the coordinate {x:?}")));
+        }
+        reserve_more(&mut self.values)?;
+        form.push(x, y).map(|()| self.values.push(y))
+    }
+
+    /// The barycentric rational function with these weights, none of which may be 0.
+    pub fn barycentric(x: &[f64], y: &[f64], weights: &[f64]) -> Result<Self> {
+        let nodes = Nodes::new(x, y)?;
+        ensure!(
+            weights.len() == x.len(),
+            InvalidArgument,
+            "there are {} coordinates and {} weights",
+            x.len(),
+            weights.len()
+        );
+        for (i, &weight) in weights.iter().enumerate() {
+            ensure!(
+                is_finite(weight) && weight.to_bits() << 1 != 0,
+                InvalidData,
+                "the weight of point {i} is {}, and must be finite and not 0",
+                number(weight)
+            );
+        }
+        let sorted = collect(nodes.places.iter().map(|&i| Scaled::new(weights[i])))?;
+        let weights = collect(Scaled::normalised(&sorted).map(nodes::never_zero))?;
+        Ok(Self::with_weights(Kind::Weighted, nodes, weights))
+    }
+
+    /// Berrut's rational interpolant, whose weights alternate between 1 and -1. It has no real poles.
+    pub fn berrut(x: &[f64], y: &[f64]) -> Result<Self> {
+        Self::floater_hormann(x, y, 0)
+    }
+
+    /// Floater and Hormann's rational interpolant: a blend of the polynomials through each `d + 1` neighbouring nodes.
+    /// It has no real poles, and its error is of order `d + 1` in the spacing.
+    pub fn floater_hormann(x: &[f64], y: &[f64], d: usize) -> Result<Self> {
+        let nodes = Nodes::new(x, y)?;
+        ensure!(d < x.len(), InvalidArgument, "d is {d}, and must be less than the number of points, {}", x.len());
+        let weights = nodes.floater_hormann_weights(d)?;
+        Ok(Self::with_weights(Kind::Blended(d), nodes, weights))
+    }
+
+    /// The rational interpolant whose denominator has at most this degree, and whose numerator has the rest of the
+    /// `n - 1`. If it cannot attain a point, the error is [`Error::Singular`] and names it.
+    pub fn rational(x: &[f64], y: &[f64], denominator_degree: usize) -> Result<Self> {
+        let (curve, missed) = Self::rational_reduced(x, y, denominator_degree)?;
+        let Some(&point) = missed.first() else { return Ok(curve) };
+        let (found, count) = (number(curve.value(x[point])), missed.len());
+        Err(Error::Singular(format!(
+            "point {point} is unattainable ({count} in all): with these degrees the value there is {found}, not {:?}",
+            y[point]
+        )))
+    }
+
+    /// As [`rational`](Self::rational), but returns the unattainable points, and the curve through the others.
+    pub fn rational_reduced(x: &[f64], y: &[f64], denominator_degree: usize) -> Result<(Self, Vec<usize>)> {
+        let (mut nodes, mut n, mut missed) = (Nodes::new(x, y)?, denominator_degree, Vec::new());
+        ensure!(
+            n < x.len(),
+            InvalidArgument,
+            "the denominator's degree is {n}, and must be less than the number of points, {}",
+            x.len()
+        );
+        ensure!(
+            x.len() <= MAX_CONDITIONS,
+            InvalidArgument,
+            "there are {} points, and the limit for given degrees is {MAX_CONDITIONS}",
+            x.len()
+        );
+        let (mut m, mut kept) = (x.len() - 1 - n, collect(0..x.len())?);
+        loop {
+            match rational::solve(&nodes, m, n)? {
+                Solution::Found(weights, quotient) => {
+                    return Ok((
+                        Self { quotient: Some(quotient), ..Self::with_weights(Kind::Rational, nodes, weights) },
+                        missed,
+                    ));
+                }
+                Solution::Unattainable(sorted, degree) => {
+                    missed.extend(sorted.iter().map(|&i| kept[nodes.places[i]]));
+                    missed.sort_unstable();
+                    kept.retain(|point| !missed.contains(point));
+                    nodes = Nodes::new(&collect(kept.iter().map(|&i| x[i]))?, &collect(kept.iter().map(|&i| y[i]))?)?;
+                    (m, n) = (m.saturating_sub(sorted.len()), degree);
+                }
+            }
+        }
+    }
+
+    /// The Padé approximant of a series about 0, from its first `numerator_degree + denominator_degree + 1`
+    /// coefficients. Where the Padé table is degenerate, [`degrees`](Self::degrees) are lower.
+    pub fn pade(taylor: &[f64], numerator_degree: usize, denominator_degree: usize) -> Result<Self> {
+        let count = Self::pade_len(numerator_degree, denominator_degree)?;
+        ensure!(
+            taylor.len() >= count,
+            InvalidArgument,
+            "there are {} coefficients, and these degrees need {count}",
+            taylor.len()
+        );
+        for (power, &c) in taylor[..count].iter().enumerate() {
+            ensure!(is_finite(c), InvalidData, "the coefficient of the power {power} is {c}, and must be finite");
+        }
+        let quotient = pade::approximant(&taylor[..count], numerator_degree, denominator_degree)?;
+        ensure!(
+            quotient.numerator.coefficients.iter().all(|&c| is_finite(c)),
+            InvalidData,
+            "the approximant overflows"
+        );
+        Ok(Self { kind: Kind::Pade, nodes: None, quotient: Some(quotient), values: Vec::new() })
+    }
+
+    pub(crate) fn pade_len(numerator_degree: usize, denominator_degree: usize) -> Result<usize> {
+        let sum = numerator_degree.saturating_add(denominator_degree);
+        ensure!(
+            sum < MAX_CONDITIONS,
+            InvalidArgument,
+            "the degrees add up to {sum}, and must stay below {MAX_CONDITIONS}"
+        );
+        Ok(sum + 1)
+    }
+
+    /// An independent copy, or [`Error::OutOfMemory`].
+    pub fn try_clone(&self) -> Result<Self> {
+        let nodes =
+            self.nodes.as_ref().map(|(nodes, weights)| Ok((nodes.try_clone()?, collect(weights.iter().copied())?)));
+        let quotient = self.quotient.as_ref().map(Quotient::try_clone).transpose()?;
+        Ok(Self { kind: self.kind, nodes: nodes.transpose()?, quotient, values: collect(self.values.iter().copied())? })
+    }
+
+    /// The number of nodes: 0 for a Padé approximant.
+    #[allow(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.nodes.as_ref().map_or(self.values.len(), |(nodes, _)| nodes.len())
+    }
+
+    /// The nodes' coordinates and values, in the order given.
+    pub fn nodes(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+        match (&self.nodes, &self.quotient) {
+            (Some((nodes, _)), _) => Ok((nodes.unsorted(&nodes.x)?, nodes.unsorted(&nodes.y)?)),
+            (_, Some(form)) => Ok((
+                collect(form.numerator.centres[..self.len()].iter().copied())?,
+                collect(self.values.iter().copied())?,
+            )),
+            _ => Ok(Default::default()),
+        }
+    }
+
+    /// Of the numerator and the denominator. They are exact for [`rational`](Self::rational) and [`pade`](Self::pade),
+    /// and upper bounds otherwise.
+    pub fn degrees(&self) -> (usize, usize) {
+        match (&self.quotient, self.kind) {
+            (Some(form), _) => (form.numerator.degree(), form.denominator.degree()),
+            (_, Kind::Blended(d)) => (self.len() - 1, self.len() - 1 - d),
+            _ => (self.len() - 1, self.len() - 1),
+        }
+    }
+
+    /// The barycentric weights, to a common factor, in the nodes' order. Newton's and Padé's forms have none.
+    pub fn weights(&self) -> Result<Vec<f64>> {
+        self.require_barycentric().and_then(|form| form.nodes.unsorted(form.weights))
+    }
+
+    /// `f[x0], f[x0, x1], …`, for a curve from [`newton`](Self::newton).
+    pub fn divided_differences(&self) -> Result<&[f64]> {
+        Ok(&self.require_quotient(Kind::Newton, "in Newton's form")?.numerator.coefficients)
+    }
+
+    /// A Padé approximant's numerator and denominator, in ascending powers. The denominator starts with 1.
+    pub fn coefficients(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+        let form = self.require_quotient(Kind::Pade, "a Padé approximant")?;
+        let in_x =
+            |(power, &c): (usize, &f64)| (Scaled::new(c) * Scaled::new(form.unit).power(-(power as i64))).value();
+        Ok((
+            collect(form.numerator.coefficients.iter().enumerate().map(in_x))?,
+            collect(form.denominator.coefficients.iter().enumerate().map(in_x))?,
+        ))
+    }
+
+    fn require_quotient(&self, kind: Kind, what: &str) -> Result<&Quotient> {
+        self.quotient
+            .as_ref()
+            .filter(|_| self.kind == kind)
+            .ok_or_else(|| Error::InvalidArgument(format!("the curve is not {what}")))
+    }
+
+    #[inline(always)]
+    fn barycentric_form(&self) -> Option<Barycentric<'_>> {
+        let blended_degree = if let Kind::Blended(d) = self.kind { Some(d) } else { None };
+        self.nodes.as_ref().map(|(nodes, weights)| Barycentric { nodes, weights, blended_degree })
+    }
+
+    fn require_barycentric(&self) -> Result<Barycentric<'_>> {
+        self.barycentric_form().ok_or_else(|| Error::InvalidArgument("the curve is not in barycentric form".into()))
+    }
+}
+
+impl Clone for Curve {
+    /// Panics if memory runs out. [`Curve::try_clone`] does not.
+    fn clone(&self) -> Self {
+        self.try_clone().unwrap_or_else(|error| panic!("{error}"))
+    }
+}
+
+impl std::fmt::Debug for Curve {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter
+            .debug_struct("Curve")
+            .field("len", &self.len())
+            .field("degrees", &self.degrees())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,172 @@
+//! A curve's nodes, checked and sorted, and what needs only them: weights, Neville's scheme, Chebyshev points.
+
+use super::scaled::Scaled;
+use crate::Result;
+use crate::axis::{guarded, is_finite};
+use crate::error::{ensure, number};
+use crate::storage::{collect, filled};
+
+/// Below this, differences cannot overflow.
+const MAX_MAGNITUDE: f64 = 1e300;
+
+pub fn check_number(what: &str, point: usize, value: f64) -> Result<()> {
+    let is_valid = value.abs().to_bits() <= MAX_MAGNITUDE.to_bits();
+    ensure!(
+        is_valid,
+        InvalidData,
+        "{what} of point {point} is {}: it must be finite, and at most {MAX_MAGNITUDE:e} in magnitude",
+        number(value)
+    );
+    Ok(())
+}
+
+/// Ascending.
+pub struct Nodes {
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    /// Each one's place among the caller's.
+    pub places: Vec<usize>,
+}
+
+impl Nodes {
+    pub fn new(x: &[f64], y: &[f64]) -> Result<Self> {
+        ensure!(!x.is_empty(), InvalidArgument, "a curve needs at least one point");
+        ensure!(x.len() == y.len(), InvalidArgument, "there are {} coordinates and {} values", x.len(), y.len());
+        let mut places = collect(0..x.len())?;
+        for (i, (&x, &y)) in x.iter().zip(y).enumerate() {
+            check_number("the coordinate", i, x)?;
+            check_number("the value", i, y)?;
+        }
+        places.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]).then(a.cmp(&b)));
+        for pair in places.windows(2) {
+            ensure!(
+                x[pair[0]] != x[pair[1]],
+                InvalidData,
+                "point {} and point {} share the coordinate {:?}",
+                pair[0],
+                pair[1],
+                x[pair[0]]
+            );
+        }
+        Ok(Self { x: collect(places.iter().map(|&i| x[i]))?, y: collect(places.iter().map(|&i| y[i]))?, places })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            x: collect(self.x.iter().copied())?,
+            y: collect(self.y.iter().copied())?,
+            places: collect(self.places.iter().copied())?,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.x.len()
+    }
+
+    /// The lowest and the highest coordinate.
+    pub fn ends(&self) -> (f64, f64) {
+        (self.x[0], self.x[self.len() - 1])
+    }
+
+    /// Puts a number for each node back in the caller's order.
+    pub fn unsorted(&self, sorted: &[f64]) -> Result<Vec<f64>> {
+        let mut given = filled(self.len(), 0.0)?;
+        self.places.iter().zip(sorted).for_each(|(&place, &value)| given[place] = value);
+        Ok(given)
+    }
+
+    /// `x` must be finite.
+    #[inline]
+    pub fn nearest(&self, x: f64) -> usize {
+        let above = self.x.partition_point(|&node| node < x).min(self.len() - 1);
+        above - usize::from(above > 0 && x - self.x[above - 1] < self.x[above] - x)
+    }
+
+    /// The distance from a node to its nearest neighbour, or 1 if it has none.
+    pub fn gap(&self, k: usize) -> f64 {
+        let around = &self.x[k.saturating_sub(1)..self.len().min(k + 2)];
+        around.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(1.0)
+    }
+
+    /// `1 / Π (x[i] - x[j])`, to a common factor.
+    pub fn polynomial_weights(&self) -> Result<Vec<f64>> {
+        let others = |i: usize| self.x[..i].iter().chain(&self.x[i + 1..]);
+        let weights =
+            collect((0..self.len()).map(|i| Scaled::ONE / others(i).map(|other| self.x[i] - other).product()))?;
+        collect(Scaled::normalised(&weights).map(never_zero))
+    }
+
+    /// Floater and Hormann's, in `O(n d)` by the pyramid of Hormann and Schaefer: each level spreads a local
+    /// polynomial's share over the two of one degree less, as Neville's scheme combines them.
+    pub fn floater_hormann_weights(&self, d: usize) -> Result<Vec<f64>> {
+        let mut shares = filled(self.len(), 0.0)?;
+        shares[..self.len() - d].fill(1.0);
+        for degree in (1..=d).rev() {
+            let widths = || self.x.iter().zip(&self.x[degree..]).map(|(low, high)| high - low);
+            let (narrowest, mut carried) = (widths().fold(f64::MAX, f64::min), 0.0);
+            for (share, width) in shares.iter_mut().zip(widths()) {
+                let own = *share * (narrowest / width);
+                *share = own + std::mem::replace(&mut carried, own);
+            }
+            shares[self.len() - degree] = carried;
+            let scale = (-shares.iter().copied().fold(f64::MIN_POSITIVE, f64::max).log2().floor()).exp2();
+            shares.iter_mut().for_each(|share| *share *= scale);
+        }
+        shares
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, share)| *share = never_zero(if i % 2 == 0 { *share } else { -*share }));
+        Ok(shares)
+    }
+}
+
+/// A weight that has underflowed must still hold the curve to its node.
+pub fn never_zero(weight: f64) -> f64 {
+    weight.abs().max(f64::MIN_POSITIVE).copysign(weight)
+}
+
+/// The value at one coordinate of the polynomial through the points, by Neville's scheme, and an estimate of its error:
+/// the change that the farthest point made.
+pub fn neville(x: &[f64], y: &[f64], at: f64) -> Result<(f64, f64)> {
+    let Nodes { x, y: mut values, .. } = Nodes::new(x, y)?;
+    if !is_finite(at) {
+        return Ok((f64::NAN, f64::NAN));
+    }
+    let (at, last) = (guarded(at), x.len() - 1);
+    let mut without_farthest = values[0];
+    for degree in 1..=last {
+        without_farthest = values[usize::from((at - x[0]).abs() > (at - x[last]).abs())];
+        for i in 0..=last - degree {
+            // From the nearer end, so that a node's value comes back exactly.
+            let (low, high, rise) = (at - x[i], at - x[i + degree], values[i + 1] - values[i]);
+            let (base, distance) = if low.abs() <= high.abs() { (values[i], low) } else { (values[i + 1], high) };
+            values[i] = base + distance / (x[i + degree] - x[i]) * rise;
+        }
+    }
+    Ok((values[0], values[0] - without_farthest))
+}
+
+/// Which Chebyshev points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChebyshevKind {
+    /// The zeros of a Chebyshev polynomial, which stay inside the interval.
+    First,
+    /// Its extrema, which include both ends.
+    Second,
+}
+
+/// Ascending points of an interval at which polynomial interpolation is well conditioned.
+pub fn chebyshev_nodes(count: usize, low: f64, high: f64, kind: ChebyshevKind) -> Result<Vec<f64>> {
+    let is_valid = is_finite(low) && is_finite(high) && guarded(low) < guarded(high);
+    ensure!(is_valid, InvalidArgument, "the interval [{}, {}] must be finite and ascending", number(low), number(high));
+    let parts = if kind == ChebyshevKind::First { count } else { count.saturating_sub(1) }.max(1);
+    let (middle, half) = (0.5 * low + 0.5 * high, 0.5 * high - 0.5 * low);
+    // A sine, where the formula has a cosine, makes the points exactly symmetric.
+    collect((0..count).map(|i| {
+        match (std::f64::consts::FRAC_PI_2 * ((2.0 * i as f64 + 1.0 - count as f64) / parts as f64)).sin() {
+            -1.0 => low,
+            1.0 => high,
+            unit => middle + half * unit,
+        }
+    }))
+}

@@ -1,0 +1,123 @@
+//! Polynomials in Newton's form, and quotients of two.
+
+use super::scaled::Scaled;
+use super::series::derivative_of_quotient;
+use crate::Result;
+use crate::axis::is_finite;
+use crate::error::ensure;
+use crate::simd::{Points, Vector};
+use crate::storage::{collect, reserve_more};
+
+/// `Σ coefficients[j] Π (t - centres[i])`, over `i < j`.
+#[derive(Default)]
+pub struct Newton {
+    pub centres: Vec<f64>,
+    pub coefficients: Vec<f64>,
+    /// The divided differences that end at the last centre, by order, if they are known.
+    diagonal: Vec<f64>,
+}
+
+impl Newton {
+    pub fn in_powers(coefficients: Vec<f64>) -> Result<Self> {
+        Ok(Self { centres: collect(coefficients.iter().map(|_| 0.0))?, coefficients, diagonal: Vec::new() })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let copy = |numbers: &Vec<f64>| collect(numbers.iter().copied());
+        Ok(Self {
+            centres: copy(&self.centres)?,
+            coefficients: copy(&self.coefficients)?,
+            diagonal: copy(&self.diagonal)?,
+        })
+    }
+
+    pub fn degree(&self) -> usize {
+        self.coefficients.len() - 1
+    }
+
+    /// Adds a node, distinct from the others, in linear time.
+    pub fn push(&mut self, t: f64, value: f64) -> Result<()> {
+        let mut diagonal = crate::storage::reserve(self.centres.len() + 1)?;
+        diagonal.push(value);
+        for (order, (centre, earlier)) in self.centres.iter().rev().zip(&self.diagonal).enumerate() {
+            let rise = 0.5 * diagonal[order] - 0.5 * earlier;
+            let difference = (Scaled::new(rise) * Scaled::new(2.0) / Scaled::new(t - centre)).value();
+            // Underflow loses the term, unless the difference of those before it was only rounding.
+            let is_lost =
+                difference.abs() < f64::MIN_POSITIVE && rise.abs() > 1e-13 * earlier.abs() && (t - centre).abs() > 1.0;
+            ensure!(
+                is_finite(difference) && !is_lost,
+                InvalidData,
+                "the divided differences at point {} leave the range of a double",
+                self.centres.len()
+            );
+            diagonal.push(difference);
+        }
+        reserve_more(&mut self.centres)?;
+        reserve_more(&mut self.coefficients)?;
+        self.centres.push(t);
+        self.coefficients.push(diagonal[diagonal.len() - 1]);
+        self.diagonal = diagonal;
+        Ok(())
+    }
+
+    /// Horner's scheme, for the series of `p(t + e / shrink) shrink^degree` in `e`.
+    #[inline(always)]
+    pub fn expand<V: Vector>(&self, t: V, shrink: V, series: &mut [[V; 2]], part: usize) {
+        let (mut value, mut power) = (V::splat(0.0), V::splat(1.0));
+        series.iter_mut().for_each(|term| term[part] = value);
+        for (&centre, &coefficient) in self.centres.iter().zip(&self.coefficients).rev() {
+            let (factor, mut below) = ((t - V::splat(centre)) * shrink, value);
+            for term in &mut series[1..] {
+                term[part] = term[part].mul_add(factor, std::mem::replace(&mut below, term[part]));
+            }
+            value = value.mul_add(factor, V::splat(coefficient) * power);
+            power = power * shrink;
+        }
+        series[0][part] = value;
+    }
+}
+
+/// `numerator(t) / denominator(t)`, where `t = (x - origin) / unit`.
+pub struct Quotient {
+    pub numerator: Newton,
+    pub denominator: Newton,
+    pub origin: f64,
+    pub unit: f64,
+}
+
+impl Quotient {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self { numerator: self.numerator.try_clone()?, denominator: self.denominator.try_clone()?, ..*self })
+    }
+
+    /// Far out, both polynomials are divided by powers of this, so that neither overflows unless the quotient does.
+    #[inline(always)]
+    pub fn reach<V: Points>(&self, x: V) -> (V, V) {
+        let t = (x - V::splat(self.origin)).divide(V::splat(self.unit));
+        (t, if self.denominator.degree() == 0 { V::splat(1.0) } else { t.max(V::splat(0.0) - t).max(V::splat(1.0)) })
+    }
+
+    /// For the point in each lane, the series of the numerator and the denominator.
+    #[inline(always)]
+    pub fn expand<V: Points>(&self, x: V, series: &mut [[V; 2]]) {
+        let (t, reach) = self.reach(x);
+        let shrink = V::splat(1.0).divide(reach);
+        self.numerator.expand(t, shrink, series, 0);
+        self.denominator.expand(t, shrink, series, 1);
+    }
+
+    /// The derivative whose order is one less than the length of the series.
+    pub fn finish(&self, reach: f64, numerator: &mut [f64], denominator: &[f64]) -> f64 {
+        if !numerator.iter().all(|&term| is_finite(term)) {
+            return numerator[numerator.len() - 1];
+        }
+        let excess = self.numerator.degree() as i64 - self.denominator.degree() as i64 + 1 - numerator.len() as i64;
+        derivative_of_quotient(
+            numerator,
+            denominator,
+            self.unit,
+            Scaled::new(reach).power(if reach > 1.0 { excess } else { 0 }),
+        )
+    }
+}
