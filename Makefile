@@ -22,7 +22,7 @@ VENV := $(abspath $(CARGO_TARGET_DIR))/venv
 PYTHON ?= $(shell test -x $(VENV)/bin/python && echo $(VENV)/bin/python || echo python3)
 WITH_PACKAGE := PYTHONPATH=bindings/python GRIDSPLINE_LIBRARY=$(BUILD)/libgridspline.so
 
-.PHONY: all library demo examples tools install header lint check test clean
+.PHONY: all library demo examples bench tools install header lint check test clean
 all: library
 
 # The crate type and the SONAME are given here, not in Cargo.toml or build.rs, to keep link-time optimisation on and
@@ -47,6 +47,16 @@ examples: tools library
 	$(BUILD)/slab_line_fortran
 	$(WITH_PACKAGE) $(PYTHON) -B examples/slab_line.py
 	$(BUILD)/wind
+
+# The peers are compiled for this processor, and gridspline is the library as shipped. SECTIONS picks parts of the table.
+bench: library
+	.ci/install-packages $(VENV) bench
+	$(FC) -O2 -fPIC -J$(BUILD) -c bindings/fortran/gspl.f90 -o $(BUILD)/gspl.o
+	$(FC) -O2 -fPIC -Wall -Wextra -Werror -J$(BUILD) -c benches/loops.f90 -o $(BUILD)/loops.o
+	$(CXX) -std=c++17 -O3 -march=native -ffp-contract=fast -DNDEBUG -Wall -Wextra -Werror -fPIC -shared -Iinclude \
+		benches/native.cpp $(BUILD)/loops.o $(BUILD)/gspl.o -o $(BUILD)/native.so $(LINK) -lgsl -lgslcblas -lalglib -lgfortran
+	$(WITH_PACKAGE) GRIDSPLINE_BENCH_NATIVE=$(BUILD)/native.so OPENBLAS_NUM_THREADS=1 \
+		$(VENV)/bin/python -B benches/run.py $(BUILD)/performance.png $(SECTIONS)
 
 install: library
 	install -d "$(DESTDIR)$(INCLUDEDIR)/gridspline" "$(DESTDIR)$(LIBDIR)" \

@@ -49,7 +49,7 @@ def main(path: str) -> None:
     compare(panels[4], "pulse", range(-3, 4), [0, 0, 0, 1, 0, 0, 0])
     compare(panels[5], "step", range(-3, 4), [0, 0, 0, 1, 1, 1, 1])
     regrid(panels[6], "3 × 3 table, bilinear", "linear")
-    regrid(panels[7], "bicubic: the same, as f = (1 − x)(1 − y)", "cubic")
+    regrid(panels[7], "3 × 3 table, bicubic", "cubic")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(METHODS))
     figure.savefig(path, dpi=80)
 

@@ -74,7 +74,8 @@ fn pays(tensor: &Tensor, count: usize) -> bool {
         // Sharing pages is enough, for a miss in the address translation costs more than one in the cache.
         touched >= bytes / 2048
     } else {
-        lines >= MIN_LINES_IF_CACHED && bytes > 1 << 17 && touched >= bytes / 128
+        let enough = if bytes > CACHED_BYTES { MIN_LINES_IF_CACHED / 3 } else { MIN_LINES_IF_CACHED };
+        lines >= enough && bytes > 1 << 17 && touched >= bytes / 128
     }
 }
 

@@ -89,7 +89,8 @@ unsafe fn evaluate<S: Isa, P: Points, N: Nest, const WIDTH: usize, const DERIVAT
             for v in 0..COUNT {
                 let found = axis.basis.weights(&axis.knots, x[k][v], &indices[v], order);
                 for j in 0..WIDTH {
-                    found[j].store(weights(v).add(k * AXIS_PITCH + j * GROUP));
+                    let to = weights(v).add(k * AXIS_PITCH + j * GROUP);
+                    if k + 1 == rank::<N>() { found[j].store(to) } else { found[j].spill(to) }
                 }
             }
         }

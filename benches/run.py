@@ -1,0 +1,68 @@
+"""Prints the benchmark as a table, and draws it. Arguments: a picture's path, then any sections to run alone."""
+
+import math
+import re
+import sys
+from pathlib import Path
+
+import harness
+import peers
+import scaling
+from harness import Row
+from matplotlib.figure import Figure
+
+import gridspline
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.findall(r"^(?:model name|cpu family|model)\s*: (.*)", info.read_text() if info.exists() else "", re.M)
+    return f"{found[2]} (family {found[0]}, model {found[1]})" if len(found) > 2 else "an unknown processor"
+
+
+def line(row: Row) -> str:
+    unit, relation = (" ns", "≤") if row.kind == "extra" else ("×", "≥" if row.kind == "speed" else "≤")
+    word = {"speed": "as fast as", "cost": "the cost of", "extra": "more than"}[row.kind]
+    cells = [
+        row.case,
+        "" if math.isnan(row.nanoseconds) else f"{row.nanoseconds:.1f}",
+        f"{row.figure:.{1 if row.figure > 3 else 2}f}{unit} {word} {row.other}",
+        f"{relation} {row.target:g}" + ("" if row.is_met else ", **missed**"),
+        f"{row.nanoseconds / row.limit[1]:.1f}× {row.limit[0]}" if row.limit else "",
+    ]
+    return "| " + " | ".join(cells) + " |"
+
+
+def draw(rows: list[tuple[str, Row]], path: str) -> None:
+    figure = Figure(figsize=(9, 1.2 + 0.19 * len(rows)), layout="constrained")
+    axes, places = figure.subplots(), range(len(rows))
+    bars = axes.barh(places, [row.figure for _, row in rows], color="#0072b2")
+    axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
+    axes.set_yticks(places, [f"{title}: {row.case} / {row.other}" for title, row in rows], fontsize=8)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set(ylim=(len(rows), -1), xlabel=f"times as fast as the peer, on one thread ({gridspline.simd_level()})")
+    figure.savefig(path, dpi=80)
+
+
+def main(picture: str, chosen: list[str]) -> None:
+    gridspline.set_num_threads(1)
+    print(f"gridspline {gridspline.version()} at the level {gridspline.simd_level()} on {processor()}.")
+    bandwidth, rate = 1 / harness.byte_time(), 1 / harness.multiply_add_time()
+    near, far = harness.row_load_time(1 << 14), harness.row_load_time(1 << 20)
+    print(f"Memory reads at {bandwidth:.0f} GB/s, and a core does {rate:.0f} multiply-adds a ns.")
+    print(f"A row of four loads in {near:.2f} ns from 16 kB, and in {far:.2f} ns from 1 MB.\n")
+    print("| case | ns | result | target | over its limit |\n| --- | --: | --- | --- | --- |")
+    rows = []
+    for section in peers.SECTIONS + scaling.SECTIONS:
+        if not chosen or section.__name__ in chosen:
+            print(f"| **{section.__doc__}** | | | | |")
+            for row in section():
+                print(line(row), flush=True)
+                rows.append((section, row))
+    print(f"\n{sum(row.is_met for _, row in rows)} of {len(rows)} targets are met.")
+    shown = [s for s in peers.SECTIONS if s is not peers.other_sizes]
+    draw([(str(s.__doc__).split(",")[0], row) for s, row in rows if s in shown and row.kind == "speed"], picture)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2:])
