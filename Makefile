@@ -1,4 +1,4 @@
-# The front door. `make` builds the shared library; the README describes the other targets.
+# The front door. `make` builds the libraries; docs/architecture.md describes the other targets.
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -14,25 +14,45 @@ FC := gfortran
 endif
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+TARGET := $(abspath $(CARGO_TARGET_DIR))
+BUILD := $(TARGET)/release
+STATIC := $(BUILD)/sealed/libgridspline.a
+ifeq ($(shell uname -s),Darwin)
+SHARED := $(BUILD)/libgridspline.dylib
+SONAME := libgridspline.0.dylib
+SHARED_FILE := libgridspline.$(VERSION).dylib
+NAME_FLAG := -install_name,@rpath/$(SONAME)
+else
+SHARED := $(BUILD)/libgridspline.so
 SONAME := libgridspline.so.0
-BUILD := $(abspath $(CARGO_TARGET_DIR))/release
+SHARED_FILE := libgridspline.so.$(VERSION)
+NAME_FLAG := -soname,$(SONAME)
+endif
 LINK := -L$(BUILD) -lgridspline -Wl,-rpath,$(BUILD)
 # `make tools` makes this environment. Without it, the system's Python must have the packages.
-VENV := $(abspath $(CARGO_TARGET_DIR))/venv
+VENV := $(TARGET)/venv
 PYTHON ?= $(shell test -x $(VENV)/bin/python && echo $(VENV)/bin/python || echo python3)
-WITH_PACKAGE := PYTHONPATH=bindings/python GRIDSPLINE_LIBRARY=$(BUILD)/libgridspline.so
+WITH_PACKAGE := PYTHONPATH=bindings/python GRIDSPLINE_LIBRARY=$(SHARED)
 
-.PHONY: all library demo examples bench tools install header lint check test clean
+.PHONY: all library shared demo examples bench tools header lint check test clean
 all: library
 
-# The crate type and the SONAME are given here, not in Cargo.toml or build.rs, to keep link-time optimisation on and
-# to keep both away from crates that depend on this one.
-library:
-	$(CARGO) rustc --release --locked --lib --crate-type cdylib --target-dir $(CARGO_TARGET_DIR) -- \
-		--cfg gridspline_standalone -C link-arg=-Wl,-soname,$(SONAME)
-	ln -sf libgridspline.so $(BUILD)/$(SONAME)
+library: $(SHARED) $(STATIC)
+shared: $(SHARED)
 
-demo: library
+# The crate types and the SONAME are given here, not in Cargo.toml or build.rs, to keep link-time optimisation on and
+# to keep both away from crates that depend on this one.
+$(SHARED): Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+	$(CARGO) rustc --release --locked --lib --crate-type cdylib,staticlib --target-dir $(TARGET) -- \
+		--cfg gridspline_standalone -C link-arg=-Wl,$(NAME_FLAG)
+	ln -sf $(notdir $@) $(BUILD)/$(SONAME)
+	touch $@
+
+$(STATIC): $(SHARED) packaging/seal-archive packaging/debian/libgridspline0.symbols
+	mkdir -p $(@D)
+	packaging/seal-archive $(BUILD)/libgridspline.a $@
+
+demo: shared
 	$(CC) -std=c99 $(CFLAGS) -Iinclude examples/demo.c -o $(BUILD)/demo $(LINK)
 	$(BUILD)/demo examples/slab_line.txt
 
@@ -58,17 +78,7 @@ bench: library
 	$(WITH_PACKAGE) GRIDSPLINE_BENCH_NATIVE=$(BUILD)/native.so OPENBLAS_NUM_THREADS=1 \
 		$(VENV)/bin/python -B benches/run.py $(BUILD)/performance.png $(SECTIONS)
 
-install: library
-	install -d "$(DESTDIR)$(INCLUDEDIR)/gridspline" "$(DESTDIR)$(LIBDIR)" \
-		"$(DESTDIR)$(DATADIR)/gridspline/fortran/gspl" "$(DESTDIR)$(DATADIR)/gridspline/legacy"
-	install -m 644 include/gridspline.h include/gridspline.hpp "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 include/gridspline/*.hpp "$(DESTDIR)$(INCLUDEDIR)/gridspline"
-	install -m 644 bindings/fortran/gspl.f90 "$(DESTDIR)$(DATADIR)/gridspline/fortran"
-	install -m 644 bindings/fortran/gspl/*.inc "$(DESTDIR)$(DATADIR)/gridspline/fortran/gspl"
-	install -m 644 bindings/legacy/*.F90 "$(DESTDIR)$(DATADIR)/gridspline/legacy"
-	install -m 755 $(BUILD)/libgridspline.so "$(DESTDIR)$(LIBDIR)/libgridspline.so.$(VERSION)"
-	ln -sf libgridspline.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
-	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libgridspline.so"
+include packaging/packaging.mk
 
 # Rewrites the files that are generated from src/capi. Without GRIDSPLINE_REGENERATE, these tests compare them.
 header:

@@ -127,6 +127,11 @@
 #define GSPL_OUTSIDE_FILL 4
 
 /**
+ * The number in the library's SONAME. It would change only with a release that broke existing programs.
+ */
+#define GSPL_ABI_VERSION 0
+
+/**
  * A polynomial or a rational function of one variable.
  */
 typedef struct gspl_curve gspl_curve;
@@ -744,6 +749,11 @@ size_t gspl_num_threads(void);
  * The library's version, as "major.minor.patch". The text is static.
  */
 const char *gspl_version(void);
+
+/**
+ * The GSPL_ABI_VERSION of the library that is loaded.
+ */
+int32_t gspl_abi_version(void);
 
 /**
  * The vector instructions in use: "avx512", "avx2" or "portable". The text is static.

@@ -25,6 +25,15 @@ pub extern "C" fn gspl_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
+/// The number in the library's SONAME. It would change only with a release that broke existing programs.
+pub const GSPL_ABI_VERSION: i32 = 0;
+
+/// The GSPL_ABI_VERSION of the library that is loaded.
+#[unsafe(no_mangle)]
+pub extern "C" fn gspl_abi_version() -> i32 {
+    GSPL_ABI_VERSION
+}
+
 /// The vector instructions in use: "avx512", "avx2" or "portable". The text is static.
 ///
 /// They are the processor's best, unless the environment's GSPL_SIMD names a lower level when they are first needed.

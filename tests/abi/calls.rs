@@ -26,6 +26,7 @@ fn the_constants_keep_the_numbers_that_programs_are_built_with() {
 fn the_library_names_its_version_and_level() {
     let [version, level] =
         unsafe { [gspl_version(), gspl_simd_level()].map(|text| CStr::from_ptr(text).to_str().unwrap()) };
+    assert_eq!([unsafe { gspl_abi_version() }, GSPL_ABI_VERSION], [0, 0]);
     assert_eq!(version, env!("CARGO_PKG_VERSION"));
     assert_eq!(version, format!("{GSPL_VERSION_MAJOR}.{GSPL_VERSION_MINOR}.{GSPL_VERSION_PATCH}"));
     assert_eq!(level, gridspline::simd_level().name());

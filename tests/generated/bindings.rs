@@ -22,6 +22,7 @@ pub const GSPL_OUTSIDE_CLAMP: i32 = 1;
 pub const GSPL_OUTSIDE_LINEAR: i32 = 2;
 pub const GSPL_OUTSIDE_EXTEND: i32 = 3;
 pub const GSPL_OUTSIDE_FILL: i32 = 4;
+pub const GSPL_ABI_VERSION: i32 = 0;
 pub const GSPL_OK: i32 = 0;
 pub const GSPL_INVALID_ARGUMENT: i32 = 1;
 pub const GSPL_INVALID_DATA: i32 = 2;
@@ -436,5 +437,6 @@ unsafe extern "C" {
     pub fn gspl_set_num_threads(count: usize) -> gspl_status;
     pub fn gspl_num_threads() -> usize;
     pub fn gspl_version() -> *const ::std::os::raw::c_char;
+    pub fn gspl_abi_version() -> i32;
     pub fn gspl_simd_level() -> *const ::std::os::raw::c_char;
 }

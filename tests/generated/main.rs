@@ -89,3 +89,19 @@ fn every_function_in_the_header_has_a_comment() {
         assert!(pair[0].ends_with("*/"), "no comment before `{}`", pair[1]);
     }
 }
+
+/// The list only grows, so a function that has gone stays in it, and fails the test of the library's exports.
+#[test]
+fn the_committed_symbols_include_every_function() {
+    const FILE: &str = "packaging/debian/libgridspline0.symbols";
+    let committed = fs::read_to_string(in_project(FILE)).unwrap();
+    let (mut symbols, head): (Vec<_>, Vec<_>) =
+        committed.lines().map(String::from).partition(|line| line.starts_with(' '));
+    for function in header::Header::parse(&fs::read_to_string(committed_header()).unwrap()).functions {
+        if !committed.contains(&format!(" {}@", function.name)) {
+            symbols.push(format!(" {}@Base {}", function.name, env!("CARGO_PKG_VERSION")));
+        }
+    }
+    symbols.sort();
+    renew_or_compare(FILE, &([head, symbols].concat().join("\n") + "\n"));
+}

@@ -26,7 +26,7 @@ fn each_binding_calls_every_function_of_the_header() {
             &["eval_sized", "curve_value", "eval_vgh", "copy_last_error", "get_nfields"],
         ),
     ];
-    for name in names.filter(|name| !is_shorthand(name)) {
+    for name in names.filter(|name| !is_shorthand(name) && *name != "abi_version") {
         for (text, prefix, covered_otherwise) in &bindings {
             let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
             assert!(

@@ -1,6 +1,6 @@
 //! What `make install` ships.
 
-use crate::program::{C, CPP, in_project, output, prefix, scratch, succeed};
+use crate::program::{C, CPP, in_project, output, prefix, python, scratch, succeed};
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
@@ -16,11 +16,10 @@ fn the_links_lead_through_the_soname_to_the_library() {
 }
 
 #[test]
-fn the_library_exports_the_functions_of_the_header_and_nothing_else() {
-    let header = fs::read_to_string(prefix().join("include/gridspline.h")).unwrap();
-    let declarations = header.lines().filter(|line| line.starts_with(char::is_alphabetic));
+fn the_library_exports_the_committed_symbols_and_nothing_else() {
+    let committed = fs::read_to_string(in_project("packaging/debian/libgridspline0.symbols")).unwrap();
     let declared: BTreeSet<_> =
-        declarations.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next()).collect();
+        committed.lines().filter_map(|line| line.strip_prefix(' ')?.split('@').next()).collect();
     let symbols = output(Command::new("nm").args(["-D", "--defined-only"]).arg(prefix().join("lib/libgridspline.so")));
     assert_eq!(BTreeSet::from_iter(symbols.lines().filter_map(|line| line.rsplit(' ').next())), declared);
 }
@@ -39,4 +38,24 @@ fn the_demo_prints_the_papers_value() {
     let demo = C.build(&in_project("examples/demo.c"), "demo");
     let printed = output(demo.command().arg(in_project("examples/slab_line.txt")));
     assert_eq!(printed.lines().next(), Some("Z(0.37, 2.35) = 73.869390"));
+}
+
+#[test]
+fn the_example_runs_by_each_quick_route() {
+    prefix();
+    let mut routes = Command::new(in_project("tests/routes.sh"));
+    routes
+        .env("PYTHON", python().get_program())
+        .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
+    assert_eq!(output(routes.args(["", "quick"])).lines().count(), 5);
+}
+
+#[test]
+fn python_refuses_a_library_of_another_abi() {
+    let source = scratch("other_abi.c");
+    fs::write(&source, "int gspl_abi_version(void) { return 1; }\n").unwrap();
+    C.build_with(&source, "other_abi.so", &["-shared", "-fPIC"]);
+    let result =
+        python().env("GRIDSPLINE_LIBRARY", scratch("other_abi.so")).args(["-c", "import gridspline"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&result.stderr).contains("has the ABI version 1"));
 }

@@ -117,7 +117,7 @@ impl Fortran {
 
 /// The interpreter of `make check`, with the package and the installed library on its paths.
 pub fn python() -> Command {
-    let own = scratch("../../venv/bin/python");
+    let own = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("venv/bin/python");
     let mut command =
         Command::new(std::env::var_os("PYTHON").unwrap_or(if own.exists() { own.into() } else { "python3".into() }));
     command.arg("-B").env("PYTHONPATH", in_project("bindings/python")).env_remove("GRIDSPLINE_LIBRARY");

@@ -21,6 +21,7 @@ integer, parameter, public :: GSPL_OUTSIDE_CLAMP = 1
 integer, parameter, public :: GSPL_OUTSIDE_LINEAR = 2
 integer, parameter, public :: GSPL_OUTSIDE_EXTEND = 3
 integer, parameter, public :: GSPL_OUTSIDE_FILL = 4
+integer, parameter, public :: GSPL_ABI_VERSION = 0
 integer, parameter, public :: GSPL_OK = 0
 integer, parameter, public :: GSPL_INVALID_ARGUMENT = 1
 integer, parameter, public :: GSPL_INVALID_DATA = 2
@@ -683,6 +684,11 @@ interface
       bind(c, name='gspl_version')
     import
     type(c_ptr) :: c_version
+  end function
+  function c_abi_version() &
+      bind(c, name='gspl_abi_version')
+    import
+    integer(c_int32_t) :: c_abi_version
   end function
   function c_simd_level() &
       bind(c, name='gspl_simd_level')

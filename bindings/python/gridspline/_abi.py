@@ -25,6 +25,7 @@ OUTSIDE_CLAMP = 1
 OUTSIDE_LINEAR = 2
 OUTSIDE_EXTEND = 3
 OUTSIDE_FILL = 4
+ABI_VERSION = 0
 OK = 0
 INVALID_ARGUMENT = 1
 INVALID_DATA = 2
@@ -108,5 +109,6 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_set_num_threads": [c_int32, c_size_t],
     "gspl_num_threads": [c_size_t],
     "gspl_version": [c_char_p],
+    "gspl_abi_version": [c_int32],
     "gspl_simd_level": [c_char_p],
 }

@@ -2,7 +2,9 @@
 
 import ctypes
 import os
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,15 +14,29 @@ from ._arrays import Doubles, address
 from ._errors import BY_STATUS, InternalError, InvalidArgumentError
 
 
+def _locate() -> str:
+    """An explicit choice, else the bundled copy, else the system's."""
+    plain, versioned = {
+        "darwin": ("libgridspline.dylib", f"libgridspline.{_abi.ABI_VERSION}.dylib"),
+        "win32": ("gridspline.dll",) * 2,
+    }.get(sys.platform, ("libgridspline.so", f"libgridspline.so.{_abi.ABI_VERSION}"))
+    bundled = Path(__file__).with_name(plain)
+    return os.environ.get("GRIDSPLINE_LIBRARY") or (str(bundled) if bundled.exists() else versioned)
+
+
 def _load() -> ctypes.CDLL:
-    path = os.environ.get("GRIDSPLINE_LIBRARY") or "libgridspline.so.0"
+    path = _locate()
     try:
         library = ctypes.CDLL(path)
+        if (found := library.gspl_abi_version()) != _abi.ABI_VERSION:
+            raise ImportError(f"{path} has the ABI version {found}, and this package needs {_abi.ABI_VERSION}")
         for name, (result, *arguments) in _abi.SIGNATURES.items():
             function = getattr(library, name)
             function.restype, function.argtypes = result, arguments
-    except (OSError, AttributeError) as error:
-        raise ImportError(f"cannot use {path} ({error}); GRIDSPLINE_LIBRARY may name the library's file") from error
+    except OSError as error:
+        raise ImportError(f"cannot load {path} ({error}); GRIDSPLINE_LIBRARY may name the library's file") from error
+    except AttributeError as error:
+        raise ImportError(f"{path} is not gridspline, or is older than this package ({error})") from error
     return library
 
 

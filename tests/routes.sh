@@ -1,0 +1,140 @@
+#!/bin/sh
+# routes.sh DIST_DIR quick|all|ROUTE...: runs the slab-line example by each way of installing, outside the checkout.
+# The routes beyond the quick ones use the last commit, and what `make deb` has left in DIST_DIR.
+set -eu
+project=$(cd "$(dirname "$0")/.." && pwd)
+dist=$1
+shift
+python=${PYTHON:-python3}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+unset LD_LIBRARY_PATH GRIDSPLINE_LIBRARY PYTHONPATH MAKEFLAGS
+
+prints_the_value() {
+    found=$("$@")
+    [ "$found" = 73.869390 ] || { echo "$*: printed $found" >&2; exit 1; }
+}
+
+install_into() { make -C "$project" install PREFIX="$1"; }
+
+# shellcheck disable=SC2046
+with_pkg_config() { # the library's folder, then options for pkg-config
+    export PKG_CONFIG_PATH="$1/pkgconfig"
+    lib=$1
+    shift
+    cc slab_line.c -o shared $(pkg-config "$@" --cflags --libs gridspline)
+    prints_the_value env LD_LIBRARY_PATH="$lib" ./shared
+    cc -static slab_line.c -o static $(pkg-config "$@" --static --cflags --libs gridspline)
+    prints_the_value ./static
+}
+
+route_pkg_config() {
+    install_into "$PWD/prefix"
+    with_pkg_config "$PWD/prefix/lib"
+    make -C "$project" uninstall PREFIX="$PWD/prefix"
+    [ -z "$(find prefix ! -type d -o -name '*gridspline*')" ]
+}
+
+route_static() {
+    install_into "$PWD/prefix"
+    [ -z "$(nm -g --defined-only prefix/lib/libgridspline.a | awk 'NF == 3 && $3 !~ /^gspl_/')" ]
+    echo '#[unsafe(no_mangle)] pub extern "C" fn other() -> usize { std::panic::catch_unwind(|| vec![1; 7].len()).unwrap() }' >other.rs
+    rustc --edition 2024 --crate-type staticlib other.rs
+    printf '#include <math.h>\nint other(void);\ndouble host(double x) { return floor(x) + sqrt(x) + fmod(x, 3); }\n' >host.c
+    echo 'int also(void) { return other(); }' >>host.c
+    cc -fno-builtin -Iprefix/include slab_line.c host.c prefix/lib/libgridspline.a -lm libother.a -ldl -lpthread -o both
+    prints_the_value ./both
+    [ "$(nm -D --undefined-only both | grep -cE ' (floor|sqrt|fmod)(@|$)')" = 3 ]
+}
+
+route_cmake() {
+    make -C "$project" install DESTDIR="$PWD/stage" PREFIX=/opt/gridspline
+    mv stage/opt/gridspline moved
+    cat >CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.16)
+project(slab_line C CXX Fortran)
+set(CMAKE_CXX_STANDARD 17)
+find_package(gridspline 0.1 REQUIRED)
+foreach(way c:gridspline c:static cpp:gridspline f90:fortran)
+  string(REPLACE ":" ";" way ${way})
+  list(GET way 0 language)
+  list(GET way 1 library)
+  add_executable(run_${language}_${library} slab_line.${language})
+  target_link_libraries(run_${language}_${library} gridspline::${library})
+endforeach()
+END
+    cmake -B build -DCMAKE_PREFIX_PATH="$PWD/moved"
+    cmake --build build
+    for way in c_gridspline c_static cpp_gridspline f90_fortran; do prints_the_value "build/run_$way"; done
+}
+
+route_fpm() {
+    install_into "$PWD/prefix"
+    mkdir app && mv slab_line.f90 app/main.f90
+    ln -s "$project" dependency
+    printf 'name = "slab"\n[dependencies]\ngridspline.path = "dependency"\n' >fpm.toml
+    PATH="$(dirname "$python"):$PATH" LIBRARY_PATH="$PWD/prefix/lib" fpm install --profile debug --prefix "$PWD/prefix"
+    prints_the_value env LD_LIBRARY_PATH="$PWD/prefix/lib" prefix/bin/slab
+}
+
+with_pip() {
+    "$python" -m pip install --no-deps --target site "$@"
+    prints_the_value env PYTHONPATH=site "$python" slab_line.py
+}
+
+route_wheel() {
+    "$python" -m pip wheel --no-deps --no-build-isolation "$project"
+    with_pip gridspline-*-py3-none-linux_*.whl
+    # An explicit choice is never passed over for the bundled copy.
+    if PYTHONPATH=site GRIDSPLINE_LIBRARY=libm.so.6 "$python" slab_line.py; then exit 1; fi
+}
+
+route_sdist() {
+    (cd "$project" && "$python" -m hatchling build -t sdist -d "$OLDPWD")
+    with_pip gridspline-*.tar.gz
+}
+
+route_pip_git() { with_pip "git+file://$project"; }
+
+route_cargo() {
+    cargo new --quiet --vcs none slab
+    cp slab_line.rs slab/src/main.rs
+    echo "gridspline = { git = \"file://$project\", default-features = false }" >>slab/Cargo.toml
+    prints_the_value cargo run --quiet --manifest-path slab/Cargo.toml
+    cargo package --locked --allow-dirty --manifest-path "$project/Cargo.toml" --target-dir packaged
+}
+
+route_tarball() {
+    tar -xzf "$dist"/gridspline-*.tar.gz --strip-components 1 --one-top-level=source
+    offline=$(unshare -n true 2>/dev/null && echo unshare -n || true)
+    $offline env -u CARGO_TARGET_DIR CARGO_HOME="$PWD/no-crates" CARGO_NET_OFFLINE=true LIBCLANG_PATH=/nonexistent \
+        make -C source install PREFIX="$PWD/prefix" LIBDIR="$PWD/prefix/lib64"
+    [ -z "$(find source/target -name '*clang*')" ]
+    with_pkg_config "$PWD/prefix/lib64"
+}
+
+route_deb() {
+    lintian --fail-on error "$dist"/gridspline_*.changes
+    for package in libgridspline0 libgridspline-dev python3-gridspline; do dpkg -x "$dist/${package}"_*.deb root; done
+    lib=$PWD/root/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
+    with_pkg_config "$lib" --define-variable=libdir="$lib" --define-variable=includedir="$PWD/root/usr/include"
+    prints_the_value env LD_LIBRARY_PATH="$lib" PYTHONPATH=root/usr/lib/python3/dist-packages /usr/bin/python3 slab_line.py
+}
+
+quick='pkg_config static cmake fpm wheel'
+case $1 in
+quick) routes=$quick ;;
+all) routes="$quick deb tarball sdist pip_git cargo" ;;
+*) routes=$* ;;
+esac
+for route in $routes; do
+    mkdir "$work/$route"
+    cp "$project"/examples/slab_line.* "$work/$route"
+    # Within a condition, `set -e` would be ignored.
+    set +e
+    (set -e; cd "$work/$route"; "route_$route") >"$work/log" 2>&1
+    status=$?
+    set -e
+    [ $status = 0 ] || { tail -n 40 "$work/log" >&2; echo "$route failed" >&2; exit 1; }
+    echo "$route ok"
+done
