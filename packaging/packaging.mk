@@ -53,7 +53,7 @@ deb: dist
 	.ci/install-packages $(VENV) deb
 	cp $(DIST_DIR)/$(DIST).tar.gz $(DIST_DIR)/gridspline_$(VERSION).orig.tar.gz
 	cd $(DIST_DIR)/$(DIST) && $(PYTHON) packaging/prepare_debian.py $(VERSION) "$(MAINTAINER)" && \
-		env -u CARGO_TARGET_DIR -u MAKEFLAGS dpkg-buildpackage -us -uc -b \
+		env -u CARGO_TARGET_DIR -u MAKEFLAGS RUSTUP_HOME="$${RUSTUP_HOME:-$$HOME/.rustup}" dpkg-buildpackage -us -uc -b \
 		$$(dpkg -S "$$(command -v $(CARGO))" >/dev/null 2>&1 || echo -Ppkg.gridspline.rustup)
 
 distcheck: tools library deb

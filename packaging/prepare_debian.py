@@ -39,7 +39,8 @@ def crate_paragraph(folder: Path) -> str:
 def copyright_file() -> str:
     notice, terms = Path("LICENSE-MIT").read_text().split("\n\n", 1)
     paragraphs = [
-        f"Format: {FORMAT}\nUpstream-Name: gridspline\nComment: The libraries also hold parts of Rust's standard library, "
+        f"Format: {FORMAT}\nUpstream-Name: gridspline\n"
+        "Comment: The libraries also hold parts of Rust's standard library, "
         "copyright The Rust\n Project Developers, under Expat or Apache-2.0.\n",
         f"Files: *\nCopyright: {notice.removeprefix('Copyright (c) ')}\nLicense: Expat or Apache-2.0\n",
         *map(crate_paragraph, sorted(Path("vendor").iterdir())),
