@@ -8,6 +8,7 @@ from pathlib import Path
 import harness
 import peers
 import scaling
+import variants
 from harness import Row
 from matplotlib.figure import Figure
 
@@ -53,7 +54,7 @@ def main(picture: str, chosen: list[str]) -> None:
     print(f"A row of four loads in {near:.2f} ns from 16 kB, and in {far:.2f} ns from 1 MB.\n")
     print("| case | ns | result | target | over its limit |\n| --- | --: | --- | --- | --- |")
     rows = []
-    for section in peers.SECTIONS + scaling.SECTIONS:
+    for section in peers.SECTIONS + variants.SECTIONS + scaling.SECTIONS:
         if not chosen or section.__name__ in chosen:
             print(f"| **{section.__doc__}** | | | | |")
             for row in section():

@@ -66,6 +66,46 @@
 #define GSPL_LINEAR 1
 
 /**
+ * Method: the value at the nearest knot. Half way between two, the lower one's.
+ */
+#define GSPL_NEAREST 2
+
+/**
+ * Method: the quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
+ */
+#define GSPL_QUINTIC 3
+
+/**
+ * Method: the monotonic piecewise cubic, which never overshoots. It has one continuous derivative.
+ */
+#define GSPL_PCHIP 4
+
+/**
+ * Method: Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
+ */
+#define GSPL_AKIMA 5
+
+/**
+ * Scale, the default: interpolate the quantity itself.
+ */
+#define GSPL_SCALE_PLAIN 0
+
+/**
+ * Scale: interpolate its logarithm. The caller still passes and receives plain quantities.
+ */
+#define GSPL_SCALE_LOG 1
+
+/**
+ * Precision, the default: the table is stored as double.
+ */
+#define GSPL_DOUBLE 0
+
+/**
+ * Precision: the table is stored as float, in half the memory.
+ */
+#define GSPL_SINGLE 1
+
+/**
  * Boundary, the default: the two end cells share one cubic. Three knots give the parabola, two the line.
  */
 #define GSPL_NOT_A_KNOT 0
@@ -157,7 +197,7 @@ typedef int32_t gspl_status;
 #define GSPL_INVALID_ARGUMENT 1
 
 /**
- * Status: the knots, the table's values or the end data cannot be interpolated.
+ * Status: the knots, the table's values or the end data cannot be interpolated, or saved data cannot be loaded.
  */
 #define GSPL_INVALID_DATA 2
 
@@ -185,6 +225,11 @@ typedef int32_t gspl_status;
  * Status: a fault in the library. Please report it.
  */
 #define GSPL_INTERNAL 7
+
+/**
+ * Status: a file could not be read or written.
+ */
+#define GSPL_IO 8
 
 #ifdef __cplusplus
 extern "C" {
@@ -255,7 +300,7 @@ gspl_status gspl_solve_batch(const gspl_spline *spline,
                              double *roots);
 
 /**
- * Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
+ * Chooses how to interpolate along an axis: one of the Method constants.
  *
  * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above
  * 8192 values those carry rounding errors, which very uneven knots magnify. To avoid that, call the setters first.
@@ -263,11 +308,29 @@ gspl_status gspl_solve_batch(const gspl_spline *spline,
 gspl_status gspl_set_method(gspl_spline *spline, size_t axis, int32_t method);
 
 /**
+ * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for an axis's coordinate. A logarithmic axis needs positive knots, is not
+ * periodic, and takes no end data. Its ends and extrapolation act on the logarithm.
+ */
+gspl_status gspl_set_axis_scale(gspl_spline *spline, size_t axis, int32_t scale);
+
+/**
+ * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, and take no end
+ * data. Ends and extrapolation act on their logarithms, but a fill is a plain value.
+ */
+gspl_status gspl_set_value_scale(gspl_spline *spline, int32_t scale);
+
+/**
+ * Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. Arithmetic is in double precision either way, and the
+ * functions for double and for float arguments work with both.
+ */
+gspl_status gspl_set_precision(gspl_spline *spline, int32_t precision);
+
+/**
  * Sets the condition at the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH.
  *
  * `kind` is one of the Boundary constants. If it gives a derivative, `value` holds over the whole face and for all
  * fields; otherwise `value` is ignored. Data from gspl_set_boundary_values that touch that end are dropped. Setting
- * one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions other than
+ * one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions other than
  * GSPL_PERIODIC; it keeps them for when it becomes cubic.
  */
 gspl_status gspl_set_boundary(gspl_spline *spline, size_t axis, int32_t side, int32_t kind, double value);
@@ -356,10 +419,10 @@ gspl_status gspl_create_3d(size_t nx,
                            gspl_spline **out);
 
 /**
- * Fits the spline to a table of finite values, with one for each node and field, in the order of the knots as given.
+ * Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
  *
  * `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
- * the factorisations and the storage.
+ * the factorisations and the storage. Values are finite, but NaN marks a hole if no axis is cubic or quintic.
  */
 gspl_status gspl_fit(gspl_spline *spline, const double *values, const ptrdiff_t *strides);
 
@@ -658,7 +721,7 @@ gspl_status gspl_node_derivatives(const gspl_spline *spline,
                                   const ptrdiff_t *out_strides);
 
 /**
- * Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 where there is one knot.
+ * Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for nearest, and where there is one knot.
  */
 gspl_status gspl_get_degrees(const gspl_spline *spline, size_t *degrees);
 
@@ -688,7 +751,7 @@ gspl_status gspl_get_bspline_coefficients(const gspl_spline *spline, double *out
 /**
  * Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
  *
- * Axis k has the degree `degrees[k]`, 1 or 3, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
+ * Axis k has the degree `degrees[k]`, 1, 3 or 5, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
  * `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis gets its own second
  * derivatives as end conditions; if it has double inner knots, the spline is as from gspl_fit_hermite. `coefficients`
  * is a table of those sizes. `*out` receives the handle, or NULL on failure.
@@ -733,6 +796,11 @@ gspl_status gspl_get_range(const gspl_spline *spline, size_t axis, double *low, 
 gspl_status gspl_get_memory_size(const gspl_spline *spline, size_t *bytes);
 
 /**
+ * Writes how the table is stored: GSPL_DOUBLE or GSPL_SINGLE.
+ */
+gspl_status gspl_get_precision(const gspl_spline *spline, int32_t *precision);
+
+/**
  * Sets how many threads a large call may use, the caller's included, for the whole process. 1 starts no thread.
  *
  * 0 restores the default: the environment's GSPL_NUM_THREADS, else OMP_NUM_THREADS, else the CPUs that the process may
@@ -761,6 +829,97 @@ int32_t gspl_abi_version(void);
  * They are the processor's best, unless the environment's GSPL_SIMD names a lower level when they are first needed.
  */
 const char *gspl_simd_level(void);
+
+/**
+ * Saves a spline, fitted or not, with all its settings. If this fails or the process is killed, a file that was at
+ * `path` stays whole. The folder must be writable.
+ */
+gspl_status gspl_save(const gspl_spline *spline, const char *path);
+
+/**
+ * Loads a saved spline, which gives the same bits as the original. A file that cannot be read is GSPL_IO. One that is
+ * truncated, damaged, foreign or of a newer format is GSPL_INVALID_DATA.
+ */
+gspl_status gspl_load(const char *path, gspl_spline **out);
+
+/**
+ * Writes the number of bytes that saving takes.
+ */
+gspl_status gspl_get_saved_size(const gspl_spline *spline, size_t *bytes);
+
+/**
+ * gspl_save into the start of a buffer of `size` bytes.
+ */
+gspl_status gspl_save_buffer(const gspl_spline *spline, size_t size, void *buffer);
+
+/**
+ * gspl_load from the start of a buffer of `size` bytes.
+ */
+gspl_status gspl_load_buffer(size_t size, const void *buffer, gspl_spline **out);
+
+/**
+ * gspl_load_buffer without copying the coefficients, for mapped files and shared memory. The buffer is aligned to 8
+ * bytes, best to 64, and must stay unchanged until the view is freed with gspl_free. The library never writes to it:
+ * a view refuses fits and settings, and gspl_clone makes an ordinary spline of it.
+ */
+gspl_status gspl_view_buffer(size_t size, const void *buffer, gspl_spline **out);
+
+/**
+ * gspl_save for a curve.
+ */
+gspl_status gspl_curve_save(const gspl_curve *curve, const char *path);
+
+/**
+ * gspl_load for a curve.
+ */
+gspl_status gspl_curve_load(const char *path, gspl_curve **out);
+
+/**
+ * gspl_get_saved_size for a curve.
+ */
+gspl_status gspl_curve_get_saved_size(const gspl_curve *curve, size_t *bytes);
+
+/**
+ * gspl_save_buffer for a curve.
+ */
+gspl_status gspl_curve_save_buffer(const gspl_curve *curve, size_t size, void *buffer);
+
+/**
+ * gspl_load_buffer for a curve.
+ */
+gspl_status gspl_curve_load_buffer(size_t size, const void *buffer, gspl_curve **out);
+
+/**
+ * gspl_fit from floats. How the table is stored is up to gspl_set_precision.
+ */
+gspl_status gspl_fit_f32(gspl_spline *spline, const float *values, const ptrdiff_t *strides);
+
+/**
+ * gspl_eval_derivative on floats; NULL `orders` means values. Here and in the next two functions, a coordinate within
+ * 4 ulps of a float of the range is inside.
+ */
+gspl_status gspl_eval_f32(const gspl_spline *spline, const int32_t *orders, const float *point, float *values);
+
+/**
+ * gspl_eval_batch on floats.
+ */
+gspl_status gspl_eval_batch_f32(const gspl_spline *spline,
+                                const int32_t *orders,
+                                size_t npoints,
+                                const float *const *coords,
+                                const ptrdiff_t *coord_strides,
+                                float *out,
+                                const ptrdiff_t *out_strides);
+
+/**
+ * gspl_eval_grid on floats.
+ */
+gspl_status gspl_eval_grid_f32(const gspl_spline *spline,
+                               const int32_t *orders,
+                               const size_t *sizes,
+                               const float *const *coords,
+                               float *out,
+                               const ptrdiff_t *out_strides);
 
 #ifdef __cplusplus
 }  // extern "C"

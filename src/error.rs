@@ -13,7 +13,7 @@ pub enum Error {
     /// An argument makes no sense, whatever the table holds.
     #[error("{0}")]
     InvalidArgument(String),
-    /// The knots, the table's values or the end data cannot be interpolated.
+    /// The knots, the table's values or the end data cannot be interpolated, or saved data cannot be loaded.
     #[error("{0}")]
     InvalidData(String),
     /// A coordinate lies outside the table, and the axis does not extrapolate to it.
@@ -50,6 +50,15 @@ pub enum Error {
     /// The conditions do not determine one interpolant.
     #[error("{0}")]
     Singular(String),
+    /// A file could not be read or written.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Io {
+        /// What the system reported.
+        kind: std::io::ErrorKind,
+        /// That, and the path.
+        message: String,
+    },
     /// Memory could not be had.
     #[error("out of memory: {}", shortage(*.bytes))]
     #[non_exhaustive]

@@ -21,6 +21,7 @@ mod fit;
 mod options;
 mod parallel;
 mod platform;
+mod saved;
 mod simd;
 mod spline;
 mod storage;
@@ -28,10 +29,10 @@ mod storage;
 pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};
 pub use error::{Error, Result};
 pub use ndarray;
-pub use options::{Boundary, End, Extrapolation, Method, Side};
+pub use options::{Boundary, End, Extrapolation, Method, Precision, Scale, Side};
 pub use parallel::{num_threads, set_num_threads};
 pub use simd::{SimdLevel, simd_level};
-pub use spline::{BSplineForm, Spline};
+pub use spline::{BSplineForm, Spline, SplineView};
 
 /// The most axes that a table may have.
 pub const MAX_AXES: usize = 16;

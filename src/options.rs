@@ -9,6 +9,36 @@ pub enum Method {
     Cubic,
     /// Straight lines between the nodes.
     Linear,
+    /// The value at the nearest knot. Half way between two, the lower one's.
+    Nearest,
+    /// The quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
+    Quintic,
+    /// The monotonic piecewise cubic, which never overshoots. It has one continuous derivative.
+    Pchip,
+    /// Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
+    Akima,
+}
+
+/// How a spline stores its table. Arithmetic is in double precision either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// As `f64`.
+    #[default]
+    Double,
+    /// As `f32`, in half the memory.
+    Single,
+}
+
+/// Whether an axis or the values are interpolated as they are, or as their logarithms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scale {
+    /// As they are.
+    #[default]
+    Plain,
+    /// As logarithms. The caller still passes and receives plain quantities.
+    Log,
 }
 
 /// One end of an axis, whichever way its knots were given.

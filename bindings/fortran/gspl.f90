@@ -52,6 +52,9 @@ module gspl
     procedure, private :: create_d, create_s
     generic :: create => create_d, create_s
     procedure :: set_method, set_boundary, set_boundary_linear, set_period, set_extrapolation
+    procedure :: set_axis_scale, set_value_scale, set_precision, precision => spline_precision
+    procedure :: save => save_spline, load => load_spline, saved_size => spline_saved_size
+    procedure :: save_buffer => save_spline_buffer, load_buffer => load_spline_buffer, view_buffer => view_spline_buffer
     procedure :: integrate_axis, fix_axis, degrees => spline_degrees, bspline_sizes, bspline_knots
     procedure, private :: eval_fields_d, eval_fields_s, eval_point_d, eval_point_s
     generic :: eval_fields => eval_fields_d, eval_fields_s
@@ -81,6 +84,8 @@ module gspl
         numerator => curve_numerator
     procedure :: denominator => curve_denominator, basis => curve_basis, lebesgue_constant => curve_lebesgue_constant
     procedure :: error_bound => curve_error_bound, poles => curve_poles, handle => curve_handle
+    procedure :: save => save_curve, load => load_curve, saved_size => curve_saved_size
+    procedure :: save_buffer => save_curve_buffer, load_buffer => load_curve_buffer
     procedure, private :: curve_eval_d, curve_eval_s, curve_batch_d, curve_batch_s, assign_curve
     generic :: eval => curve_eval_d, curve_eval_s
     generic :: eval_batch => curve_batch_d, curve_batch_s
@@ -107,6 +112,7 @@ contains
   include 'gspl/calculus.inc'
   include 'gspl/curve.inc'
   include 'gspl/curve_use.inc'
+  include 'gspl/saving.inc'
   include 'gspl/generated_procedures.inc'
 
 end module

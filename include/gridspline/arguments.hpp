@@ -26,6 +26,7 @@ enum class Status : std::int32_t {
     Singular = GSPL_SINGULAR,
     OutOfMemory = GSPL_OUT_OF_MEMORY,
     Internal = GSPL_INTERNAL,
+    Io = GSPL_IO,
 };
 
 /// What every failure throws. The object that it concerns is unchanged.
@@ -61,36 +62,40 @@ private:
 };
 
 using Doubles = Span<const double>;
+using Floats = Span<const float>;
 /// The order of a derivative along each axis. None means values.
 using Orders = Span<const std::int32_t>;
 /// Steps between elements, one for each dimension. None means C order with the fields last.
 using Strides = Span<const std::ptrdiff_t>;
 
 /// An array of knots or coordinates for each axis: `{x, y}`, a container of containers, or one axis's alone.
-class Axes {
+template <class Real> class BasicAxes {
 public:
-    Axes(std::initializer_list<Doubles> axes) { add_all(axes); }
-    Axes(std::initializer_list<double> axis) { add(axis); }
+    BasicAxes(std::initializer_list<Span<const Real>> axes) { add_all(axes); }
+    BasicAxes(std::initializer_list<Real> axis) { add(axis); }
 
     template <class Container, class = decltype(std::data(std::declval<const Container &>()))>
-    Axes(const Container &container) {
-        if constexpr (std::is_convertible_v<const Container &, Doubles>) add(container);
+    BasicAxes(const Container &container) {
+        if constexpr (std::is_convertible_v<const Container &, Span<const Real>>) add(container);
         else add_all(container);
     }
 
     std::size_t ndim() const noexcept { return sizes_.size(); }
     const std::vector<std::size_t> &sizes() const noexcept { return sizes_; }
-    const double *const *data() const noexcept { return starts_.data(); }
+    const Real *const *data() const noexcept { return starts_.data(); }
 
 private:
-    void add(Doubles axis) { starts_.push_back(axis.data()), sizes_.push_back(axis.size()); }
+    void add(Span<const Real> axis) { starts_.push_back(axis.data()), sizes_.push_back(axis.size()); }
     template <class Container> void add_all(const Container &axes) {
         for (const auto &axis : axes) add(axis);
     }
 
-    std::vector<const double *> starts_;
+    std::vector<const Real *> starts_;
     std::vector<std::size_t> sizes_;
 };
+
+using Axes = BasicAxes<double>;
+using FloatAxes = BasicAxes<float>;
 
 namespace detail {
 

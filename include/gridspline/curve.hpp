@@ -4,6 +4,7 @@
 #define GRIDSPLINE_CURVE_HPP
 
 #include "arguments.hpp"
+#include "saved.hpp"
 
 namespace gridspline {
 
@@ -52,6 +53,26 @@ public:
         detail::check(gspl_curve_pade(taylor.data(), numerator_degree, denominator_degree, curve.handle_.out()));
         return curve;
     }
+
+    static Curve load(const std::string &path) {
+        Curve curve;
+        detail::check(gspl_curve_load(detail::c_path(path), curve.handle_.out()));
+        return curve;
+    }
+
+    static Curve from_bytes(Bytes bytes) {
+        Curve curve;
+        detail::check(gspl_curve_load_buffer(bytes.size(), bytes.data(), curve.handle_.out()));
+        return curve;
+    }
+
+    /// Replaces the file atomically.
+    void save(const std::string &path) const { detail::check(gspl_curve_save(handle_, detail::c_path(path))); }
+    void save_into(Span<unsigned char> out) const {
+        detail::check(gspl_curve_save_buffer(handle_, out.size(), out.data()));
+    }
+    std::vector<unsigned char> to_bytes() const { return detail::to_bytes(*this); }
+    std::size_t saved_size() const { return answer<std::size_t>(gspl_curve_get_saved_size); }
 
     /// For a curve from `newton`.
     Curve &add_node(double x, double y) { return detail::check(gspl_curve_add_node(handle_, x, y)), *this; }

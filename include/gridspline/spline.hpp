@@ -4,12 +4,24 @@
 #define GRIDSPLINE_SPLINE_HPP
 
 #include "arguments.hpp"
+#include "saved.hpp"
 
 namespace gridspline {
 
 enum class Side : std::int32_t { Along = GSPL_ALONG, Low = GSPL_LOW, High = GSPL_HIGH, Both = GSPL_BOTH };
 
-enum class Method : std::int32_t { Cubic = GSPL_CUBIC, Linear = GSPL_LINEAR };
+enum class Method : std::int32_t {
+    Cubic = GSPL_CUBIC,
+    Linear = GSPL_LINEAR,
+    Nearest = GSPL_NEAREST,
+    Quintic = GSPL_QUINTIC,
+    Pchip = GSPL_PCHIP,
+    Akima = GSPL_AKIMA,
+};
+
+enum class Scale : std::int32_t { Plain = GSPL_SCALE_PLAIN, Log = GSPL_SCALE_LOG };
+
+enum class Precision : std::int32_t { Double = GSPL_DOUBLE, Single = GSPL_SINGLE };
 
 enum class Boundary : std::int32_t {
     NotAKnot = GSPL_NOT_A_KNOT,
@@ -74,6 +86,26 @@ public:
         });
     }
 
+    static Spline load(const std::string &path) {
+        return make([&](auto out) { return gspl_load(detail::c_path(path), out); });
+    }
+
+    static Spline from_bytes(Bytes bytes) {
+        return make([&](auto out) { return gspl_load_buffer(bytes.size(), bytes.data(), out); });
+    }
+
+    /// Read-only, with its coefficients in the bytes, which must outlast it unchanged. A copy is an ordinary spline.
+    static Spline view(Bytes bytes) {
+        return make([&](auto out) { return gspl_view_buffer(bytes.size(), bytes.data(), out); });
+    }
+    static Spline view(std::vector<unsigned char> &&) = delete;
+
+    /// Replaces the file atomically.
+    void save(const std::string &path) const { detail::check(gspl_save(handle_, detail::c_path(path))); }
+    void save_into(Span<unsigned char> out) const { detail::check(gspl_save_buffer(handle_, out.size(), out.data())); }
+    std::vector<unsigned char> to_bytes() const { return detail::to_bytes(*this); }
+    std::size_t saved_size() const { return ask(gspl_get_saved_size); }
+
     /// From `2^ndim` tables: in two dimensions `{f, fx, fy, fxy}`. A cross derivative may be empty, for zero.
     Spline &fit_hermite(Span<const Doubles> tables, Strides strides = {}) {
         std::vector<const double *> starts(std::size_t{1} << ndim());
@@ -87,6 +119,18 @@ public:
     /// With negative strides, `values` still starts at the lowest address.
     Spline &fit(Doubles values, Strides strides = {}) {
         return done(gspl_fit(handle_, detail::origin("values", values, with_fields(sizes()), strides), data(strides)));
+    }
+
+    Spline &fit_f32(Floats values, Strides strides = {}) {
+        return done(
+            gspl_fit_f32(handle_, detail::origin("values", values, with_fields(sizes()), strides), data(strides)));
+    }
+
+    Spline &set_precision(Precision precision) { return done(gspl_set_precision(handle_, detail::code(precision))); }
+    Spline &set_value_scale(Scale scale) { return done(gspl_set_value_scale(handle_, detail::code(scale))); }
+
+    Spline &set_axis_scale(std::size_t axis, Scale scale) {
+        return done(gspl_set_axis_scale(handle_, axis, detail::code(scale)));
     }
 
     Spline &set_method(std::size_t axis, Method method) {
@@ -154,6 +198,11 @@ public:
                                      : gspl_eval_derivative(handle_, checked(orders), x, out));
     }
 
+    void eval_f32(Floats point, Span<float> values, Orders orders = {}) const {
+        detail::check(gspl_eval_f32(handle_, checked(orders), detail::exactly("coordinates", point, ndim_),
+                                    detail::exactly("results", values, nfields_)));
+    }
+
     Derivatives eval_vgh(Doubles point) const {
         Derivatives result = room_for(1);
         eval_vgh(point, result.values, result.gradients, result.hessians);
@@ -176,6 +225,14 @@ public:
     /// If this throws for points outside, they hold NaN and the others their results.
     void eval_batch_into(const Axes &coordinates, Span<double> out, Orders orders = {}, Strides strides = {}) const {
         batch(count_points(coordinates), coordinates.data(), nullptr, out, orders, strides);
+    }
+
+    void eval_batch_into_f32(const FloatAxes &coordinates, Span<float> out, Orders orders = {},
+                             Strides strides = {}) const {
+        const std::size_t count = count_points(coordinates);
+        float *first = detail::origin("results", out, {count, nfields_}, strides);
+        detail::check(
+            gspl_eval_batch_f32(handle_, checked(orders), count, coordinates.data(), nullptr, first, data(strides)));
     }
 
     /// `result[point][field]`, from interleaved `points[point][axis]`.
@@ -214,10 +271,12 @@ public:
     }
 
     void eval_grid_into(const Axes &coordinates, Span<double> out, Orders orders = {}, Strides strides = {}) const {
-        if (coordinates.ndim() != ndim()) detail::wrong_size("coordinate arrays", coordinates.ndim(), ndim_);
-        double *first = detail::origin("results", out, with_fields(coordinates.sizes()), strides);
-        detail::check(gspl_eval_grid(handle_, checked(orders), coordinates.sizes().data(), coordinates.data(), first,
-                                     data(strides)));
+        grid(gspl_eval_grid, coordinates, out, orders, strides);
+    }
+
+    void eval_grid_into_f32(const FloatAxes &coordinates, Span<float> out, Orders orders = {},
+                            Strides strides = {}) const {
+        grid(gspl_eval_grid_f32, coordinates, out, orders, strides);
     }
 
     /// A table in the order of the knots as given.
@@ -279,6 +338,12 @@ public:
     std::size_t nfields() const { return ask(gspl_get_nfields); }
     std::size_t memory_size() const { return ask(gspl_get_memory_size); }
 
+    Precision precision() const {
+        std::int32_t code;
+        detail::check(gspl_get_precision(handle_, &code));
+        return static_cast<Precision>(code);
+    }
+
     std::vector<std::size_t> sizes() const { return ask_each(gspl_get_sizes); }
     std::vector<std::size_t> degrees() const { return ask_each(gspl_get_degrees); }
 
@@ -330,7 +395,14 @@ private:
         return shape.push_back(nfields_), shape;
     }
 
-    std::size_t count_points(const Axes &coordinates) const {
+    template <class Evaluate, class Real>
+    void grid(Evaluate evaluate, const BasicAxes<Real> &axes, Span<Real> out, Orders orders, Strides strides) const {
+        if (axes.ndim() != ndim()) detail::wrong_size("coordinate arrays", axes.ndim(), ndim_);
+        Real *first = detail::origin("results", out, with_fields(axes.sizes()), strides);
+        detail::check(evaluate(handle_, checked(orders), axes.sizes().data(), axes.data(), first, data(strides)));
+    }
+
+    template <class Real> std::size_t count_points(const BasicAxes<Real> &coordinates) const {
         if (coordinates.ndim() != ndim()) detail::wrong_size("coordinate arrays", coordinates.ndim(), ndim_);
         for (std::size_t size : coordinates.sizes())
             if (size != coordinates.sizes()[0])

@@ -11,14 +11,14 @@
 //!
 //! A Hermite axis is the same with every knot doubled, which leaves one continuous derivative and takes `2n` B-splines.
 
-use super::guarded;
 use super::knots::Knots;
+use super::{blossom, guarded};
 use crate::simd::{Lanes, Points, Vector, prefetch_far};
 use crate::storage::{Buffer, Shared};
 use crate::{Method, Result};
 
 /// The most coefficients of one axis that a point depends on.
-pub const MAX_WIDTH: usize = 4;
+pub const MAX_WIDTH: usize = 6;
 
 /// `[low knot, 1 / width, a, d, g0, g1, g2, g3]`
 type CubicCell = [f64; 8];
@@ -26,11 +26,17 @@ type CubicCell = [f64; 8];
 /// `[a, d, g0, g1, g2, g3]` on even knots.
 const EVEN_SHAPE: [f64; 6] = [1.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0, 0.5, 0.5, -1.0 / 3.0];
 
+/// `[low knot, 1 / width, 0, 0]`, then the six B-splines' coefficients for each power of `t` in turn.
+type QuinticCell = [f64; 40];
+
 #[derive(Clone)]
 pub enum Basis {
     /// An axis of one knot.
     Constant,
     Linear,
+    /// As `Linear`, with all the weight on one knot.
+    Nearest,
+    Quintic(Shared<QuinticCell>),
     EvenCubic {
         inverse_step: f64,
         last_cell: f64,
@@ -50,7 +56,12 @@ impl Basis {
         match (method, knots.even_step()) {
             _ if knots.len() == 1 => Ok(Self::Constant),
             _ if is_hermite => cubic(2),
-            (Method::Linear, _) => Ok(Self::Linear),
+            // The nonlinear methods keep the values as they are, and find their cells in the same way.
+            (Method::Linear | Method::Pchip | Method::Akima, _) => Ok(Self::Linear),
+            (Method::Nearest, _) => Ok(Self::Nearest),
+            (Method::Quintic, _) => {
+                Ok(Self::Quintic(Buffer::from_fn(knots.len() - 1, |cell| quintic_cell(knots, cell))?.into()))
+            }
             (Method::Cubic, Some(step)) => {
                 Ok(Self::EvenCubic { inverse_step: 1.0 / guarded(step), last_cell: (knots.len() - 2) as f64 })
             }
@@ -69,7 +80,8 @@ impl Basis {
     pub fn width(&self) -> usize {
         match self {
             Self::Constant => 1,
-            Self::Linear => 2,
+            Self::Linear | Self::Nearest => 2,
+            Self::Quintic(_) => 6,
             Self::EvenCubic { .. } | Self::Cubic { .. } => 4,
         }
     }
@@ -89,7 +101,11 @@ impl Basis {
     }
 
     pub fn bytes(&self) -> usize {
-        if let Self::Cubic { cells, .. } = self { size_of_val(&**cells) } else { 0 }
+        match self {
+            Self::Cubic { cells, .. } => size_of_val(&**cells),
+            Self::Quintic(cells) => size_of_val(&**cells),
+            _ => 0,
+        }
     }
 
     /// The `order`th derivatives at `x` of the polynomials of the cell `cells[lane]`.
@@ -131,6 +147,15 @@ impl Basis {
             Self::Linear => {
                 let [low, high] = unsafe { V::columns(knot) };
                 for_each_order!(order => linear(x - low, high - low, order));
+            }
+            Self::Nearest => {
+                let ([low, high], zero, one) = (unsafe { V::columns(knot) }, V::splat(0.0), V::splat(1.0));
+                let is_lower = (high - x).is_at_least(x - low);
+                for_each_order!(order => if order == 0 { [is_lower, one - is_lower] } else { [zero; 2] });
+            }
+            Self::Quintic(table) => {
+                let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
+                for_each_order!(order => unsafe { quintic(x, record, order) });
             }
             Self::EvenCubic { inverse_step, .. } => {
                 let [low] = unsafe { V::columns(knot) };
@@ -203,4 +228,38 @@ fn cubic_cell(knots: &Knots, cell: usize, multiplicity: usize) -> CubicCell {
         3.0 * share * p,
         -share * (p + q),
     ]
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+unsafe fn quintic<V: Points>(x: V, record: impl Fn(usize) -> *const f64, order: usize) -> [V; 6] {
+    let [low, inverse_step] = unsafe { V::columns(&record) };
+    let (t, mut weights, mut scale) = ((x - low) * inverse_step, [V::splat(0.0); 6], V::splat(1.0));
+    for _ in 0..if order < 6 { order } else { 0 } {
+        scale = scale * inverse_step;
+    }
+    for power in (order..6).rev() {
+        let factor = scale * V::splat((power + 1 - order..power + 1).product::<usize>() as f64);
+        let terms = unsafe { V::columns::<6>(|lane| record(lane).add(4 + 6 * power)) };
+        for j in 0..6 {
+            weights[j] = weights[j].mul_add(t, terms[j] * factor);
+        }
+    }
+    weights
+}
+
+/// A polynomial's coefficient for `t^k` is `C(5, k)` times the `k`th difference of its blossoms at zeros and ones.
+fn quintic_cell(knots: &Knots, cell: usize) -> QuinticCell {
+    let (step, mut t) = (|i: usize| knots.step((cell + i) as isize - 5), [0.0; 12]);
+    (5..11).for_each(|i| t[i + 1] = t[i] + step(i) / step(5));
+    (0..5).rev().for_each(|i| t[i] = t[i + 1] - step(i) / step(5));
+    let mut differences: [_; 6] =
+        std::array::from_fn(|ones| blossom(&t, 5, 0, |level| f64::from(level <= ones)).weights);
+    let mut record = [0.0; 40];
+    (record[0], record[1]) = (knots.ascending()[cell], 1.0 / step(5));
+    for (terms, binomial) in record[4..].chunks_exact_mut(6).zip([1.0, 5.0, 10.0, 10.0, 5.0, 1.0]) {
+        terms.copy_from_slice(&differences[0].map(|difference| binomial * difference));
+        (0..5).for_each(|i| differences[i] = std::array::from_fn(|j| differences[i + 1][j] - differences[i][j]));
+    }
+    record
 }

@@ -1,17 +1,19 @@
 //! One axis of a table: from a coordinate to a first coefficient and a few weights, for any derivative.
 
 mod basis;
+mod blossom;
 mod knots;
 mod range;
 mod search;
 
 pub use basis::{Basis, MAX_WIDTH};
+pub use blossom::{blossom, first_at};
 pub use knots::Knots;
 pub use range::{Miss, Place, Range, is_finite};
 
 use crate::options::Equation;
 use crate::simd::{Isa, Lanes, Points, Portable, Vector};
-use crate::{End, Error};
+use crate::{End, Error, Method};
 use knots::LATTICE_TOLERANCE;
 
 /// Keeps arithmetic on a value behind the test that makes it valid. The compiler takes floating-point operations to
@@ -23,6 +25,7 @@ pub struct Axis {
     pub range: Range,
     pub basis: Basis,
     pub knots: Knots,
+    pub method: Method,
 }
 
 /// A linear functional on an axis's coefficients: weights for those from `first` on.
@@ -38,6 +41,12 @@ impl Axis {
         self.knots.len() * self.basis.multiplicity() + 2 * self.basis.margin()
     }
 
+    /// Whether its results are not a weighted sum of the coefficients.
+    pub fn is_nonlinear(&self) -> bool {
+        matches!((self.method, &self.basis), (Method::Pchip | Method::Akima, Basis::Linear))
+    }
+
+    /// Of the basis.
     pub fn degree(&self) -> usize {
         self.basis.width() - 1
     }

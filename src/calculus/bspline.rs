@@ -1,24 +1,11 @@
 //! B-splines on an explicit sequence of knots, as other libraries hold them.
-//!
-//! A spline's coefficient for the B-spline on `t[j], …, t[j + k + 1]` is the blossom at `t[j + 1], …, t[j + k]` of any
-//! polynomial piece under it. So converting to an axis's basis takes one blossom per coefficient.
 
 use super::separable::Rows;
-use crate::axis::{Axis, Knots, MAX_WIDTH, is_finite};
+use crate::axis::{Axis, Knots, is_finite};
 use crate::error::{ensure, number};
 use crate::fit::AxisSettings;
 use crate::storage::reserve;
 use crate::{Boundary, Method, Result};
-
-/// The `index`th of an axis's `len + degree + 1` knots.
-pub fn knot(axis: &Axis, index: usize) -> f64 {
-    if axis.degree() == 0 {
-        // The interval may not be empty.
-        return axis.range.low + index as f64 * axis.range.low.abs().max(1.0);
-    }
-    let multiplicity = axis.basis.multiplicity() as isize;
-    axis.knots.continued((index as isize - axis.degree() as isize + multiplicity - 1).div_euclid(multiplicity))
-}
 
 /// An axis of someone else's B-spline.
 pub struct Foreign<'a> {
@@ -30,12 +17,13 @@ impl Foreign<'_> {
     /// The axis that can hold it. `k` is its index, for messages.
     pub fn settings(&self, k: usize, len: usize) -> Result<AxisSettings> {
         let (knots, degree) = (self.knots, self.degree);
-        let method =
-            [(0, Method::Cubic), (1, Method::Linear), (3, Method::Cubic)].iter().find(|method| method.0 == degree);
+        let method = [(0, Method::Cubic), (1, Method::Linear), (3, Method::Cubic), (5, Method::Quintic)]
+            .iter()
+            .find(|method| method.0 == degree);
         ensure!(
             method.is_some() && (degree > 0 || len == 1),
             InvalidArgument,
-            "axis {k}: the degree is {degree}, and must be 1 or 3, or 0 with one coefficient"
+            "axis {k}: the degree is {degree}, and must be 1, 3 or 5, or 0 with one coefficient"
         );
         ensure!(len > degree, InvalidArgument, "axis {k}: {len} coefficients are too few for the degree {degree}");
         let (given, wanted) = (knots.len(), len + degree + 1);
@@ -84,21 +72,7 @@ impl Rows for Conversion<'_> {
     }
 
     fn with_row(&self, row: usize, use_row: &mut dyn FnMut(usize, &[f64])) {
-        let (t, degree, own) = (self.from.knots, self.from.degree, |index| knot(self.to, index));
-        // The widest piece keeps the blossom's arguments nearest, in its own terms.
-        let spans = row.max(degree)..=(row + degree).min(self.to.len() - 1);
-        let widest = spans.max_by(|&a, &b| (own(a + 1) - own(a)).total_cmp(&(own(b + 1) - own(b)))).unwrap_or(degree);
-        let first = t.partition_point(|&knot| knot <= own(widest)) - 1 - degree;
-        // De Boor's algorithm, transposed to give each coefficient's weight.
-        let mut weights = [0.0; MAX_WIDTH];
-        weights[degree] = 1.0;
-        for level in (1..=degree).rev() {
-            for j in level..=degree {
-                let (left, right, x) = (t[first + j], t[first + j + degree + 1 - level], own(row + level));
-                weights[j - 1] += weights[j] * ((right - x) / (right - left));
-                weights[j] *= (x - left) / (right - left);
-            }
-        }
-        use_row(first, &weights[..=degree]);
+        let stencil = self.to.conversion(self.from.knots, row);
+        use_row(stencil.first, &stencil.weights[..=self.from.degree]);
     }
 }

@@ -3,7 +3,7 @@
 use super::{FACTORIALS, Functional};
 use crate::axis::{Axis, Miss, Place, is_finite};
 use crate::storage::filled;
-use crate::{End, Extrapolation, Result};
+use crate::{End, Extrapolation, Method, Result};
 
 pub struct Integral {
     pub functional: Functional,
@@ -91,7 +91,13 @@ impl Sum<'_> {
         if from < to && factor != 0.0 {
             for cell in cell_of(self.axis, from)..=cell_of(self.axis, to) {
                 let (start, end) = (from.max(knots[cell]), to.min(knots[cell + 1]));
-                self.add_series(cell, start, self.axis.degree(), [0.0, end - start], factor);
+                if self.axis.method == Method::Nearest {
+                    let middle = (knots[cell] + 0.5 * (knots[cell + 1] - knots[cell])).clamp(start, end);
+                    self.add_series(cell, knots[cell], 0, [0.0, middle - start], factor);
+                    self.add_series(cell, knots[cell + 1], 0, [0.0, end - middle], factor);
+                } else {
+                    self.add_series(cell, start, self.axis.degree(), [0.0, end - start], factor);
+                }
             }
         }
     }

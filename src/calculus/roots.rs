@@ -9,7 +9,7 @@ use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil, is_finite};
 use crate::eval::{Tensor, Verdict};
 use crate::simd::Portable;
 use crate::storage::push;
-use crate::{MAX_AXES, Result};
+use crate::{MAX_AXES, Precision, Result};
 
 /// How near the target counts as on it, in epsilons of the terms that the value is summed from.
 const TOLERANCE: f64 = 32.0 * f64::EPSILON;
@@ -76,8 +76,13 @@ impl<'a> Line<'a> {
     fn sum(&self, k: usize, offset: usize) -> Sum {
         let k = k + usize::from(k == self.along);
         let Some(axis) = self.tensor.axes().get(k) else {
-            let value = self.constant.unwrap_or(self.tensor.coefficients()[offset]);
-            return Sum { value, size: value.abs() };
+            let value = self.constant.unwrap_or(self.tensor.coefficients().get(offset));
+            let is_single = self.tensor.coefficients().precision() == Precision::Single;
+            // The coefficients' own rounding is two epsilons of single precision, at most.
+            return Sum {
+                value,
+                size: value.abs() * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 },
+            };
         };
         let Stencil { first, weights } = &self.stencils[k];
         Sum::of(&weights[..axis.basis.width()], |j| self.sum(k + 1, offset + (first + j) * self.tensor.stride(k)))

@@ -3,7 +3,7 @@
 use super::Functional;
 use crate::Result;
 use crate::fit::{table, view, view_mut};
-use crate::storage::{Buffer, element_count, filled};
+use crate::storage::{Buffer, Real, element_count, filled};
 use ndarray::{Axis, Slice};
 
 /// Long sums go by blocks of this many terms, which keeps their rounding error small.
@@ -27,7 +27,7 @@ impl Rows for Vec<Functional> {
 }
 
 /// `tensor` has this shape in C order. In the result, an axis that has a map has one element for each of its rows.
-pub fn apply(tensor: &[f64], shape: &[usize], maps: &[Option<&dyn Rows>]) -> Result<Buffer<f64>> {
+pub fn apply<T: Real>(tensor: &[T], shape: &[usize], maps: &[Option<&dyn Rows>]) -> Result<Buffer<f64>> {
     let mut part = view(shape, tensor);
     let mut skipped = vec![0; maps.len()];
     for (k, map) in maps.iter().enumerate().filter_map(|(k, map)| Some((k, (*map)?))) {
@@ -40,7 +40,7 @@ pub fn apply(tensor: &[f64], shape: &[usize], maps: &[Option<&dyn Rows>]) -> Res
     }
     // A small part is first copied out, so that the work does not grow with the rest.
     let (mut shape, mut current) = (shape.to_vec(), None);
-    if part.len() <= tensor.len() / 4 || maps.iter().all(Option::is_none) {
+    if !T::IS_DOUBLE || part.len() <= tensor.len() / 4 || maps.iter().all(Option::is_none) {
         shape = part.shape().to_vec();
         table::copy(&part, &mut view_mut(&shape, current.insert(Buffer::zeroed(part.len())?)));
     } else {
@@ -51,7 +51,7 @@ pub fn apply(tensor: &[f64], shape: &[usize], maps: &[Option<&dyn Rows>]) -> Res
         let (mut next, mut partial) = (Buffer::zeroed(element_count(shape.iter().copied())?)?, filled(inner, 0.0)?);
         for row in 0..map.count() {
             map.with_row(row, &mut |first, weights| {
-                let blocks = current.as_deref().unwrap_or(tensor).chunks_exact(len * inner);
+                let blocks = current.as_deref().or(T::as_doubles(tensor)).unwrap_or_default().chunks_exact(len * inner);
                 for (from, to) in blocks.zip(next.chunks_exact_mut(map.count() * inner)) {
                     add_rows(
                         &from[(first - skipped[k]) * inner..],

@@ -22,7 +22,9 @@ pub unsafe fn spline<'a>(handle: *const gspl_spline) -> Result<&'a Spline> {
 }
 
 pub unsafe fn spline_mut<'a>(handle: *mut gspl_spline) -> Result<&'a mut Spline> {
-    unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))
+    let spline = unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))?;
+    ensure!(!spline.is_view(), InvalidArgument, "a view is read-only: clone it to change it");
+    Ok(spline)
 }
 
 pub unsafe fn curve<'a>(handle: *const gspl_curve) -> Result<&'a Curve> {
@@ -31,6 +33,17 @@ pub unsafe fn curve<'a>(handle: *const gspl_curve) -> Result<&'a Curve> {
 
 pub unsafe fn curve_mut<'a>(handle: *mut gspl_curve) -> Result<&'a mut Curve> {
     unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("curve", true))
+}
+
+/// A path's bytes on Unix, and UTF-8 elsewhere.
+pub unsafe fn path<'a>(text: *const std::ffi::c_char) -> Result<&'a std::path::Path> {
+    check("path", text)?;
+    let text = unsafe { std::ffi::CStr::from_ptr(text) };
+    #[cfg(unix)]
+    let text = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(text.to_bytes());
+    #[cfg(not(unix))]
+    let text = text.to_str().map_err(|_| Error::InvalidArgument("`path` is not UTF-8".into()))?;
+    Ok(text.as_ref())
 }
 
 /// Stores as many of some results as fit, and how many there are: 0 if finding them fails.
@@ -108,12 +121,12 @@ pub unsafe fn orders(given: *const i32, ndim: usize) -> Result<[usize; MAX_AXES]
 }
 
 /// One array of coordinates for each axis, in the first `ndim` places. NULL strides mean all 1.
-pub unsafe fn coordinates<'a>(
+pub unsafe fn coordinates<'a, T: Copy>(
     ndim: usize,
     len: impl Fn(usize) -> usize,
-    starts: *const *const f64,
+    starts: *const *const T,
     strides: *const isize,
-) -> Result<[ArrayView1<'a, f64>; MAX_AXES]> {
+) -> Result<[ArrayView1<'a, T>; MAX_AXES]> {
     let mut columns = [ArrayView1::from(&[]); MAX_AXES];
     for axis in (0..ndim).filter(|&axis| len(axis) > 0) {
         let start = unsafe { slice("coords", starts, ndim) }?[axis];
@@ -125,22 +138,22 @@ pub unsafe fn coordinates<'a>(
 }
 
 /// An input array. NULL strides mean C order.
-pub unsafe fn view<'a, D: Dimension>(
+pub unsafe fn view<'a, T, D: Dimension>(
     name: &str,
-    start: *const f64,
+    start: *const T,
     shape: D,
     strides: *const isize,
-) -> Result<ArrayView<'a, f64, D>> {
+) -> Result<ArrayView<'a, T, D>> {
     unsafe { raw_view(name, start, shape, strides).map(|raw| raw.deref_into_view()) }
 }
 
 /// An output array, whose elements must be distinct. NULL strides mean C order.
-pub unsafe fn view_mut<'a, D: Dimension>(
+pub unsafe fn view_mut<'a, T, D: Dimension>(
     name: &str,
-    start: *mut f64,
+    start: *mut T,
     shape: D,
     strides: *const isize,
-) -> Result<ArrayViewMut<'a, f64, D>> {
+) -> Result<ArrayViewMut<'a, T, D>> {
     let raw = unsafe { raw_view(name, start, shape, strides) }?;
     if strides.is_null() || raw.is_empty() {
         return Ok(unsafe { ArrayViewMut::from_shape_ptr(raw.raw_dim(), raw.as_ptr().cast_mut()) });
@@ -173,12 +186,12 @@ pub unsafe fn view_mut<'a, D: Dimension>(
     Ok(view)
 }
 
-unsafe fn raw_view<D: Dimension>(
+unsafe fn raw_view<T, D: Dimension>(
     name: &str,
-    mut start: *const f64,
+    mut start: *const T,
     shape: D,
     strides: *const isize,
-) -> Result<RawArrayView<f64, D>> {
+) -> Result<RawArrayView<T, D>> {
     element_count(shape.slice().iter().map(|&len| len.max(1)))?;
     if shape.size() == 0 {
         return Ok(unsafe { RawArrayView::from_shape_ptr(shape, std::ptr::dangling()) });

@@ -6,7 +6,7 @@ use super::{constants, gspl_spline};
 use crate::{Boundary, Result};
 use ndarray::IxDyn;
 
-/// Chooses how to interpolate along an axis: GSPL_CUBIC or GSPL_LINEAR.
+/// Chooses how to interpolate along an axis: one of the Method constants.
 ///
 /// Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above
 /// 8192 values those carry rounding errors, which very uneven knots magnify. To avoid that, call the setters first.
@@ -15,11 +15,32 @@ pub unsafe extern "C" fn gspl_set_method(spline: *mut gspl_spline, axis: usize, 
     guard(|| unsafe { spline_mut(spline) }?.set_method(axis, constants::method(method)?))
 }
 
+/// Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for an axis's coordinate. A logarithmic axis needs positive knots, is not
+/// periodic, and takes no end data. Its ends and extrapolation act on the logarithm.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_axis_scale(spline: *mut gspl_spline, axis: usize, scale: i32) -> gspl_status {
+    guard(|| unsafe { spline_mut(spline) }?.set_axis_scale(axis, constants::scale(scale)?))
+}
+
+/// Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, and take no end
+/// data. Ends and extrapolation act on their logarithms, but a fill is a plain value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i32) -> gspl_status {
+    guard(|| unsafe { spline_mut(spline) }?.set_value_scale(constants::scale(scale)?))
+}
+
+/// Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. Arithmetic is in double precision either way, and the
+/// functions for double and for float arguments work with both.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_precision(spline: *mut gspl_spline, precision: i32) -> gspl_status {
+    guard(|| unsafe { spline_mut(spline) }?.set_precision(constants::precision(precision)?))
+}
+
 /// Sets the condition at the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH.
 ///
 /// `kind` is one of the Boundary constants. If it gives a derivative, `value` holds over the whole face and for all
 /// fields; otherwise `value` is ignored. Data from gspl_set_boundary_values that touch that end are dropped. Setting
-/// one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions other than
+/// one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions other than
 /// GSPL_PERIODIC; it keeps them for when it becomes cubic.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_boundary(

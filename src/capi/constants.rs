@@ -1,7 +1,7 @@
 //! The integers that stand for choices, and their meanings.
 
 use crate::error::ensure;
-use crate::{Boundary, End, Error, Extrapolation, Method, Result, Side};
+use crate::{Boundary, End, Error, Extrapolation, Method, Precision, Result, Scale, Side};
 
 /// The most axes that a table may have.
 pub const GSPL_MAX_AXES: usize = 16;
@@ -20,6 +20,24 @@ pub const GSPL_BOTH: i32 = 3;
 pub const GSPL_CUBIC: i32 = 0;
 /// Method: straight lines between the nodes.
 pub const GSPL_LINEAR: i32 = 1;
+/// Method: the value at the nearest knot. Half way between two, the lower one's.
+pub const GSPL_NEAREST: i32 = 2;
+/// Method: the quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
+pub const GSPL_QUINTIC: i32 = 3;
+/// Method: the monotonic piecewise cubic, which never overshoots. It has one continuous derivative.
+pub const GSPL_PCHIP: i32 = 4;
+/// Method: Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
+pub const GSPL_AKIMA: i32 = 5;
+
+/// Scale, the default: interpolate the quantity itself.
+pub const GSPL_SCALE_PLAIN: i32 = 0;
+/// Scale: interpolate its logarithm. The caller still passes and receives plain quantities.
+pub const GSPL_SCALE_LOG: i32 = 1;
+
+/// Precision, the default: the table is stored as double.
+pub const GSPL_DOUBLE: i32 = 0;
+/// Precision: the table is stored as float, in half the memory.
+pub const GSPL_SINGLE: i32 = 1;
 
 /// Boundary, the default: the two end cells share one cubic. Three knots give the parabola, two the line.
 pub const GSPL_NOT_A_KNOT: i32 = 0;
@@ -72,7 +90,27 @@ pub(super) fn method(code: i32) -> Result<Method> {
     match code {
         GSPL_CUBIC => Ok(Method::Cubic),
         GSPL_LINEAR => Ok(Method::Linear),
+        GSPL_NEAREST => Ok(Method::Nearest),
+        GSPL_QUINTIC => Ok(Method::Quintic),
+        GSPL_PCHIP => Ok(Method::Pchip),
+        GSPL_AKIMA => Ok(Method::Akima),
         _ => unknown("method", code),
+    }
+}
+
+pub(super) fn scale(code: i32) -> Result<Scale> {
+    match code {
+        GSPL_SCALE_PLAIN => Ok(Scale::Plain),
+        GSPL_SCALE_LOG => Ok(Scale::Log),
+        _ => unknown("scale", code),
+    }
+}
+
+pub(super) fn precision(code: i32) -> Result<Precision> {
+    match code {
+        GSPL_DOUBLE => Ok(Precision::Double),
+        GSPL_SINGLE => Ok(Precision::Single),
+        _ => unknown("precision", code),
     }
 }
 

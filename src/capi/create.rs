@@ -98,10 +98,10 @@ pub unsafe extern "C" fn gspl_create_3d(
     unsafe { create_fitted(&[nx, ny, nz], &[x, y, z], values, out) }
 }
 
-/// Fits the spline to a table of finite values, with one for each node and field, in the order of the knots as given.
+/// Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
 ///
 /// `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
-/// the factorisations and the storage.
+/// the factorisations and the storage. Values are finite, but NaN marks a hole if no axis is cubic or quintic.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fit(spline: *mut gspl_spline, values: *const f64, strides: *const isize) -> gspl_status {
     guard(|| unsafe { fit(arguments::spline_mut(spline)?, values, strides) })

@@ -49,7 +49,7 @@ pub unsafe extern "C" fn gspl_node_derivatives(
     })
 }
 
-/// Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 where there is one knot.
+/// Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for nearest, and where there is one knot.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_degrees(spline: *const gspl_spline, degrees: *mut usize) -> gspl_status {
     guard(|| unsafe { arguments::write_all("degrees", degrees, &arguments::spline(spline)?.degrees()?) })
@@ -80,7 +80,7 @@ pub unsafe extern "C" fn gspl_cell_polynomial(
 pub unsafe extern "C" fn gspl_get_bspline_sizes(spline: *const gspl_spline, sizes: *mut usize) -> gspl_status {
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
-        arguments::write_all("sizes", sizes, &spline.bspline_coefficients()?.shape()[..spline.ndim()])
+        arguments::write_all("sizes", sizes, &spline.bspline_shape()?[..spline.ndim()])
     })
 }
 
@@ -110,7 +110,7 @@ pub unsafe extern "C" fn gspl_get_bspline_coefficients(
 
 /// Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
 ///
-/// Axis k has the degree `degrees[k]`, 1 or 3, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
+/// Axis k has the degree `degrees[k]`, 1, 3 or 5, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
 /// `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis gets its own second
 /// derivatives as end conditions; if it has double inner knots, the spline is as from gspl_fit_hermite. `coefficients`
 /// is a table of those sizes. `*out` receives the handle, or NULL on failure.

@@ -1,8 +1,10 @@
 //! Questions about a spline.
 
 use super::arguments::{self, slice_mut, write};
+use super::constants::{GSPL_DOUBLE, GSPL_SINGLE};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
+use crate::Precision;
 
 /// Writes the number of axes.
 #[unsafe(no_mangle)]
@@ -50,4 +52,11 @@ pub unsafe extern "C" fn gspl_get_range(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_memory_size(spline: *const gspl_spline, bytes: *mut usize) -> gspl_status {
     guard(|| unsafe { write("bytes", bytes, arguments::spline(spline)?.memory_size()) })
+}
+
+/// Writes how the table is stored: GSPL_DOUBLE or GSPL_SINGLE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_get_precision(spline: *const gspl_spline, precision: *mut i32) -> gspl_status {
+    let code = |precision| if precision == Precision::Double { GSPL_DOUBLE } else { GSPL_SINGLE };
+    guard(|| unsafe { write("precision", precision, code(arguments::spline(spline)?.precision())) })
 }

@@ -17,6 +17,8 @@ mod evaluate;
 mod forms;
 mod inspect;
 mod library;
+mod saving;
+mod single;
 
 /// A spline on a rectangular grid, with its settings.
 pub struct gspl_spline(crate::Spline);

@@ -14,7 +14,7 @@ pub type gspl_status = i32;
 pub const GSPL_OK: gspl_status = 0;
 /// Status: an argument makes no sense, whatever the table holds.
 pub const GSPL_INVALID_ARGUMENT: gspl_status = 1;
-/// Status: the knots, the table's values or the end data cannot be interpolated.
+/// Status: the knots, the table's values or the end data cannot be interpolated, or saved data cannot be loaded.
 pub const GSPL_INVALID_DATA: gspl_status = 2;
 /// Status: a point lies outside the table.
 pub const GSPL_OUT_OF_RANGE: gspl_status = 3;
@@ -26,6 +26,8 @@ pub const GSPL_SINGULAR: gspl_status = 5;
 pub const GSPL_OUT_OF_MEMORY: gspl_status = 6;
 /// Status: a fault in the library. Please report it.
 pub const GSPL_INTERNAL: gspl_status = 7;
+/// Status: a file could not be read or written.
+pub const GSPL_IO: gspl_status = 8;
 
 const MESSAGE_CAPACITY: usize = 512;
 
@@ -62,6 +64,7 @@ fn report(error: Error) -> gspl_status {
         Error::InvalidData(_) => GSPL_INVALID_DATA,
         Error::OutOfRange { .. } | Error::NoRoot { .. } => GSPL_OUT_OF_RANGE,
         Error::NotFitted => GSPL_NOT_FITTED,
+        Error::Io { .. } => GSPL_IO,
         Error::Singular(_) => GSPL_SINGULAR,
         Error::OutOfMemory { .. } => GSPL_OUT_OF_MEMORY,
     }

@@ -73,7 +73,7 @@ impl Curve {
         let search = |origin: f64, unit: f64, expand: &dyn Fn(f64) -> Expansion| {
             let horizon = POLE_HORIZON * unit.min(1e285);
             let (low, high) = (low.max(origin - horizon), high.min(origin + horizon));
-            if low <= high { poles::zeros(low, high, expand) } else { Ok(Vec::new()) }
+            if low <= high { poles::zeros(low, high, self.len() + self.degrees().1, expand) } else { Ok(Vec::new()) }
         };
         let noise = 4.0 * f64::EPSILON;
         match (&self.quotient, self.barycentric_form()) {

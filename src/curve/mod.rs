@@ -9,6 +9,7 @@ mod pade;
 mod poles;
 mod quotient;
 mod rational;
+mod saving;
 mod scaled;
 mod series;
 

@@ -3,9 +3,9 @@
 //! The line is walked in steps on which a Taylor polynomial is exact to rounding. That polynomial is monotonic between
 //! its turning points, so each change of sign between them is one zero, and so is a stretch that is within rounding of 0.
 
-use crate::Result;
 use crate::calculus::polynomial::Polynomial;
 use crate::storage::push;
+use crate::{Error, Result};
 
 /// With steps of a fifth of the radius of convergence, the terms left out are below rounding.
 pub const TERMS: usize = 26;
@@ -20,12 +20,16 @@ pub struct Expansion {
     pub noise: f64,
 }
 
-pub fn zeros(low: f64, high: f64, expand: impl Fn(f64) -> Expansion) -> Result<Vec<f64>> {
+/// Steps grow geometrically, so this many lead from a node across all the doubles, and back to the next.
+const MAX_STEPS_PER_NODE: usize = 20_000;
+
+/// `size` counts the denominator's nodes or terms.
+pub fn zeros(low: f64, high: f64, size: usize, expand: impl Fn(f64) -> Expansion) -> Result<Vec<f64>> {
     let mut found = Vec::new();
     // The present stretch within rounding of 0: its start, and its smallest value with where that is.
     let mut stretch: Option<(f64, f64, f64)> = None;
     let (mut x, mut here) = (low, expand(low));
-    loop {
+    for _ in 0..MAX_STEPS_PER_NODE.saturating_mul(size) {
         let end = (x + here.step).max(x.next_up()).min(high);
         let (next, reach) = (expand(end), ((end - x) / here.step).min(1.0));
         let piece = Polynomial::<TERMS>(std::array::from_fn(|m| here.series[m] * reach.powi(m as i32)));
@@ -63,4 +67,5 @@ pub fn zeros(low: f64, high: f64, expand: impl Fn(f64) -> Expansion) -> Result<V
         }
         (x, here) = (end, next);
     }
+    Err(Error::InvalidData(format!("the denominator is too badly scaled near {x:?} for its zeros to be found")))
 }

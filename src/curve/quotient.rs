@@ -14,7 +14,7 @@ pub struct Newton {
     pub centres: Vec<f64>,
     pub coefficients: Vec<f64>,
     /// The divided differences that end at the last centre, by order, if they are known.
-    diagonal: Vec<f64>,
+    pub diagonal: Vec<f64>,
 }
 
 impl Newton {

@@ -1,10 +1,11 @@
 //! Scattered points, in runs: locate a run along each axis, a vector of points at a time, then contract it.
 
-use super::contract::{Located, store_stencil, weights_index};
+use super::contract::{FEW_FIELDS, Located, store_stencil, weights_index};
 use super::nest::{AXIS_PITCH, GROUP};
-use super::{Orders, Output, Tensor, VALUES, Verdict, binned, pieces};
+use super::{Orders, Output, Tensor, VALUES, Verdict, binned, careful, pieces};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
 use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch, prefetch_far};
+use crate::storage::{Coefficients, Real};
 use crate::{MAX_AXES, Result, parallel};
 use ndarray::{ArrayView1, ArrayViewMut2};
 use std::mem::MaybeUninit;
@@ -23,15 +24,21 @@ const MAX_PREFETCHED_ROWS: usize = 16;
 pub const READ_AHEAD: usize = 256;
 const NANOSECONDS_PER_TASK: usize = 8_000;
 
+/// Whether `batch` takes an output of this type.
+pub fn can_write<T: Real>(tensor: &Tensor) -> bool {
+    T::IS_DOUBLE || tensor.fields() > FEW_FIELDS && !tensor.is_careful
+}
+
 /// `out[[point, field]]` from `coordinates[axis][point]`.
-pub fn batch(
+pub fn batch<T: Real>(
     tensor: &Tensor,
     orders: &Orders,
     coordinates: &[ArrayView1<f64>],
-    mut out: ArrayViewMut2<f64>,
+    mut out: ArrayViewMut2<T>,
 ) -> Result<()> {
-    assert!(out.ncols() == tensor.fields());
-    let output = Output::new(out.as_mut_ptr(), out.strides()[0], out.strides()[1]);
+    assert!(out.ncols() == tensor.fields() && can_write::<T>(tensor));
+    let output =
+        Output { is_single: !T::IS_DOUBLE, ..Output::new(out.as_mut_ptr().cast(), out.strides()[0], out.strides()[1]) };
     let job = Job::new(tensor, orders, coordinates, output, out.nrows());
     let rows = Rows::new(tensor);
     // SAFETY: the shapes are right.
@@ -130,6 +137,9 @@ impl<'a> Job<'a> {
     /// Roughly, with the table in the cache.
     pub fn nanoseconds_per_point(&self) -> usize {
         let shape = &self.tensor.contraction;
+        if self.tensor.is_careful && self.tensor.pieces.is_none() {
+            return (30 * shape.fields).saturating_mul(1 << (2 * shape.rank - 1));
+        }
         shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8
     }
 
@@ -178,20 +188,33 @@ impl<'a> Job<'a> {
                 start += count;
                 continue;
             }
+            if tensor.is_careful {
+                return any_refused | unsafe { self.one_by_one(start..points.end) };
+            }
             run.missed = 0;
             unsafe { self.locate::<S::Wide, S>(start, count, &mut run, weights) };
             if let Some(rows) = rows {
-                rows.prefetch(tensor.coefficients.start(), &run.offsets[..count]);
+                rows.prefetch(&tensor.coefficients, &run.offsets[..count]);
             }
             let (located, output) =
                 (Located { count, offsets: run.offsets.as_ptr(), weights }, self.output.onward(start));
-            unsafe { tensor.contraction.run(tensor.coefficients.start(), &located, &output) };
+            unsafe { tensor.contraction.run(tensor.coefficients.address(0), &located, &output) };
             for (i, verdict) in bits(run.missed).filter_map(|i| Some((i, run.verdict(i)?))) {
                 unsafe { output.of(i).fill(tensor.fields(), verdict.miss.result(*self.orders != VALUES)) };
                 any_refused |= verdict.is_refusal();
             }
             start += count;
         }
+    }
+
+    #[inline(never)]
+    unsafe fn one_by_one(&self, points: Range<usize>) -> bool {
+        let (tensor, mut point, mut any_refused) = (self.tensor, [0.0; MAX_AXES], false);
+        for i in points {
+            (0..tensor.axes.len()).for_each(|k| point[k] = unsafe { *self.columns[k].at(i) });
+            any_refused |= unsafe { careful::point(tensor, self.orders, &point, self.output.skip(i)) }.is_some();
+        }
+        any_refused
     }
 
     /// Axis `k`'s coordinates of `count <= V::LANES` points, folded into the range, and a bit for each point that is
@@ -264,12 +287,12 @@ impl<'a> Job<'a> {
                     for lane in 0..if is_long { V::LANES } else { 0 } {
                         let cell = cells[v].read::<V>(lane) as usize;
                         axis.basis.prefetch(&axis.knots, cell);
-                        prefetch_far(self.tensor.coefficients.start().wrapping_add(cell * cell_stride + 2));
+                        prefetch_far(self.tensor.coefficients.address(cell * cell_stride + 2));
                     }
                 }
                 for v in 0..vectors {
                     let found = axis.basis.weights(&axis.knots, x[v].assume_init(), &cells[v], order);
-                    for j in 0..MAX_WIDTH {
+                    for j in (0..MAX_WIDTH).filter(|&j| j < 4 || step.width > 4) {
                         found[j].store(weights(v * V::LANES).add(j * GROUP));
                     }
                     for lane in 0..V::LANES {
@@ -300,7 +323,7 @@ impl Rows {
         let shape = &tensor.contraction;
         let (last, outer) = shape.steps().split_last()?;
         let (count, len) = (shape.block_len() / last.width, last.width * shape.fields);
-        if size_of_val(&**tensor.coefficients()) <= CACHED_BYTES || count > MAX_PREFETCHED_ROWS || len > 8 {
+        if tensor.coefficients.bytes() <= CACHED_BYTES || count > MAX_PREFETCHED_ROWS || len > 8 {
             return None;
         }
         let offset = |row| outer.iter().fold((0, row), |(at, row), s| (at + row % s.width * s.stride, row / s.width)).0;
@@ -308,12 +331,11 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn prefetch(&self, coefficients: *const f64, blocks: &[usize]) {
+    fn prefetch(&self, coefficients: &Coefficients, blocks: &[usize]) {
         for block in blocks {
             for row in &self.offsets[..self.count] {
-                let start = coefficients.wrapping_add(block + row);
-                prefetch_far(start);
-                prefetch_far(start.wrapping_add(self.len - 1));
+                prefetch_far(coefficients.address(block + row));
+                prefetch_far(coefficients.address(block + row + self.len - 1));
             }
         }
     }

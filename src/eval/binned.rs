@@ -11,7 +11,7 @@ use super::{Output, Tensor};
 use crate::parallel::{self, Disjoint};
 use crate::platform;
 use crate::simd::{Aligned, Isa, Points, Vector, dispatch, prefetch};
-use crate::storage::reserve;
+use crate::storage::{reserve, with_elements};
 use std::ops::Range;
 
 /// More bins would write to more places at once than the cache holds.
@@ -32,14 +32,14 @@ pub unsafe fn run(job: &Job, rows: Option<&Rows>) -> Option<bool> {
     let (tensor, count) = (job.tensor, job.count);
     let (rank, fields) = (tensor.axes.len(), tensor.fields());
     let record_len = if fields > FEW_FIELDS { rank + 1 } else { rank.max(fields) };
-    if count < MIN_POINTS || !pays(tensor, count) {
+    if count < MIN_POINTS || tensor.is_careful || !pays(tensor, count) {
         return None;
     }
     let bins = Bins::new(tensor);
     if unsafe { bins.are_in_order(job) } {
         return None;
     }
-    let is_cached = size_of_val(&**tensor.coefficients()) <= CACHED_BYTES;
+    let is_cached = tensor.coefficients.bytes() <= CACHED_BYTES;
     let record_bytes = if is_cached { CACHED_RECORD_BYTES } else { MAX_RECORD_BYTES };
     let part_len = count.div_ceil(count.div_ceil((record_bytes / 8 / record_len).max(1)));
     let workers = parallel::workers_for(part_len.saturating_mul(job.nanoseconds_per_point()) / 2);
@@ -65,7 +65,7 @@ fn lines_per_point(tensor: &Tensor) -> usize {
 }
 
 fn pays(tensor: &Tensor, count: usize) -> bool {
-    let (bytes, lines) = (size_of_val(&**tensor.coefficients()), lines_per_point(tensor));
+    let (bytes, lines) = (tensor.coefficients.bytes(), lines_per_point(tensor));
     let touched = count.saturating_mul(lines);
     if tensor.axes[0].knots.len() > CACHED_KNOTS {
         // Finding the bins would itself wait on memory.
@@ -124,9 +124,9 @@ impl Bins {
         points: Range<usize>,
         rows: Option<&Rows>,
     ) -> bool {
-        let (coefficients, bin_len) = (&**job.tensor.coefficients(), 1 << self.shift);
+        let (coefficients, bin_len) = (job.tensor.coefficients(), 1 << self.shift);
         let reach: usize = job.tensor.contraction.steps().iter().map(|step| (step.width - 1) * step.stride).sum();
-        if size_of_val(coefficients) <= CACHED_BYTES || (reach + bin_len) * size_of::<f64>() > CACHED_BYTES {
+        if coefficients.bytes() <= CACHED_BYTES || (reach + bin_len) * size_of::<f64>() > CACHED_BYTES {
             return unsafe { job.evaluate(points, rows) };
         }
         let (mut start, mut any_refused) = (points.start, false);
@@ -135,8 +135,10 @@ impl Bins {
             let next = firsts.get(bin + 1).copied().unwrap_or(job.count);
             let is_dense = (next - firsts[bin]).saturating_mul(lines_per_point(job.tensor)) >= bin_len / 8;
             if is_dense && start < firsts[bin] + RUN {
-                let fresh = coefficients.get(bin * bin_len + reach..).unwrap_or_default();
-                std::hint::black_box(fresh.iter().take(bin_len).step_by(8).fold(0, |bits, c| bits | c.to_bits()));
+                with_elements!(coefficients, all => {
+                    let fresh = all.get(bin * bin_len + reach..).unwrap_or_default();
+                    std::hint::black_box(fresh.iter().take(bin_len).step_by(8).fold(0, |bits, c| bits + usize::from(c.to_bits() != 0)))
+                });
             }
             let end = next.next_multiple_of(RUN).min(points.end);
             any_refused |= unsafe { job.evaluate(start..end, rows.filter(|_| !is_dense)) };

@@ -5,10 +5,11 @@
 //! may read past what it needs, into other coefficients or the buffer's padding, and those lanes are dropped.
 
 use super::Output;
-use super::nest::{ANY_WIDTH, AXIS_PITCH, GROUP, Nest, Step, with_depth};
-use crate::MAX_AXES;
+use super::nest::{ANY_WIDTH, AXIS_PITCH, GROUP, LONG_WIDTH, Nest, Step, with_depth};
 use crate::axis::{MAX_WIDTH, Stencil};
 use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch};
+use crate::storage::Real;
+use crate::{MAX_AXES, Precision};
 use std::mem::MaybeUninit;
 
 /// Points whose cells and weights are known.
@@ -36,29 +37,38 @@ pub unsafe fn store_stencil(stencil: &Stencil, to: *mut f64) {
     }
 }
 
-/// With more fields than this, the kernel heeds `Output::places`.
+/// With more fields than this, the kernel heeds `Output::places` and `Output::is_single`.
 pub const FEW_FIELDS: usize = 4;
 
-type Kernel = unsafe fn(&Contraction, *const f64, &Located, &Output);
+type Kernel = unsafe fn(&Contraction, *const u8, &Located, &Output);
 
 /// The shape of a block, and the kernel for it.
 pub struct Contraction {
     pub rank: usize,
     pub fields: usize,
     pub steps: [Step; MAX_AXES],
-    /// The width of every axis, or [`ANY_WIDTH`].
+    /// The width of every axis, or [`ANY_WIDTH`] or [`LONG_WIDTH`].
     pub width: usize,
     kernel: Kernel,
 }
 
 impl Contraction {
     /// With up to four fields, the last step's stride must be their number.
-    pub fn new(given: &[Step], fields: usize) -> Self {
+    pub fn new(given: &[Step], fields: usize, precision: Precision) -> Self {
         let rank = given.len();
         let mut steps = [Step::default(); MAX_AXES];
         steps[..rank].copy_from_slice(given);
-        let width = if given.iter().all(|step| step.width == given[0].width) { given[0].width } else { ANY_WIDTH };
-        Self { rank, fields, steps, width, kernel: dispatch!(S => choose::<S>(rank, fields, width)) }
+        let width = match given[0].width {
+            _ if given.iter().any(|step| step.width > 4) => LONG_WIDTH,
+            first if given.iter().all(|step| step.width == first) => first,
+            _ => ANY_WIDTH,
+        };
+        let kernel = dispatch!(S => match precision {
+            Precision::Double if width != LONG_WIDTH => choose::<S>(rank, fields, width),
+            Precision::Double => choose_general::<S, f64>(rank, fields, width),
+            Precision::Single => choose_general::<S, f32>(rank, fields, width),
+        });
+        Self { rank, fields, steps, width, kernel }
     }
 
     #[inline(always)]
@@ -75,7 +85,7 @@ impl Contraction {
     /// # Safety
     /// Each point's block must lie in a padded buffer at `coefficients`, and its results must be writable.
     #[inline(always)]
-    pub unsafe fn run(&self, coefficients: *const f64, points: &Located, output: &Output) {
+    pub unsafe fn run(&self, coefficients: *const u8, points: &Located, output: &Output) {
         unsafe { (self.kernel)(self, coefficients, points, output) }
     }
 }
@@ -83,15 +93,15 @@ impl Contraction {
 fn choose<S: Isa>(rank: usize, fields: usize, width: usize) -> Kernel {
     fn for_fields<S: Isa, V: Vector>(rank: usize, width: usize) -> Kernel {
         with_depth!(rank, N => match width {
-            4 => across_fields::<S, V, N, 4>,
-            _ => across_fields::<S, V, N, ANY_WIDTH>,
+            4 => across_fields::<S, f64, V, N, 4>,
+            _ => across_fields::<S, f64, V, N, ANY_WIDTH>,
         })
     }
     match fields {
         1 => with_depth!(rank - 1, N => match width {
-            2 => along_rows::<S, S::Pair, N, 2, 2>,
-            4 => along_rows::<S, S::Quad, N, 4, 4>,
-            _ => along_rows::<S, S::Quad, N, ANY_WIDTH, 4>,
+            2 => along_rows::<S, f64, S::Pair, N, 2, 2>,
+            4 => along_rows::<S, f64, S::Quad, N, 4, 4>,
+            _ => along_rows::<S, f64, S::Quad, N, ANY_WIDTH, 4>,
         }),
         2 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, S::Oct, N, 2>),
         3 if width == 4 => with_depth!(rank - 1, N => along_rows_of_fields::<S, Pack<S::Quad, 3>, N, 3>),
@@ -99,6 +109,17 @@ fn choose<S: Isa>(rank: usize, fields: usize, width: usize) -> Kernel {
         2..=FEW_FIELDS => for_fields::<S, S::Quad>(rank, width),
         _ if fields.is_multiple_of(4 * S::Wide::LANES) => for_fields::<S, Pack<S::Wide, 4>>(rank, width),
         _ => for_fields::<S, S::Wide>(rank, width),
+    }
+}
+
+/// Fewer specialisations of the same kernels, for quintic axes and single precision.
+fn choose_general<S: Isa, T: Real>(rank: usize, fields: usize, width: usize) -> Kernel {
+    let is_cubic = !T::IS_DOUBLE && width == 4;
+    match fields {
+        1 if is_cubic => with_depth!(rank - 1, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
+        1 => with_depth!(rank - 1, N => along_rows::<S, T, S::Oct, N, LONG_WIDTH, 6>),
+        _ if is_cubic => with_depth!(rank, N => across_fields::<S, f32, S::Wide, N, 4>),
+        _ => with_depth!(rank, N => across_fields::<S, T, S::Wide, N, LONG_WIDTH>),
     }
 }
 
@@ -118,15 +139,15 @@ pub unsafe fn dot<V: Vector, const ROW: usize>(terms: [V; ROW], width: usize, we
 #[inline(always)]
 pub unsafe fn rows_at<P: Points, Row: Vector, N: Nest, const WIDTH: usize, const ROW: usize>(
     steps: &[Step],
-    coefficients: *const f64,
+    coefficients: *const impl Real,
     offset: impl Fn(usize) -> usize,
     weights: *const f64,
 ) -> P {
     unsafe {
         let depth = N::DEPTH.unwrap_or(steps.len() - 1);
         let block = |lane: usize| coefficients.add(offset(lane));
-        let terms = if depth == 0 {
-            P::columns::<ROW>(block)
+        let terms = if depth == 0 && size_of_val(&*coefficients) == size_of::<f64>() {
+            P::columns::<ROW>(|lane| block(lane).cast())
         } else {
             let mut rows = [MaybeUninit::<Row>::uninit(); MAX_LANES];
             for lane in 0..P::LANES {
@@ -138,15 +159,15 @@ pub unsafe fn rows_at<P: Points, Row: Vector, N: Nest, const WIDTH: usize, const
     }
 }
 
-unsafe fn along_rows<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const ROW: usize>(
+unsafe fn along_rows<S: Isa, T: Real, Row: Vector, N: Nest, const WIDTH: usize, const ROW: usize>(
     shape: &Contraction,
-    coefficients: *const f64,
+    coefficients: *const u8,
     points: &Located,
     output: &Output,
 ) {
     S::enter_with(
         shape,
-        coefficients,
+        coefficients.cast::<T>(),
         points,
         output,
         #[inline(always)]
@@ -171,13 +192,13 @@ unsafe fn along_rows<S: Isa, Row: Vector, N: Nest, const WIDTH: usize, const ROW
 /// With a few fields, a cubic row of all of them is still short enough for registers.
 unsafe fn along_rows_of_fields<S: Isa, Row: Vector, N: Nest, const FIELDS: usize>(
     shape: &Contraction,
-    coefficients: *const f64,
+    coefficients: *const u8,
     points: &Located,
     output: &Output,
 ) {
     S::enter_with(
         shape,
-        coefficients,
+        coefficients.cast::<f64>(),
         points,
         output,
         #[inline(always)]
@@ -197,15 +218,15 @@ unsafe fn along_rows_of_fields<S: Isa, Row: Vector, N: Nest, const FIELDS: usize
     )
 }
 
-unsafe fn across_fields<S: Isa, V: Vector, N: Nest, const WIDTH: usize>(
+unsafe fn across_fields<S: Isa, T: Real, V: Vector, N: Nest, const WIDTH: usize>(
     shape: &Contraction,
-    coefficients: *const f64,
+    coefficients: *const u8,
     points: &Located,
     output: &Output,
 ) {
     S::enter_with(
         shape,
-        coefficients,
+        coefficients.cast::<T>(),
         points,
         output,
         #[inline(always)]
@@ -218,8 +239,7 @@ unsafe fn across_fields<S: Isa, V: Vector, N: Nest, const WIDTH: usize>(
                 while field < shape.fields {
                     // Hiding the address stops the compiler from keeping one for every node of the block in memory.
                     let results = N::sum::<V, WIDTH>(std::hint::black_box(block.add(field)), shape.steps(), weights);
-                    let to = output.start.offset(field as isize * output.field_stride);
-                    results.store_strided(to, output.field_stride, V::LANES.min(shape.fields - field));
+                    output.store_fields(field, results, V::LANES.min(shape.fields - field));
                     field += V::LANES;
                 }
             }

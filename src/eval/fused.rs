@@ -6,7 +6,7 @@ use super::batch::{Job, READ_AHEAD};
 use super::contract::{Contraction, rows_at, weights_index};
 use super::nest::{AXIS_PITCH, GROUP, Nest, with_depth};
 use super::{Orders, Tensor, VALUES, point};
-use crate::simd::{Aligned, Isa, Lanes, Points, Shortcut, ShortcutFn, Vector, dispatch, prefetch};
+use crate::simd::{Aligned, Isa, Lanes, Points, Portable, Shortcut, ShortcutFn, Vector, dispatch, prefetch};
 use std::mem::MaybeUninit;
 
 const MAX_RANK: usize = 4;
@@ -26,7 +26,13 @@ pub struct Kernels {
     pub batches: [Option<BatchKernel>; 2],
 }
 
-pub fn kernels(shape: &Contraction) -> Kernels {
+impl Kernels {
+    pub fn only(general: point::Kernel) -> Self {
+        Self { value: Portable::shortcut::<Never>(), general, derivative: general, batches: [None; 2] }
+    }
+}
+
+pub fn kernels(shape: &Contraction, is_everyday: bool) -> Kernels {
     fn all<S: Isa, N: Nest, const WIDTH: usize>() -> Kernels {
         Kernels {
             value: S::shortcut::<Value<N, WIDTH>>(),
@@ -36,12 +42,9 @@ pub fn kernels(shape: &Contraction) -> Kernels {
         }
     }
     dispatch!(S => with_depth!(shape.rank - 1, N => match (shape.fields, shape.width) {
-        (1, 2) if N::DEPTH.is_some() => all::<S, N, 2>(),
-        (1, 4) if N::DEPTH.is_some() => all::<S, N, 4>(),
-        _ => {
-            let general = point::general::<S>;
-            Kernels { value: S::shortcut::<Never>(), general, derivative: general, batches: [None; 2] }
-        }
+        (1, 2) if is_everyday && N::DEPTH.is_some() => all::<S, N, 2>(),
+        (1, 4) if is_everyday && N::DEPTH.is_some() => all::<S, N, 4>(),
+        _ => Kernels::only(point::general::<S>),
     }))
 }
 
@@ -101,8 +104,8 @@ unsafe fn evaluate<S: Isa, P: Points, N: Nest, const WIDTH: usize, const DERIVAT
         for v in 0..COUNT {
             let offset = |lane| indices[v].read::<P>(lane) as usize;
             results[v] = match WIDTH {
-                2 => rows_at::<P, S::Pair, N, 2, 2>(steps, tensor.coefficients.start(), offset, weights(v)),
-                _ => rows_at::<P, S::Quad, N, 4, 4>(steps, tensor.coefficients.start(), offset, weights(v)),
+                2 => rows_at::<P, S::Pair, N, 2, 2>(steps, tensor.coefficients.doubles(), offset, weights(v)),
+                _ => rows_at::<P, S::Quad, N, 4, 4>(steps, tensor.coefficients.doubles(), offset, weights(v)),
             };
         }
         results

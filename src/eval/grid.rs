@@ -10,8 +10,8 @@ use super::{Orders, Output, Tensor, VALUES, Verdict, batch};
 use crate::axis::{MAX_WIDTH, Stencil};
 use crate::parallel::{self, Disjoint};
 use crate::simd::{Isa, Vector, dispatch};
-use crate::storage::{Buffer, element_count, reserve};
-use crate::{MAX_AXES, Result};
+use crate::storage::{Buffer, Real, element_count, reserve, with_elements};
+use crate::{MAX_AXES, Precision, Result};
 use ndarray::{ArrayView1, ArrayViewMutD};
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -34,6 +34,7 @@ pub fn grid(
     if out.is_empty() {
         return Ok(());
     }
+    assert!(!tensor.is_careful);
     if rank == 1 {
         return batch(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was checked"));
     }
@@ -144,7 +145,7 @@ impl<'a> Job<'a> {
             // SAFETY: there is room for whole groups.
             unsafe { store_stencil(stencil, line_weights.as_mut_ptr().add(weights_index(1, i))) };
         }
-        let line = Contraction::new(&[Step { stride: fields, ..last.step }], fields);
+        let line = Contraction::new(&[Step { stride: fields, ..last.step }], fields, Precision::Double);
         Ok(Self { tensor, levels, slabs, stretches, line, line_offsets, line_weights, output, is_derivative })
     }
 
@@ -212,7 +213,7 @@ impl<'a> Job<'a> {
                 offsets: self.line_offsets.as_ptr().add(range.start),
                 weights: self.line_weights.start().add(weights_index(1, range.start)),
             };
-            self.line.run(scratch.add(self.slabs[outer - 1].start), &located, &output.skip(range.start));
+            self.line.run(scratch.add(self.slabs[outer - 1].start).cast(), &located, &output.skip(range.start));
 
             let write =
                 |i, verdict: Verdict| output.skip(i).fill(self.line.fields, verdict.miss.result(self.is_derivative));
@@ -235,13 +236,12 @@ impl<'a> Job<'a> {
             }
             for stretch in &self.stretches {
                 unsafe {
-                    blend::<S>(
-                        self.tensor.coefficients.start().add(offset + stretch.start),
+                    with_elements!(&self.tensor.coefficients, all => blend::<S>(all.start().add(offset + stretch.start),
                         first.step,
                         stencil,
                         to,
                         stretch.len(),
-                    );
+                    ));
                     to = to.add(stretch.len());
                 }
             }
@@ -251,13 +251,20 @@ impl<'a> Job<'a> {
 
 /// `to[i] = Σ weights[j] * from[i + j * step.stride]`, for `i < len`.
 #[inline(always)]
-unsafe fn blend<S: Isa>(from: *const f64, step: Step, stencil: &Stencil, to: *mut f64, len: usize) {
+unsafe fn blend<S: Isa>(from: *const impl Real, step: Step, stencil: &Stencil, to: *mut f64, len: usize) {
     #[inline(always)]
-    unsafe fn vectors<V: Vector>(from: *const f64, step: Step, stencil: &Stencil, to: *mut f64, range: Range<usize>) {
+    unsafe fn vectors<V: Vector>(
+        from: *const impl Real,
+        step: Step,
+        stencil: &Stencil,
+        to: *mut f64,
+        range: Range<usize>,
+    ) {
         for i in range.step_by(V::LANES) {
-            let mut total = unsafe { V::load(from.add(i)) } * V::splat(stencil.weights[0]);
+            let mut total = unsafe { V::load_real(from.add(i)) } * V::splat(stencil.weights[0]);
             for j in 1..step.width.min(MAX_WIDTH) {
-                total = unsafe { V::load(from.add(i + j * step.stride)) }.mul_add(V::splat(stencil.weights[j]), total);
+                total =
+                    unsafe { V::load_real(from.add(i + j * step.stride)) }.mul_add(V::splat(stencil.weights[j]), total);
             }
             unsafe { total.store(to.add(i)) };
         }

@@ -3,11 +3,12 @@
 use super::batch::{Job, first_refusal};
 use super::contract::Contraction;
 use super::jet_nest::{JetNest, Weights, absorb, terms};
-use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, with_depth};
+use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, LONG_WIDTH, with_depth};
 use super::{Output, Tensor, Verdict};
 use crate::axis::MAX_WIDTH;
 use crate::simd::{Aligned, Isa, Lanes, MAX_LANES, Points, Vector, dispatch};
-use crate::{MAX_AXES, Result};
+use crate::storage::Real;
+use crate::{MAX_AXES, Precision, Result};
 use ndarray::ArrayView1;
 use std::mem::MaybeUninit;
 
@@ -32,14 +33,17 @@ pub struct Kernels {
 }
 
 impl Kernels {
-    pub fn new(shape: &Contraction) -> Self {
+    pub fn new(shape: &Contraction, precision: Precision, is_everyday: bool) -> Self {
         dispatch!(S => Self {
             one: match (shape.fields, shape.width) {
-                (1, 4) => with_depth!(shape.rank - 1, N => one::<S, N, 4, true>),
-                (1, _) => with_depth!(shape.rank - 1, N => one::<S, N, ANY_WIDTH, true>),
-                _ => with_depth!(shape.rank, N => one::<S, N, ANY_WIDTH, false>),
+                _ if precision == Precision::Single => with_depth!(shape.rank, N => one::<S, f32, N, LONG_WIDTH, false>),
+                (_, LONG_WIDTH) => with_depth!(shape.rank, N => one::<S, f64, N, LONG_WIDTH, false>),
+                (1, 4) if is_everyday => with_depth!(shape.rank - 1, N => one::<S, f64, N, 4, true>),
+                (1, _) => with_depth!(shape.rank - 1, N => one::<S, f64, N, ANY_WIDTH, true>),
+                _ => with_depth!(shape.rank, N => one::<S, f64, N, ANY_WIDTH, false>),
             },
             many: match (shape.fields, shape.width, shape.rank) {
+                _ if !is_everyday => None,
                 (1, 4, 1) => Some(many::<S, Depth0>),
                 (1, 4, 2) => Some(many::<S, Depth1>),
                 (1, 4, 3) => Some(many::<S, Depth2>),
@@ -124,8 +128,10 @@ unsafe fn along_rows<S: Isa, P: Points, N: JetNest, const WIDTH: usize, const MA
     unsafe {
         let steps = tensor.contraction.steps.get_unchecked(..depth + 1);
         for lane in 0..P::LANES {
-            let (block, weights) =
-                (tensor.coefficients.start().add(offset(lane)), Weights { start: weights.start.add(lane), ..weights });
+            let (block, weights) = (
+                tensor.coefficients.doubles().add(offset(lane)),
+                Weights { start: weights.start.add(lane), ..weights },
+            );
             N::jet::<S::Quad, WIDTH>(block, &steps[..depth], weights, rows[lane].as_mut_ptr().cast());
         }
         for term in 0..terms(depth) {
@@ -152,7 +158,7 @@ unsafe fn along_rows<S: Isa, P: Points, N: JetNest, const WIDTH: usize, const MA
 }
 
 /// With `ROWS` there is one field; otherwise vectors hold fields.
-unsafe fn one<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
+unsafe fn one<S: Isa, T: Real, N: JetNest, const WIDTH: usize, const ROWS: bool>(
     tensor: &Tensor,
     point: *const f64,
     outputs: &JetOutputs,
@@ -172,7 +178,7 @@ unsafe fn one<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
             let (mut offset, mut verdict) = (0, None);
             for k in 0..rank {
                 let axis = tensor.axes.get_unchecked(k);
-                std::hint::assert_unchecked(WIDTH == ANY_WIDTH || axis.basis.width() == WIDTH);
+                std::hint::assert_unchecked(WIDTH != 4 || axis.basis.width() == WIDTH);
                 match axis.jet_stencils::<S>(*point.add(k)) {
                     Ok(stencils) => {
                         for order in 0..3 {
@@ -193,7 +199,7 @@ unsafe fn one<S: Isa, N: JetNest, const WIDTH: usize, const ROWS: bool>(
             let mut jet = MaybeUninit::<N::Room<S::Quad>>::uninit();
             let jet = jet.as_mut_ptr().cast::<S::Quad>();
             for first in (0..fields).step_by(S::Quad::LANES) {
-                N::jet::<S::Quad, WIDTH>(tensor.coefficients.start().add(offset + first), steps, weights, jet);
+                N::jet::<S::Quad, WIDTH>(tensor.coefficients.address(offset + first).cast::<T>(), steps, weights, jet);
                 for lane in 0..S::Quad::LANES.min(fields - first) {
                     outputs.write(
                         index * fields + first + lane,

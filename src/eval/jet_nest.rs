@@ -7,6 +7,7 @@ use super::nest::{Deep, Depth0, Nest, Over, Step};
 use crate::MAX_AXES;
 use crate::axis::MAX_WIDTH;
 use crate::simd::Vector;
+use crate::storage::Real;
 use std::mem::MaybeUninit;
 
 /// One point's weights, among `[axis][order][coefficient][point]`.
@@ -75,15 +76,15 @@ pub trait JetNest: Nest {
     type Room<V>;
 
     /// Writes the jet of the `V::LANES` blocks from `block` on.
-    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const f64, steps: &[Step], weights: Weights, to: *mut V);
+    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const impl Real, steps: &[Step], weights: Weights, to: *mut V);
 }
 
 impl JetNest for Depth0 {
     type Room<V> = [V; terms(1)];
 
     #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const f64, _: &[Step], _: Weights, to: *mut V) {
-        unsafe { *to = V::load(block) }
+    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const impl Real, _: &[Step], _: Weights, to: *mut V) {
+        unsafe { *to = V::load_real(block) }
     }
 }
 
@@ -91,12 +92,17 @@ impl<Inner: JetNest> JetNest for Over<Inner> {
     type Room<V> = [V; terms(4)];
 
     #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(block: *const f64, steps: &[Step], weights: Weights, to: *mut V) {
+    unsafe fn jet<V: Vector, const WIDTH: usize>(
+        block: *const impl Real,
+        steps: &[Step],
+        weights: Weights,
+        to: *mut V,
+    ) {
         let mut slice = MaybeUninit::<Inner::Room<V>>::uninit();
         let slice = slice.as_mut_ptr().cast::<V>();
         unsafe {
             let (step, inner) = steps.split_first().unwrap_unchecked();
-            for j in 0..step.width::<WIDTH>().clamp(1, MAX_WIDTH) {
+            for j in 0..step.width::<WIDTH>().max(1) {
                 Inner::jet::<V, WIDTH>(block.add(j * step.stride), inner, weights.skip(1), slice);
                 absorb(to, slice, Inner::DEPTH.unwrap_or(0), weights.splat(0, j), j);
             }
@@ -109,7 +115,12 @@ impl JetNest for Deep {
 
     /// An odometer over the outer axes, with a partial jet for each.
     #[inline(always)]
-    unsafe fn jet<V: Vector, const WIDTH: usize>(mut block: *const f64, steps: &[Step], weights: Weights, to: *mut V) {
+    unsafe fn jet<V: Vector, const WIDTH: usize>(
+        mut block: *const impl Real,
+        steps: &[Step],
+        weights: Weights,
+        to: *mut V,
+    ) {
         let mut partial_jets = MaybeUninit::<[V; terms_below(MAX_AXES)]>::uninit();
         let partial_jets = partial_jets.as_mut_ptr().cast::<V>();
         let mut indices = [0; MAX_AXES];

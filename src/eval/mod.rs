@@ -8,6 +8,7 @@
 
 mod batch;
 mod binned;
+mod careful;
 mod contract;
 mod fused;
 mod grid;
@@ -16,8 +17,10 @@ mod jet_nest;
 mod nest;
 mod pieces;
 mod point;
+mod slopes;
+pub mod taylor;
 
-pub use batch::batch;
+pub use batch::{batch, can_write};
 pub use grid::grid;
 pub use jet::{JetOutputs, jet, jet_batch};
 pub use point::point;
@@ -25,8 +28,9 @@ pub use point::point;
 pub use point::shortcut;
 
 use crate::axis::{Axis, Miss};
-use crate::storage::Buffer;
-use crate::{MAX_AXES, Result};
+use crate::simd::Vector;
+use crate::storage::{Coefficients, Real};
+use crate::{MAX_AXES, Precision};
 use contract::Contraction;
 use nest::Step;
 use pieces::Pieces;
@@ -40,7 +44,9 @@ pub const VALUES: Orders = [0; MAX_AXES];
 pub struct Tensor {
     axes: Vec<Axis>,
     /// In C order, with the fields last.
-    coefficients: Buffer<f64>,
+    coefficients: Coefficients,
+    /// Whether it has holes or nonlinear axes.
+    is_careful: bool,
     contraction: Contraction,
     kernels: fused::Kernels,
     pieces: Option<Pieces>,
@@ -48,7 +54,7 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub fn new(axes: Vec<Axis>, fields: usize, coefficients: Buffer<f64>) -> Self {
+    pub fn new(axes: Vec<Axis>, fields: usize, coefficients: Coefficients, has_holes: bool) -> Self {
         let mut steps = [Step::default(); MAX_AXES];
         let mut stride = fields;
         for (step, axis) in steps.iter_mut().zip(&axes).rev() {
@@ -57,26 +63,33 @@ impl Tensor {
         }
         // The kernels' safety rests on this.
         assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
-        let mut contraction = Contraction::new(&steps[..axes.len()], fields);
-        if axes.iter().any(|axis| axis.basis.multiplicity() > 1) {
-            // The kernels for one width take a cell's index for that of its first coefficient.
-            contraction.width = nest::ANY_WIDTH;
+        let (precision, is_careful) = (coefficients.precision(), has_holes || axes.iter().any(Axis::is_nonlinear));
+        let contraction = Contraction::new(&steps[..axes.len()], fields, precision);
+        // The kernels for one width read doubles, and take a cell's index for that of its first coefficient.
+        let is_everyday = precision == Precision::Double && axes.iter().all(|axis| axis.basis.multiplicity() == 1);
+        let kernels =
+            if is_careful { fused::Kernels::only(careful::kernel) } else { fused::kernels(&contraction, is_everyday) };
+        let jet_kernels = jet::Kernels::new(&contraction, precision, is_everyday);
+        let mut tensor = Self { axes, coefficients, is_careful, contraction, kernels, pieces: None, jet_kernels };
+        if !has_holes {
+            pieces::take_over(&mut tensor);
         }
-        let pieces = Pieces::new(&axes, &coefficients, fields);
-        let mut kernels = fused::kernels(&contraction);
-        if pieces.is_some() {
-            pieces::take_over(&mut kernels);
-        }
-        let jet_kernels = jet::Kernels::new(&contraction);
-        Self { axes, coefficients, contraction, kernels, pieces, jet_kernels }
+        tensor
+    }
+
+    /// Sends every call at a point the long way, for a caller that transforms its arguments.
+    pub fn close_shortcut(&mut self) {
+        self.kernels.value = fused::Kernels::only(self.kernels.general).value;
+    }
+
+    /// Whether only `point` and `batch` can evaluate it.
+    pub fn is_careful(&self) -> bool {
+        self.is_careful
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.coefficients) + size_of_val(self.axes()) + self.pieces.as_ref().map_or(0, Pieces::bytes)
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self::new(self.axes.clone(), self.fields(), self.coefficients.try_clone()?))
+        let owned = if self.coefficients.is_borrowed() { 0 } else { self.coefficients.bytes() };
+        owned + size_of_val(self.axes()) + self.pieces.as_ref().map_or(0, Pieces::bytes)
     }
 
     #[inline(always)]
@@ -89,7 +102,7 @@ impl Tensor {
         self.contraction.fields
     }
 
-    pub fn coefficients(&self) -> &Buffer<f64> {
+    pub fn coefficients(&self) -> &Coefficients {
         &self.coefficients
     }
 
@@ -103,7 +116,7 @@ impl Tensor {
         self.contraction.steps[axis].stride
     }
 
-    pub fn into_coefficients(self) -> Buffer<f64> {
+    pub fn into_coefficients(self) -> Coefficients {
         self.coefficients
     }
 }
@@ -134,6 +147,8 @@ struct Output {
     field_stride: isize,
     /// For points that were reordered, the bits of each one's index. Only tables of many fields have this.
     places: Option<batch::Column>,
+    /// Whether the elements are `f32`. Only tables of many fields have this.
+    is_single: bool,
 }
 
 // SAFETY: tasks write to different points.
@@ -141,7 +156,7 @@ unsafe impl Sync for Output {}
 
 impl Output {
     fn new(start: *mut f64, point_stride: isize, field_stride: isize) -> Self {
-        Self { start, point_stride, field_stride, places: None }
+        Self { start, point_stride, field_stride, places: None, is_single: false }
     }
 
     /// From this point on, with regard to `places`.
@@ -164,7 +179,27 @@ impl Output {
 
     #[inline(always)]
     fn skip(self, points: usize) -> Self {
-        Self { start: self.start.wrapping_offset(points as isize * self.point_stride), ..self }
+        Self {
+            start: self
+                .start
+                .wrapping_byte_offset(points as isize * self.point_stride * if self.is_single { 4 } else { 8 }),
+            ..self
+        }
+    }
+
+    /// Stores `count` lanes as the first point's fields from `first` on.
+    #[inline(always)]
+    unsafe fn store_fields<V: Vector>(self, first: usize, results: V, count: usize) {
+        unsafe {
+            let (offset, singles) = (first as isize * self.field_stride, self.start.cast::<f32>());
+            match (self.is_single, self.field_stride == 1 && count == V::LANES) {
+                (false, _) => results.store_strided(self.start.offset(offset), self.field_stride, count),
+                (true, true) => (0..V::LANES).for_each(|lane| *singles.add(first + lane) = results.lane(lane) as f32),
+                (true, false) => (0..count).for_each(|lane| {
+                    *singles.offset(offset + lane as isize * self.field_stride) = results.lane(lane) as f32
+                }),
+            }
+        }
     }
 
     /// # Safety
@@ -172,7 +207,10 @@ impl Output {
     #[inline(always)]
     unsafe fn fill(self, fields: usize, value: f64) {
         for field in 0..fields as isize {
-            unsafe { *self.start.offset(field * self.field_stride) = value };
+            match self.is_single {
+                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = f32::narrow(value) },
+                false => unsafe { *self.start.offset(field * self.field_stride) = value },
+            }
         }
     }
 }

@@ -3,14 +3,17 @@
 use crate::MAX_AXES;
 use crate::axis::MAX_WIDTH;
 use crate::simd::{MAX_LANES, Vector};
+use crate::storage::Real;
 
 /// Weights are stored as `[group of points][axis][coefficient][point]`, so that they can be written a vector of points
 /// at a time and read back one number at a time.
 pub const GROUP: usize = MAX_LANES;
 pub const AXIS_PITCH: usize = MAX_WIDTH * GROUP;
 
-/// As a `WIDTH`: the axes differ, and each one's is read at run time.
+/// As a `WIDTH`: the axes differ, and each one's, at most 4, is read at run time.
 pub const ANY_WIDTH: usize = 0;
+/// As a `WIDTH`: the same without the limit, in loops that are not unrolled.
+pub const LONG_WIDTH: usize = usize::MAX;
 
 /// How a block extends along one axis.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +25,11 @@ pub struct Step {
 impl Step {
     #[inline(always)]
     pub fn width<const WIDTH: usize>(self) -> usize {
-        if WIDTH == ANY_WIDTH { self.width } else { WIDTH }
+        match WIDTH {
+            ANY_WIDTH => self.width.min(4),
+            LONG_WIDTH => self.width,
+            _ => WIDTH,
+        }
     }
 }
 
@@ -35,7 +42,7 @@ pub trait Nest: 'static {
     ///
     /// # Safety
     /// `steps` must hold one step per axis, and the blocks and one point's weights must be readable.
-    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const f64, steps: &[Step], weights: *const f64) -> V;
+    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const impl Real, steps: &[Step], weights: *const f64) -> V;
 }
 
 pub struct Depth0;
@@ -51,8 +58,8 @@ impl Nest for Depth0 {
     const DEPTH: Option<usize> = Some(0);
 
     #[inline(always)]
-    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const f64, _: &[Step], _: *const f64) -> V {
-        unsafe { V::load(block) }
+    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const impl Real, _: &[Step], _: *const f64) -> V {
+        unsafe { V::load_real(block) }
     }
 }
 
@@ -60,11 +67,11 @@ impl<Inner: Nest> Nest for Over<Inner> {
     const DEPTH: Option<usize> = Some(Inner::DEPTH.unwrap() + 1);
 
     #[inline(always)]
-    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const f64, steps: &[Step], weights: *const f64) -> V {
+    unsafe fn sum<V: Vector, const WIDTH: usize>(block: *const impl Real, steps: &[Step], weights: *const f64) -> V {
         unsafe {
             let (step, inner) = steps.split_first().unwrap_unchecked();
             let mut total = Inner::sum::<V, WIDTH>(block, inner, weights.add(AXIS_PITCH)) * V::splat(*weights);
-            for j in 1..step.width::<WIDTH>().min(MAX_WIDTH) {
+            for j in 1..step.width::<WIDTH>() {
                 let term = Inner::sum::<V, WIDTH>(block.add(j * step.stride), inner, weights.add(AXIS_PITCH));
                 total = term.mul_add(V::splat(*weights.add(j * GROUP)), total);
             }
@@ -78,7 +85,11 @@ impl Nest for Deep {
 
     /// An odometer over the outer axes, with a partial sum for each.
     #[inline(always)]
-    unsafe fn sum<V: Vector, const WIDTH: usize>(mut block: *const f64, steps: &[Step], weights: *const f64) -> V {
+    unsafe fn sum<V: Vector, const WIDTH: usize>(
+        mut block: *const impl Real,
+        steps: &[Step],
+        weights: *const f64,
+    ) -> V {
         let (outer, inner) = unsafe { steps.split_at_unchecked(steps.len() - 3) };
         let mut indices = [0u8; MAX_AXES];
         let mut partial_sums = [std::mem::MaybeUninit::<V>::uninit(); MAX_AXES];

@@ -1,13 +1,14 @@
-//! Values of a short cubic table of one axis and one field, from each cell's own polynomial.
+//! Values of a short piecewise cubic table of one axis and one field, from each cell's own polynomial.
 //!
 //! This is the commonest table of all, and a call on it is so short that the basis functions would double it.
 
 use super::batch::{Job, READ_AHEAD};
 use super::fused::{Kernels, VECTORS};
-use super::{Orders, Tensor, VALUES, point};
+use super::{Orders, Tensor, VALUES, careful, point};
+use crate::Method;
 use crate::axis::Axis;
 use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch, prefetch};
-use crate::storage::Buffer;
+use crate::storage::{Buffer, Coefficients};
 
 /// The pieces of a longer table would not stay in the cache.
 const MAX_KNOTS: usize = 1 << 14;
@@ -20,12 +21,16 @@ pub struct Pieces {
     axis: Axis,
     /// In powers of the distance from the cell's low knot.
     polynomials: Buffer<[f64; 4]>,
+    /// For PCHIP, the least and the greatest value of each cell, which rounding must not pass.
+    bounds: Buffer<[f64; 2]>,
 }
 
 impl Pieces {
-    pub fn new(axes: &[Axis], coefficients: &[f64], fields: usize) -> Option<Self> {
-        let [axis] = axes else { return None };
-        if fields > 1 || axis.basis.width() != 4 || axis.knots.len() > MAX_KNOTS {
+    fn new(tensor: &Tensor) -> Option<Self> {
+        let ([axis], Coefficients::Double(coefficients)) = (&tensor.axes[..], &tensor.coefficients) else {
+            return None;
+        };
+        if tensor.fields() > 1 || axis.basis.width() != 4 && !axis.is_nonlinear() || axis.knots.len() > MAX_KNOTS {
             return None;
         }
         let (narrowest, widest) = axis.knots.extreme_steps();
@@ -33,45 +38,71 @@ impl Pieces {
         if !(STEPS.contains(&narrowest) && STEPS.contains(&widest) && coefficients.iter().all(is_moderate)) {
             return None;
         }
-        let mut polynomials = Buffer::<[f64; 4]>::zeroed(axis.knots.len() - 1).ok()?;
-        dispatch!(S => S::enter(#[inline(always)] || {
-            for (cell, polynomial) in polynomials.iter_mut().enumerate() {
-                let c = &coefficients[cell * axis.basis.multiplicity()..][..4];
-                for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
-                    // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences.
-                    let w = axis.stencil_at_knot::<S>(cell, order).weights;
-                    let change = w[0] * (c[0] - c[1]) + w[2] * (c[2] - c[1]) + w[3] * (c[3] - c[1]);
-                    polynomial[order] = if order == 0 { c[1] + change } else { change / factorial };
+        let cells = axis.cell_count();
+        let mut polynomials = Buffer::<[f64; 4]>::zeroed(cells).ok()?;
+        if axis.is_nonlinear() {
+            polynomials
+                .iter_mut()
+                .zip(axis.knots.ascending())
+                .for_each(|(polynomial, &x)| *polynomial = careful::cubic_at(tensor, x));
+        } else {
+            dispatch!(S => S::enter(#[inline(always)] || {
+                for (cell, polynomial) in polynomials.iter_mut().enumerate() {
+                    let c = &coefficients[cell * axis.basis.multiplicity()..][..4];
+                    for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
+                        // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences.
+                        let w = axis.stencil_at_knot::<S>(cell, order).weights;
+                        let change = w[0] * (c[0] - c[1]) + w[2] * (c[2] - c[1]) + w[3] * (c[3] - c[1]);
+                        polynomial[order] = if order == 0 { c[1] + change } else { change / factorial };
+                    }
                 }
-            }
-        }));
-        Some(Self { axis: axis.clone(), polynomials })
+            }));
+        }
+        let bound = |cell: usize| [f64::min, f64::max].map(|pick| pick(coefficients[cell], coefficients[cell + 1]));
+        let bounds =
+            Buffer::from_fn(if axis.is_nonlinear() && axis.method == Method::Pchip { cells } else { 0 }, bound).ok()?;
+        Some(Self { axis: axis.clone(), polynomials, bounds })
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.polynomials)
+        size_of_val(&*self.polynomials) + size_of_val(&*self.bounds)
     }
 
     /// # Safety
     /// `cells` must hold the cells of `x`.
     #[inline(always)]
-    unsafe fn evaluate<V: Points>(&self, x: V, cells: &Lanes) -> V {
+    unsafe fn evaluate<V: Points, const BOUNDED: bool>(&self, x: V, cells: &Lanes) -> V {
         unsafe {
             let cell = |lane| cells.read::<V>(lane) as usize;
             let [low] = V::columns(|lane| self.axis.knots.ascending().as_ptr().add(cell(lane)));
             let [a0, a1, a2, a3] = V::columns(|lane| self.polynomials.start().add(cell(lane)).cast());
-            a3.mul_add(x - low, a2).mul_add(x - low, a1).mul_add(x - low, a0)
+            let value = a3.mul_add(x - low, a2).mul_add(x - low, a1).mul_add(x - low, a0);
+            if !BOUNDED {
+                return value;
+            }
+            let [least, greatest] = V::columns(|lane| self.bounds.start().add(cell(lane)).cast());
+            value.max(least).min(greatest)
         }
     }
 }
 
-/// Replaces the kernels for values, of a tensor that has pieces.
-pub fn take_over(kernels: &mut Kernels) {
-    kernels.general = dispatch!(S => general::<S>);
-    dispatch!(S => (kernels.value, kernels.batches[0]) = (S::shortcut::<Pieces>(), Some(many::<S> as _)));
+/// Gives pieces to a tensor that suits them, and replaces its kernels for values.
+pub fn take_over(tensor: &mut Tensor) {
+    fn replace<S: Isa, const BOUNDED: bool>(kernels: &mut Kernels) {
+        (kernels.value, kernels.general) = (S::shortcut::<Value<BOUNDED>>(), general::<S>);
+        kernels.batches[0] = Some(many::<S, BOUNDED>);
+    }
+    tensor.pieces = Pieces::new(tensor);
+    match &tensor.pieces {
+        Some(pieces) if pieces.bounds.is_empty() => dispatch!(S => replace::<S, false>(&mut tensor.kernels)),
+        Some(_) => dispatch!(S => replace::<S, true>(&mut tensor.kernels)),
+        None => {}
+    }
 }
 
-impl Shortcut for Pieces {
+struct Value<const BOUNDED: bool>;
+
+impl<const BOUNDED: bool> Shortcut for Value<BOUNDED> {
     type Data = Tensor;
 
     #[inline(always)]
@@ -82,13 +113,13 @@ impl Shortcut for Pieces {
                 return false;
             }
             cell.set(pieces.axis.cells(x, 0));
-            pieces.evaluate(x, &cell).store(value);
+            pieces.evaluate::<_, BOUNDED>(x, &cell).store(value);
         }
         true
     }
 }
 
-unsafe fn many<S: Isa>(job: &Job, start: usize, end: usize) -> usize {
+unsafe fn many<S: Isa, const BOUNDED: bool>(job: &Job, start: usize, end: usize) -> usize {
     S::enter_with(
         job,
         job.tensor,
@@ -104,7 +135,7 @@ unsafe fn many<S: Isa>(job: &Job, start: usize, end: usize) -> usize {
                 }
                 for v in 0..VECTORS {
                     prefetch(job.output.skip(start + READ_AHEAD).start);
-                    pieces.evaluate(x[v], &cells[v]).store_strided(
+                    pieces.evaluate::<_, BOUNDED>(x[v], &cells[v]).store_strided(
                         job.output.skip(start).start,
                         job.output.point_stride,
                         lanes,
@@ -135,8 +166,18 @@ unsafe fn general<S: Isa>(tensor: &Tensor, _: &Orders, point: *const f64, value:
 #[inline(always)]
 unsafe fn one<S: Isa>(tensor: &Tensor, point: *const f64, value: *mut f64) -> Option<u8> {
     unsafe {
-        let is_done = Pieces::run::<S>(tensor, point, value)
-            || Pieces::run::<S>(tensor, &tensor.axes[0].range.fold(S::One::load(point), 0).lane(0), value);
-        if is_done { None } else { point::general::<S>(tensor, &VALUES, point, value) }
+        let (axis, mut x) = (&tensor.axes[0], S::One::load(point));
+        if x.outside(axis.range.low, axis.range.high) != 0 {
+            x = axis.range.fold(x, 0);
+        }
+        let is_done = match tensor.pieces.as_ref().is_some_and(|pieces| pieces.bounds.is_empty()) {
+            true => Value::<false>::run::<S>(tensor, &x.lane(0), value),
+            false => Value::<true>::run::<S>(tensor, &x.lane(0), value),
+        };
+        match (is_done, tensor.is_careful) {
+            (true, _) => None,
+            (false, true) => careful::kernel(tensor, &VALUES, point, value),
+            (false, false) => point::general::<S>(tensor, &VALUES, point, value),
+        }
     }
 }

@@ -72,7 +72,7 @@ pub unsafe fn general<S: Isa>(tensor: &Tensor, orders: &Orders, point: *const f6
                 return verdict.is_refusal().then_some(verdict.axis as u8);
             }
             let located = Located { count: 1, offsets: &offset, weights };
-            tensor.contraction.run(tensor.coefficients.start(), &located, &output);
+            tensor.contraction.run(tensor.coefficients.address(0), &located, &output);
             None
         },
     )

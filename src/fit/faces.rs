@@ -7,7 +7,7 @@ use super::cubic::CubicSolver;
 use super::settings::Settings;
 use super::table;
 use crate::axis::Axis;
-use crate::storage::{Buffer, filled};
+use crate::storage::{Buffer, Real, filled};
 use crate::{Boundary, End, Result};
 use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
 
@@ -31,7 +31,7 @@ impl Face {
 
     /// `given` has ascending axes.
     pub fn new(sides: Sides, given: &ArrayViewD<f64>) -> Result<Self> {
-        let mut values = Buffer::zeroed(given.len())?;
+        let mut values = Buffer::<f64>::zeroed(given.len())?;
         let magnitude = table::copy(given, &mut super::view_mut(given.shape(), &mut values));
         Ok(Self { sides, shape: given.shape().to_vec(), values, magnitude })
     }
@@ -56,7 +56,7 @@ pub fn ends(sides: &[Option<End>]) -> impl Iterator<Item = (usize, End)> {
 }
 
 /// The part of the padded tensor that holds the data for these sides. With none, it holds the table.
-pub fn region<'a>(mut tensor: ArrayViewMutD<'a, f64>, axes: &[Axis], sides: &[Option<End>]) -> ArrayViewMutD<'a, f64> {
+pub fn region<'a, T>(mut tensor: ArrayViewMutD<'a, T>, axes: &[Axis], sides: &[Option<End>]) -> ArrayViewMutD<'a, T> {
     for (k, axis) in axes.iter().enumerate() {
         let (margin, len) = (axis.basis.margin(), axis.len());
         let range = match sides.get(k).copied().flatten() {
@@ -70,26 +70,26 @@ pub fn region<'a>(mut tensor: ArrayViewMutD<'a, f64>, axes: &[Axis], sides: &[Op
 }
 
 /// Zeroes all end slots.
-pub fn clear(coefficients: &mut [f64], axes: &[Axis]) {
+pub fn clear<T: Real>(coefficients: &mut [T], axes: &[Axis]) {
     let mut block_len = coefficients.len();
     for axis in axes {
         let margin = axis.basis.margin() * (block_len / axis.len());
         if margin > 0 {
             for block in coefficients.chunks_exact_mut(block_len) {
-                block[..margin].fill(0.0);
-                block[block_len - margin..].fill(0.0);
+                block[..margin].fill(T::narrow(0.0));
+                block[block_len - margin..].fill(T::narrow(0.0));
             }
         }
         block_len /= axis.len();
     }
 }
 
-/// Copies the low end's slots to the knot that was added to close a period.
-pub fn close_periods(coefficients: &mut [f64], axes: &[Axis]) {
+/// Copies the low end's slots to the high end's, on the chosen axes.
+pub fn close_periods<T: Real>(coefficients: &mut [T], axes: &[Axis], is_chosen: impl Fn(usize) -> bool) {
     let mut block_len = coefficients.len();
-    for axis in axes {
+    for (k, axis) in axes.iter().enumerate() {
         let row = block_len / axis.len();
-        if axis.knots.is_completed() {
+        if is_chosen(k) {
             let (start, len) = (axis.basis.margin() * row, axis.basis.multiplicity() * row);
             coefficients
                 .chunks_exact_mut(block_len)
@@ -171,7 +171,7 @@ impl<'a> EndData<'a> {
         let best = ends(&sides).map(|(k, _)| degree(k)).max();
         let sources: Vec<_> = ends(&sides).filter(|&(k, _)| Some(degree(k)) == best).collect();
         let shape = Face::shape(settings, &sides);
-        let mut values = Buffer::zeroed(shape.iter().product())?;
+        let mut values = Buffer::<f64>::zeroed(shape.iter().product())?;
         for &(k, end) in &sources {
             let adjoining =
                 self.find(&[&sides[..k], &[None], &sides[k + 1..]].concat()).expect("it came earlier").view();
@@ -199,9 +199,9 @@ impl<'a> EndData<'a> {
     }
 
     /// Writes into a tensor whose end slots are zero.
-    pub fn place(&self, tensor: &mut ArrayViewMutD<f64>, axes: &[Axis]) {
+    pub fn place<T: Real>(&self, tensor: &mut ArrayViewMutD<T>, axes: &[Axis]) {
         for (sides, value) in &self.constants {
-            region(tensor.view_mut(), axes, sides).fill(*value);
+            region(tensor.view_mut(), axes, sides).fill(T::narrow(*value));
         }
         for face in self.faces() {
             table::copy(&face.view(), &mut region(tensor.view_mut(), axes, &face.sides));

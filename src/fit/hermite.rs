@@ -6,12 +6,12 @@ use super::{Plan, faces, table};
 use crate::Result;
 use crate::axis::Knots;
 use crate::simd::Vector;
-use crate::storage::Buffer;
+use crate::storage::{Buffer, element_count};
 use ndarray::{ArrayViewD, Axis, Slice};
 
 /// `tables[mask]` has ascending axes, and is differentiated along the axes whose bits are set.
 pub fn coefficients(plan: &Plan, tables: &[ArrayViewD<f64>]) -> Result<Buffer<f64>> {
-    let mut coefficients = plan.allocate()?;
+    let mut coefficients = Buffer::zeroed(element_count(plan.shape.iter().copied())?)?;
     let doubled = || (0..plan.axes.len()).filter(|&k| plan.axes[k].basis.multiplicity() == 2);
     let usable: usize = doubled().map(|k| 1 << k).sum();
     for (mask, given) in tables.iter().enumerate().filter(|(mask, _)| mask & !usable == 0) {
@@ -19,7 +19,7 @@ pub fn coefficients(plan: &Plan, tables: &[ArrayViewD<f64>]) -> Result<Buffer<f6
         doubled().for_each(|k| slots.slice_axis_inplace(Axis(k), Slice::new((mask >> k & 1) as isize, None, 2)));
         table::copy(given, &mut slots);
     }
-    faces::close_periods(&mut coefficients, &plan.axes);
+    faces::close_periods(&mut coefficients, &plan.axes, |k| plan.axes[k].knots.is_completed());
     let mut sweeper = Sweeper::new(&plan.shape, doubled())?;
     for k in doubled() {
         // SAFETY: the map is for this axis.

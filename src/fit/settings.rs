@@ -2,20 +2,26 @@
 
 use super::faces::Face;
 use crate::axis::{Knots, Range};
-use crate::{Boundary, End, Extrapolation, Method};
+use crate::error::ensure;
+use crate::{Boundary, End, Extrapolation, Method, Precision, Result};
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Settings {
     pub axes: Vec<AxisSettings>,
     pub fields: usize,
+    pub precision: Precision,
+    pub has_log_values: bool,
     /// End data that vary, at most one for each face, edge or corner.
     pub faces: Vec<Arc<Face>>,
 }
 
 #[derive(Clone)]
 pub struct AxisSettings {
+    /// On a logarithmic axis, the logarithms.
     pub knots: Knots,
+    /// The caller's, on a logarithmic axis.
+    pub plain_knots: Option<Knots>,
     pub method: Method,
     /// Whether the present fit was given derivatives at the knots, in place of the method.
     pub is_hermite: bool,
@@ -28,6 +34,7 @@ impl AxisSettings {
     pub fn new(knots: Knots) -> Self {
         Self {
             knots,
+            plain_knots: None,
             method: Method::default(),
             is_hermite: false,
             boundaries: Default::default(),
@@ -54,16 +61,75 @@ impl AxisSettings {
     }
 
     pub fn has_basis_of(&self, other: &Self) -> bool {
-        let key = |axis: &Self| (axis.method, axis.is_hermite, axis.knots.end(End::High));
+        let key = |axis: &Self| (axis.method, axis.is_hermite, axis.plain_knots.is_some(), axis.knots.end(End::High));
         key(self) == key(other)
     }
 
-    pub fn range(&self) -> Range {
-        Range::new(&self.knots, self.is_periodic(), self.policies)
+    /// Whether a value affects the whole axis.
+    pub fn is_global(&self) -> bool {
+        matches!(self.method, Method::Cubic | Method::Quintic) && !self.is_hermite && self.knots.len() > 1
+    }
+
+    pub fn plain_knots(&self) -> &Knots {
+        self.plain_knots.as_ref().unwrap_or(&self.knots)
     }
 }
 
+/// A fill need not have a logarithm, so among logarithms it travels as this NaN, plus twice its axis plus its end.
+const FILL_TAG: u64 = 0x7ffc_f111_0000_0000;
+
 impl Settings {
+    pub fn new(axes: Vec<AxisSettings>, fields: usize) -> Self {
+        Self { axes, fields, precision: Precision::Double, has_log_values: false, faces: Vec::new() }
+    }
+
+    #[inline]
+    pub fn has_logarithms(&self) -> bool {
+        self.has_log_values || self.axes.iter().any(|axis| axis.plain_knots.is_some())
+    }
+
+    pub fn range(&self, k: usize) -> Range {
+        let axis = &self.axes[k];
+        let policy = |end: usize| match axis.policies[end] {
+            Extrapolation::Fill(_) if self.has_log_values => {
+                Extrapolation::Fill(f64::from_bits(FILL_TAG + (2 * k + end) as u64))
+            }
+            policy => policy,
+        };
+        Range::new(&axis.knots, axis.is_periodic(), [policy(0), policy(1)])
+    }
+
+    /// The fill that a tensor's result stands for, if it does.
+    #[inline]
+    pub fn fill_of(&self, result: f64) -> Option<f64> {
+        let tag = usize::try_from(result.to_bits().wrapping_sub(FILL_TAG)).ok()?;
+        if let Extrapolation::Fill(fill) = self.axes.get(tag / 2)?.policies[tag % 2] { Some(fill) } else { None }
+    }
+
+    /// Refuses what cannot work together.
+    pub fn check(&self) -> Result<()> {
+        for (k, axis) in self.axes.iter().enumerate() {
+            let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
+            let is_valid = axis.method != Method::Quintic || axis.boundaries.iter().all(is_free);
+            ensure!(is_valid, InvalidArgument, "axis {k}: a quintic axis's ends must be not-a-knot or periodic");
+            let is_log = axis.plain_knots.is_some();
+            ensure!(!is_log || !axis.is_periodic(), InvalidArgument, "axis {k}: a logarithmic axis cannot be periodic");
+            let has_datum =
+                axis.boundaries.iter().any(|&boundary| boundary.equation().is_some() && boundary != Boundary::Natural);
+            ensure!(
+                !has_datum || !is_log && !self.has_log_values,
+                InvalidArgument,
+                "axis {k}: an end takes no datum on a logarithmic axis or with logarithmic values"
+            );
+            ensure!(
+                !axis.is_hermite || !self.has_logarithms(),
+                InvalidArgument,
+                "Hermite data do not work with logarithms"
+            );
+        }
+        Ok(())
+    }
+
     pub fn is_hermite(&self) -> bool {
         self.axes.iter().any(|axis| axis.is_hermite)
     }

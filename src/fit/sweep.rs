@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::parallel::{self, Disjoint};
 use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch_far};
-use crate::storage::{Buffer, element_count};
+use crate::storage::{Buffer, Real, element_count};
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -101,7 +101,7 @@ impl Sweeper {
     }
 
     fn scratch_per_worker(&self, axis: usize) -> usize {
-        if self.is_tiled(axis) { 2 * MAX_TILE_LANES * self.shape[axis] } else { self.shape[axis] }
+        if self.is_tiled(axis) { 2 * MAX_TILE_LANES * self.shape[axis] } else { 2 * self.shape[axis] }
     }
 
     fn workers_along(&self, axis: usize) -> usize {
@@ -110,7 +110,7 @@ impl Sweeper {
 
     /// # Safety
     /// `map` must be for lines of this axis's length.
-    pub unsafe fn sweep(&mut self, tensor: &mut [f64], axis: usize, map: &impl LineMap) {
+    pub unsafe fn sweep<T: Real>(&mut self, tensor: &mut [T], axis: usize, map: &impl LineMap) {
         let (len, inner) = (self.shape[axis], self.shape[axis + 1..].iter().product());
         let (lines, workers, is_tiled) = (self.lines_along(axis), self.workers_along(axis), self.is_tiled(axis));
         let scratch_len = self.scratch_per_worker(axis);
@@ -130,27 +130,36 @@ impl Sweeper {
 }
 
 /// A tensor seen as `[outer][len][inner]`. Its lines are numbered `outer * inner + i`.
-struct Sweep<'a, M> {
-    tensor: Disjoint<f64>,
+struct Sweep<'a, T, M> {
+    tensor: Disjoint<T>,
     len: usize,
     inner: usize,
     map: &'a M,
 }
 
-impl<M: LineMap> Sweep<'_, M> {
+impl<T: Real, M: LineMap> Sweep<'_, T, M> {
     #[inline(always)]
-    fn start_of(&self, line: usize) -> *mut f64 {
+    fn start_of(&self, line: usize) -> *mut T {
         self.tensor.get().wrapping_add(line / self.inner * self.len * self.inner + line % self.inner)
     }
 
     #[inline(always)]
     unsafe fn one_by_one<S: Isa>(&self, lines: Range<usize>, scratch: *mut f64) {
-        for line in lines {
-            unsafe { self.map.apply::<S::One>(Lines::new(self.start_of(line), self.inner), Lines::new(scratch, 1)) };
+        for start in lines.map(|line| self.start_of(line)) {
+            let (work, copy) = (Lines::new(scratch, 1), scratch.wrapping_add(self.len));
+            unsafe {
+                if T::IS_DOUBLE {
+                    self.map.apply::<S::One>(Lines::new(start.cast(), self.inner), work);
+                } else {
+                    (0..self.len).for_each(|row| *copy.add(row) = (*start.add(row * self.inner)).widen());
+                    self.map.apply::<S::One>(Lines::new(copy, 1), work);
+                    (0..self.len).for_each(|row| *start.add(row * self.inner) = T::narrow(*copy.add(row)));
+                }
+            }
         }
     }
 
-    /// Lines that do not lie side by side in the tensor are copied to where they do, and back.
+    /// Lines that do not lie side by side in the tensor, as doubles, are copied to where they do, and back.
     #[inline(always)]
     unsafe fn by_tiles<S: Isa>(&self, lines: Range<usize>, scratch: *mut f64) {
         let lanes = Tile::<S>::LANES;
@@ -158,32 +167,33 @@ impl<M: LineMap> Sweep<'_, M> {
         for first in lines.clone().step_by(lanes) {
             let count = lanes.min(lines.end - first);
             let start = self.start_of(first);
-            let in_place = count == lanes && first % self.inner + lanes <= self.inner;
-            let contiguous = count == lanes && self.inner == 1;
+            let in_place = T::IS_DOUBLE && count == lanes && first % self.inner + lanes <= self.inner;
+            let contiguous = T::IS_DOUBLE && count == lanes && self.inner == 1;
             // Spare lanes repeat the last line, and write the same results over it.
             let mut starts = [start; MAX_TILE_LANES];
             unsafe {
                 if contiguous {
-                    transpose::<S>(start, self.len, copy, lanes, lanes, self.len);
+                    transpose::<S>(start.cast(), self.len, copy, lanes, lanes, self.len);
                 } else if !in_place {
                     for (lane, start) in starts[..lanes].iter_mut().enumerate() {
                         *start = self.start_of(first + lane.min(count - 1));
                     }
                     for row in 0..self.len {
                         for (lane, start) in starts[..lanes].iter().enumerate() {
-                            *copy.add(row * lanes + lane) = *start.add(row * self.inner);
+                            *copy.add(row * lanes + lane) = (*start.add(row * self.inner)).widen();
                         }
                     }
                 }
-                let tile = if in_place { Lines::new(start, self.inner) } else { Lines::new(copy, lanes) };
-                let next = (self.start_of(first + lanes).cast_const(), if contiguous { lanes } else { self.inner });
+                let tile = if in_place { Lines::new(start.cast(), self.inner) } else { Lines::new(copy, lanes) };
+                let next =
+                    (self.start_of(first + lanes).cast_const().cast(), if contiguous { lanes } else { self.inner });
                 self.map.apply::<Tile<S>>(Lines { next, ..tile }, work);
                 if contiguous {
-                    transpose::<S>(copy, lanes, start, self.len, self.len, lanes);
+                    transpose::<S>(copy, lanes, start.cast(), self.len, self.len, lanes);
                 } else if !in_place {
                     for row in 0..self.len {
                         for (lane, start) in starts[..lanes].iter().enumerate() {
-                            *start.add(row * self.inner) = *copy.add(row * lanes + lane);
+                            *start.add(row * self.inner) = T::narrow(*copy.add(row * lanes + lane));
                         }
                     }
                 }

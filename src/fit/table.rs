@@ -2,6 +2,7 @@
 
 use crate::parallel::{self, Disjoint};
 use crate::simd::{Isa, dispatch};
+use crate::storage::Real;
 use ndarray::{ArrayViewD, ArrayViewMutD};
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,16 +12,16 @@ const TILE: usize = 32;
 const ELEMENTS_PER_TASK: usize = 1 << 14;
 
 /// The largest magnitude in the table: infinite or NaN if any element is. Raises no floating-point exception.
-pub fn magnitude(table: &ArrayViewD<f64>) -> f64 {
+pub fn magnitude<T: Real>(table: &ArrayViewD<T>) -> f64 {
     // SAFETY: nothing is written.
-    unsafe { walk::<false>(table, std::ptr::null_mut(), table.strides()) }
+    unsafe { walk::<T, T, false>(table, std::ptr::null_mut(), table.strides()) }
 }
 
 /// Copies the table, and returns its [`magnitude`].
-pub fn copy(table: &ArrayViewD<f64>, to: &mut ArrayViewMutD<f64>) -> f64 {
+pub fn copy<A: Real, B: Real>(table: &ArrayViewD<A>, to: &mut ArrayViewMutD<B>) -> f64 {
     assert_eq!(table.shape(), to.shape());
     // SAFETY: the shapes agree.
-    unsafe { walk::<true>(table, to.as_mut_ptr(), to.strides()) }
+    unsafe { walk::<A, B, true>(table, to.as_mut_ptr(), to.strides()) }
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +33,7 @@ struct Loop {
 
 const ONCE: Loop = Loop { len: 1, from: 0, to: 0 };
 
-unsafe fn walk<const COPY: bool>(table: &ArrayViewD<f64>, to: *mut f64, to_strides: &[isize]) -> f64 {
+unsafe fn walk<A: Real, B: Real, const COPY: bool>(table: &ArrayViewD<A>, to: *mut B, to_strides: &[isize]) -> f64 {
     let dimensions = table.shape().iter().zip(table.strides()).zip(to_strides);
     let mut outer: Vec<_> =
         dimensions.map(|((&len, &from), &to)| Loop { len, from, to }).filter(|l| l.len > 1).collect();
@@ -70,7 +71,8 @@ unsafe fn walk<const COPY: bool>(table: &ArrayViewD<f64>, to: *mut f64, to_strid
         let rows = Loop { len: tile_rows.min(rows.len - row), ..rows };
         let columns = Loop { len: tile_columns.min(columns.len - column), ..columns };
         // SAFETY: the tile lies within both arrays, and no other task has it.
-        let bits = dispatch!(S => S::enter(#[inline(always)] || unsafe { walk_tile::<COPY>(from, to, rows, columns) }));
+        let bits =
+            dispatch!(S => S::enter(#[inline(always)] || unsafe { walk_tile::<A, B, COPY>(from, to, rows, columns) }));
         if bits > largest.load(Ordering::Relaxed) {
             largest.fetch_max(bits, Ordering::Relaxed);
         }
@@ -80,16 +82,16 @@ unsafe fn walk<const COPY: bool>(table: &ArrayViewD<f64>, to: *mut f64, to_strid
 
 /// Magnitudes order as their bits do, with NaN above infinity.
 #[inline(always)]
-unsafe fn walk_tile<const COPY: bool>(from: *const f64, to: *mut f64, rows: Loop, columns: Loop) -> u64 {
+unsafe fn walk_tile<A: Real, B: Real, const COPY: bool>(from: *const A, to: *mut B, rows: Loop, columns: Loop) -> u64 {
     let mut largest = 0;
     for row in 0..rows.len as isize {
         let (from, to) = (from.wrapping_offset(row * rows.from), to.wrapping_offset(row * rows.to));
         let mut line = |from_step: isize, to_step: isize| {
             for i in 0..columns.len as isize {
-                let value = unsafe { *from.offset(i * from_step) };
+                let value = unsafe { *from.offset(i * from_step) }.widen();
                 largest = largest.max(value.to_bits() as i64 & i64::MAX);
                 if COPY {
-                    unsafe { *to.offset(i * to_step) = value };
+                    unsafe { *to.offset(i * to_step) = B::narrow(value) };
                 }
             }
         };

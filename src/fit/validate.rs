@@ -1,10 +1,10 @@
 //! Checks on a table's values, which name the node at fault as the caller counts it.
 
 use super::settings::Settings;
-use super::table;
-use crate::axis::is_finite;
-use crate::error::{ensure, tuple};
-use crate::{Error, Result};
+use crate::axis::{guarded, is_finite};
+use crate::error::{ensure, number, tuple};
+use crate::storage::Real;
+use crate::{Error, Precision, Result};
 use ndarray::{ArrayViewD, Axis, Dimension};
 
 /// How far the two ends of a period may differ, relative to the field's largest value.
@@ -20,30 +20,86 @@ fn place(settings: &Settings, shape: &[usize], index: &[usize]) -> String {
     if settings.fields > 1 { format!("node {node}, field {}", index[shape.len() - 1]) } else { format!("node {node}") }
 }
 
-/// `values` has ascending axes and this `magnitude`. `what` names it.
-pub fn finite(settings: &Settings, what: &str, values: &ArrayViewD<f64>, magnitude: f64) -> Result<()> {
-    if is_finite(magnitude) {
+/// Fails at the first element that is at fault. `values` has ascending axes, and `what` names it.
+fn each<T: Real>(
+    settings: &Settings,
+    what: &str,
+    values: &ArrayViewD<T>,
+    is_fault: impl Fn(f64) -> bool,
+    rule: &str,
+) -> Result<()> {
+    if !values.iter().any(|value| is_fault(value.widen())) {
         return Ok(());
     }
-    let (index, value) = values.indexed_iter().find(|&(_, &value)| !is_finite(value)).expect("the magnitude says so");
-    let place = place(settings, values.shape(), index.slice());
-    Err(Error::InvalidData(format!("{what} at {place} is {value}: a spline needs finite values")))
+    let (index, value) = values.indexed_iter().find(|(_, value)| is_fault(value.widen())).expect("there is one");
+    Err(Error::InvalidData(format!(
+        "{what} at {} is {}: {rule}",
+        place(settings, values.shape(), index.slice()),
+        number(value.widen())
+    )))
+}
+
+/// `magnitude` is that of the values.
+pub fn finite<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, magnitude: f64) -> Result<()> {
+    if is_finite(magnitude) {
+        Ok(())
+    } else {
+        each(settings, what, values, |value| !is_finite(value), "it must be finite")
+    }
+}
+
+/// All that a table must satisfy. `magnitude` is that of the values.
+pub fn table<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, magnitude: f64) -> Result<()> {
+    let is_nan = |value: f64| guarded(value.abs().to_bits()) > f64::INFINITY.to_bits();
+    if is_nan(magnitude) && settings.axes.iter().any(|axis| axis.is_global()) {
+        let rule =
+            "a cubic or quintic spline needs finite values; holes need linear, nearest, PCHIP or Akima on every axis";
+        each(settings, what, values, is_nan, rule)?;
+    }
+    let is_narrowed = settings.precision == Precision::Single && !settings.has_log_values;
+    let (limit, rule) = if is_narrowed {
+        (f32::MAX.into(), "it must fit in single precision")
+    } else {
+        (f64::MAX, "it must be finite")
+    };
+    if magnitude.to_bits() > limit.to_bits() {
+        each(settings, what, values, |value| !is_nan(value) && value.abs().to_bits() > limit.to_bits(), rule)?;
+    }
+    if settings.has_log_values {
+        each(
+            settings,
+            what,
+            values,
+            |value| !is_nan(value) && value.to_bits() as i64 <= 0,
+            "logarithmic values must be positive",
+        )?;
+    }
+    let mut periodic = (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close());
+    periodic.try_for_each(|axis| closed(settings, what, axis, values, values))
 }
 
 /// Checks that `values`, with ascending axes, agree at the two ends of a periodic axis. `data` sets each field's size.
-pub fn closed(
+pub fn closed<A: Real, B: Real>(
     settings: &Settings,
     what: &str,
     axis: usize,
-    values: &ArrayViewD<f64>,
-    data: &ArrayViewD<f64>,
+    values: &ArrayViewD<A>,
+    data: &ArrayViewD<B>,
 ) -> Result<()> {
     let (along, fields) = (Axis(axis), Axis(settings.axes.len()));
     for (field, (values, data)) in values.axis_iter(fields).zip(data.axis_iter(fields)).enumerate() {
         let (low, high) = (values.index_axis(along, 0), values.index_axis(along, values.len_of(along) - 1));
         let mut size = None;
         for ((index, &low_value), &high_value) in low.indexed_iter().zip(&high).filter(|((_, low), high)| low != high) {
-            let tolerance = CLOSURE_TOLERANCE * *size.get_or_insert_with(|| table::magnitude(&data));
+            let (low_value, high_value) = (low_value.widen(), high_value.widen());
+            if low_value.is_nan() && high_value.is_nan() {
+                continue;
+            }
+            let largest = || {
+                data.iter().map(|value| value.widen().abs()).filter(|&value| is_finite(value)).map(f64::to_bits).max()
+            };
+            let tolerance = CLOSURE_TOLERANCE.max(16.0 * B::EPSILON)
+                * *size.get_or_insert_with(|| f64::from_bits(largest().unwrap_or(0)));
             let place = || {
                 let shape =
                     [&low.shape()[..axis], &[settings.axes[axis].knots.given().len()], &low.shape()[axis..], &[0]]
@@ -55,10 +111,12 @@ pub fn closed(
                 )
             };
             ensure!(
-                (0.5 * low_value - 0.5 * high_value).abs() <= 0.5 * tolerance,
+                (0.5 * low_value - 0.5 * high_value).abs().to_bits() <= (0.5 * tolerance).to_bits(),
                 InvalidData,
-                "axis {axis} is periodic, but {what} at {} is {high_value:?} and at the other end {low_value:?}",
-                place()
+                "axis {axis} is periodic, but {what} at {} is {} and at the other end {}",
+                place(),
+                number(high_value),
+                number(low_value)
             );
         }
     }

@@ -11,6 +11,7 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
 
+use crate::storage::Real;
 pub use portable::{Pack, Portable, Scalar};
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
@@ -175,6 +176,19 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     unsafe fn store(self, to: *mut f64) {
         unsafe { to.cast::<Self>().write_unaligned(self) }
     }
+
+    /// As `load`, from either precision.
+    ///
+    /// # Safety
+    /// `LANES` elements must be readable.
+    #[inline(always)]
+    unsafe fn load_real<T: Real>(from: *const T) -> Self {
+        unsafe { if T::IS_DOUBLE { Self::load(from.cast()) } else { Self::load_single(from.cast()) } }
+    }
+
+    /// # Safety
+    /// `LANES` elements must be readable.
+    unsafe fn load_single(from: *const f32) -> Self;
 
     #[inline(always)]
     fn lane(&self, index: usize) -> f64 {

@@ -70,6 +70,11 @@ impl<const FUSED: bool> Vector for Scalar<FUSED> {
     const LANES: usize = 1;
 
     #[inline(always)]
+    unsafe fn load_single(from: *const f32) -> Self {
+        Self(unsafe { *from }.into())
+    }
+
+    #[inline(always)]
     fn splat(value: f64) -> Self {
         Self(value)
     }
@@ -140,6 +145,11 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
 
 impl<V: Vector, const N: usize> Vector for Pack<V, N> {
     const LANES: usize = N * V::LANES;
+
+    #[inline(always)]
+    unsafe fn load_single(from: *const f32) -> Self {
+        each_part!(i => unsafe { V::load_single(from.add(i * V::LANES)) })
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

@@ -57,7 +57,7 @@ macro_rules! binary {
 }
 
 macro_rules! vector {
-    ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident) => {
+    ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident, $widen:expr) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
         pub struct $name($register);
@@ -81,6 +81,11 @@ macro_rules! vector {
             const LANES: usize = size_of::<$register>() / size_of::<f64>();
 
             #[inline(always)]
+            unsafe fn load_single(from: *const f32) -> Self {
+                Self(unsafe { $widen(from) })
+            }
+
+            #[inline(always)]
             fn splat(value: f64) -> Self {
                 Self(unsafe { $splat(value) })
             }
@@ -92,9 +97,24 @@ macro_rules! vector {
         }
     };
 }
-vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd);
-vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd);
-vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd);
+vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd, widen_two);
+vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd, widen_four);
+vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd, widen_eight);
+
+#[inline(always)]
+unsafe fn widen_two(from: *const f32) -> __m128d {
+    unsafe { _mm_setr_pd((*from).into(), (*from.add(1)).into()) }
+}
+
+#[inline(always)]
+unsafe fn widen_four(from: *const f32) -> __m256d {
+    unsafe { _mm256_cvtps_pd(from.cast::<__m128>().read_unaligned()) }
+}
+
+#[inline(always)]
+unsafe fn widen_eight(from: *const f32) -> __m512d {
+    unsafe { _mm512_cvtps_pd(from.cast::<__m256>().read_unaligned()) }
+}
 
 /// Two doubles from each of two places.
 #[inline(always)]

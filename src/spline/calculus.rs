@@ -2,7 +2,7 @@
 
 use super::Spline;
 use super::evaluate::check_len;
-use crate::axis::is_finite;
+use crate::axis::{guarded, is_finite};
 use crate::calculus::Functional;
 use crate::calculus::integral::{Integral, filled_part};
 use crate::calculus::roots::Line;
@@ -10,8 +10,8 @@ use crate::calculus::separable::{self, Rows};
 use crate::error::ensure;
 use crate::fit::{Plan, Settings};
 use crate::simd::Portable;
-use crate::storage::filled;
-use crate::{Error, Extrapolation, Result, parallel};
+use crate::storage::{collect, filled, with_elements};
+use crate::{Error, Extrapolation, Method, Result, parallel};
 use ndarray::{ArrayView1, ArrayViewMut1};
 use std::sync::{Mutex, PoisonError};
 
@@ -19,14 +19,18 @@ impl Spline {
     /// Every field's exact integral over a box, with its periodic axes and extrapolation policies. Each axis whose
     /// limits are reversed changes the sign. The limits must be finite.
     pub fn integrate(&self, low: &[f64], high: &[f64]) -> Result<Vec<f64>> {
-        let tensor = self.tensor()?;
+        if let Some(hermite) = self.as_hermite()? {
+            return hermite.integrate(low, high);
+        }
+        let tensor = self.linear_tensor("an exact integral")?;
+        ensure!(!self.settings.has_logarithms(), InvalidArgument, "an exact integral does not work with logarithms");
         [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
         let along = |(k, axis)| Integral::new(axis, k, low[k], high[k]);
         let integrals = tensor.axes().iter().enumerate().map(along).collect::<Result<Vec<_>>>()?;
         let mut totals = filled(self.nfields(), filled_part(&integrals))?;
         let maps: Vec<_> = integrals.into_iter().map(|integral| vec![integral.functional]).collect();
         let maps: Vec<_> = maps.iter().map(|map| Some(map as &dyn Rows)).collect();
-        let sums = separable::apply(tensor.coefficients(), &tensor.shape(), &maps)?;
+        let sums = with_elements!(tensor.coefficients(), all => separable::apply(all, &tensor.shape(), &maps))?;
         totals.iter_mut().zip(sums.iter()).for_each(|(total, sum)| *total += sum);
         Ok(totals)
     }
@@ -34,7 +38,9 @@ impl Spline {
     /// The integral along one axis, as a spline of the others with their settings. The limits may not be in a fill.
     pub fn integrate_axis(&self, axis: usize, low: f64, high: f64) -> Result<Self> {
         self.axis(axis)?;
-        let removed = &self.tensor()?.axes()[axis];
+        let removed = &self.linear_tensor("an exact integral")?.axes()[axis];
+        let is_plain = !self.settings.has_log_values && self.settings.axes[axis].plain_knots.is_none();
+        ensure!(is_plain, InvalidArgument, "an exact integral does not work with logarithms");
         let integral = Integral::new(removed, axis, low, high)?;
         if !integral.fills.is_empty() {
             return Err(removed.out_of_range(None, axis, if removed.range.place(low).is_err() { low } else { high }));
@@ -45,9 +51,10 @@ impl Spline {
     /// The spline of the other axes, with their settings, at this coordinate. It may not be in a fill.
     pub fn fix_axis(&self, axis: usize, coordinate: f64) -> Result<Self> {
         self.axis(axis)?;
-        let removed = &self.tensor()?.axes()[axis];
+        let removed = &self.linear_tensor("fixing a coordinate")?.axes()[axis];
+        let refusal = |_| self.settings.restate(removed.out_of_range(None, axis, 0.0), 0, |_, _| coordinate);
         let stencil =
-            removed.stencil::<Portable>(coordinate, 0).map_err(|_| removed.out_of_range(None, axis, coordinate))?;
+            removed.stencil::<Portable>(self.settings.inner_coordinate(axis, coordinate), 0).map_err(refusal)?;
         self.without_axis(axis, Functional::of(removed, stencil, 1.0), 1.0)
     }
 
@@ -58,6 +65,8 @@ impl Spline {
         settings.axes.remove(axis);
         for kept in &mut settings.axes {
             kept.boundaries = kept.boundaries.map(|boundary| boundary.scaled(of_one));
+            let mut equations = kept.boundaries.iter().filter_map(|boundary| boundary.equation());
+            ensure!(equations.all(|end| is_finite(end.value)), InvalidData, "the integral of an end's datum overflows");
             for policy in &mut kept.policies {
                 if let Extrapolation::Fill(fill) = policy
                     && is_finite(*fill)
@@ -68,8 +77,10 @@ impl Spline {
         }
         let (tensor, map) = (self.tensor()?, vec![functional]);
         let maps: Vec<_> = (0..self.ndim()).map(|k| (k == axis).then_some(&map as &dyn Rows)).collect();
-        let (plan, coefficients) =
-            (Plan::new(&settings, None)?, separable::apply(tensor.coefficients(), &tensor.shape(), &maps)?);
+        let (plan, coefficients) = (
+            Plan::new(&settings, None)?,
+            with_elements!(tensor.coefficients(), all => separable::apply(all, &tensor.shape(), &maps))?,
+        );
         // Along an axis with ends of its own, a face's data are constant only at the nodes.
         let has_data = |boundary: &crate::Boundary| boundary.equation().is_some();
         let has_varying_ends =
@@ -83,13 +94,47 @@ impl Spline {
     /// A root on a knot, and a double root to within rounding, come once. A flat stretch at the target gives its two
     /// ends. The two ends of a period count as the low one.
     pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
-        let tensor = self.tensor()?;
-        self.check_axis_and_field(axis, field)?;
+        if let Some(hermite) = self.as_hermite()? {
+            return hermite.solve(axis, field, point, target);
+        }
+        self.check_solvable(axis, field)?;
         check_len("coordinates", point.len(), self.ndim())?;
         ensure!(is_finite(target), InvalidArgument, "the target is {target}, and must be finite");
-        Line::new(tensor, axis, field, |k| point[k])
-            .map_err(|k| tensor.axes()[k].out_of_range(None, k, point[k]))?
-            .roots(target)
+        let (line, target) = self.line(axis, field, None, |k| point[k], target)?;
+        collect(line.roots(target)?.into_iter().map(|root| self.plain_root(axis, root)))
+    }
+
+    /// The line through a point, and the target in the tensor's terms.
+    fn line(
+        &self,
+        axis: usize,
+        field: usize,
+        point: Option<usize>,
+        coordinate: impl Fn(usize) -> f64,
+        target: f64,
+    ) -> Result<(Line<'_>, f64)> {
+        let (tensor, settings) = (self.tensor()?, &self.settings);
+        let refusal =
+            |k: usize| settings.restate(tensor.axes()[k].out_of_range(point, k, 0.0), 0, |_, k| coordinate(k));
+        let line = Line::new(tensor, axis, field, |k| settings.inner_coordinate(k, coordinate(k))).map_err(refusal)?;
+        let is_positive = target.to_bits() as i64 > 0;
+        Ok((
+            line,
+            if !settings.has_log_values {
+                target
+            } else if is_positive {
+                guarded(target).ln()
+            } else {
+                f64::NAN
+            },
+        ))
+    }
+
+    fn plain_root(&self, axis: usize, root: f64) -> f64 {
+        let axis = &self.settings.axes[axis];
+        let Some(plain) = axis.plain_knots.as_ref().map(|knots| knots.ascending()) else { return root };
+        let on_knot = axis.knots.ascending().binary_search_by(|knot| knot.total_cmp(&root));
+        on_knot.map_or(root.exp().clamp(plain[0], plain[plain.len() - 1]), |knot| plain[knot])
     }
 
     /// For a field that is monotonic along an axis, the coordinate at which it equals each target, by bisection.
@@ -105,15 +150,22 @@ impl Spline {
         mut roots: ArrayViewMut1<f64>,
     ) -> Result<()> {
         const TASK_LEN: usize = 64;
-        let tensor = self.tensor()?;
-        self.check_axis_and_field(axis, field)?;
+        if let Some(hermite) = self.as_hermite()? {
+            return hermite.solve_batch(axis, field, coordinates, roots);
+        }
+        self.check_solvable(axis, field)?;
         let count = self.count_points(coordinates)?;
         check_len("results", roots.len(), count)?;
         let solve = |point: usize| {
-            let refusal = |k: usize| tensor.axes()[k].out_of_range(Some(point), k, coordinates[k][point]);
-            let (line, target) =
-                (Line::new(tensor, axis, field, |k| coordinates[k][point]).map_err(refusal)?, coordinates[axis][point]);
-            line.bracketed_root(target).map_err(|ends| Error::NoRoot { point, axis, target, ends })
+            let target = coordinates[axis][point];
+            let (line, inner) = self.line(axis, field, Some(point), |k| coordinates[k][point], target)?;
+            let failure = |ends: [f64; 2]| Error::NoRoot {
+                point,
+                axis,
+                target,
+                ends: ends.map(|end| self.settings.plain_value(end)),
+            };
+            line.bracketed_root(inner).map(|root| self.plain_root(axis, root)).map_err(failure)
         };
         let tasks = Mutex::new(roots.axis_chunks_iter_mut(ndarray::Axis(0), TASK_LEN).enumerate());
         let first_failure = std::sync::atomic::AtomicUsize::new(count);
@@ -133,8 +185,13 @@ impl Spline {
         Some(first_failure.into_inner()).filter(|&point| point < count).map_or(Ok(()), |point| solve(point).map(drop))
     }
 
-    fn check_axis_and_field(&self, axis: usize, field: usize) -> Result<()> {
-        self.axis(axis)?;
+    fn check_solvable(&self, axis: usize, field: usize) -> Result<()> {
+        self.linear_tensor("solving")?;
+        ensure!(
+            self.axis(axis)?.method != Method::Nearest,
+            InvalidArgument,
+            "axis {axis}: a nearest axis has no roots to solve for"
+        );
         ensure!(
             field < self.nfields(),
             InvalidArgument,

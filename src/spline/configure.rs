@@ -5,7 +5,8 @@ use crate::axis::{Knots, guarded, is_finite};
 use crate::error::{ensure, number};
 use crate::fit::{self, Face, Settings, validate};
 use crate::options::Equation;
-use crate::{Boundary, End, Extrapolation, Method, Result, Side};
+use crate::storage::collect;
+use crate::{Boundary, End, Error, Extrapolation, Method, Precision, Result, Scale, Side};
 use ndarray::{ArrayViewD, AsArray, Dimension};
 use std::sync::Arc;
 
@@ -23,10 +24,55 @@ impl Spline {
         self.adopt(settings)
     }
 
+    /// Chooses whether to interpolate in an axis's coordinate or in its logarithm, for which the knots must be positive.
+    /// Ends and extrapolation then act on the logarithm.
+    pub fn set_axis_scale(&mut self, axis: usize, scale: Scale) -> Result<()> {
+        if self.axis(axis)?.plain_knots.is_some() == (scale == Scale::Log) {
+            return Ok(());
+        }
+        let mut settings = self.settings.clone();
+        let changed = &mut settings.axes[axis];
+        changed.knots = match changed.plain_knots.take() {
+            Some(plain) => plain,
+            None => {
+                let given = self.knots(axis)?;
+                if let Some(i) = given.iter().position(|&knot| knot <= 0.0) {
+                    return Err(Error::InvalidData(format!(
+                        "axis {axis}, knot {i} is {:?}: a logarithmic axis needs positive knots",
+                        given[i]
+                    )));
+                }
+                changed.plain_knots = Some(changed.knots.clone());
+                Knots::new(axis, &collect(given.iter().map(|knot| knot.ln()))?)?
+            }
+        };
+        self.adopt(settings)
+    }
+
+    /// Chooses whether to interpolate the values or their logarithms, which keeps the results positive. Ends and
+    /// extrapolation then act on the logarithms, but a fill is a plain value.
+    pub fn set_value_scale(&mut self, scale: Scale) -> Result<()> {
+        let has_log_values = scale == Scale::Log;
+        if has_log_values == self.settings.has_log_values {
+            Ok(())
+        } else {
+            self.adopt(Settings { has_log_values, ..self.settings.clone() })
+        }
+    }
+
+    /// Chooses how the table is stored. Arguments of either precision work with both.
+    pub fn set_precision(&mut self, precision: Precision) -> Result<()> {
+        if precision == self.settings.precision {
+            return Ok(());
+        }
+        self.check_refittable()?;
+        self.adopt(Settings { precision, ..self.settings.clone() })
+    }
+
     /// Sets the condition at one or both ends of an axis. A value that it carries holds over the whole face and for
     /// all fields, and replaces any data from [`set_boundary_values`](Self::set_boundary_values) that touch that end.
     ///
-    /// Setting one end of a periodic axis returns the other to not-a-knot. A linear axis has no use for conditions
+    /// Setting one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions
     /// other than periodic; it keeps them for when it becomes cubic.
     pub fn set_boundary(&mut self, axis: usize, side: Side, boundary: Boundary) -> Result<()> {
         let was_periodic = self.axis(axis)?.is_periodic();
@@ -84,7 +130,7 @@ impl Spline {
         ensure!(
             !self.settings.is_hermite(),
             InvalidArgument,
-            "a Hermite spline has no method or end conditions to change"
+            "a Hermite spline has no method, precision or end conditions to change"
         );
         Ok(())
     }
@@ -142,6 +188,7 @@ impl Spline {
     }
 
     fn adopt(&mut self, settings: Settings) -> Result<()> {
+        settings.check()?;
         for face in &settings.faces {
             for axis in (0..self.ndim()).filter(|&k| settings.axes[k].must_close()) {
                 validate::closed(&settings, END_DATUM, axis, &face.view(), &face.view())?;
@@ -153,7 +200,7 @@ impl Spline {
     }
 }
 
-fn check_equation(axis: usize, knots: &Knots, end: End, equation: &Equation) -> Result<()> {
+pub(super) fn check_equation(axis: usize, knots: &Knots, end: End, equation: &Equation) -> Result<()> {
     let Equation { weights, at, value } = *equation;
     ensure!(is_finite(value), InvalidData, "axis {axis}: the datum at the end is {value}, and must be finite");
     let are_finite = weights.into_iter().chain(at).all(is_finite);

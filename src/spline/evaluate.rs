@@ -2,7 +2,8 @@
 
 use super::{Spline, with_shape};
 use crate::error::ensure;
-use crate::eval::{self, JetOutputs, Orders, VALUES};
+use crate::eval::taylor::{MAX_TERMS, Truncation};
+use crate::eval::{self, JetOutputs, Orders, Tensor, VALUES};
 use crate::storage::{element_count, filled};
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, AsArray, Dimension, Ix2};
@@ -49,7 +50,57 @@ impl Spline {
         let tensor = self.tensor()?;
         check_len("coordinates", point.len(), tensor.axes().len())?;
         check_len("results", values.len(), tensor.fields())?;
+        if self.settings.has_logarithms() {
+            return self.transformed_point(orders.unwrap_or(&VALUES), point, values);
+        }
         eval::point(tensor, orders, point, values)
+    }
+
+    /// As [`eval`](Self::eval), or with `orders` [`eval_derivative`](Self::eval_derivative), in single precision.
+    pub fn eval_f32(&self, orders: Option<&[usize]>, point: &[f32], values: &mut [f32]) -> Result<()> {
+        self.tensor()?;
+        check_len("coordinates", point.len(), self.ndim())?;
+        check_len("results", values.len(), self.nfields())?;
+        self.transformed_point(&self.orders(orders)?, point, values)
+    }
+
+    /// As [`eval_batch_into`](Self::eval_batch_into), in single precision.
+    pub fn eval_batch_into_f32<D: Dimension>(
+        &self,
+        orders: Option<&[usize]>,
+        coordinates: &[ArrayView1<f32>],
+        out: ArrayViewMut<f32, D>,
+    ) -> Result<()> {
+        self.transformed_batch(&self.orders(orders)?, coordinates, self.batch_output(coordinates, out)?)
+    }
+
+    /// As [`eval_grid_into`](Self::eval_grid_into), in single precision.
+    pub fn eval_grid_into_f32<D: Dimension>(
+        &self,
+        orders: Option<&[usize]>,
+        coordinates: &[ArrayView1<f32>],
+        out: ArrayViewMut<f32, D>,
+    ) -> Result<()> {
+        self.transformed_grid(
+            &self.orders(orders)?,
+            coordinates,
+            with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?,
+        )
+    }
+
+    fn batch_output<'a, T, D: Dimension>(
+        &self,
+        coordinates: &[ArrayView1<T>],
+        out: ArrayViewMut<'a, T, D>,
+    ) -> Result<ArrayViewMut<'a, T, Ix2>> {
+        let out = with_shape("the output", out.into_dyn(), &[self.count_points(coordinates)?, self.nfields()])?;
+        Ok(out.into_dimensionality().expect("it has two dimensions"))
+    }
+
+    /// Whether the tensor's kernels for grids and for gradients give the caller's results.
+    #[inline]
+    fn is_plain(&self, tensor: &Tensor) -> bool {
+        !tensor.is_careful() && !self.settings.has_logarithms()
     }
 
     /// Any of `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
@@ -63,8 +114,13 @@ impl Spline {
     ) -> Result<()> {
         let tensor = self.tensor()?;
         check_len("coordinates", point.len(), self.ndim())?;
+        let mut parts = [values, gradients, hessians];
+        let outputs = self.jet_outputs(1, &mut parts)?;
+        if !self.is_plain(tensor) {
+            return self.jets_by_parts(1, |_, k| point[k], parts);
+        }
         // SAFETY: the lengths were checked.
-        unsafe { eval::jet(tensor, point, &self.jet_outputs(1, values, gradients, hessians)?) }
+        unsafe { eval::jet(tensor, point, &outputs) }
     }
 
     /// As [`eval_vgh`](Self::eval_vgh) for the points `coordinates[axis][point]`, with the points as each output's first
@@ -77,20 +133,23 @@ impl Spline {
         hessians: Option<&mut [f64]>,
     ) -> Result<()> {
         let (tensor, count) = (self.tensor()?, self.count_points(coordinates)?);
+        let mut parts = [values, gradients, hessians];
+        let outputs = self.jet_outputs(count, &mut parts)?;
+        if !self.is_plain(tensor) {
+            return self.jets_by_parts(count, |i, k| coordinates[k][i], parts);
+        }
         // SAFETY: the lengths were checked.
-        unsafe { eval::jet_batch(tensor, coordinates, &self.jet_outputs(count, values, gradients, hessians)?) }
+        unsafe { eval::jet_batch(tensor, coordinates, &outputs) }
     }
 
     #[inline(always)]
     fn jet_outputs(
         &self,
         points: usize,
-        values: Option<&mut [f64]>,
-        gradients: Option<&mut [f64]>,
-        hessians: Option<&mut [f64]>,
+        [values, gradients, hessians]: &mut [Option<&mut [f64]>; 3],
     ) -> Result<JetOutputs> {
         let (ndim, len) = (self.ndim(), points.saturating_mul(self.nfields()));
-        let start = |what, part: Option<&mut [f64]>, per_value| match part {
+        let start = |what, part: &mut Option<&mut [f64]>, per_value| match part {
             Some(part) => check_len(what, part.len(), len.saturating_mul(per_value)).map(|()| part.as_mut_ptr()),
             None => Ok(std::ptr::null_mut()),
         };
@@ -119,9 +178,12 @@ impl Spline {
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
         let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
-        let count = self.count_points(coordinates)?;
-        let out = with_shape("the output", out.into_dyn(), &[count, self.nfields()])?;
-        eval::batch(tensor, &orders, coordinates, out.into_dimensionality().expect("it has two dimensions"))
+        let out = self.batch_output(coordinates, out)?;
+        if self.settings.has_logarithms() {
+            self.transformed_batch(&orders, coordinates, out)
+        } else {
+            eval::batch(tensor, &orders, coordinates, out)
+        }
     }
 
     /// `result[[i0, …, ik, field]]` at every combination of `coordinates[0][i0], …, coordinates[k][ik]`, which need
@@ -141,15 +203,15 @@ impl Spline {
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
         let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
-        eval::grid(
-            tensor,
-            &orders,
-            coordinates,
-            with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?,
-        )
+        let out = with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?;
+        if self.is_plain(tensor) {
+            eval::grid(tensor, &orders, coordinates, out)
+        } else {
+            self.transformed_grid(&orders, coordinates, out)
+        }
     }
 
-    pub(super) fn count_points(&self, coordinates: &[ArrayView1<f64>]) -> Result<usize> {
+    pub(super) fn count_points<T>(&self, coordinates: &[ArrayView1<T>]) -> Result<usize> {
         check_len("coordinates", coordinates.len(), self.ndim())?;
         let count = coordinates[0].len();
         for (axis, len) in coordinates.iter().map(|column| column.len()).enumerate() {
@@ -158,7 +220,7 @@ impl Spline {
         Ok(count)
     }
 
-    fn grid_shape(&self, coordinates: &[ArrayView1<f64>]) -> Result<Vec<usize>> {
+    fn grid_shape<T>(&self, coordinates: &[ArrayView1<T>]) -> Result<Vec<usize>> {
         check_len("coordinate arrays", coordinates.len(), self.ndim())?;
         Ok(coordinates.iter().map(|x| x.len()).chain([self.nfields()]).collect())
     }
@@ -169,6 +231,11 @@ impl Spline {
         if let Some(given) = given {
             check_len("derivative orders", given.len(), self.ndim())?;
             orders.iter_mut().zip(given).for_each(|(order, &given)| *order = given.try_into().unwrap_or(u8::MAX));
+        }
+        if self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
+            let limit =
+                "with logarithms, holes or nonlinear methods, the product of the derivative's orders, each plus one,";
+            ensure!(Truncation::new(&orders).is_some(), InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
         }
         Ok(orders)
     }

@@ -3,42 +3,50 @@
 
 use crate::eval::{self, Tensor, VALUES};
 use crate::fit::{self, Plan, Settings, table, validate};
-use crate::storage::{Buffer, Shared, element_count};
-use crate::{End, Result};
+use crate::storage::{Buffer, Coefficients, Real, Shared, element_count, with_elements};
+use crate::{End, Precision, Result};
 use ndarray::{ArrayView1, ArrayViewD};
 
 /// A table of at most this many values is kept, so that refits start from its exact values. A larger one is recovered
 /// from the coefficients, to their rounding.
-const MAX_KEPT_VALUES: usize = 8192;
+pub const MAX_KEPT_VALUES: usize = 8192;
 
 pub struct Fitted {
     pub tensor: Tensor,
     plan: Plan,
-    table: Table,
+    pub table: Table,
 }
 
 /// What is known of the fitted table.
 #[derive(Clone)]
-struct Table {
-    /// Of its largest value.
-    magnitude: f64,
-    /// In C order, with ascending axes.
-    kept: Option<Shared<f64>>,
+pub struct Table {
+    /// Of its largest value as stored, or NaN if it has holes.
+    pub magnitude: f64,
+    /// As given, in C order with ascending axes.
+    pub kept: Option<Shared<f64>>,
 }
 
 impl Fitted {
-    fn new(plan: Plan, coefficients: Buffer<f64>, table: Table) -> Self {
-        Self { tensor: Tensor::new(plan.axes.clone(), plan.shape[plan.axes.len()], coefficients), plan, table }
+    pub fn new(settings: &Settings, plan: Plan, coefficients: Coefficients, table: Table) -> Self {
+        let mut tensor = Tensor::new(plan.axes.clone(), settings.fields, coefficients, table.magnitude.is_nan());
+        if settings.has_logarithms() {
+            tensor.close_shortcut();
+        }
+        Self { tensor, plan, table }
     }
 
     /// From coefficients that were not fitted to a table.
-    pub fn from_coefficients(plan: Plan, coefficients: Buffer<f64>) -> Result<Self> {
-        let magnitude = fit::check_coefficients(&coefficients)?;
-        Ok(Self::new(plan, coefficients, Table { magnitude, kept: None }))
+    pub fn from_coefficients(settings: &Settings, plan: Plan, doubles: Buffer<f64>) -> Result<Self> {
+        let coefficients = match settings.precision {
+            Precision::Double => Coefficients::Double(doubles),
+            Precision::Single => Coefficients::Single(Buffer::from_fn(doubles.len(), |i| f32::narrow(doubles[i]))?),
+        };
+        let magnitude = with_elements!(&coefficients, all => fit::check_coefficients(all))?;
+        Ok(Self::new(settings, plan, coefficients, Table { magnitude, kept: None }))
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { tensor: self.tensor.try_clone()?, plan: self.plan.clone(), table: self.table.clone() })
+    pub fn try_clone(&self, settings: &Settings) -> Result<Self> {
+        Ok(Self::new(settings, self.plan.clone(), self.tensor.coefficients().try_clone()?, self.table.clone()))
     }
 
     pub fn bytes(&self) -> usize {
@@ -54,38 +62,50 @@ impl Fitted {
         let shape: Vec<_> = nodes.iter().map(|x| x.len()).chain([settings.fields]).collect();
         let mut values = Buffer::zeroed(element_count(shape.iter().copied())?)?;
         eval::grid(&self.tensor, &VALUES, &nodes, fit::view_mut(&shape, &mut values))?;
-        let coefficients = fit::view(&self.plan.shape, self.tensor.coefficients());
-        validate::closed(settings, TABLE, axis, &fit::view(&shape, &values), &coefficients)
+        let values = fit::view(&shape, &values);
+        with_elements!(self.tensor.coefficients(), all => validate::closed(settings, TABLE, axis, &values, &fit::view(&self.plan.shape, all)))
     }
 }
 
 pub const TABLE: &str = "the table's value";
 
-fn take_coefficients(slot: &mut Option<Fitted>) -> Buffer<f64> {
+fn take_coefficients(slot: &mut Option<Fitted>) -> Coefficients {
     slot.take().expect("the spline is fitted").tensor.into_coefficients()
 }
 
 /// `values` has ascending axes. `before` are the settings of the present fit, if there is one.
-pub fn fit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings, values: &ArrayViewD<f64>) -> Result<()> {
-    let validate = |magnitude| {
-        validate::finite(settings, TABLE, values, magnitude)?;
-        let mut periodic = (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close());
-        periodic.try_for_each(|axis| validate::closed(settings, TABLE, axis, values, values)).map(|()| magnitude)
-    };
+pub fn fit<T: Real>(
+    slot: &mut Option<Fitted>,
+    before: &Settings,
+    settings: &Settings,
+    values: &ArrayViewD<T>,
+) -> Result<()> {
+    let validate = |magnitude| validate::table(settings, TABLE, values, magnitude).map(|()| magnitude);
     let plan = Plan::new(settings, slot.as_ref().map(|fitted| (before, &fitted.plan)))?;
-    let mut kept = (values.len() <= MAX_KEPT_VALUES).then(|| Buffer::zeroed(values.len())).transpose()?;
+    let mut kept = (values.len() <= MAX_KEPT_VALUES).then(|| Buffer::<f64>::zeroed(values.len())).transpose()?;
     let mut fit = plan.prepare(settings)?;
-    let has_storage = slot.as_ref().is_some_and(|fitted| fitted.plan.shape == plan.shape);
-    let validated = has_storage.then(|| validate(table::magnitude(values))).transpose()?;
-    let in_place = validated.is_some_and(|magnitude| fit.cannot_overflow(magnitude));
-    let mut coefficients = if in_place { take_coefficients(slot) } else { plan.allocate()? };
-    let copied = table::copy(values, &mut plan.interior(&mut coefficients));
-    let magnitude = validated.map_or_else(|| validate(copied), Ok)?;
-    fit.solve(&mut coefficients, magnitude)?;
+    let is_same = |fitted: &Fitted| fitted.plan.shape == plan.shape && before.precision == settings.precision;
+    let scan = || validate(table::magnitude(values));
+    let validated = slot.as_ref().is_some_and(is_same).then(scan).transpose()?;
+    let in_place =
+        validated.is_some_and(|magnitude| fit.cannot_overflow(if settings.has_log_values { 1e3 } else { magnitude }));
+    let mut coefficients = if in_place { take_coefficients(slot) } else { plan.allocate(settings.precision)? };
+    let magnitude = with_elements!(&mut coefficients, all => {
+        let mut interior = plan.interior(all);
+        let magnitude = if settings.has_log_values {
+            validated.map_or_else(scan, Ok)?;
+            interior.zip_mut_with(values, |slot, value| *slot = Real::narrow(value.widen().ln()));
+            table::magnitude(&interior.view())
+        } else {
+            let copied = table::copy(values, &mut interior);
+            validated.map_or_else(|| validate(copied), Ok)?
+        };
+        fit.solve(all, magnitude).map(|()| magnitude)
+    })?;
     if let Some(kept) = &mut kept {
         table::copy(values, &mut fit::view_mut(values.shape(), kept));
     }
-    *slot = Some(Fitted::new(plan, coefficients, Table { magnitude, kept: kept.map(Shared::from) }));
+    *slot = Some(Fitted::new(settings, plan, coefficients, Table { magnitude, kept: kept.map(Shared::from) }));
     Ok(())
 }
 
@@ -95,30 +115,41 @@ pub fn refit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) 
     if let Some(kept) = fitted.table.kept.clone() {
         return fit(slot, before, settings, &fit::view(&settings.table_shape(), &kept));
     }
+    let (old_plan, magnitude) = (fitted.plan.clone(), fitted.table.magnitude);
+    let same_bases = before.axes.iter().zip(&settings.axes).all(|(old, new)| old.has_basis_of(new));
+    if !same_bases
+        || fitted.tensor.is_careful()
+        || (before.precision, before.has_log_values) != (settings.precision, settings.has_log_values)
+    {
+        return with_elements!(&mut fitted.tensor.coefficients().try_clone()?, all => {
+            old_plan.prepare(before)?.recover_values(all);
+            let values = old_plan.interior(all);
+            if !before.has_log_values {
+                return fit(slot, before, settings, &values.view());
+            }
+            let mut plain = Buffer::zeroed(values.len())?;
+            fit::view_mut(values.shape(), &mut plain).zip_mut_with(&values, |slot: &mut f64, value| *slot = value.widen().exp());
+            fit(slot, before, settings, &fit::view(values.shape(), &plain))
+        });
+    }
     for axis in (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close() && !before.axes[k].must_close()) {
         fitted.check_closed(settings, axis)?;
     }
     if settings.is_hermite() {
         return keep_coefficients(slot, before, settings);
     }
-    let (old_plan, magnitude) = (fitted.plan.clone(), fitted.table.magnitude);
+    // On the same bases the new fit can undo the old one, in place.
     let plan = Plan::new(settings, Some((before, &old_plan)))?;
     let mut fit = plan.prepare(settings)?;
-    // On the same bases the new fit can undo the old one, which saves a second set of scratch.
-    let same_bases = before.axes.iter().zip(&settings.axes).all(|(old, new)| old.has_basis_of(new));
-    let mut old_fit = (!same_bases).then(|| old_plan.prepare(before)).transpose()?;
-    let resized = (!same_bases).then(|| plan.allocate()).transpose()?;
     let mut coefficients = match fit.cannot_overflow(magnitude) {
         true => take_coefficients(slot),
-        false => fitted.tensor.try_clone()?.into_coefficients(),
+        false => fitted.tensor.coefficients().try_clone()?,
     };
-    old_fit.as_mut().unwrap_or(&mut fit).recover_values(&mut coefficients);
-    if let Some(mut resized) = resized {
-        table::copy(&old_plan.interior(&mut coefficients).view(), &mut plan.interior(&mut resized));
-        coefficients = resized;
-    }
-    fit.solve(&mut coefficients, magnitude)?;
-    *slot = Some(Fitted::new(plan, coefficients, Table { magnitude, kept: None }));
+    with_elements!(&mut coefficients, all => {
+        fit.recover_values(all);
+        fit.solve(all, magnitude)
+    })?;
+    *slot = Some(Fitted::new(settings, plan, coefficients, Table { magnitude, kept: None }));
     Ok(())
 }
 
@@ -126,6 +157,6 @@ pub fn refit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) 
 pub fn keep_coefficients(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) -> Result<()> {
     let Some(fitted) = slot else { return Ok(()) };
     let (plan, table) = (Plan::new(settings, Some((before, &fitted.plan)))?, fitted.table.clone());
-    *slot = Some(Fitted::new(plan, take_coefficients(slot), table));
+    *slot = Some(Fitted::new(settings, plan, take_coefficients(slot), table));
     Ok(())
 }

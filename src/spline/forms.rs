@@ -4,13 +4,15 @@ use super::evaluate::{check_len, zeros};
 use super::fitted::{Fitted, TABLE};
 use super::{Spline, check_ndim, with_shape};
 use crate::Result;
-use crate::calculus::bspline::{self, Conversion, Foreign};
+use crate::axis::{Axis, Basis};
+use crate::calculus::bspline::{Conversion, Foreign};
 use crate::calculus::separable::{self, Rows};
 use crate::calculus::{FACTORIALS, Functional};
 use crate::error::ensure;
+use crate::eval::Tensor;
 use crate::fit::{self, Plan, Settings, table, validate};
-use crate::storage::{Buffer, reserve};
-use ndarray::{ArrayD, ArrayViewD, ArrayViewMut, AsArray, Dimension};
+use crate::storage::{Buffer, Coefficients, reserve, with_elements};
+use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
 #[derive(Clone, Debug)]
@@ -19,7 +21,7 @@ pub struct BSplineForm<'a> {
     /// For each axis, ascending: as many as its coefficients, plus its degree, plus one.
     pub knots: Vec<Vec<f64>>,
     /// With the fields last.
-    pub coefficients: ArrayViewD<'a, f64>,
+    pub coefficients: CowArray<'a, f64, IxDyn>,
     /// For each axis.
     pub degrees: Vec<usize>,
 }
@@ -34,6 +36,7 @@ impl Spline {
         check_len("tables", tables.len(), 1 << self.ndim())?;
         let mut settings = self.settings.clone();
         settings.axes.iter_mut().for_each(|axis| axis.is_hermite = true);
+        settings.check()?;
         let plan = Plan::new(&settings, None)?;
         let mut oriented = reserve(tables.len())?;
         for (mask, given) in tables.iter().enumerate() {
@@ -46,13 +49,18 @@ impl Spline {
             oriented.push(given);
         }
         let coefficients = fit::hermite::coefficients(&plan, &oriented)?;
-        (self.fitted, self.settings) = (Some(Fitted::from_coefficients(plan, coefficients)?), settings);
+        (self.fitted, self.settings) = (Some(Fitted::from_coefficients(&settings, plan, coefficients)?), settings);
         Ok(())
     }
 
-    /// The degree along each axis: 0 where there is one knot.
+    /// The degree along each axis: 0 for nearest, and where there is one knot.
     pub fn degrees(&self) -> Result<Vec<usize>> {
-        Ok(self.tensor()?.axes().iter().map(|axis| axis.degree()).collect())
+        let degree = |axis: &Axis| match axis.basis {
+            Basis::Nearest => 0,
+            _ if axis.is_nonlinear() => 3,
+            _ => axis.degree(),
+        };
+        Ok(self.tensor()?.axes().iter().map(degree).collect())
     }
 
     /// A partial derivative at every node, as a table in the order of the knots as given.
@@ -73,7 +81,10 @@ impl Spline {
     /// A cell's coefficients in powers of the distance from its low corner, as `[[power0, …, powerk, field]]`, with
     /// powers up to each axis's degree. Cells are counted from the low end.
     pub fn cell_polynomial(&self, cell: &[usize]) -> Result<ArrayD<f64>> {
-        let tensor = self.tensor()?;
+        if let Some(hermite) = self.as_hermite()? {
+            return hermite.cell_polynomial(cell);
+        }
+        let tensor = self.polynomial_tensor("a cell's polynomial")?;
         check_len("cell indices", cell.len(), self.ndim())?;
         let mut maps = Vec::new();
         for (k, (axis, &cell)) in tensor.axes().iter().zip(cell).enumerate() {
@@ -90,7 +101,7 @@ impl Spline {
         }
         let mut out = zeros(&maps.iter().map(Vec::len).chain([self.nfields()]).collect::<Vec<_>>())?;
         let maps: Vec<_> = maps.iter().map(|map| Some(map as &dyn Rows)).collect();
-        let powers = separable::apply(tensor.coefficients(), &tensor.shape(), &maps)?;
+        let powers = with_elements!(tensor.coefficients(), all => separable::apply(all, &tensor.shape(), &maps))?;
         out.iter_mut().zip(powers.iter()).for_each(|(slot, &power)| *slot = power);
         Ok(out)
     }
@@ -103,20 +114,67 @@ impl Spline {
 
     pub(crate) fn bspline_knots(&self, axis: usize) -> Result<Vec<f64>> {
         self.axis(axis)?;
-        let axis = &self.tensor()?.axes()[axis];
+        let axis = &self.polynomial_tensor("the B-spline form")?.axes()[axis];
         let mut knots = reserve(axis.len() + axis.degree() + 1)?;
-        knots.extend((0..=axis.len() + axis.degree()).map(|index| bspline::knot(axis, index)));
+        knots.extend((0..=axis.len() + axis.degree()).map(|index| axis.bspline_knot(index)));
         Ok(knots)
     }
 
-    pub(crate) fn bspline_coefficients(&self) -> Result<ArrayViewD<'_, f64>> {
-        self.tensor().map(|tensor| fit::view(&tensor.shape(), tensor.coefficients()))
+    pub(crate) fn bspline_shape(&self) -> Result<Vec<usize>> {
+        self.polynomial_tensor("the B-spline form").map(Tensor::shape)
+    }
+
+    pub(crate) fn bspline_coefficients(&self) -> Result<CowArray<'_, f64, IxDyn>> {
+        let shape = self.bspline_shape()?;
+        match self.tensor()?.coefficients() {
+            Coefficients::Double(all) => Ok(fit::view(&shape, all).into()),
+            Coefficients::Single(all) => {
+                let mut widened = zeros(&shape)?;
+                table::copy(&fit::view(&shape, all), &mut widened.view_mut());
+                Ok(widened.into())
+            }
+        }
+    }
+
+    /// The tensor, if its results are weighted sums of its coefficients. `what` needs that.
+    pub(super) fn linear_tensor(&self, what: &str) -> Result<&Tensor> {
+        let tensor = self.tensor()?;
+        ensure!(
+            !tensor.is_careful(),
+            InvalidArgument,
+            "{what} does not work with holes, or with these PCHIP or Akima axes"
+        );
+        Ok(tensor)
+    }
+
+    /// The same, if the spline is also the caller's polynomial on each cell.
+    fn polynomial_tensor(&self, what: &str) -> Result<&Tensor> {
+        let tensor = self.linear_tensor(what)?;
+        ensure!(!self.settings.has_logarithms(), InvalidArgument, "{what} does not work with logarithms");
+        let has_nearest = tensor.axes().iter().any(|axis| matches!(axis.basis, Basis::Nearest));
+        ensure!(!has_nearest, InvalidArgument, "{what} does not work with the nearest method");
+        Ok(tensor)
+    }
+
+    /// On one axis, PCHIP and Akima interpolants are the Hermite splines of their own slopes.
+    pub(super) fn as_hermite(&self) -> Result<Option<Self>> {
+        let has_holes = self.fitted.as_ref().is_some_and(|fitted| fitted.table.magnitude.is_nan());
+        if !matches!(self.tensor()?.axes(), [axis] if axis.is_nonlinear())
+            || has_holes
+            || self.settings.has_logarithms()
+        {
+            return Ok(None);
+        }
+        let mut hermite =
+            Self { fitted: None, settings: Settings { precision: Default::default(), ..self.settings.clone() } };
+        hermite.fit_hermite(&[self.node_derivatives(None)?.view(), self.node_derivatives(Some(&[1]))?.view()])?;
+        Ok(Some(hermite))
     }
 
     /// The same function as a tensor-product B-spline, on the interval where its basis is complete. A dimension of
     /// `coefficients` beyond the axes holds the fields.
     ///
-    /// An axis is linear or cubic, and its distinct knots become the spline's. A cubic one gets its own second
+    /// An axis is linear, cubic or quintic, and its distinct knots become the spline's. A cubic one gets its own second
     /// derivatives as end conditions; if it has double inner knots, the spline is a Hermite one.
     pub fn from_bspline<'a, D: Dimension>(
         knots: &[impl AsRef<[f64]>],
@@ -132,9 +190,9 @@ impl Spline {
         let foreign: Vec<_> =
             knots.iter().zip(degrees).map(|(knots, &degree)| Foreign { knots: knots.as_ref(), degree }).collect();
         let axes = foreign.iter().enumerate().map(|(k, axis)| axis.settings(k, shape[k])).collect::<Result<_>>()?;
-        let settings = Settings { axes, fields: shape[ndim], faces: Vec::new() };
+        let settings = Settings::new(axes, shape[ndim]);
         let plan = Plan::new(&settings, None)?;
-        let mut compact = Buffer::zeroed(given.len())?;
+        let mut compact = Buffer::<f64>::zeroed(given.len())?;
         validate::finite(
             &settings,
             "the coefficient",
@@ -154,9 +212,11 @@ impl Spline {
         coefficients: Buffer<f64>,
         has_varying_ends: bool,
     ) -> Result<Self> {
-        let fitted = Fitted::from_coefficients(plan.clone(), coefficients)?;
+        let fitted = Fitted::from_coefficients(&settings, plan.clone(), coefficients)?;
         if has_varying_ends && !settings.is_hermite() {
             settings.faces = plan.end_data_of(&settings, fitted.tensor.coefficients())?;
+            let are_finite = settings.faces.iter().all(|face| crate::axis::is_finite(face.magnitude));
+            ensure!(are_finite, InvalidData, "the spline overflows: its derivatives at the ends are too large");
         }
         Ok(Self { fitted: Some(fitted), settings })
     }

@@ -2,16 +2,21 @@
 
 mod calculus;
 mod configure;
+mod description;
 mod evaluate;
 mod fitted;
 mod forms;
+mod saving;
+mod transform;
 
 pub use forms::BSplineForm;
+pub use saving::SplineView;
 
 use crate::axis::Knots;
 use crate::error::{ensure, tuple};
 use crate::eval::Tensor;
 use crate::fit::{AxisSettings, Settings};
+use crate::storage::Real;
 use crate::{End, Error, MAX_AXES, Result};
 use fitted::Fitted;
 use ndarray::{ArrayView1, ArrayViewD, AsArray, Dimension};
@@ -35,7 +40,7 @@ impl Spline {
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
         let axis = |(k, knots): (usize, &_)| Knots::new(k, AsRef::as_ref(knots)).map(AxisSettings::new);
         let axes = knots.iter().enumerate().map(axis).collect::<Result<_>>()?;
-        Ok(Self { fitted: None, settings: Settings { axes, fields: nfields, faces: Vec::new() } })
+        Ok(Self { fitted: None, settings: Settings::new(axes, nfields) })
     }
 
     /// Creates a spline and fits it. A dimension of `values` beyond the axes holds the fields.
@@ -52,7 +57,12 @@ impl Spline {
         self.fit_view(values.into().into_dyn())
     }
 
-    fn fit_view(&mut self, values: ArrayViewD<f64>) -> Result<()> {
+    /// As [`fit`](Self::fit), from single precision. How the table is stored is up to [`set_precision`](Self::set_precision).
+    pub fn fit_f32<'a, D: Dimension>(&mut self, values: impl AsArray<'a, f32, D>) -> Result<()> {
+        self.fit_view(values.into().into_dyn())
+    }
+
+    fn fit_view<T: Real>(&mut self, values: ArrayViewD<T>) -> Result<()> {
         let mut values = with_shape("the table", values, &self.settings.table_shape())?;
         self.settings.orient(&mut values);
         let mut settings = self.settings.clone();
@@ -64,7 +74,10 @@ impl Spline {
 
     /// An independent copy, or [`Error::OutOfMemory`].
     pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { fitted: self.fitted.as_ref().map(Fitted::try_clone).transpose()?, settings: self.settings.clone() })
+        Ok(Self {
+            fitted: self.fitted.as_ref().map(|fitted| fitted.try_clone(&self.settings)).transpose()?,
+            settings: self.settings.clone(),
+        })
     }
 
     /// The number of axes.
@@ -91,7 +104,7 @@ impl Spline {
 
     /// An axis's knots, in the order in which they were given.
     pub fn knots(&self, axis: usize) -> Result<ArrayView1<'_, f64>> {
-        let knots = &self.axis(axis)?.knots;
+        let knots = self.axis(axis)?.plain_knots();
         let mut view = ArrayView1::from(knots.given());
         if knots.descending() {
             view.invert_axis(ndarray::Axis(0));
@@ -101,8 +114,13 @@ impl Spline {
 
     /// The coordinates that an axis covers: with [`set_period`](Self::set_period), a whole period.
     pub fn range(&self, axis: usize) -> Result<RangeInclusive<f64>> {
-        let knots = &self.axis(axis)?.knots;
+        let knots = self.axis(axis)?.plain_knots();
         Ok(knots.end(End::Low)..=knots.end(End::High))
+    }
+
+    /// How the table is stored.
+    pub fn precision(&self) -> crate::Precision {
+        self.settings.precision
     }
 
     /// Whether the spline has values.
@@ -112,7 +130,11 @@ impl Spline {
 
     /// The bytes of memory that the spline holds. Clones share those that depend on the knots alone.
     pub fn memory_size(&self) -> usize {
-        let axes = self.settings.axes.iter().map(|axis| size_of_val(axis) + axis.knots.bytes());
+        let axes = self
+            .settings
+            .axes
+            .iter()
+            .map(|axis| size_of_val(axis) + axis.knots.bytes() + axis.plain_knots.as_ref().map_or(0, Knots::bytes));
         let faces = self.settings.faces.iter().map(|face| face.bytes());
         size_of::<Self>() + axes.chain(faces).chain(self.fitted.as_ref().map(Fitted::bytes)).sum::<usize>()
     }

@@ -19,3 +19,4 @@ mod calls;
 mod curves;
 mod memory;
 mod messages;
+mod tables;

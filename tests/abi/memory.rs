@@ -102,10 +102,19 @@ fn a_handle_reports_the_memory_that_it_holds_and_gives_all_of_it_back() {
 #[test]
 fn running_out_of_memory_leaves_the_handle_as_it_was() {
     let _turn = use_threads(1);
-    let (table, x, mut room) = (scattered(100_000), knots(10_000), vec![0.0; 40_000]);
+    let (table, x, mut room) = (scattered(100_000), knots(10_000), vec![0.0; 100_000]);
+    let mut saved = vec![0u8; 800_000];
+    ok(unsafe { gspl_save_buffer(fitted(&[10_000, 4], 1, &table).0, saved.len(), saved.as_mut_ptr().cast()) });
     let (values, coords, out) = (table[1..].as_ptr(), [table.as_ptr(); 2], room.as_mut_ptr());
-    let calls: [&dyn Fn(*mut gspl_spline) -> gspl_status; 7] = unsafe {
+    let calls: [&dyn Fn(*mut gspl_spline) -> gspl_status; 14] = unsafe {
         [
+            &|s| gspl_set_method(s, 0, GSPL_QUINTIC),
+            &|s| gspl_set_method(s, 0, GSPL_PCHIP),
+            &|s| gspl_set_precision(s, GSPL_SINGLE),
+            &|s| gspl_save_buffer(s, 800_000, out.cast()),
+            &|_| gspl_load_buffer(saved.len(), saved.as_ptr().cast(), &mut Handle(null_mut()).0),
+            &|s| gspl_fix_axis(s, 1, 0.5, &mut Handle(null_mut()).0),
+            &|s| gspl_integrate_axis(s, 1, 0.0, 0.5, &mut Handle(null_mut()).0),
             &|_| gspl_create_1d(x.len(), x.as_ptr(), values, &mut Handle(null_mut()).0),
             &|s| gspl_clone(s, &mut Handle(null_mut()).0),
             &|s| gspl_fit(s, values, null()),

@@ -86,10 +86,12 @@ static int takes_data(int32_t kind) { return kind == GSPL_FIRST_DERIVATIVE || ki
 
 static void configure(void) {
     static const double fills[] = {0, -9, NAN, INFINITY};
-    const size_t methods = below(4);
+    static const int32_t local[] = {GSPL_NEAREST, GSPL_PCHIP, GSPL_AKIMA, GSPL_LINEAR};
+    const size_t methods = below(5);
     for (size_t k = 0; k < rank; k++) {
         Axis *axis = &axes[k];
-        OK(CALL(gspl_set_method(spline, k, methods == 0 || (methods == 1 && below(2)) ? GSPL_LINEAR : GSPL_CUBIC)));
+        const int32_t usual = methods == 0 || (methods == 1 && below(2)) ? GSPL_LINEAR : GSPL_CUBIC;
+        OK(CALL(gspl_set_method(spline, k, methods == 2 && rank <= 3 ? CHOOSE(local) : usual)));
         for (int end = 0; end < 2; end++) {
             int32_t sides[MAX_RANK] = {GSPL_ALONG};
             const int is_periodic = axis->kinds[end] == GSPL_PERIODIC;
@@ -134,7 +136,7 @@ static void evaluate(size_t count, size_t odds_of_outside) {
     for (size_t k = 0; k < rank; k++) {
         for (size_t i = 0; i < count; i++) columns[k][i] = coordinate(&axes[k], odds_of_outside, &may_refuse);
         coords[k] = columns[k];
-        orders[k] = (int32_t)below(5);
+        orders[k] = (int32_t)below(k == 2 ? 2 : 5); /* Within the limit for PCHIP. */
         sizes[k] = 1 + below(count < 4 ? count : 4);
     }
     sizes[below(rank)] = count < 40 ? count : 40;

@@ -10,6 +10,14 @@ pub const GSPL_HIGH: i32 = 2;
 pub const GSPL_BOTH: i32 = 3;
 pub const GSPL_CUBIC: i32 = 0;
 pub const GSPL_LINEAR: i32 = 1;
+pub const GSPL_NEAREST: i32 = 2;
+pub const GSPL_QUINTIC: i32 = 3;
+pub const GSPL_PCHIP: i32 = 4;
+pub const GSPL_AKIMA: i32 = 5;
+pub const GSPL_SCALE_PLAIN: i32 = 0;
+pub const GSPL_SCALE_LOG: i32 = 1;
+pub const GSPL_DOUBLE: i32 = 0;
+pub const GSPL_SINGLE: i32 = 1;
 pub const GSPL_NOT_A_KNOT: i32 = 0;
 pub const GSPL_NATURAL: i32 = 1;
 pub const GSPL_FIRST_DERIVATIVE: i32 = 2;
@@ -31,6 +39,7 @@ pub const GSPL_NOT_FITTED: i32 = 4;
 pub const GSPL_SINGULAR: i32 = 5;
 pub const GSPL_OUT_OF_MEMORY: i32 = 6;
 pub const GSPL_INTERNAL: i32 = 7;
+pub const GSPL_IO: i32 = 8;
 #[repr(C)]
 #[derive(Debug)]
 pub struct gspl_curve {
@@ -92,6 +101,13 @@ unsafe extern "C" {
         axis: usize,
         method: i32,
     ) -> gspl_status;
+    pub fn gspl_set_axis_scale(
+        spline: *mut gspl_spline,
+        axis: usize,
+        scale: i32,
+    ) -> gspl_status;
+    pub fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i32) -> gspl_status;
+    pub fn gspl_set_precision(spline: *mut gspl_spline, precision: i32) -> gspl_status;
     pub fn gspl_set_boundary(
         spline: *mut gspl_spline,
         axis: usize,
@@ -434,9 +450,90 @@ unsafe extern "C" {
         spline: *const gspl_spline,
         bytes: *mut usize,
     ) -> gspl_status;
+    pub fn gspl_get_precision(
+        spline: *const gspl_spline,
+        precision: *mut i32,
+    ) -> gspl_status;
     pub fn gspl_set_num_threads(count: usize) -> gspl_status;
     pub fn gspl_num_threads() -> usize;
     pub fn gspl_version() -> *const ::std::os::raw::c_char;
     pub fn gspl_abi_version() -> i32;
     pub fn gspl_simd_level() -> *const ::std::os::raw::c_char;
+    pub fn gspl_save(
+        spline: *const gspl_spline,
+        path: *const ::std::os::raw::c_char,
+    ) -> gspl_status;
+    pub fn gspl_load(
+        path: *const ::std::os::raw::c_char,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_get_saved_size(
+        spline: *const gspl_spline,
+        bytes: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_save_buffer(
+        spline: *const gspl_spline,
+        size: usize,
+        buffer: *mut ::std::os::raw::c_void,
+    ) -> gspl_status;
+    pub fn gspl_load_buffer(
+        size: usize,
+        buffer: *const ::std::os::raw::c_void,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_view_buffer(
+        size: usize,
+        buffer: *const ::std::os::raw::c_void,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_curve_save(
+        curve: *const gspl_curve,
+        path: *const ::std::os::raw::c_char,
+    ) -> gspl_status;
+    pub fn gspl_curve_load(
+        path: *const ::std::os::raw::c_char,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_curve_get_saved_size(
+        curve: *const gspl_curve,
+        bytes: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_curve_save_buffer(
+        curve: *const gspl_curve,
+        size: usize,
+        buffer: *mut ::std::os::raw::c_void,
+    ) -> gspl_status;
+    pub fn gspl_curve_load_buffer(
+        size: usize,
+        buffer: *const ::std::os::raw::c_void,
+        out: *mut *mut gspl_curve,
+    ) -> gspl_status;
+    pub fn gspl_fit_f32(
+        spline: *mut gspl_spline,
+        values: *const f32,
+        strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_eval_f32(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        point: *const f32,
+        values: *mut f32,
+    ) -> gspl_status;
+    pub fn gspl_eval_batch_f32(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        npoints: usize,
+        coords: *const *const f32,
+        coord_strides: *const isize,
+        out: *mut f32,
+        out_strides: *const isize,
+    ) -> gspl_status;
+    pub fn gspl_eval_grid_f32(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        sizes: *const usize,
+        coords: *const *const f32,
+        out: *mut f32,
+        out_strides: *const isize,
+    ) -> gspl_status;
 }

@@ -38,7 +38,7 @@ fn dummy(name: &str, of: &Type, is_pure: bool) -> String {
             format!("{base}, intent({intent}) :: {name}(*)")
         }
         (_, 1) => format!("type(c_ptr), value :: {name}"),
-        (None, 2) => format!("type(c_ptr), intent(inout) :: {name}"),
+        (None, 2) if of.base != "float" => format!("type(c_ptr), intent(inout) :: {name}"),
         (_, 2) => format!("type(c_ptr), intent(in) :: {name}(*)"),
         _ => panic!("no Fortran form for {name}"),
     }

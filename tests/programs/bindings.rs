@@ -19,11 +19,11 @@ fn each_binding_calls_every_function_of_the_header() {
     let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
     let bindings = [
         (cpp, "gspl_", &["eval_sized", "curve_value", "copy_last_error"][..]),
-        (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "last_error"]),
+        (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "eval_f32", "last_error"]),
         (
             sources("bindings/python/gridspline", "py"),
             "gspl_",
-            &["eval_sized", "curve_value", "eval_vgh", "copy_last_error", "get_nfields"],
+            &["eval_sized", "curve_value", "eval_vgh", "eval_f32", "copy_last_error"],
         ),
     ];
     for name in names.filter(|name| !is_shorthand(name) && *name != "abi_version") {
@@ -39,7 +39,7 @@ fn each_binding_calls_every_function_of_the_header() {
 
 #[test]
 fn the_cpp_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "calculus", "curve"] {
+    for name in ["spline", "calculus", "curve", "tables"] {
         let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }
@@ -47,7 +47,7 @@ fn the_cpp_interface_works_and_frees_what_it_takes() {
 
 #[test]
 fn the_fortran_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "lifetime", "calculus", "curve"] {
+    for name in ["spline", "lifetime", "calculus", "curve", "tables"] {
         let program = Fortran::build(&["tests/fortran/checks.f90", &format!("tests/fortran/{name}.f90")], &[], name);
         assert_eq!(output(&mut program.command()), "ok\n");
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");

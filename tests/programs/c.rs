@@ -1,6 +1,7 @@
 //! The programs of tests/c. Each checks its own results, and prints "ok" when it has reached its end.
 
 use crate::program::{C, CPP, Program, in_project, output};
+use std::process::Command;
 
 const LEVELS: [&str; 3] = ["portable", "avx2", "avx512"];
 
@@ -11,7 +12,7 @@ fn build(name: &str) -> Program {
 #[test]
 fn an_everyday_caller_works_in_c_and_in_cpp() {
     for program in [build("everyday"), CPP.build(&in_project("tests/c/everyday.c"), "everyday-cpp")] {
-        assert_eq!(output(&mut program.command()), "ok\n");
+        assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }
 }
 
@@ -54,4 +55,41 @@ fn nan_coordinates_and_data_raise_no_trapped_exception_at_any_level() {
     for level in LEVELS {
         assert_eq!(output(program.command().arg("nan").env("GSPL_SIMD", level)), "ok\n");
     }
+}
+
+#[test]
+fn every_threaded_call_survives_forks_small_stacks_traps_and_a_memory_cap() {
+    let program = build("hosts");
+    for (host, level) in
+        ["fork", "stack", "traps", "memory"].into_iter().flat_map(|host| LEVELS.map(|level| (host, level)))
+    {
+        assert_eq!(output(program.command().arg(host).env("GSPL_SIMD", level)), "ok\n");
+    }
+    assert_eq!(output(&mut program.under_valgrind()), "ok\n");
+}
+
+#[test]
+fn a_host_may_call_from_openmp_threads_or_be_built_with_fast_math() {
+    for flag in ["-fopenmp", "-ffast-math"] {
+        let program = C.build_with(&in_project("tests/c/hosts.c"), &format!("hosts{flag}"), &[flag]);
+        assert_eq!(output(&mut program.command()), "ok\n");
+    }
+}
+
+#[test]
+fn arbitrary_numbers_and_damaged_files_get_a_status() {
+    let program = build("fuzz");
+    for mode in ["calls", "loader"] {
+        for level in LEVELS {
+            assert_eq!(output(program.command().args([mode, "0", "20000"]).env("GSPL_SIMD", level)), "ok\n");
+        }
+        assert_eq!(output(program.under_valgrind().args([mode, "0", "500"])), "ok\n");
+    }
+}
+
+#[test]
+fn mpi_ranks_share_one_copy_and_get_the_serial_results() {
+    let flags = output(Command::new("pkg-config").args(["--cflags", "--libs", "mpich"]));
+    let program = C.build_with(&in_project("examples/mpi_shared.c"), "mpi", &Vec::from_iter(flags.split_whitespace()));
+    assert_eq!(output(&mut program.on_ranks(3)), "3 ranks match the serial results, from one copy of 8 MB a node\n");
 }

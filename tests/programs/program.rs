@@ -136,6 +136,14 @@ impl Program {
         with_library(Command::new(&self.0))
     }
 
+    /// On this machine alone, over shared memory and loopback.
+    pub fn on_ranks(&self, count: usize) -> Command {
+        let mut command = with_library(Command::new("mpiexec.mpich"));
+        command.args(["-launcher", "fork", "-hosts", "127.0.0.1", "-localhost", "127.0.0.1", "-n", &count.to_string()]);
+        command.arg(&self.0).env("UCX_TLS", "sm,self").env("UCX_LOG_LEVEL", "error");
+        command
+    }
+
     /// Fails on any invalid access, and on any block that is lost.
     pub fn under_valgrind(&self) -> Command {
         let mut command = with_library(Command::new("valgrind"));

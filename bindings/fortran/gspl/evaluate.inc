@@ -165,6 +165,13 @@ type(outcome) function eval_batch_views(self, columns, values, orders) result(re
   if (failed(result)) return
   call require_shape(result, 'the output', values, [columns(1)%extents(1), int(self%fields, c_intptr_t)])
   call read_orders(result, self, orders, given)
+  if (values%kind == c_float .and. .not. failed(result)) then
+    starts = columns%first
+    strides = columns%strides(1)
+    result%status = c_eval_batch_f32(self%own%handle, c_loc(given), int(values%extents(1), c_size_t), starts, strides, &
+        values%first, values%strides)
+    return
+  end if
   call stage_axes(result, columns, .false., rooms, starts, strides)
   call stage(result, values, .false., room, out)
   if (failed(result)) return
@@ -187,6 +194,11 @@ type(outcome) function eval_grid_views(self, axes, values, orders) result(result
   call require_count(result, 'vectors of coordinates', size(axes), self%axes)
   call require_shape(result, 'the output', values, [integer(c_intptr_t) :: lengths(axes), self%fields])
   call read_orders(result, self, orders, given)
+  if (values%kind == c_float .and. all(axes%strides(1) == 1 .or. axes%extents(1) <= 1) .and. .not. failed(result)) then
+    starts = axes%first
+    result%status = c_eval_grid_f32(self%own%handle, c_loc(given), lengths(axes), starts, values%first, values%strides)
+    return
+  end if
   call stage_axes(result, axes, .true., rooms, starts, strides)
   call stage(result, values, .false., room, out)
   if (failed(result)) return

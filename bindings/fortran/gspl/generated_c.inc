@@ -9,6 +9,14 @@ integer, parameter, public :: GSPL_HIGH = 2
 integer, parameter, public :: GSPL_BOTH = 3
 integer, parameter, public :: GSPL_CUBIC = 0
 integer, parameter, public :: GSPL_LINEAR = 1
+integer, parameter, public :: GSPL_NEAREST = 2
+integer, parameter, public :: GSPL_QUINTIC = 3
+integer, parameter, public :: GSPL_PCHIP = 4
+integer, parameter, public :: GSPL_AKIMA = 5
+integer, parameter, public :: GSPL_SCALE_PLAIN = 0
+integer, parameter, public :: GSPL_SCALE_LOG = 1
+integer, parameter, public :: GSPL_DOUBLE = 0
+integer, parameter, public :: GSPL_SINGLE = 1
 integer, parameter, public :: GSPL_NOT_A_KNOT = 0
 integer, parameter, public :: GSPL_NATURAL = 1
 integer, parameter, public :: GSPL_FIRST_DERIVATIVE = 2
@@ -30,6 +38,7 @@ integer, parameter, public :: GSPL_NOT_FITTED = 4
 integer, parameter, public :: GSPL_SINGULAR = 5
 integer, parameter, public :: GSPL_OUT_OF_MEMORY = 6
 integer, parameter, public :: GSPL_INTERNAL = 7
+integer, parameter, public :: GSPL_IO = 8
 
 interface
   function c_last_error() &
@@ -107,6 +116,28 @@ interface
     integer(c_size_t), value :: axis
     integer(c_int32_t), value :: method
     integer(c_int32_t) :: c_set_method
+  end function
+  function c_set_axis_scale(spline, axis, scale) &
+      bind(c, name='gspl_set_axis_scale')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: scale
+    integer(c_int32_t) :: c_set_axis_scale
+  end function
+  function c_set_value_scale(spline, scale) &
+      bind(c, name='gspl_set_value_scale')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), value :: scale
+    integer(c_int32_t) :: c_set_value_scale
+  end function
+  function c_set_precision(spline, precision) &
+      bind(c, name='gspl_set_precision')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), value :: precision
+    integer(c_int32_t) :: c_set_precision
   end function
   function c_set_boundary(spline, axis, side, kind, value) &
       bind(c, name='gspl_set_boundary')
@@ -669,6 +700,13 @@ interface
     integer(c_size_t), intent(inout) :: bytes(*)
     integer(c_int32_t) :: c_get_memory_size
   end function
+  function c_get_precision(spline, precision) &
+      bind(c, name='gspl_get_precision')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), intent(inout) :: precision(*)
+    integer(c_int32_t) :: c_get_precision
+  end function
   function c_set_num_threads(count) &
       bind(c, name='gspl_set_num_threads')
     import
@@ -694,5 +732,129 @@ interface
       bind(c, name='gspl_simd_level')
     import
     type(c_ptr) :: c_simd_level
+  end function
+  function c_save(spline, path) &
+      bind(c, name='gspl_save')
+    import
+    type(c_ptr), value :: spline
+    character(kind=c_char), intent(in) :: path(*)
+    integer(c_int32_t) :: c_save
+  end function
+  function c_load(path, out) &
+      bind(c, name='gspl_load')
+    import
+    character(kind=c_char), intent(in) :: path(*)
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_load
+  end function
+  function c_get_saved_size(spline, bytes) &
+      bind(c, name='gspl_get_saved_size')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), intent(inout) :: bytes(*)
+    integer(c_int32_t) :: c_get_saved_size
+  end function
+  function c_save_buffer(spline, size, buffer) &
+      bind(c, name='gspl_save_buffer')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: size
+    type(c_ptr), value :: buffer
+    integer(c_int32_t) :: c_save_buffer
+  end function
+  function c_load_buffer(size, buffer, out) &
+      bind(c, name='gspl_load_buffer')
+    import
+    integer(c_size_t), value :: size
+    type(c_ptr), value :: buffer
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_load_buffer
+  end function
+  function c_view_buffer(size, buffer, out) &
+      bind(c, name='gspl_view_buffer')
+    import
+    integer(c_size_t), value :: size
+    type(c_ptr), value :: buffer
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_view_buffer
+  end function
+  function c_curve_save(curve, path) &
+      bind(c, name='gspl_curve_save')
+    import
+    type(c_ptr), value :: curve
+    character(kind=c_char), intent(in) :: path(*)
+    integer(c_int32_t) :: c_curve_save
+  end function
+  function c_curve_load(path, out) &
+      bind(c, name='gspl_curve_load')
+    import
+    character(kind=c_char), intent(in) :: path(*)
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_load
+  end function
+  function c_curve_get_saved_size(curve, bytes) &
+      bind(c, name='gspl_curve_get_saved_size')
+    import
+    type(c_ptr), value :: curve
+    integer(c_size_t), intent(inout) :: bytes(*)
+    integer(c_int32_t) :: c_curve_get_saved_size
+  end function
+  function c_curve_save_buffer(curve, size, buffer) &
+      bind(c, name='gspl_curve_save_buffer')
+    import
+    type(c_ptr), value :: curve
+    integer(c_size_t), value :: size
+    type(c_ptr), value :: buffer
+    integer(c_int32_t) :: c_curve_save_buffer
+  end function
+  function c_curve_load_buffer(size, buffer, out) &
+      bind(c, name='gspl_curve_load_buffer')
+    import
+    integer(c_size_t), value :: size
+    type(c_ptr), value :: buffer
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_curve_load_buffer
+  end function
+  function c_fit_f32(spline, values, strides) &
+      bind(c, name='gspl_fit_f32')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: values
+    integer(c_intptr_t), intent(in) :: strides(*)
+    integer(c_int32_t) :: c_fit_f32
+  end function
+  function c_eval_f32(spline, orders, point, values) &
+      bind(c, name='gspl_eval_f32')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: orders
+    type(c_ptr), value :: point
+    type(c_ptr), value :: values
+    integer(c_int32_t) :: c_eval_f32
+  end function
+  function c_eval_batch_f32(spline, orders, npoints, coords, coord_strides, out, out_strides) &
+      bind(c, &
+      name='gspl_eval_batch_f32')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: orders
+    integer(c_size_t), value :: npoints
+    type(c_ptr), intent(in) :: coords(*)
+    integer(c_intptr_t), intent(in) :: coord_strides(*)
+    type(c_ptr), value :: out
+    integer(c_intptr_t), intent(in) :: out_strides(*)
+    integer(c_int32_t) :: c_eval_batch_f32
+  end function
+  function c_eval_grid_f32(spline, orders, sizes, coords, out, out_strides) &
+      bind(c, &
+      name='gspl_eval_grid_f32')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: orders
+    integer(c_size_t), intent(in) :: sizes(*)
+    type(c_ptr), intent(in) :: coords(*)
+    type(c_ptr), value :: out
+    integer(c_intptr_t), intent(in) :: out_strides(*)
+    integer(c_int32_t) :: c_eval_grid_f32
   end function
 end interface

@@ -114,12 +114,14 @@ end function
 type(outcome) function fit_views(self, values) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: values
-  type(staging), target :: room
-  type(array_view) :: staged
   result = begin(self)
   call require_shape(result, 'the table', values, table_shape(self))
-  call stage_input(result, values, .false., room, staged)
-  if (.not. failed(result)) result%status = c_fit(self%own%handle, staged%first, staged%strides)
+  if (failed(result)) return
+  if (values%kind == c_float) then
+    result%status = c_fit_f32(self%own%handle, values%first, values%strides)
+  else
+    result%status = c_fit(self%own%handle, values%first, values%strides)
+  end if
 end function
 
 function table_shape(self)
@@ -162,6 +164,14 @@ function spline_range(self, axis) result(range)
   integer, intent(in) :: axis
   real(c_double), target :: range(2)
   if (c_get_range(self%own%handle, from_zero(axis), c_loc(range(1)), c_loc(range(2))) /= GSPL_OK) range = not_a_number()
+end function
+
+!> GSPL_DOUBLE or GSPL_SINGLE.
+integer function spline_precision(self)
+  class(gspl_spline), intent(in) :: self
+  integer(c_int32_t) :: code(1)
+  spline_precision = GSPL_DOUBLE
+  if (c_get_precision(self%own%handle, code) == GSPL_OK) spline_precision = code(1)
 end function
 
 !> In bytes.

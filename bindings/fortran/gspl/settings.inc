@@ -12,6 +12,40 @@ subroutine set_method(self, axis, method, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
+subroutine set_axis_scale(self, axis, scale, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis
+  integer, intent(in) :: scale !< GSPL_SCALE_PLAIN or GSPL_SCALE_LOG
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  result = begin(self)
+  if (.not. failed(result)) result%status = c_set_axis_scale(self%own%handle, from_zero(axis), int(scale, c_int32_t))
+  call finish(result, stat, errmsg)
+end subroutine
+
+subroutine set_value_scale(self, scale, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: scale !< GSPL_SCALE_PLAIN or GSPL_SCALE_LOG
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  result = begin(self)
+  if (.not. failed(result)) result%status = c_set_value_scale(self%own%handle, int(scale, c_int32_t))
+  call finish(result, stat, errmsg)
+end subroutine
+
+subroutine set_precision(self, precision, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: precision !< GSPL_DOUBLE or GSPL_SINGLE
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  result = begin(self)
+  if (.not. failed(result)) result%status = c_set_precision(self%own%handle, int(precision, c_int32_t))
+  call finish(result, stat, errmsg)
+end subroutine
+
 subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis

@@ -3,6 +3,7 @@
 from ._curve import Curve, chebyshev_nodes, neville
 from ._errors import (
     ConditioningWarning,
+    FileError,
     GridsplineError,
     InternalError,
     InvalidArgumentError,
@@ -22,6 +23,7 @@ __all__ = [
     "ConditioningWarning",
     "Curve",
     "Derivative",
+    "FileError",
     "GridsplineError",
     "InternalError",
     "InvalidArgumentError",

@@ -13,6 +13,14 @@ HIGH = 2
 BOTH = 3
 CUBIC = 0
 LINEAR = 1
+NEAREST = 2
+QUINTIC = 3
+PCHIP = 4
+AKIMA = 5
+SCALE_PLAIN = 0
+SCALE_LOG = 1
+DOUBLE = 0
+SINGLE = 1
 NOT_A_KNOT = 0
 NATURAL = 1
 FIRST_DERIVATIVE = 2
@@ -34,6 +42,7 @@ NOT_FITTED = 4
 SINGULAR = 5
 OUT_OF_MEMORY = 6
 INTERNAL = 7
+IO = 8
 
 # The result's type, then the arguments'.
 SIGNATURES: dict[str, list[Any]] = {
@@ -45,6 +54,9 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_solve": [c_int32, c_void_p, c_size_t, c_size_t, c_void_p, c_double, c_size_t, c_void_p, c_void_p],
     "gspl_solve_batch": [c_int32, c_void_p, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_set_method": [c_int32, c_void_p, c_size_t, c_int32],
+    "gspl_set_axis_scale": [c_int32, c_void_p, c_size_t, c_int32],
+    "gspl_set_value_scale": [c_int32, c_void_p, c_int32],
+    "gspl_set_precision": [c_int32, c_void_p, c_int32],
     "gspl_set_boundary": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
     "gspl_set_boundary_linear": [c_int32, c_void_p, c_size_t, c_int32, c_void_p, c_double, c_double],
     "gspl_set_period": [c_int32, c_void_p, c_size_t, c_double],
@@ -106,9 +118,25 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_get_knots": [c_int32, c_void_p, c_size_t, c_void_p],
     "gspl_get_range": [c_int32, c_void_p, c_size_t, c_void_p, c_void_p],
     "gspl_get_memory_size": [c_int32, c_void_p, c_void_p],
+    "gspl_get_precision": [c_int32, c_void_p, c_void_p],
     "gspl_set_num_threads": [c_int32, c_size_t],
     "gspl_num_threads": [c_size_t],
     "gspl_version": [c_char_p],
     "gspl_abi_version": [c_int32],
     "gspl_simd_level": [c_char_p],
+    "gspl_save": [c_int32, c_void_p, c_char_p],
+    "gspl_load": [c_int32, c_char_p, c_void_p],
+    "gspl_get_saved_size": [c_int32, c_void_p, c_void_p],
+    "gspl_save_buffer": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_load_buffer": [c_int32, c_size_t, c_void_p, c_void_p],
+    "gspl_view_buffer": [c_int32, c_size_t, c_void_p, c_void_p],
+    "gspl_curve_save": [c_int32, c_void_p, c_char_p],
+    "gspl_curve_load": [c_int32, c_char_p, c_void_p],
+    "gspl_curve_get_saved_size": [c_int32, c_void_p, c_void_p],
+    "gspl_curve_save_buffer": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_curve_load_buffer": [c_int32, c_size_t, c_void_p, c_void_p],
+    "gspl_fit_f32": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_batch_f32": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_eval_grid_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
 }

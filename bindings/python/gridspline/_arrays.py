@@ -36,16 +36,28 @@ def split_mask(given: Any) -> tuple[Any, NDArray[np.bool_] | None]:
     return [data for data, _ in parts], np.array(masks)
 
 
-def numbers(what: str, given: Any, allow_complex: bool = False) -> Array:
-    """An aligned array of native doubles or complex doubles. No element may be masked."""
+def numbers(what: str, given: Any, allow_complex: bool = False, allow_single: bool = False) -> Array:
+    """An aligned array of native doubles, or of the other types that are allowed. No element may be masked."""
     data, mask = split_mask(given)
     if mask is not None and mask.any():
         raise InvalidDataError(f"{what}: the element at {tuple(np.argwhere(mask)[0].tolist())} is masked")
     array = np.asarray(data)
     if array.dtype.kind not in ("biufOc" if allow_complex else "biufO"):
         raise TypeError(f"{what} must be {'' if allow_complex else 'real '}numbers, not {array.dtype}")
-    array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
-    return array if array.flags.aligned and not any(step % 8 for step in array.strides) else array.copy()
+    if not (allow_single and array.dtype == np.float32):
+        array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
+    is_aligned = array.flags.aligned and not any(step % min(array.itemsize, 8) for step in array.strides)
+    return array if is_aligned else array.copy()
+
+
+def with_holes(given: Any, allow_complex: bool) -> Array:
+    """A table's values, in which a masked one is NaN."""
+    data, mask = split_mask(given)
+    array = numbers("the values", data, allow_complex, allow_single=True)
+    if mask is not None and mask.any():
+        array = array.copy()
+        array[mask] = complex(np.nan, np.nan) if array.dtype.kind == "c" else np.nan
+    return array
 
 
 def vector(what: str, given: Any, length: int | None = None) -> Doubles:
@@ -89,8 +101,8 @@ def sizes(values: Iterable[SupportsIndex]) -> Any:
     return (ctypes.c_size_t * len(given))(*given)
 
 
-def steps(byte_strides: Iterable[int]) -> Any:
-    given = [stride // 8 for stride in byte_strides]
+def steps(byte_strides: Iterable[int], itemsize: int = 8) -> Any:
+    given = [stride // itemsize for stride in byte_strides]
     return (ctypes.c_ssize_t * len(given))(*given)
 
 

@@ -5,11 +5,12 @@ import math
 import operator
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays
+from . import _arrays, _saving
 from ._arrays import Array, Doubles, address
 from ._errors import ConditioningWarning, InvalidArgumentError
 from ._library import Handle, ask_all, ask_size, check, lib
@@ -165,6 +166,27 @@ class Curve:
     def _interval(self, low: float | None, high: float | None) -> tuple[float, float]:
         x = self.nodes[0] if self.size else np.zeros(1)
         return float(x.min() if low is None else low), float(x.max() if high is None else high)
+
+    def save(self, path: _saving.Path) -> None:
+        """Replaces the file atomically."""
+        check(lib.gspl_curve_save(self._handle, _saving.encoded(path)))
+
+    def to_bytes(self) -> bytes:
+        """What `save` writes."""
+        return _saving.to_bytes(lib.gspl_curve_get_saved_size, lib.gspl_curve_save_buffer, self._handle)
+
+    @classmethod
+    def load(cls, path: _saving.Path) -> "Curve":
+        """A curve saved from any language."""
+        return cls(Handle(lib.gspl_curve_free, lib.gspl_curve_load, _saving.encoded(path)))
+
+    @classmethod
+    def from_bytes(cls, buffer: Any) -> "Curve":
+        """As `load`, from any contiguous buffer."""
+        return cls(_saving.from_buffer(lib.gspl_curve_free, lib.gspl_curve_load_buffer, buffer))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_bytes, (self.to_bytes(),), {"unattainable": self.unattainable}
 
     def _ask(self, length: int, question: Callable[..., int], *arguments: float) -> Doubles:
         out = np.empty(length)

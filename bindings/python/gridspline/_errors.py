@@ -18,7 +18,7 @@ class InvalidArgumentError(GridsplineError, ValueError):
 
 
 class InvalidDataError(GridsplineError, ValueError):
-    """The knots, the values or the end data cannot be interpolated."""
+    """The knots, the values or the end data cannot be interpolated, or saved data cannot be loaded."""
 
     status = _abi.INVALID_DATA
 
@@ -45,6 +45,12 @@ class OutOfMemoryError(GridsplineError, MemoryError):
     """Memory could not be had."""
 
     status = _abi.OUT_OF_MEMORY
+
+
+class FileError(GridsplineError, OSError):
+    """A file could not be read or written."""
+
+    status = _abi.IO
 
 
 class InternalError(GridsplineError, RuntimeError):

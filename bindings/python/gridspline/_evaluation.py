@@ -26,6 +26,7 @@ class Evaluation(Settings):
 
         `points` is an array whose last dimension has the coordinates, or a tuple with an array for each axis; those
         are broadcast. The result has the points' shape, then the fields'. Masked points give masked results.
+        A real spline of single precision gives float32 results at float32 points, here and in `grid`.
         """
         given: Any = points
         kind = type(given)
@@ -37,9 +38,10 @@ class Evaluation(Settings):
                 return self._at_one_point(given, () if kind is tuple else (1,), nu)
         elif kind in _FLOATS and self._ndim == 1:
             return self._at_one_point((given,), (), nu)
-        where = Points(given, self._lows)
-        out = self._results(where.shape)
-        check(lib.gspl_eval_batch(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None))
+        where = Points(given, self._lows, allow_single=self._gives_singles)
+        out = self._results(where.shape, where.is_single)
+        evaluate = lib.gspl_eval_batch_f32 if where.is_single else lib.gspl_eval_batch
+        check(evaluate(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None))
         return where.masked(out)
 
     def _at_one_point(self, point: Sequence[float], shape: tuple[int, ...], nu: Orders) -> Array:
@@ -58,12 +60,12 @@ class Evaluation(Settings):
         axes = _arrays.axes("coordinates", coordinates)
         if len(axes) != self._ndim:
             raise InvalidArgumentError(f"{len(axes)} vectors of coordinates were given for {self._ndim} axes")
-        out, sizes = self._results(tuple(map(len, axes))), _arrays.lengths(axes)
-        check(
-            lib.gspl_eval_grid(
-                self._handle, self._orders(nu), sizes, _arrays.addresses(axes), _arrays.address(out), None
-            )
-        )
+        given: Any = coordinates
+        is_single = self._gives_singles and all(getattr(x, "dtype", None) == np.float32 for x in given)
+        columns: list[Array] = [x.astype(np.float32) if is_single else x for x in axes]
+        out, sizes = self._results(tuple(map(len, axes)), is_single), _arrays.lengths(axes)
+        evaluate = lib.gspl_eval_grid_f32 if is_single else lib.gspl_eval_grid
+        check(evaluate(self._handle, self._orders(nu), sizes, _arrays.addresses(columns), _arrays.address(out), None))
         return out
 
     def gradient(self, points: ArrayLike | tuple[ArrayLike, ...]) -> Array:
@@ -88,8 +90,12 @@ class Evaluation(Settings):
         last = (np.ascontiguousarray(np.moveaxis(part, len(leading), -1)) for part in parts.values())
         return [where.masked(part.view(self._dtype)[..., 0]) for part in last]
 
-    def _results(self, shape: tuple[int, ...]) -> Array:
-        return np.empty(shape + self._field_shape, self._dtype)
+    @property
+    def _gives_singles(self) -> bool:
+        return not self._is_complex and self.precision == "single"
+
+    def _results(self, shape: tuple[int, ...], is_single: bool = False) -> Array:
+        return np.empty(shape + self._field_shape, np.float32 if is_single else self._dtype)
 
     def _orders(self, nu: Orders) -> Any:
         if nu is None:

@@ -66,7 +66,10 @@ def ask_all(question: Callable[..., int], *arguments: object) -> Doubles:
 class Handle:
     """A C object, which lives as long as anything refers to this: a call in progress in another thread, too."""
 
-    __slots__ = ("_as_parameter_", "_free")
+    __slots__ = ("_as_parameter_", "_free", "viewed")
+
+    viewed: object
+    """Memory that the C object reads."""
 
     def __init__(self, free: Callable[[Any], None], create: Callable[..., int], *arguments: object) -> None:
         self._as_parameter_, self._free = ctypes.c_void_p(), free

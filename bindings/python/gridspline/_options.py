@@ -46,7 +46,16 @@ Extrapolation = str | float
 
 SIDES = {"low": _abi.LOW, "high": _abi.HIGH, "both": _abi.BOTH}
 FACE_SIDES = {None: _abi.ALONG, "low": _abi.LOW, "high": _abi.HIGH}
-METHODS = {"cubic": _abi.CUBIC, "linear": _abi.LINEAR}
+METHODS = {
+    "cubic": _abi.CUBIC,
+    "linear": _abi.LINEAR,
+    "nearest": _abi.NEAREST,
+    "quintic": _abi.QUINTIC,
+    "pchip": _abi.PCHIP,
+    "akima": _abi.AKIMA,
+}
+SCALES = {"plain": _abi.SCALE_PLAIN, "log": _abi.SCALE_LOG}
+PRECISIONS = {"double": _abi.DOUBLE, "single": _abi.SINGLE}
 BOUNDARIES = {
     "not-a-knot": _abi.NOT_A_KNOT,
     "natural": _abi.NATURAL,

@@ -13,18 +13,21 @@ from ._errors import InvalidArgumentError
 class Points:
     """A flat vector of coordinates for each axis, and the shape that the results take."""
 
-    def __init__(self, given: Any, stand_ins: Sequence[float], is_split: bool = False) -> None:
+    def __init__(
+        self, given: Any, stand_ins: Sequence[float], is_split: bool = False, allow_single: bool = False
+    ) -> None:
         """A masked coordinate is replaced by its axis's stand-in, which is within the range.
 
-        With `is_split`, a tuple of one array is that axis's coordinates, whatever its shape.
+        With `is_split`, a tuple of one array is that axis's coordinates, whatever its shape. With `allow_single`,
+        they stay float32 if all are.
         """
         ndim = len(stand_ins)
         if isinstance(given, tuple) and len(given) == 1 and not is_split:
             given = given[0]
         if isinstance(given, tuple):
-            parts = [_unmask(part) for part in given]
+            parts = [_unmask(part, allow_single) for part in given]
         else:
-            array, mask = _unmask(given)
+            array, mask = _unmask(given, allow_single)
             if array.ndim == 1 and array.size % ndim == 0:
                 array = array.reshape(-1, ndim)
             elif array.ndim == 0:
@@ -36,8 +39,11 @@ class Points:
         if len(parts) != ndim:
             raise InvalidArgumentError(f"a tuple of {len(parts)} coordinates was given for {ndim} axes")
 
+        self.is_single = all(x.dtype == np.float32 for x, _ in parts)
+        parts = parts if self.is_single else [(x.astype(np.float64, copy=False), mask) for x, mask in parts]
         columns = [
-            x if mask is None else np.where(mask, inside, x) for (x, mask), inside in zip(parts, stand_ins, strict=True)
+            x if mask is None else np.where(mask, x.dtype.type(inside), x)
+            for (x, mask), inside in zip(parts, stand_ins, strict=True)
         ]
         if any(column.shape != columns[0].shape for column in columns):
             columns = list(np.broadcast_arrays(*columns))
@@ -49,7 +55,7 @@ class Points:
 
     def arguments(self) -> tuple[int, Any, Any]:
         """npoints, coords and coord_strides, which last as long as this object."""
-        strides = _arrays.steps(column.strides[0] for column in self.columns)
+        strides = _arrays.steps((column.strides[0] for column in self.columns), self.columns[0].itemsize)
         return len(self.columns[0]), _arrays.addresses(self.columns), strides
 
     def masked(self, results: Array) -> Array:
@@ -62,6 +68,6 @@ class Points:
         return np.ma.MaskedArray(results, mask)
 
 
-def _unmask(given: Any) -> tuple[Array, Array | None]:
+def _unmask(given: Any, allow_single: bool) -> tuple[Array, Array | None]:
     data, mask = _arrays.split_mask(given)
-    return _arrays.numbers("the points", data), mask
+    return _arrays.numbers("the points", data, allow_single=allow_single), mask

@@ -54,8 +54,15 @@ class Settings:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """That of the results."""
+        """That of the results at float64 points."""
         return self._dtype
+
+    @property
+    def precision(self) -> str:
+        """How the table is stored: "double" or "single"."""
+        code = ctypes.c_int32()
+        check(lib.gspl_get_precision(self._handle, ctypes.byref(code)))
+        return "single" if code.value == _abi.SINGLE else "double"
 
     @property
     def knots(self) -> tuple[Doubles, ...]:
@@ -81,7 +88,7 @@ class Settings:
 
     def fit(self, values: ArrayLike) -> None:
         """Replaces the table with another of the same shape, reusing the factorisations."""
-        array = self._data("the values", values)
+        array = _arrays.with_holes(values, self._is_complex)
         with self._changing() as handle:
             self._fit(handle, array)
 
@@ -101,6 +108,18 @@ class Settings:
     def set_method(self, axis: int, method: str) -> None:
         with self._changing() as handle:
             self._set_method(handle, self._axis(axis), method)
+
+    def set_axis_scale(self, axis: int, scale: str) -> None:
+        with self._changing() as handle:
+            self._set_axis_scale(handle, self._axis(axis), scale)
+
+    def set_value_scale(self, scale: str) -> None:
+        with self._changing() as handle:
+            self._set_value_scale(handle, scale)
+
+    def set_precision(self, precision: str) -> None:
+        with self._changing() as handle:
+            self._set_precision(handle, precision)
 
     def set_boundary(self, axis: int, boundary: Boundary, side: str = "both") -> None:
         """`side` is "low", "high" or "both"."""
@@ -148,8 +167,21 @@ class Settings:
         return _arrays.as_table(values, self._ndim)
 
     def _fit(self, handle: Handle, values: Array) -> None:
-        table = self._table(values)
-        check(lib.gspl_fit(handle, _arrays.address(table), _arrays.steps(table.strides)))
+        table: Array = self._table(values.astype(np.complex128, copy=False) if self._is_complex else values)
+        fit = lib.gspl_fit_f32 if table.dtype == np.float32 else lib.gspl_fit
+        check(fit(handle, _arrays.address(table), _arrays.steps(table.strides, table.itemsize)))
+
+    def _set_axis_scale(self, handle: Handle, axis: int, scale: str) -> None:
+        check(lib.gspl_set_axis_scale(handle, axis, _options.code("scale", _options.SCALES, scale)))
+
+    def _set_value_scale(self, handle: Handle, scale: str) -> None:
+        code = _options.code("scale", _options.SCALES, scale)
+        if code == _abi.SCALE_LOG and self._is_complex:
+            raise InvalidArgumentError("complex values cannot be logarithmic")
+        check(lib.gspl_set_value_scale(handle, code))
+
+    def _set_precision(self, handle: Handle, precision: str) -> None:
+        check(lib.gspl_set_precision(handle, _options.code("precision", _options.PRECISIONS, precision)))
 
     def _set_method(self, handle: Handle, axis: int, method: str) -> None:
         check(lib.gspl_set_method(handle, axis, _options.code("method", _options.METHODS, method)))

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays, _options
+from . import _arrays, _options, _saving
 from ._calculus import Calculus
 from ._errors import InvalidArgumentError
-from ._library import Handle, lib
+from ._library import Handle, ask_size, check, lib
 from ._options import Boundary, Extrapolation
 
 
@@ -21,11 +22,14 @@ class Spline(Calculus):
 
     Args:
         knots: A vector for each axis, ascending or descending; in one dimension, the vector itself will do.
-        values: The table, real or complex. Dimensions after the axes are fields.
-        method: "cubic" or "linear".
+        values: The table, real or complex. Dimensions after the axes are fields. NaN and masked values are holes.
+        method: "cubic", "linear", "nearest", "quintic", "pchip" or "akima".
         boundary: "not-a-knot", "natural", "clamped" (zero slope), "periodic", "end-cubic", a Derivative, a
             LinearCondition or a Period.
         extrapolate: "error", "clamp", "linear", "extend", or a number to fill with.
+        axis_scale: "plain" or "log".
+        value_scale: "plain" or "log", for the whole table.
+        precision: "double" or "single", in which the whole table is stored.
     """
 
     def __init__(
@@ -35,14 +39,22 @@ class Spline(Calculus):
         method: str | Sequence[str] = "cubic",
         boundary: Boundary | Sequence[Boundary | Sequence[Boundary]] = "not-a-knot",
         extrapolate: Extrapolation | Sequence[Extrapolation | Sequence[Extrapolation]] = "error",
+        *,
+        axis_scale: str | Sequence[str] = "plain",
+        value_scale: str = "plain",
+        precision: str = "double",
     ) -> None:
-        axes, table = _arrays.axes("knots", knots), _arrays.numbers("the values", values, allow_complex=True)
+        axes, table = _arrays.axes("knots", knots), _arrays.with_holes(values, allow_complex=True)
         ndim, is_complex = len(axes), table.dtype.kind == "c"
         nfields = math.prod(table.shape[ndim:]) * (2 if is_complex else 1)
         handle = Handle(lib.gspl_free, lib.gspl_create, ndim, _arrays.lengths(axes), _arrays.addresses(axes), nfields)
         self._adopt(handle, table.shape[ndim:], is_complex)
         for axis, setting in enumerate(_options.per_axis("method", method, ndim)):
             self._set_method(handle, axis, setting)
+        for axis, setting in enumerate(_options.per_axis("axis_scale", axis_scale, ndim)):
+            self._set_axis_scale(handle, axis, setting)
+        self._set_value_scale(handle, value_scale)
+        self._set_precision(handle, precision)
         for what, given, apply in (
             ("boundary", boundary, self._set_boundary),
             ("extrapolate", extrapolate, self._set_extrapolation),
@@ -83,6 +95,44 @@ class Spline(Calculus):
         )
         spline._adopt(handle, given.shape[ndim:], given.dtype.kind == "c")
         return spline
+
+    def save(self, path: _saving.Path) -> None:
+        """Replaces the file atomically. The fields are saved as a flat list of reals: see `load`."""
+        check(lib.gspl_save(self._handle, _saving.encoded(path)))
+
+    def to_bytes(self) -> bytes:
+        """What `save` writes."""
+        return _saving.to_bytes(lib.gspl_get_saved_size, lib.gspl_save_buffer, self._handle)
+
+    @classmethod
+    def load(cls, path: _saving.Path, field_shape: Sequence[int] | None = None, dtype: DTypeLike = float) -> "Spline":
+        """A spline saved from any language. `field_shape` and a complex `dtype` say how its fields are grouped."""
+        return cls._loaded(Handle(lib.gspl_free, lib.gspl_load, _saving.encoded(path)), field_shape, dtype)
+
+    @classmethod
+    def from_bytes(cls, buffer: Any, field_shape: Sequence[int] | None = None, dtype: DTypeLike = float) -> "Spline":
+        """As `load`, from any contiguous buffer."""
+        return cls._loaded(_saving.from_buffer(lib.gspl_free, lib.gspl_load_buffer, buffer), field_shape, dtype)
+
+    @classmethod
+    def view(cls, buffer: Any, field_shape: Sequence[int] | None = None, dtype: DTypeLike = float) -> "Spline":
+        """As `from_bytes`, leaving the coefficients in the buffer, which must not change. A setter copies them."""
+        handle = _saving.from_buffer(lib.gspl_free, lib.gspl_view_buffer, buffer, keep=True)
+        return cls._loaded(handle, field_shape, dtype)
+
+    @classmethod
+    def _loaded(cls, handle: Handle, field_shape: Sequence[int] | None, dtype: DTypeLike) -> "Spline":
+        nfields, parts = ask_size(lib.gspl_get_nfields, handle), 2 if np.dtype(dtype).kind == "c" else 1
+        flat = () if nfields == parts else (nfields // parts,)
+        shape = flat if field_shape is None else tuple(_arrays.sizes(field_shape))
+        if math.prod(shape) * parts != nfields:
+            raise InvalidArgumentError(f"{nfields} real fields do not make the shape {shape} of {np.dtype(dtype)}")
+        spline = object.__new__(cls)
+        spline._adopt(handle, shape, parts == 2)
+        return spline
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_bytes, (self.to_bytes(), self._field_shape, self._dtype.name)
 
     def integrate_axis(self, axis: int, low: float, high: float) -> "Spline":
         """The integral along one axis, as a spline of the others."""

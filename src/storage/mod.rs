@@ -1,8 +1,13 @@
 //! Memory in proportion to a caller's input, which is always reserved fallibly.
 
+mod real;
+
+pub(crate) use real::with_elements;
+pub use real::{Coefficients, Real};
+
 use crate::{Error, Result, platform};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -28,22 +33,29 @@ pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
     Ok(vector)
 }
 
-/// A type of which all-zero bits are a value.
+/// A type without padding, of which any bits are a value.
 ///
 /// # Safety
-/// They must be, and its alignment must not exceed a cache line.
+/// It must be so, and its alignment must not exceed a cache line.
 pub unsafe trait Zeroable: Copy + Send + Sync {}
 unsafe impl Zeroable for f64 {}
-unsafe impl Zeroable for u32 {}
+unsafe impl Zeroable for f32 {}
 unsafe impl Zeroable for usize {}
+unsafe impl Zeroable for u64 {}
+unsafe impl Zeroable for u8 {}
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
-/// An array that starts on a cache line and is followed by one of zeros, so that a vector may be loaded from any
+pub fn bytes_of<T: Zeroable>(elements: &[T]) -> &[u8] {
+    // SAFETY: they have no padding.
+    unsafe { std::slice::from_raw_parts(elements.as_ptr().cast(), size_of_val(elements)) }
+}
+
+/// An array that starts on a cache line, unless it is borrowed, and is followed by one of zeros, so that a vector may be loaded from any
 /// element. Large ones ask for huge pages.
 pub struct Buffer<T> {
     elements: NonNull<[T]>,
-    allocation: NonNull<u8>,
-    layout: Layout,
+    /// None if the elements are borrowed.
+    allocation: Option<(NonNull<u8>, Layout)>,
 }
 
 // SAFETY: a buffer owns its elements, like a `Box<[T]>`.
@@ -60,7 +72,7 @@ impl<T: Zeroable> Buffer<T> {
         let allocation = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or(Error::OutOfMemory { bytes })?;
         let start = unsafe { allocation.add(allocation.align_offset(CACHE_LINE)) };
         platform::advise_huge_pages(allocation.as_ptr(), layout.size());
-        Ok(Self { elements: NonNull::slice_from_raw_parts(start.cast(), len), allocation, layout })
+        Ok(Self { elements: NonNull::slice_from_raw_parts(start.cast(), len), allocation: Some((allocation, layout)) })
     }
 
     pub fn from_fn(len: usize, mut element: impl FnMut(usize) -> T) -> Result<Self> {
@@ -69,16 +81,46 @@ impl<T: Zeroable> Buffer<T> {
         Ok(buffer)
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        let mut copy = Self::zeroed(self.len())?;
-        copy.copy_from_slice(self);
+    pub fn copied(elements: &[T]) -> Result<Self> {
+        let mut copy = Self::zeroed(elements.len())?;
+        copy.copy_from_slice(elements);
         Ok(copy)
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Self::copied(self)
+    }
+
+    pub fn is_borrowed(&self) -> bool {
+        self.allocation.is_none()
     }
 
     /// The first element, as a pointer that may also read the padding.
     #[inline(always)]
     pub fn start(&self) -> *const T {
         self.elements.as_ptr().cast()
+    }
+}
+
+impl Buffer<u8> {
+    /// # Safety
+    /// A cache line of zeros must follow the range within `bytes`. The buffer must not outlive them, or be written to.
+    pub unsafe fn borrowed(bytes: &[u8], range: Range<usize>) -> Self {
+        unsafe { Self { elements: NonNull::from(bytes), allocation: None }.into_part(range) }
+    }
+
+    /// # Safety
+    /// A cache line of zeros must follow the range within the buffer.
+    pub unsafe fn into_part(mut self, range: Range<usize>) -> Self {
+        self.elements =
+            NonNull::slice_from_raw_parts(unsafe { self.elements.cast::<u8>().add(range.start) }, range.len());
+        self
+    }
+
+    pub fn cast<T: Zeroable>(mut self) -> Buffer<T> {
+        let (start, len) = (self.elements.cast::<T>(), self.len() / size_of::<T>());
+        assert!(start.is_aligned());
+        Buffer { elements: NonNull::slice_from_raw_parts(start, len), allocation: self.allocation.take() }
     }
 }
 
@@ -100,8 +142,10 @@ impl<T> DerefMut for Buffer<T> {
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        // SAFETY: this is the allocation and the layout of `zeroed`.
-        unsafe { dealloc(self.allocation.as_ptr(), self.layout) }
+        if let Some((allocation, layout)) = self.allocation {
+            // SAFETY: this is the allocation and the layout of `zeroed`.
+            unsafe { dealloc(allocation.as_ptr(), layout) }
+        }
     }
 }
 

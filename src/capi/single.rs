@@ -1,0 +1,73 @@
+//! Fitting and evaluating with float arguments.
+
+use super::arguments::{self, coordinates, slice, slice_mut, view, view_mut};
+use super::gspl_spline;
+use super::status::{gspl_status, guard};
+use ndarray::{Ix2, IxDyn};
+
+/// gspl_fit from floats. How the table is stored is up to gspl_set_precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_fit_f32(
+    spline: *mut gspl_spline,
+    values: *const f32,
+    strides: *const isize,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline_mut(spline)?;
+        spline.fit_f32(view("values", values, IxDyn(&spline.table_shape()), strides)?)
+    })
+}
+
+/// gspl_eval_derivative on floats; NULL `orders` means values. Here and in the next two functions, a coordinate within
+/// 4 ulps of a float of the range is inside.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_f32(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    point: *const f32,
+    values: *mut f32,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
+        spline.eval_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), slice("point", point, ndim)?, values)
+    })
+}
+
+/// gspl_eval_batch on floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_batch_f32(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    npoints: usize,
+    coords: *const *const f32,
+    coord_strides: *const isize,
+    out: *mut f32,
+    out_strides: *const isize,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let (ndim, out) = (spline.ndim(), view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?);
+        let columns = coordinates(ndim, |_| npoints, coords, coord_strides)?;
+        spline.eval_batch_into_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), &columns[..ndim], out)
+    })
+}
+
+/// gspl_eval_grid on floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_grid_f32(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    sizes: *const usize,
+    coords: *const *const f32,
+    out: *mut f32,
+    out_strides: *const isize,
+) -> gspl_status {
+    guard(|| unsafe {
+        let spline = arguments::spline(spline)?;
+        let (ndim, sizes) = (spline.ndim(), slice("sizes", sizes, spline.ndim())?);
+        let out = view_mut("out", out, IxDyn(&[sizes, &[spline.nfields()]].concat()), out_strides)?;
+        let columns = coordinates(ndim, |axis| sizes[axis], coords, std::ptr::null())?;
+        spline.eval_grid_into_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), &columns[..ndim], out)
+    })
+}

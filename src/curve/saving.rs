@@ -1,0 +1,92 @@
+//! Saving and loading a curve. The codes here belong to the format, and never change.
+
+use super::nodes::Nodes;
+use super::quotient::{Newton, Quotient};
+use super::{Curve, Kind, MAX_CONDITIONS};
+use crate::Result;
+use crate::axis::is_finite;
+use crate::saved::{self, Contents, Reader, Writer, require};
+use std::path::Path;
+
+fn kinds(d: usize) -> [Kind; 5] {
+    [Kind::Blended(d), Kind::Weighted, Kind::Rational, Kind::Newton, Kind::Pade]
+}
+
+fn finite_list(from: &mut Reader) -> Result<Vec<f64>> {
+    let list = from.list()?;
+    require(list.iter().all(|&number| is_finite(number)), "a number is not finite").map(|()| list)
+}
+
+fn read_polynomial(from: &mut Reader) -> Result<Newton> {
+    let form = Newton { centres: finite_list(from)?, coefficients: finite_list(from)?, diagonal: finite_list(from)? };
+    require((1..=form.centres.len()).contains(&form.coefficients.len()), "a polynomial is incomplete").map(|()| form)
+}
+
+impl Curve {
+    /// Saves the curve. If this fails or is interrupted, a file that was there stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.contents()?.save(path.as_ref())
+    }
+
+    /// A saved curve, which gives the same bits as the original.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_bytes(&saved::file::read(path.as_ref(), saved::Kind::Curve)?)
+    }
+
+    /// The number of bytes that saving writes.
+    pub fn saved_size(&self) -> Result<usize> {
+        Ok(self.contents()?.size())
+    }
+
+    /// What [`save`](Self::save) writes.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.contents()?.to_bytes()
+    }
+
+    /// As [`to_bytes`](Self::to_bytes), into the start of a buffer.
+    pub fn save_into(&self, buffer: &mut [u8]) -> Result<()> {
+        self.contents()?.write_into(buffer)
+    }
+
+    /// As [`load`](Self::load), from memory. Bytes beyond the saved ones are ignored.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let from = &mut saved::open(bytes, saved::Kind::Curve)?.0;
+        let d = from.integer()?;
+        let mut curve = Self { kind: from.one_of(&kinds(d))?, nodes: None, quotient: None, values: finite_list(from)? };
+        if !matches!(curve.kind, Kind::Newton | Kind::Pade) {
+            let (nodes, weights) = (Nodes::new(&from.list()?, &from.list()?)?, finite_list(from)?);
+            require(d < nodes.len() && weights.len() == nodes.len(), "the weights do not match the nodes")?;
+            curve.nodes = Some((nodes, weights));
+        }
+        if matches!(curve.kind, Kind::Rational | Kind::Newton | Kind::Pade) {
+            let (origin, unit) = (from.number()?, from.number()?);
+            let (numerator, denominator) = (read_polynomial(from)?, read_polynomial(from)?);
+            let lengths = [&numerator.centres, &numerator.coefficients, &numerator.diagonal].map(Vec::len);
+            let is_whole = match curve.kind {
+                Kind::Newton => lengths == [curve.values.len(); 3] && denominator.degree() == 0,
+                _ => curve.values.is_empty() && numerator.degree() + denominator.degree() < MAX_CONDITIONS,
+            };
+            require(is_whole && is_finite(origin) && is_finite(unit) && unit > 0.0, "a quotient is inconsistent")?;
+            curve.quotient = Some(Quotient { numerator, denominator, origin, unit });
+        }
+        Ok(curve)
+    }
+
+    fn contents(&self) -> Result<Contents<'static>> {
+        let (mut out, d) = (Writer::default(), if let Kind::Blended(d) = self.kind { d } else { 0 });
+        out.integers(&[d, kinds(d).iter().position(|&kind| kind == self.kind).expect("every kind has a code")])?;
+        out.list(&self.values)?;
+        if let Some((nodes, weights)) = &self.nodes {
+            [&nodes.unsorted(&nodes.x)?, &nodes.unsorted(&nodes.y)?, weights]
+                .iter()
+                .try_for_each(|list| out.list(list))?;
+        }
+        if let Some(form) = &self.quotient {
+            out.numbers(&[form.origin, form.unit])?;
+            for part in [&form.numerator, &form.denominator] {
+                [&part.centres, &part.coefficients, &part.diagonal].iter().try_for_each(|list| out.list(list))?;
+            }
+        }
+        Contents::new(saved::Kind::Curve, out, &[])
+    }
+}

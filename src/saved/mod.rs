@@ -1,0 +1,131 @@
+//! The container that splines and curves are saved in. `docs/file-format.md` defines it.
+
+mod checksum;
+pub mod file;
+mod words;
+
+pub use words::{Reader, Writer, damaged, require};
+
+use crate::error::ensure;
+use crate::storage::{bytes_of, push, reserve};
+use crate::{Error, Result};
+use checksum::crc32;
+use std::ops::Range;
+use std::path::Path;
+
+const MAGIC: [u8; 8] = *b"\x89GSPL\r\n\x1a";
+const VERSION: u64 = 1;
+const HEADER: usize = 64;
+/// Coefficients start on a multiple of this, and as many zeros follow them, for vector loads.
+const LINE: usize = 64;
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Spline = 1,
+    Curve = 2,
+}
+
+fn check_byte_order(coefficient_bytes: usize) -> Result<()> {
+    let is_native = cfg!(target_endian = "little") || coefficient_bytes == 0;
+    ensure!(is_native, InvalidArgument, "fitted splines can be saved and loaded only on little-endian machines");
+    Ok(())
+}
+
+/// What is to be saved.
+pub struct Contents<'a> {
+    kind: Kind,
+    description: Vec<u64>,
+    coefficients: &'a [u8],
+}
+
+impl<'a> Contents<'a> {
+    pub fn new(kind: Kind, Writer(mut description): Writer, coefficients: &'a [u8]) -> Result<Self> {
+        check_byte_order(coefficients.len())?;
+        while description.len() % (LINE / 8) != 0 {
+            push(&mut description, 0)?;
+        }
+        Ok(Self { kind, description, coefficients })
+    }
+
+    pub fn size(&self) -> usize {
+        HEADER + size_of_val(&self.description[..]) + self.coefficients.len() + LINE
+    }
+
+    fn with_parts<R>(&self, consume: impl FnOnce(&[&[u8]]) -> R) -> R {
+        let body = [bytes_of(&self.description), self.coefficients, &[0; LINE]];
+        let (magic, sizes) = (u64::from_le_bytes(MAGIC), [self.size(), body[0].len(), body[1].len()].map(|n| n as u64));
+        let mut header =
+            [magic, VERSION, self.kind as u64, sizes[0], sizes[1], sizes[2], crc32(&body), 0].map(u64::to_le);
+        header[7] = crc32(&[bytes_of(&header[..7])]).to_le();
+        consume(&[bytes_of(&header), body[0], body[1], body[2]])
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        self.with_parts(|parts| file::write(path, parts))
+    }
+
+    pub fn write_into(&self, buffer: &mut [u8]) -> Result<()> {
+        let (given, size) = (buffer.len(), self.size());
+        ensure!(given >= size, InvalidArgument, "the buffer has {given} bytes, and {size} are needed");
+        self.with_parts(|parts| {
+            parts.iter().fold(0, |at, part| {
+                buffer[at..][..part.len()].copy_from_slice(part);
+                at + part.len()
+            })
+        });
+        Ok(())
+    }
+
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = reserve(self.size())?;
+        self.with_parts(|parts| parts.iter().for_each(|part| bytes.extend_from_slice(part)));
+        Ok(bytes)
+    }
+}
+
+struct Header {
+    size: usize,
+    coefficients: Range<usize>,
+    checksum: u64,
+}
+
+impl Header {
+    /// From the start of `available` bytes.
+    fn parse(start: &[u8], available: u64, kind: Kind) -> Result<Self> {
+        let is_ours = start.iter().zip(MAGIC).all(|(&found, wanted)| found == wanted);
+        ensure!(is_ours, InvalidData, "these data were not saved by gridspline");
+        let truncated = |size| Error::InvalidData(format!("the saved data are truncated: {available} bytes of {size}"));
+        let start = start.get(..HEADER).ok_or_else(|| truncated(HEADER as u64))?;
+        let mut words = Reader(start);
+        let [_, version, found, size, description, coefficients, checksum, own] =
+            [(); 8].map(|()| words.word().unwrap_or_default());
+        require(own == crc32(&[&start[..HEADER - 8]]), "the header's checksum is wrong")?;
+        ensure!(
+            version <= VERSION,
+            InvalidData,
+            "the data have format version {version}, and this library reads up to {VERSION}: it needs upgrading"
+        );
+        ensure!(
+            found == kind as u64,
+            InvalidData,
+            "the saved data are not a {}",
+            ["spline", "curve"][kind as usize - 1]
+        );
+        let sum = description.saturating_add(coefficients).saturating_add((HEADER + LINE) as u64);
+        require(version > 0 && description % LINE as u64 == 0 && sum == size, "the header is inconsistent")?;
+        if size > available {
+            return Err(truncated(size));
+        }
+        let size = usize::try_from(size).map_err(|_| Error::OutOfMemory { bytes: None })?;
+        check_byte_order(coefficients as usize)?;
+        Ok(Self { size, coefficients: HEADER + description as usize..size - LINE, checksum })
+    }
+}
+
+/// Checks saved data, which other bytes may follow. Returns their description, and where the coefficients are.
+pub fn open(bytes: &[u8], kind: Kind) -> Result<(Reader<'_>, Range<usize>)> {
+    let Header { size, coefficients, checksum } = Header::parse(bytes, bytes.len() as u64, kind)?;
+    require(crc32(&[&bytes[HEADER..size]]) == checksum, "their checksum is wrong")?;
+    require(bytes[coefficients.end..size] == [0; LINE], "they do not end in zeros")?;
+    Ok((Reader(&bytes[HEADER..coefficients.start]), coefficients))
+}

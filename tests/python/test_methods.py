@@ -1,0 +1,217 @@
+"""The local methods, the quintic, logarithms, holes and single precision."""
+
+import itertools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import interpolate
+
+from gridspline import InvalidArgumentError, InvalidDataError, Spline
+
+METHODS = ["nearest", "linear", "pchip", "akima", "cubic", "quintic"]
+PEERS = {
+    "pchip": interpolate.PchipInterpolator,
+    "akima": lambda x, y: interpolate.Akima1DInterpolator(x, y, method="makima", extrapolate=True),
+    "quintic": lambda x, y: interpolate.make_interp_spline(x, y, k=5),
+    "cubic": interpolate.CubicSpline,
+    "linear": lambda x, y: interpolate.make_interp_spline(x, y, k=1),
+}
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(8)
+
+
+def knots(rng, count):
+    return np.cumsum(rng.uniform(0.3, 1.5, count))
+
+
+def inside(rng, axes, count=200):
+    return np.column_stack([rng.uniform(x.min(), x.max(), count) for x in axes])
+
+
+@pytest.mark.parametrize("method", ["pchip", "akima", "quintic"])
+@pytest.mark.parametrize("fields", [(), (3,)])
+def test_one_dimension_agrees_with_scipy(rng, method, fields):
+    for count in range(6 if method == "quintic" else 3, 14):
+        x, y = knots(rng, count), rng.integers(4, size=(count, *fields)) * rng.choice([1, 0.7], (count, *fields))
+        at, peer = np.r_[rng.uniform(x[0] - 0.3, x[-1] + 0.3, 50), x], PEERS[method](x, y)
+        for spline in (
+            Spline(x, y, method, extrapolate="extend"),
+            Spline(x[::-1], y[::-1], method, extrapolate="extend"),
+        ):
+            for nu in range(4):
+                assert_allclose(spline(at, nu), peer(at, nu), rtol=0, atol=1e-12 * (1 + np.abs(peer(at, nu)).max()))
+
+
+def test_the_periodic_quintic_agrees_with_scipy(rng):
+    for count in range(7, 14):
+        x, y = knots(rng, count), rng.random(count)
+        y[-1] = y[0]
+        at, peer = rng.uniform(-20, 20, 50), interpolate.make_interp_spline(x, y, k=5, bc_type="periodic")
+        for nu in range(5):
+            assert_allclose(Spline(x, y, "quintic", "periodic")(at, nu), peer(at, nu), atol=1e-11 * 4**nu)
+
+
+@pytest.mark.parametrize("methods", list(itertools.product(PEERS, repeat=2)))
+def test_axes_are_applied_in_the_stated_order(rng, methods):
+    axes, table = (knots(rng, 7), knots(rng, 8)), rng.random((7, 8))
+    spline, first = Spline(axes, table, methods), int(methods[0] in ("pchip", "akima"))
+    if first == 0 and methods[1] not in ("pchip", "akima"):
+        first = 1
+    for point in inside(rng, axes, 10):
+        line = PEERS[methods[first]](axes[first], np.moveaxis(table, first, 0))(point[first])
+        assert_allclose(
+            spline(tuple(point)), PEERS[methods[1 - first]](axes[1 - first], line)(point[1 - first]), atol=1e-12
+        )
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3, 4])
+def test_pchip_stays_within_its_cells_corners(rng, ndim):
+    for _ in range(20):
+        axes = [knots(rng, rng.integers(2, 7)) for _ in range(ndim)]
+        table = 10.0 ** rng.integers(-8, 8, [len(x) for x in axes]) * rng.choice([1, 1, 0, -1], [len(x) for x in axes])
+        methods = ["pchip", *rng.choice(["pchip", "pchip", "linear", "nearest"], ndim - 1)]
+        points = inside(rng, axes)
+        cells = [np.searchsorted(x, at, "right") - 1 for x, at in zip(axes, points.T, strict=True)]
+        corners = np.array([table[tuple(np.add(cells, np.array(c)[:, None]))] for c in np.ndindex((2,) * ndim)])
+        found = Spline(axes, table, list(rng.permutation(methods)))(points)
+        assert np.all((corners.min(0) <= found) & (found <= corners.max(0)))
+
+
+@pytest.mark.parametrize(("method", "order"), list(zip(METHODS, [1, 2, 3, 3, 4, 6], strict=True)))
+def test_the_order_of_convergence(rng, method, order):
+    points = rng.random((20000, 2))
+
+    def error(count):
+        x = np.linspace(0, 1, count)
+        return np.abs(Spline((x, x), np.exp(x[:, None] + 2 * x), method)(points) - np.exp(points @ [1, 2])).max()
+
+    assert np.log2(error(21) / error(41)) > order - 0.3
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("scale", ["plain", "log"])
+def test_derivatives_match_differences(rng, method, scale):
+    axes = [knots(rng, 7) for _ in range(3)]
+    options = {"axis_scale": [scale, "plain", scale], "value_scale": scale, "extrapolate": "extend"}
+    spline, points, h = Spline(axes, 1 + rng.random((7, 7, 7)), method, **options), inside(rng, axes, 40), 1e-7
+    _, gradient, hessian = spline.vgh(points)
+    for k, step in enumerate(np.eye(3, dtype=int)):
+        above, below = spline.vgh(points + h * step), spline.vgh(points - h * step)
+        assert_allclose(gradient[:, k], (above[0] - below[0]) / (2 * h), rtol=1e-6, atol=1e-6)
+        assert_allclose(hessian[:, k], (above[1] - below[1]) / (2 * h), rtol=1e-5, atol=1e-5)
+        assert_allclose(spline(points, step), gradient[:, k], rtol=1e-11, atol=1e-11)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("fields", [(), (3,), (19,)])
+def test_single_precision_is_within_its_bound(rng, method, fields):
+    for ndim in (1, 2, 3):
+        axes = [knots(rng, 8).astype(np.float32) for _ in range(ndim)]
+        table, points = rng.random((8,) * ndim + fields, np.float32), inside(rng, axes).astype(np.float32)
+        single, double = Spline(axes, table, method, precision="single"), Spline(axes, table.astype(float), method)
+        largest = np.abs(double.to_bspline()[1]).max() if method in ("cubic", "quintic") else 2
+        bound, grid = (ndim + 1) * 2.0**-23 * largest, [points[:5, k] for k in range(ndim)]
+        assert single(points).dtype == single.grid(grid).dtype == np.float32
+        assert single(points.astype(float)).dtype == double(points).dtype == np.float64
+        assert_allclose(single(points), double(points), rtol=0, atol=bound)
+        assert_allclose(single.grid(grid), double.grid(grid), rtol=0, atol=bound)
+
+
+def test_single_precision_halves_the_memory():
+    x, table = np.arange(300), np.ones((300, 300), np.float32)
+    assert Spline((x, x), table, precision="single").nbytes < 0.55 * Spline((x, x), table).nbytes
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_logarithms_reproduce_a_power_law(rng, method):
+    x = np.geomspace(1e-3, 1e5, 9)
+    spline, at = (
+        Spline(x, x**-2.5, method, extrapolate=-1, axis_scale="log", value_scale="log"),
+        10 ** rng.uniform(-3, 5, 50),
+    )
+    assert_allclose(spline(at), at**-2.5, rtol=1e-13)
+    assert_allclose(spline(at, 2), 8.75 * at**-4.5, rtol=1e-12)
+    assert_array_equal(spline([0, -1, 1e6]), -1)
+    if method not in ("pchip", "akima"):
+        assert_allclose(spline.solve(32), [0.25])
+    with pytest.raises(InvalidArgumentError, match="logarithm"):
+        spline.integrate(1, 2)
+
+
+def test_logarithms_refuse_what_is_not_positive():
+    with pytest.raises(InvalidDataError, match="knot 0"):
+        Spline([0, 1], [1, 2], axis_scale="log")
+    with pytest.raises(InvalidDataError, match=r"node \(?2"):
+        Spline([1, 2, 3], [1, 2, 0], value_scale="log")
+
+
+@pytest.mark.parametrize("table", [[np.nan, 5, 7, np.nan], np.ma.array([1, 5, 7, 1], mask=[1, 0, 0, 1])])
+def test_a_hole_spoils_only_what_depends_on_it(table):
+    spline, at = Spline(range(4), table, "linear"), [1, 1.5, 2, 0.5]
+    for found in (spline(at), spline.grid(at), [spline(x) for x in at], spline.vgh(at)[0]):
+        assert_array_equal(found, [5, 6, 7, np.nan])
+    for method in ("pchip", "akima", "nearest"):
+        assert_array_equal(Spline(range(4), table, method)([1, 2, 0.25]), [5, 7, np.nan])
+    for method in ("cubic", "quintic"):
+        with pytest.raises(InvalidDataError, match=r"node \(?0.*linear"):
+            Spline(range(4), table, method)
+
+
+def test_a_step_and_a_far_value():
+    step = [0, 0, 0, 1, 1, 1]
+    assert_allclose(Spline(range(6), step, boundary="natural")(1.5), -9 / 88, rtol=1e-14)
+    assert_array_equal(Spline(range(6), step, "pchip")([1.5, 2.25]), [0, 5 / 32])
+    assert Spline(range(7), [0, 0, 1, 1, 1, 1, 1e12], "pchip")(1.25) == 5 / 32
+
+
+def test_nearest_takes_the_lower_knot_at_a_tie():
+    assert_array_equal(Spline([3, 1, 0], [30, 10, 0], "nearest")([0.5, 0.51, 2, 2.01, 3]), [0, 10, 10, 30, 30])
+
+
+@pytest.mark.parametrize("method", ["pchip", "akima", "quintic"])
+def test_integrals_and_roots_agree_with_scipy(rng, method):
+    x, y = knots(rng, 9), rng.random(9)
+    spline, peer = Spline(x, y, method), PEERS[method](x, y)
+    assert_allclose(spline.integrate(x[1] + 0.1, x[-1]), peer.integrate(x[1] + 0.1, x[-1]), rtol=1e-13)
+    pieces = interpolate.PPoly.from_spline(peer) if method == "quintic" else peer
+    assert_allclose(spline.solve(0.5), np.unique(pieces.solve(0.5, extrapolate=False)), rtol=1e-11)
+
+
+@pytest.mark.parametrize("count", [9, 100])
+def test_settings_after_the_fit_equal_those_before(rng, count):
+    axes, table = [knots(rng, count) for _ in range(2)], 1 + rng.random((count, count))
+    late, points = Spline(axes, table), inside(rng, axes)
+    late.set_method(0, "quintic")
+    late.set_axis_scale(1, "log")
+    late.set_value_scale("log")
+    late.set_method(1, "pchip")
+    early = Spline(axes, table, ["quintic", "pchip"], axis_scale=["plain", "log"], value_scale="log")
+    assert_allclose(late(points), early(points), rtol=1e-11)
+    late.set_precision("single")
+    assert late.precision == "single"
+    assert_allclose(late(points), early(points), rtol=1e-5)
+
+
+@pytest.mark.parametrize(("x", "boundary"), [([1, 1 + 2**-52], "not-a-knot"), ([0, 1e-30, 1], "periodic")])
+def test_a_quintic_refuses_knots_that_rounding_would_merge(x, boundary):
+    with pytest.raises(InvalidDataError, match="too close"):
+        Spline(x, np.ones(len(x)), "quintic", boundary)
+
+
+def test_a_quintic_on_few_knots_is_their_polynomial(rng):
+    for count in rng.integers(2, 6, 200):
+        x = knots(rng, count) - 2 * rng.random()
+        at = inside(rng, [x], 5)[:, 0]
+        assert_allclose(Spline(x, x ** (count - 1), "quintic")(at), at ** (count - 1), rtol=1e-12, atol=1e-12)
+
+
+def test_a_refit_from_recovered_values_keeps_a_period_closed(rng):
+    x, table = np.cumsum(np.resize([1, 1e-4, 1], 100)), rng.random((100, 100))
+    table[-1] = table[0]
+    spline = Spline((x, x), table, boundary=["periodic", "not-a-knot"])
+    spline.set_method(1, "linear")
+    assert_allclose(spline.grid((x, x)), table, atol=1e-6)
