@@ -1,6 +1,7 @@
 //! The one place that uses threads: a private pool that survives `fork`, and a serial path when there is none.
 
 use crate::platform::{self, FloatEnvironment};
+use ndarray::{ArrayViewMut, Axis, Dimension};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -69,6 +70,25 @@ pub fn run(workers: usize, tasks: usize, work: &(dyn Fn(usize, usize) + Sync)) {
             });
         }
         drain(0);
+    });
+}
+
+/// Shares out the rows of an array, each about this much work. `work` takes some, and the index of their first.
+pub fn for_rows<T: Send, D: Dimension>(
+    mut array: ArrayViewMut<T, D>,
+    nanoseconds_per_row: usize,
+    work: impl Fn(usize, ArrayViewMut<T, D>) + Sync,
+) {
+    let (rows, cost) = (array.len_of(Axis(0)), nanoseconds_per_row.max(1));
+    let workers = workers_for(rows.saturating_mul(cost));
+    if workers == 1 {
+        return work(0, array);
+    }
+    let len = (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(cost);
+    let parts = Mutex::new(array.axis_chunks_iter_mut(Axis(0), len).enumerate());
+    run(workers, rows.div_ceil(len), &|_, _| {
+        let next = parts.lock().unwrap_or_else(PoisonError::into_inner).next();
+        next.into_iter().for_each(|(task, part)| work(task * len, part));
     });
 }
 

@@ -1,4 +1,4 @@
-//! Real roots of a short polynomial on `[0, 1]`.
+//! Real roots on `[0, 1]`, of a short polynomial or of any continuous function.
 
 /// In ascending powers.
 #[derive(Clone, Copy)]
@@ -53,4 +53,24 @@ impl<const N: usize> Polynomial<N> {
         }
         t
     }
+}
+
+/// A root of a function whose values at 0 and 1 differ in sign, by the Illinois form of false position. Every fourth step
+/// bisects, which bounds their number.
+pub fn root_by_chords(function: impl Fn(f64) -> f64, mut values: [f64; 2]) -> f64 {
+    let (is_rising, mut ends, mut moved, mut t) = (values[0] < 0.0, [0.0, 1.0], None, 0.5);
+    for step in 1..=4 * f64::MANTISSA_DIGITS {
+        let chord = ends[0] + (ends[1] - ends[0]) * (values[0] / (values[0] - values[1]));
+        t = if step % 4 != 0 && ends[0] < chord && chord < ends[1] { chord } else { 0.5 * (ends[0] + ends[1]) };
+        let value = function(t);
+        let side = usize::from((value < 0.0) != is_rising);
+        (ends[side], values[side]) = (t, value);
+        if value == 0.0 || ends[1] - ends[0] <= f64::EPSILON {
+            break;
+        }
+        if moved.replace(side) == Some(side) {
+            values[1 - side] *= 0.5;
+        }
+    }
+    t
 }

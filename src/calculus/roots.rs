@@ -4,9 +4,9 @@
 //! exactly one root. A value there that is within rounding of the target is itself a root.
 
 use super::FACTORIALS;
-use super::polynomial::Polynomial;
+use super::polynomial::{Polynomial, root_by_chords};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil, is_finite};
-use crate::eval::{Tensor, Verdict};
+use crate::eval::{Tensor, Verdict, derivative_along};
 use crate::simd::Portable;
 use crate::storage::push;
 use crate::{MAX_AXES, Precision, Result};
@@ -22,6 +22,8 @@ pub struct Line<'a> {
     stencils: [Stencil; MAX_AXES],
     /// The line's constant value, if another coordinate misses the table.
     constant: Option<f64>,
+    /// A point of the line, if its values are not weighted sums.
+    nonlinear: Option<[f64; MAX_AXES]>,
 }
 
 /// A number, and the sum of the magnitudes of its terms.
@@ -53,19 +55,34 @@ impl<'a> Line<'a> {
         field: usize,
         coordinate: impl Fn(usize) -> f64,
     ) -> Result<Self, usize> {
-        let (mut stencils, mut verdict) = ([Stencil::default(); MAX_AXES], None);
+        let (mut stencils, mut point, mut verdict) = ([Stencil::default(); MAX_AXES], [0.0; MAX_AXES], None);
         for (k, axis) in tensor.axes().iter().enumerate().filter(|&(k, _)| k != along) {
-            match axis.stencil::<Portable>(coordinate(k), 0) {
+            point[k] = coordinate(k);
+            match axis.stencil::<Portable>(point[k], 0) {
                 Ok(stencil) => stencils[k] = stencil,
                 Err(miss) => verdict = Some(Verdict { axis: k, miss }.or_earlier(verdict)),
             }
         }
-        match verdict {
-            Some(Verdict { axis, miss: Miss::Refused }) => Err(axis),
-            _ => {
-                Ok(Self { tensor, along, field, stencils, constant: verdict.map(|verdict| verdict.miss.result(false)) })
-            }
+        if let Some(Verdict { axis, miss: Miss::Refused }) = verdict {
+            return Err(axis);
         }
+        let constant = verdict.map(|verdict| verdict.miss.result(false));
+        let nonlinear = (tensor.is_careful() && constant.is_none()).then_some(point);
+        Ok(Self { tensor, along, field, stencils, constant, nonlinear })
+    }
+
+    /// The Taylor coefficients at `x` of a line that is nonlinear.
+    fn series<const N: usize>(&self, x: f64) -> Option<[f64; N]> {
+        let mut point = self.nonlinear?;
+        point[self.along] = x;
+        let derivative = |order: usize| derivative_along(self.tensor, self.along, order as u8, self.field, &point);
+        Some(std::array::from_fn(|order| derivative(order) / FACTORIALS[order]))
+    }
+
+    /// A stored value, whose own rounding is at most two epsilons of its precision.
+    fn term(&self, value: f64) -> Sum {
+        let is_single = self.tensor.coefficients().precision() == Precision::Single;
+        Sum { value, size: value.abs() * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 } }
     }
 
     fn axis(&self) -> &'a Axis {
@@ -76,13 +93,7 @@ impl<'a> Line<'a> {
     fn sum(&self, k: usize, offset: usize) -> Sum {
         let k = k + usize::from(k == self.along);
         let Some(axis) = self.tensor.axes().get(k) else {
-            let value = self.constant.unwrap_or(self.tensor.coefficients().get(offset));
-            let is_single = self.tensor.coefficients().precision() == Precision::Single;
-            // The coefficients' own rounding is two epsilons of single precision, at most.
-            return Sum {
-                value,
-                size: value.abs() * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 },
-            };
+            return self.term(self.constant.unwrap_or(self.tensor.coefficients().get(offset)));
         };
         let Stencil { first, weights } = &self.stencils[k];
         Sum::of(&weights[..axis.basis.width()], |j| self.sum(k + 1, offset + (first + j) * self.tensor.stride(k)))
@@ -96,6 +107,9 @@ impl<'a> Line<'a> {
     }
 
     fn at_knot(&self, knot: usize) -> Sum {
+        if let Some([value]) = self.series(self.axis().knots.ascending()[knot]) {
+            return self.term(value);
+        }
         let stencil = self.axis().stencil_at_knot::<Portable>(knot, 0);
         let mut sum = Sum::of(&stencil.weights[..self.axis().basis.width()], |j| self.coefficient(stencil.first + j));
         // A fit also spreads the rounding of the coefficients on either side.
@@ -112,6 +126,13 @@ impl<'a> Line<'a> {
     /// A cell's polynomial less the target, as the cell runs from 0 to 1, and the size of its coefficients.
     fn piece(&self, cell: usize, target: f64) -> (Polynomial<MAX_WIDTH>, f64) {
         let (axis, knots) = (self.axis(), self.axis().knots.ascending());
+        let scaled = |term, order| (0..order).fold(term, |term, _| term * (knots[cell + 1] - knots[cell]));
+        if let Some(series) = self.series::<4>(knots[cell]) {
+            let mut powers = std::array::from_fn(|order| series.get(order).map_or(0.0, |&term| scaled(term, order)));
+            let size = self.term(powers.iter().map(|power: &f64| power.abs()).fold(0.0, f64::max)).size;
+            powers[0] -= target;
+            return (Polynomial(powers), size);
+        }
         let mut coefficients = [Sum::default(); MAX_WIDTH];
         let coefficients = &mut coefficients[..axis.basis.width()];
         coefficients
@@ -122,7 +143,7 @@ impl<'a> Line<'a> {
         for (order, power) in powers[..=axis.degree()].iter_mut().enumerate() {
             let weights = axis.stencil_of_cell(cell, knots[cell], order).weights;
             let derivative: f64 = coefficients.iter().zip(weights).map(|(c, weight)| weight * (c.value - base)).sum();
-            *power = (0..order).fold(derivative / FACTORIALS[order], |term, _| term * (knots[cell + 1] - knots[cell]));
+            *power = scaled(derivative / FACTORIALS[order], order);
         }
         powers[0] += base - target;
         (Polynomial(powers), coefficients.iter().map(|c| c.size).fold(0.0, f64::max))
@@ -137,7 +158,7 @@ impl<'a> Line<'a> {
         is_finite(target) && self.constant.is_none_or(is_finite)
     }
 
-    /// Ascending. A flat stretch at the target gives its two ends.
+    /// Ascending. A flat stretch at the target gives its two ends. No other nonlinear axis may be applied after this one.
     pub fn roots(&self, target: f64) -> Result<Vec<f64>> {
         let (knots, mut roots) = (self.axis().knots.ascending(), Roots::default());
         if !self.has_values(target) {
@@ -195,11 +216,16 @@ impl<'a> Line<'a> {
             let value = self.at_knot(middle).less(target);
             if value != 0.0 && (value < 0.0) == (first < 0.0) { low = middle } else { (high, above) = (middle, value) }
         }
-        Ok(if above == 0.0 {
-            knots[high]
+        if above == 0.0 {
+            return Ok(knots[high]);
+        }
+        let t = if self.nonlinear.is_some() && self.tensor.outermost_nonlinear() != Some(self.along) {
+            let at = |t| self.series(self.coordinate(low, t)).map_or(0.0, |[value]| value - target);
+            root_by_chords(at, [at(0.0), above])
         } else {
-            self.coordinate(low, self.piece(low, target).0.root_between(0.0, 1.0, first < 0.0))
-        })
+            self.piece(low, target).0.root_between(0.0, 1.0, first < 0.0)
+        };
+        Ok(self.coordinate(low, t))
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::scaled::Scaled;
 use super::series::derivative_of_quotient;
-use crate::Result;
 use crate::axis::is_finite;
-use crate::error::ensure;
+use crate::{Error, Result};
+
 use crate::simd::{Points, Vector};
 use crate::storage::{collect, reserve_more};
 
@@ -37,7 +37,12 @@ impl Newton {
 
     /// Adds a node, distinct from the others, in linear time.
     pub fn push(&mut self, t: f64, value: f64) -> Result<()> {
-        let mut diagonal = crate::storage::reserve(self.centres.len() + 1)?;
+        let (point, mut diagonal) = (self.centres.len(), crate::storage::reserve(self.centres.len() + 1)?);
+        let overflow =
+            || Error::InvalidData(format!("the divided differences at point {point} leave the range of a double"));
+        if !is_finite(value) {
+            return Err(overflow());
+        }
         diagonal.push(value);
         for (order, (centre, earlier)) in self.centres.iter().rev().zip(&self.diagonal).enumerate() {
             let rise = 0.5 * diagonal[order] - 0.5 * earlier;
@@ -45,12 +50,9 @@ impl Newton {
             // Underflow loses the term, unless the difference of those before it was only rounding.
             let is_lost =
                 difference.abs() < f64::MIN_POSITIVE && rise.abs() > 1e-13 * earlier.abs() && (t - centre).abs() > 1.0;
-            ensure!(
-                is_finite(difference) && !is_lost,
-                InvalidData,
-                "the divided differences at point {} leave the range of a double",
-                self.centres.len()
-            );
+            if !is_finite(difference) || is_lost {
+                return Err(overflow());
+            }
             diagonal.push(difference);
         }
         reserve_more(&mut self.centres)?;

@@ -7,9 +7,9 @@
 use super::nodes::Nodes;
 use super::null_space::{NullSpace, TOLERANCE, dot};
 use super::quotient::{Newton, Quotient};
-use crate::Result;
 use crate::axis::guarded;
 use crate::storage::{collect, reserve};
+use crate::{Error, Result};
 
 pub enum Solution {
     /// The barycentric weights, and the same function as a quotient.
@@ -22,6 +22,12 @@ pub fn solve(nodes: &Nodes, m: usize, mut n: usize) -> Result<Solution> {
     let ((low, high), count) = (nodes.ends(), nodes.len());
     let (origin, unit) = (0.5 * low + 0.5 * high, if count > 1 { 0.5 * (high - low) } else { 1.0 });
     let t = collect(nodes.x.iter().map(|x| (x - origin) / unit))?;
+    if let Some(i) = t.windows(2).position(|pair| pair[0] == pair[1]) {
+        let (a, b) = (nodes.places[i], nodes.places[i + 1]);
+        return Err(Error::InvalidData(format!(
+            "point {a} and point {b} are too close, beside the span of the others"
+        )));
+    }
     // Each equation is scaled so that a value beside a pole does not drown the others.
     let mut magnitudes = collect(nodes.y.iter().map(|y| y.abs()))?;
     magnitudes.sort_unstable_by(f64::total_cmp);

@@ -71,6 +71,10 @@ pub struct Column {
 unsafe impl Sync for Column {}
 
 impl Column {
+    /// For a batch of one point. Only as many as it has axes may be read.
+    pub fn of_point(point: *const f64) -> [Self; MAX_AXES] {
+        std::array::from_fn(|k| Self { start: point.wrapping_add(k), stride: 0 })
+    }
     #[inline(always)]
     pub fn at(self, point: usize) -> *const f64 {
         self.start.wrapping_offset(point as isize * self.stride)
@@ -134,11 +138,15 @@ impl<'a> Job<'a> {
         Self { tensor, orders, columns, output, count }
     }
 
+    fn is_careful(&self) -> bool {
+        self.tensor.is_careful && (self.tensor.pieces.is_none() || *self.orders != VALUES)
+    }
+
     /// Roughly, with the table in the cache.
     pub fn nanoseconds_per_point(&self) -> usize {
         let shape = &self.tensor.contraction;
-        if self.tensor.is_careful && self.tensor.pieces.is_none() {
-            return (30 * shape.fields).saturating_mul(1 << (2 * shape.rank - 1));
+        if self.is_careful() {
+            return (3 * shape.fields).saturating_mul(1 << (2 * shape.rank - 1));
         }
         shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8
     }
@@ -165,6 +173,10 @@ impl<'a> Job<'a> {
     /// # Safety
     /// The columns and the output must have these points.
     pub unsafe fn evaluate(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
+        if self.is_careful() {
+            let request = careful::Request::new(self.tensor, self.orders, &self.columns, points, self.output);
+            return unsafe { request.evaluate() }.is_some();
+        }
         dispatch!(S => S::enter(#[inline(always)] || unsafe { self.by_runs::<S>(points, rows) }))
     }
 
@@ -188,9 +200,6 @@ impl<'a> Job<'a> {
                 start += count;
                 continue;
             }
-            if tensor.is_careful {
-                return any_refused | unsafe { self.one_by_one(start..points.end) };
-            }
             run.missed = 0;
             unsafe { self.locate::<S::Wide, S>(start, count, &mut run, weights) };
             if let Some(rows) = rows {
@@ -205,16 +214,6 @@ impl<'a> Job<'a> {
             }
             start += count;
         }
-    }
-
-    #[inline(never)]
-    unsafe fn one_by_one(&self, points: Range<usize>) -> bool {
-        let (tensor, mut point, mut any_refused) = (self.tensor, [0.0; MAX_AXES], false);
-        for i in points {
-            (0..tensor.axes.len()).for_each(|k| point[k] = unsafe { *self.columns[k].at(i) });
-            any_refused |= unsafe { careful::point(tensor, self.orders, &point, self.output.skip(i)) }.is_some();
-        }
-        any_refused
     }
 
     /// Axis `k`'s coordinates of `count <= V::LANES` points, folded into the range, and a bit for each point that is

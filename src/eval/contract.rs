@@ -118,6 +118,9 @@ fn choose_general<S: Isa, T: Real>(rank: usize, fields: usize, width: usize) -> 
     match fields {
         1 if is_cubic => with_depth!(rank - 1, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
         1 => with_depth!(rank - 1, N => along_rows::<S, T, S::Oct, N, LONG_WIDTH, 6>),
+        _ if is_cubic && fields.is_multiple_of(4 * S::Wide::LANES) => {
+            with_depth!(rank, N => across_fields::<S, f32, Pack<S::Wide, 4>, N, 4>)
+        }
         _ if is_cubic => with_depth!(rank, N => across_fields::<S, f32, S::Wide, N, 4>),
         _ => with_depth!(rank, N => across_fields::<S, T, S::Wide, N, LONG_WIDTH>),
     }

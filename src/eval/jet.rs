@@ -1,10 +1,10 @@
 //! Value, gradient and Hessian in one pass over a block, at a point or a batch of them.
 
-use super::batch::{Job, first_refusal};
+use super::batch::{Column, Job, first_refusal};
 use super::contract::Contraction;
 use super::jet_nest::{JetNest, Weights, absorb, terms};
 use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, LONG_WIDTH, with_depth};
-use super::{Output, Tensor, Verdict};
+use super::{Output, Tensor, Verdict, careful};
 use crate::axis::MAX_WIDTH;
 use crate::simd::{Aligned, Isa, Lanes, MAX_LANES, Points, Vector, dispatch};
 use crate::storage::Real;
@@ -33,6 +33,12 @@ pub struct Kernels {
 }
 
 impl Kernels {
+    pub const CAREFUL: Self = Self {
+        one: |tensor, point, outputs, _| unsafe {
+            careful::jets(tensor, &Column::of_point(point), 0..1, outputs).map(usize::from)
+        },
+        many: None,
+    };
     pub fn new(shape: &Contraction, precision: Precision, is_everyday: bool) -> Self {
         dispatch!(S => Self {
             one: match (shape.fields, shape.width) {
@@ -70,6 +76,9 @@ pub unsafe fn jet_batch(tensor: &Tensor, coordinates: &[ArrayView1<f64>], output
     let nowhere = Output::new(std::ptr::null_mut(), 0, 0);
     let job = Job::new(tensor, &[1; MAX_AXES], coordinates, nowhere, coordinates[0].len());
     let any_refused = job.in_parallel(|points| {
+        if tensor.is_careful {
+            return unsafe { careful::jets(tensor, &job.columns, points, outputs) }.is_some();
+        }
         let (mut start, mut point, mut any_refused) = (points.start, [0.0; MAX_AXES], false);
         while start < points.end {
             start = tensor.jet_kernels.many.map_or(start, |many| unsafe { many(&job, outputs, start, points.end) });

@@ -14,6 +14,7 @@ mod fused;
 mod grid;
 mod jet;
 mod jet_nest;
+mod level;
 mod nest;
 mod pieces;
 mod point;
@@ -21,6 +22,7 @@ mod slopes;
 pub mod taylor;
 
 pub use batch::{batch, can_write};
+pub use careful::derivative_along;
 pub use grid::grid;
 pub use jet::{JetOutputs, jet, jet_batch};
 pub use point::point;
@@ -45,7 +47,6 @@ pub struct Tensor {
     axes: Vec<Axis>,
     /// In C order, with the fields last.
     coefficients: Coefficients,
-    /// Whether it has holes or nonlinear axes.
     is_careful: bool,
     contraction: Contraction,
     kernels: fused::Kernels,
@@ -69,7 +70,8 @@ impl Tensor {
         let is_everyday = precision == Precision::Double && axes.iter().all(|axis| axis.basis.multiplicity() == 1);
         let kernels =
             if is_careful { fused::Kernels::only(careful::kernel) } else { fused::kernels(&contraction, is_everyday) };
-        let jet_kernels = jet::Kernels::new(&contraction, precision, is_everyday);
+        let jet_kernels =
+            if is_careful { jet::Kernels::CAREFUL } else { jet::Kernels::new(&contraction, precision, is_everyday) };
         let mut tensor = Self { axes, coefficients, is_careful, contraction, kernels, pieces: None, jet_kernels };
         if !has_holes {
             pieces::take_over(&mut tensor);
@@ -82,9 +84,14 @@ impl Tensor {
         self.kernels.value = fused::Kernels::only(self.kernels.general).value;
     }
 
-    /// Whether only `point` and `batch` can evaluate it.
+    /// Whether it has holes or nonlinear axes, which `grid` does not take.
     pub fn is_careful(&self) -> bool {
         self.is_careful
+    }
+
+    /// The nonlinear axis that is applied last.
+    pub fn outermost_nonlinear(&self) -> Option<usize> {
+        self.axes.iter().position(Axis::is_nonlinear)
     }
 
     pub fn bytes(&self) -> usize {
@@ -191,13 +198,27 @@ impl Output {
     #[inline(always)]
     unsafe fn store_fields<V: Vector>(self, first: usize, results: V, count: usize) {
         unsafe {
-            let (offset, singles) = (first as isize * self.field_stride, self.start.cast::<f32>());
-            match (self.is_single, self.field_stride == 1 && count == V::LANES) {
-                (false, _) => results.store_strided(self.start.offset(offset), self.field_stride, count),
-                (true, true) => (0..V::LANES).for_each(|lane| *singles.add(first + lane) = results.lane(lane) as f32),
-                (true, false) => (0..count).for_each(|lane| {
-                    *singles.offset(offset + lane as isize * self.field_stride) = results.lane(lane) as f32
-                }),
+            match (self.field_stride == 1 && count == V::LANES, self.is_single) {
+                (true, false) => results.store(self.start.add(first)),
+                (true, true) => results.store_single(self.start.cast::<f32>().add(first)),
+                (false, _) => {
+                    let mut lanes = std::mem::MaybeUninit::<V>::uninit();
+                    self.scatter(
+                        first,
+                        std::slice::from_raw_parts(std::ptr::from_mut(lanes.write(results)).cast(), count),
+                    )
+                }
+            }
+        }
+    }
+
+    /// Not inlined, or the compiler keeps an address for every lane across the caller's loop.
+    #[inline(never)]
+    unsafe fn scatter(&self, first: usize, results: &[f64]) {
+        for (field, &result) in (first as isize..).zip(results) {
+            match self.is_single {
+                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = result as f32 },
+                false => unsafe { *self.start.offset(field * self.field_stride) = result },
             }
         }
     }

@@ -2,9 +2,9 @@
 //!
 //! This is the commonest table of all, and a call on it is so short that the basis functions would double it.
 
-use super::batch::{Job, READ_AHEAD};
+use super::batch::{Column, Job, READ_AHEAD};
 use super::fused::{Kernels, VECTORS};
-use super::{Orders, Tensor, VALUES, careful, point};
+use super::{Orders, Output, Tensor, VALUES, careful, point};
 use crate::Method;
 use crate::axis::Axis;
 use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch, prefetch};
@@ -41,10 +41,15 @@ impl Pieces {
         let cells = axis.cell_count();
         let mut polynomials = Buffer::<[f64; 4]>::zeroed(cells).ok()?;
         if axis.is_nonlinear() {
-            polynomials
-                .iter_mut()
-                .zip(axis.knots.ascending())
-                .for_each(|(polynomial, &x)| *polynomial = careful::cubic_at(tensor, x));
+            let (knots, start) =
+                ([Column { start: axis.knots.ascending().as_ptr(), stride: 1 }], polynomials.as_mut_ptr());
+            for order in 0..4 {
+                let orders = std::array::from_fn(|k| if k == 0 { order as u8 } else { 0 });
+                let output = Output::new(start.cast::<f64>().wrapping_add(order), 4, 0);
+                // SAFETY: each cell has a low knot and four terms.
+                unsafe { careful::Request::new(tensor, &orders, &knots, 0..cells, output).evaluate() };
+            }
+            polynomials.iter_mut().for_each(|[_, _, a2, a3]| (*a2, *a3) = (*a2 / 2.0, *a3 / 6.0));
         } else {
             dispatch!(S => S::enter(#[inline(always)] || {
                 for (cell, polynomial) in polynomials.iter_mut().enumerate() {

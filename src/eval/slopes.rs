@@ -1,55 +1,107 @@
-//! The slopes that PCHIP and modified Akima interpolation give a knot, from the secants of the cells around it.
+//! The slopes that PCHIP and modified Akima interpolation give a cell's two knots, from the secants around it.
+//!
+//! Lanes take different branches of the formulae, so every branch is computed, and made harmless where it does not apply.
 
 use super::taylor::{Series, Truncation};
+use crate::simd::Points;
 
-/// A cell's width and its secant's slope.
-pub type Secant<const N: usize> = (f64, Series<N>);
+/// The cells from two below a point's own to two above.
+pub const CELLS: usize = 5;
+pub const OWN: usize = 2;
 
-fn sign<const N: usize>(series: &Series<N>) -> i8 {
-    i8::from(series.value() > 0.0) - i8::from(series.value() < 0.0)
+/// What the knots say of those cells.
+pub struct Spacing<V> {
+    /// 1 if the cell exists, and else 0.
+    pub exists: [V; CELLS],
+    /// The width of the point's own cell over this one's, or 0.
+    pub ratios: [V; CELLS],
+    /// Below and above, the own cell's share of its width and its neighbour's together, or 0.
+    pub shares: [V; 2],
 }
 
 /// Fritsch and Butland's weighted harmonic mean, which is 0 at an extremum and at most three times either secant, so
-/// that each cell is monotonic. An end takes the three-point estimate, cut to the same limits.
+/// that each cell is monotonic. An end takes the three-point estimate, cut to the same limits. `side` is 0 or 1.
 #[inline(always)]
-pub fn pchip<const N: usize>(terms: &Truncation, around: [Option<Secant<N>>; 4]) -> Series<N> {
-    match around {
-        [_, Some((h0, m0)), Some((h1, m1)), _] if sign(&m0) * sign(&m1) > 0 => {
-            let share = (2.0 * h1 + h0) / (3.0 * (h0 + h1));
-            terms.multiply(m0, terms.divide(m1, m1 * share + m0 * (1.0 - share)))
-        }
-        [_, None, Some((h0, m0)), Some((h1, m1))] | [Some((h1, m1)), Some((h0, m0)), None, _] => {
-            let estimate = m0 + (m0 - m1) * (h0 / (h0 + h1));
-            if sign(&estimate) != sign(&m0) {
-                Series::constant(0.0)
-            } else if sign(&m0) != sign(&m1) && estimate.value().abs() > 3.0 * m0.value().abs() {
-                m0 * 3.0
-            } else {
-                estimate
-            }
-        }
-        [_, None, Some((_, only)), None] | [None, Some((_, only)), None, _] => only,
-        _ => Series::constant(0.0),
+pub fn pchip<V: Points, const N: usize>(
+    terms: &Truncation,
+    spacing: &Spacing<V>,
+    secants: &[Series<V, N>; CELLS],
+    side: usize,
+) -> Series<V, N> {
+    let (zero, three, flat) = (V::splat(0.0), V::splat(3.0), Series::constant(V::splat(0.0)));
+    let (near, far) = (OWN - 1 + 2 * side, OWN + 1 - 2 * side);
+    let is_inner = spacing.exists[near];
+    let mut pair = [secants[OWN], Series::if_set(is_inner, secants[near], secants[far])];
+    let is_sloping = lift(terms, &mut pair);
+    let sign = pair[0].sign();
+    let (own, other) = (pair[0] * sign, pair[1] * sign);
+
+    let (share, alike) = (spacing.shares[side], Series::if_below(zero, other.value(), other, flat));
+    let thrice_mix = alike * (V::splat(2.0) - share) + own * (V::splat(1.0) + share);
+    let mut slope = terms.multiply(own, terms.divide(alike * three, thrice_mix));
+    if is_inner.outside(1.0, 1.0) != 0 {
+        let (estimate, limit) = (own + (own - other) * spacing.shares[1 - side], own * three);
+        let estimate = Series::if_below(limit.value(), estimate.value(), limit, estimate);
+        slope = Series::if_set(is_inner, slope, Series::if_below(estimate.value(), zero, flat, estimate));
+    }
+    lower(slope * sign, is_sloping)
+}
+
+/// Continues the secants beyond an end in a straight line.
+#[inline(always)]
+pub fn continue_secants<V: Points, const N: usize>(spacing: &Spacing<V>, secants: &mut [Series<V, N>; CELLS]) {
+    let (own, two) = (secants[OWN], V::splat(2.0));
+    for (near, far) in [(1, 3), (3, 1)] {
+        let opposite = Series::if_set(spacing.exists[far], secants[far], own);
+        secants[near] = Series::if_set(spacing.exists[near], secants[near], own * two - opposite);
+    }
+    for (next, near) in [(0, 1), (4, 3)] {
+        secants[next] = Series::if_set(spacing.exists[next], secants[next], secants[near] * two - own);
     }
 }
 
 /// Akima's mean of the two nearest secants, each weighted by how much those on the other side vary, plus half their
-/// sum's magnitude, which keeps flat stretches flat. Beyond an end the secants continue in a straight line.
+/// sum's magnitude, which keeps flat stretches flat.
 #[inline(always)]
-pub fn akima<const N: usize>(terms: &Truncation, around: [Option<Secant<N>>; 4]) -> Series<N> {
-    let next = |far: Series<N>, near: Series<N>| near * 2.0 - far;
-    let (b, c) = match around.map(|secant| secant.map(|(_, slope)| slope)) {
-        [_, Some(b), Some(c), _] => (b, c),
-        [_, None, Some(c), d] => (next(d.unwrap_or(c), c), c),
-        [a, Some(b), None, _] => (b, next(a.unwrap_or(b), b)),
-        _ => return Series::constant(0.0),
-    };
-    let (a, d) = (around[0].map_or(next(c, b), |(_, a)| a), around[3].map_or(next(b, c), |(_, d)| d));
-    let weight = |p: Series<N>, q: Series<N>| (p - q).abs() + (p + q).abs() * 0.5;
-    let (below, above) = (weight(a, b), weight(c, d));
-    if below.value() + above.value() == 0.0 {
-        (b + c) * 0.5
-    } else {
-        b + terms.multiply(c - b, terms.divide(below, below + above))
+pub fn akima<V: Points, const N: usize>(
+    terms: &Truncation,
+    secants: &[Series<V, N>; CELLS],
+    side: usize,
+) -> Series<V, N> {
+    let mut around = [secants[side], secants[side + 1], secants[side + 2], secants[side + 3]];
+    let (is_sloping, half) = (lift(terms, &mut around), V::splat(0.5));
+    let [a, b, c, d] = around;
+    let (below, above) = ((a - b).abs() + (a + b).abs() * half, (c - d).abs() + (c + d).abs() * half);
+    lower(b + terms.multiply(c - b, terms.divide(below, below + above)), is_sloping)
+}
+
+/// Where all the secants vanish, the formulae are 0 / 0, yet a slope has derivatives along the other axes. It is
+/// homogeneous in the secants, so it has the same ones if their leading terms stand in for their values. This puts them
+/// there, and returns a number that is positive in the other lanes.
+#[inline(always)]
+fn lift<V: Points, const N: usize, const COUNT: usize>(terms: &Truncation, secants: &mut [Series<V, N>; COUNT]) -> V {
+    let (zero, mut first_size) = (V::splat(0.0), V::splat(1.0));
+    for term in 1..N {
+        let mut size = zero;
+        for i in 0..COUNT {
+            size = size + secants[i].value() * secants[i].sign();
+        }
+        first_size = if term == 1 { size } else { first_size };
+        if term == terms.len || size.outside(f64::MIN_POSITIVE, f64::INFINITY) == 0 {
+            break;
+        }
+        for i in 0..COUNT {
+            secants[i].0[0] = zero.if_below(size, secants[i].value(), secants[i].0[term]);
+        }
     }
+    first_size
+}
+
+/// Undoes `lift` in a slope.
+#[inline(always)]
+fn lower<V: Points, const N: usize>(mut slope: Series<V, N>, is_sloping: V) -> Series<V, N> {
+    if N > 1 {
+        slope.0[0] = V::splat(0.0).if_below(is_sloping, slope.value(), V::splat(0.0));
+    }
+    slope
 }

@@ -190,6 +190,15 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     /// `LANES` elements must be readable.
     unsafe fn load_single(from: *const f32) -> Self;
 
+    /// # Safety
+    /// `LANES` elements must be writable.
+    #[inline(always)]
+    unsafe fn store_single(self, to: *mut f32) {
+        for lane in 0..Self::LANES {
+            unsafe { *to.add(lane) = self.lane(lane) as f32 };
+        }
+    }
+
     #[inline(always)]
     fn lane(&self, index: usize) -> f64 {
         assert!(index < Self::LANES);
@@ -230,6 +239,9 @@ pub trait Points: Vector {
 
     /// `yes` in the lanes where `self` is in `[low, high]`, and `no` in the others.
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self;
+
+    /// `yes` in the lanes where `self < other`, and `no` in the others.
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self;
 
     /// 1 in the lanes that are not below `other`, and 0 in the rest. Neither may be NaN.
     fn is_at_least(self, other: Self) -> Self;

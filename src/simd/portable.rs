@@ -133,6 +133,12 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
     }
 
     #[inline(always)]
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
+        let (a, b, infinity) = (rank(self.0), rank(other.0), rank(f64::INFINITY));
+        std::hint::select_unpredictable((-infinity <= a) & (a < b) & (b <= infinity), yes, no)
+    }
+
+    #[inline(always)]
     fn is_at_least(self, other: Self) -> Self {
         Self(if self.0 >= other.0 { 1.0 } else { 0.0 })
     }
@@ -207,6 +213,11 @@ impl<V: Points, const N: usize> Points for Pack<V, N> {
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
         each_part!(i => self.0[i].if_within(low, high, yes.0[i], no.0[i]))
+    }
+
+    #[inline(always)]
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
+        each_part!(i => self.0[i].if_below(other.0[i], yes.0[i], no.0[i]))
     }
 
     #[inline(always)]

@@ -156,6 +156,11 @@ impl Points for F64x4 {
     }
 
     #[inline(always)]
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(unsafe { _mm256_blendv_pd(no.0, yes.0, _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0)) })
+    }
+
+    #[inline(always)]
     fn is_at_least(self, other: Self) -> Self {
         Self(unsafe { _mm256_and_pd(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0), _mm256_set1_pd(1.0)) })
     }
@@ -211,6 +216,11 @@ impl Points for F64x8 {
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
         Self(unsafe { _mm512_mask_blend_pd(self.within(low, high), no.0, yes.0) })
+    }
+
+    #[inline(always)]
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(unsafe { _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0), no.0, yes.0) })
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ use crate::simd::Portable;
 use crate::storage::{collect, filled, with_elements};
 use crate::{Error, Extrapolation, Method, Result, parallel};
 use ndarray::{ArrayView1, ArrayViewMut1};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 impl Spline {
     /// Every field's exact integral over a box, with its periodic axes and extrapolation policies. Each axis whose
@@ -22,8 +22,8 @@ impl Spline {
         if let Some(hermite) = self.as_hermite()? {
             return hermite.integrate(low, high);
         }
-        let tensor = self.linear_tensor("an exact integral")?;
         ensure!(!self.settings.has_logarithms(), InvalidArgument, "an exact integral does not work with logarithms");
+        let tensor = self.linear_tensor("an exact integral")?;
         [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
         let along = |(k, axis)| Integral::new(axis, k, low[k], high[k]);
         let integrals = tensor.axes().iter().enumerate().map(along).collect::<Result<Vec<_>>>()?;
@@ -94,10 +94,14 @@ impl Spline {
     /// A root on a knot, and a double root to within rounding, come once. A flat stretch at the target gives its two
     /// ends. The two ends of a period count as the low one.
     pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
-        if let Some(hermite) = self.as_hermite()? {
-            return hermite.solve(axis, field, point, target);
-        }
         self.check_solvable(axis, field)?;
+        if let Some(last) = self.tensor()?.outermost_nonlinear() {
+            ensure!(
+                last == axis,
+                InvalidArgument,
+                "all roots can be found only along axis {last}, the PCHIP or Akima axis that is applied last; the batch form works along any"
+            );
+        }
         check_len("coordinates", point.len(), self.ndim())?;
         ensure!(is_finite(target), InvalidArgument, "the target is {target}, and must be finite");
         let (line, target) = self.line(axis, field, None, |k| point[k], target)?;
@@ -147,12 +151,8 @@ impl Spline {
         axis: usize,
         field: usize,
         coordinates: &[ArrayView1<f64>],
-        mut roots: ArrayViewMut1<f64>,
+        roots: ArrayViewMut1<f64>,
     ) -> Result<()> {
-        const TASK_LEN: usize = 64;
-        if let Some(hermite) = self.as_hermite()? {
-            return hermite.solve_batch(axis, field, coordinates, roots);
-        }
         self.check_solvable(axis, field)?;
         let count = self.count_points(coordinates)?;
         check_len("results", roots.len(), count)?;
@@ -167,26 +167,20 @@ impl Spline {
             };
             line.bracketed_root(inner).map(|root| self.plain_root(axis, root)).map_err(failure)
         };
-        let tasks = Mutex::new(roots.axis_chunks_iter_mut(ndarray::Axis(0), TASK_LEN).enumerate());
-        let first_failure = std::sync::atomic::AtomicUsize::new(count);
-        parallel::run(
-            parallel::workers_for(count.saturating_mul(100 << self.ndim())),
-            count.div_ceil(TASK_LEN),
-            &|_, _| {
-                let Some((task, roots)) = tasks.lock().unwrap_or_else(PoisonError::into_inner).next() else { return };
-                for (point, root) in (task * TASK_LEN..).zip(roots) {
-                    *root = solve(point).unwrap_or_else(|_| {
-                        first_failure.fetch_min(point, std::sync::atomic::Ordering::Relaxed);
-                        f64::NAN
-                    });
-                }
-            },
-        );
+        let first_failure = AtomicUsize::new(count);
+        parallel::for_rows(roots, 100 << self.ndim(), |first, roots| {
+            for (point, root) in (first..).zip(roots) {
+                *root = solve(point).unwrap_or_else(|_| {
+                    first_failure.fetch_min(point, Ordering::Relaxed);
+                    f64::NAN
+                });
+            }
+        });
         Some(first_failure.into_inner()).filter(|&point| point < count).map_or(Ok(()), |point| solve(point).map(drop))
     }
 
     fn check_solvable(&self, axis: usize, field: usize) -> Result<()> {
-        self.linear_tensor("solving")?;
+        self.whole_tensor("solving")?;
         ensure!(
             self.axis(axis)?.method != Method::Nearest,
             InvalidArgument,

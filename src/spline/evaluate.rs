@@ -97,7 +97,7 @@ impl Spline {
         Ok(out.into_dimensionality().expect("it has two dimensions"))
     }
 
-    /// Whether the tensor's kernels for grids and for gradients give the caller's results.
+    /// Whether the tensor's kernels for grids give the caller's results.
     #[inline]
     fn is_plain(&self, tensor: &Tensor) -> bool {
         !tensor.is_careful() && !self.settings.has_logarithms()
@@ -116,8 +116,8 @@ impl Spline {
         check_len("coordinates", point.len(), self.ndim())?;
         let mut parts = [values, gradients, hessians];
         let outputs = self.jet_outputs(1, &mut parts)?;
-        if !self.is_plain(tensor) {
-            return self.jets_by_parts(1, |_, k| point[k], parts);
+        if self.settings.has_logarithms() {
+            return self.transformed_jet(point, parts);
         }
         // SAFETY: the lengths were checked.
         unsafe { eval::jet(tensor, point, &outputs) }
@@ -135,8 +135,8 @@ impl Spline {
         let (tensor, count) = (self.tensor()?, self.count_points(coordinates)?);
         let mut parts = [values, gradients, hessians];
         let outputs = self.jet_outputs(count, &mut parts)?;
-        if !self.is_plain(tensor) {
-            return self.jets_by_parts(count, |i, k| coordinates[k][i], parts);
+        if self.settings.has_logarithms() {
+            return self.transformed_jets(coordinates, parts);
         }
         // SAFETY: the lengths were checked.
         unsafe { eval::jet_batch(tensor, coordinates, &outputs) }
@@ -232,10 +232,10 @@ impl Spline {
             check_len("derivative orders", given.len(), self.ndim())?;
             orders.iter_mut().zip(given).for_each(|(order, &given)| *order = given.try_into().unwrap_or(u8::MAX));
         }
-        if self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
+        if given.is_some() && self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
             let limit =
                 "with logarithms, holes or nonlinear methods, the product of the derivative's orders, each plus one,";
-            ensure!(Truncation::new(&orders).is_some(), InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
+            ensure!(Truncation::allows(&orders), InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
         }
         Ok(orders)
     }

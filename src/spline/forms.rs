@@ -3,7 +3,6 @@
 use super::evaluate::{check_len, zeros};
 use super::fitted::{Fitted, TABLE};
 use super::{Spline, check_ndim, with_shape};
-use crate::Result;
 use crate::axis::{Axis, Basis};
 use crate::calculus::bspline::{Conversion, Foreign};
 use crate::calculus::separable::{self, Rows};
@@ -12,6 +11,7 @@ use crate::error::ensure;
 use crate::eval::Tensor;
 use crate::fit::{self, Plan, Settings, table, validate};
 use crate::storage::{Buffer, Coefficients, reserve, with_elements};
+use crate::{Error, Result};
 use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
@@ -136,21 +136,27 @@ impl Spline {
         }
     }
 
-    /// The tensor, if its results are weighted sums of its coefficients. `what` needs that.
+    fn has_holes(&self) -> bool {
+        self.fitted.as_ref().is_some_and(|fitted| fitted.table.magnitude.is_nan())
+    }
+
+    /// The tensor, if it has no holes. `what` needs that.
+    pub(super) fn whole_tensor(&self, what: &str) -> Result<&Tensor> {
+        ensure!(!self.has_holes(), InvalidArgument, "{what} does not work with holes");
+        self.tensor()
+    }
+
+    /// The same, if its results are also weighted sums of its coefficients.
     pub(super) fn linear_tensor(&self, what: &str) -> Result<&Tensor> {
-        let tensor = self.tensor()?;
-        ensure!(
-            !tensor.is_careful(),
-            InvalidArgument,
-            "{what} does not work with holes, or with these PCHIP or Akima axes"
-        );
-        Ok(tensor)
+        let tensor = self.whole_tensor(what)?;
+        let Some(axis) = tensor.outermost_nonlinear() else { return Ok(tensor) };
+        Err(Error::InvalidArgument(format!("{what} does not work with the PCHIP or Akima method of axis {axis}")))
     }
 
     /// The same, if the spline is also the caller's polynomial on each cell.
     fn polynomial_tensor(&self, what: &str) -> Result<&Tensor> {
-        let tensor = self.linear_tensor(what)?;
         ensure!(!self.settings.has_logarithms(), InvalidArgument, "{what} does not work with logarithms");
+        let tensor = self.linear_tensor(what)?;
         let has_nearest = tensor.axes().iter().any(|axis| matches!(axis.basis, Basis::Nearest));
         ensure!(!has_nearest, InvalidArgument, "{what} does not work with the nearest method");
         Ok(tensor)
@@ -158,9 +164,8 @@ impl Spline {
 
     /// On one axis, PCHIP and Akima interpolants are the Hermite splines of their own slopes.
     pub(super) fn as_hermite(&self) -> Result<Option<Self>> {
-        let has_holes = self.fitted.as_ref().is_some_and(|fitted| fitted.table.magnitude.is_nan());
         if !matches!(self.tensor()?.axes(), [axis] if axis.is_nonlinear())
-            || has_holes
+            || self.has_holes()
             || self.settings.has_logarithms()
         {
             return Ok(None);

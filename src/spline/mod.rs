@@ -1,6 +1,7 @@
 //! The public spline: it checks arguments, and keeps itself whole when a call fails.
 
 mod calculus;
+mod chain;
 mod configure;
 mod description;
 mod evaluate;

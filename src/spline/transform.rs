@@ -1,14 +1,17 @@
 //! Between the caller's quantities and the tensor's: logarithmic axes and values, and single-precision arguments.
 
 use super::Spline;
-use crate::axis::{Miss, guarded};
-use crate::eval::taylor::{MAX_TERMS, Series, Truncation};
-use crate::eval::{self, Orders, VALUES};
+use super::chain::{Chain, Jets};
+use crate::axis::guarded;
+use crate::eval::taylor::MAX_TERMS;
+use crate::eval::{self, Orders};
 use crate::fit::{self, Settings};
 use crate::storage::{Buffer, Real, element_count, filled};
-use crate::{Error, MAX_AXES, Result};
-use ndarray::{ArrayView1, ArrayViewMut2, ArrayViewMutD, Axis, Slice, s};
+use crate::{Error, MAX_AXES, Result, parallel};
+use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, ArrayViewMutD, Axis, Slice, s};
+use std::ops::Range;
 
+const LOGARITHM_NANOSECONDS: usize = 8;
 /// The most doubles that a call converts at a time, unless one slice of a grid has more.
 const STAGED_LEN: usize = 1 << 20;
 
@@ -60,59 +63,64 @@ fn note(first: &mut Result<()>, result: Result<()>) -> Result<()> {
     Ok(())
 }
 
+/// Calls `work` with `len` numbers, which are on the stack if they are few.
+fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+    match [0.0; MAX_TERMS].get_mut(..len) {
+        Some(few) => work(few),
+        None => work(&mut Buffer::zeroed(len)?),
+    }
+}
+
 impl Spline {
-    /// Whether a derivative needs the chain rule.
-    fn is_chained(&self, orders: &Orders) -> bool {
-        self.settings
-            .axes
-            .iter()
-            .zip(orders)
-            .any(|(axis, &order)| order > 0 && (self.settings.has_log_values || axis.plain_knots.is_some()))
-    }
-
     pub(super) fn transformed_point<T: Real>(&self, orders: &Orders, point: &[T], values: &mut [T]) -> Result<()> {
-        let (mut inner, mut few) = ([0.0; MAX_AXES], [0.0; 16]);
-        point.iter().enumerate().for_each(|(k, &x)| inner[k] = self.settings.inner_coordinate(k, x));
-        let mut many = filled(if values.len() > few.len() { values.len() } else { 0 }, 0.0)?;
-        let (inner, results) = (&inner[..point.len()], few.get_mut(..values.len()).unwrap_or(&mut many));
-        let status = if self.is_chained(orders) {
-            self.chained(orders, inner, results)
-        } else {
-            let status = eval::point(self.tensor()?, Some(orders), inner, results);
-            results.iter_mut().for_each(|result| *result = self.settings.plain_value(*result));
-            status
-        };
-        values.iter_mut().zip(results).for_each(|(value, result)| *value = T::narrow(*result));
-        status.map_err(|error| self.settings.restate(error, 0, |_, k| point[k].widen()))
+        let (tensor, chain, inner) = (self.tensor()?, Chain::new(&self.settings, orders), self.inner_point(point));
+        let (given, fields) = (|k: usize| point[k].widen(), values.len());
+        with_scratch(element_count([chain.len(), fields])?, |parts| {
+            let mut status = Ok(());
+            for (part, orders) in chain.parts() {
+                status =
+                    eval::point(tensor, Some(&orders), &inner[..point.len()], &mut parts[part * fields..][..fields]);
+            }
+            for (field, value) in values.iter_mut().enumerate() {
+                *value = T::narrow(chain.result(|part| parts[part * fields + field], given));
+            }
+            status.map_err(|error| self.settings.restate(error, 0, |_, k| given(k)))
+        })
     }
 
-    /// The tensor's Taylor series, with `ln(1 + e)` put for the step along each logarithmic axis, and exponentiated.
-    fn chained(&self, orders: &Orders, inner: &[f64], results: &mut [f64]) -> Result<()> {
-        let (tensor, terms) = (self.tensor()?, Truncation::new(orders).expect("the orders were checked"));
-        let is_log = |k: usize| self.settings.axes[k].plain_knots.is_some();
-        let mut series = filled(results.len(), Series::<MAX_TERMS>::constant(0.0))?;
-        for term in 0..terms.len {
-            let powers: Orders = std::array::from_fn(|k| terms.power(term, k) as u8);
-            if self.settings.has_log_values || (0..inner.len()).all(|k| is_log(k) || powers[k] == orders[k]) {
-                eval::point(tensor, Some(&powers), inner, results)?;
-                let factorials: f64 = powers.iter().flat_map(|&power| 1..=power).map(f64::from).product();
-                series.iter_mut().zip(&*results).for_each(|(series, result)| series.0[term] = result / factorials);
+    fn inner_point<T: Real>(&self, point: &[T]) -> [f64; MAX_AXES] {
+        let mut inner = [0.0; MAX_AXES];
+        point.iter().enumerate().for_each(|(k, &x)| inner[k] = self.settings.inner_coordinate(k, x));
+        inner
+    }
+
+    /// Calls `work` for each part of a batch, with its points and the tensor's coordinates for them, and scratch of
+    /// `scratch_per_point` numbers for each. Returns the first refusal.
+    fn by_parts<T: Real>(
+        &self,
+        coordinates: &[ArrayView1<T>],
+        scratch_per_point: usize,
+        mut work: impl FnMut(Range<usize>, &[ArrayView1<f64>], &mut [f64]) -> Result<()>,
+    ) -> Result<()> {
+        let (ndim, count, mut first) = (coordinates.len(), coordinates[0].len(), Ok(()));
+        let part_len = (STAGED_LEN / ndim.saturating_add(scratch_per_point)).clamp(1, count.max(1));
+        let (mut inner, mut scratch) =
+            (Buffer::zeroed(ndim * part_len)?, Buffer::zeroed(scratch_per_point * part_len)?);
+        for start in (0..count).step_by(part_len) {
+            let (len, mut columns) = (part_len.min(count - start), Vec::new());
+            for (k, column) in inner.chunks_exact_mut(part_len).enumerate() {
+                let cost = if self.settings.axes[k].plain_knots.is_some() { LOGARITHM_NANOSECONDS } else { 1 };
+                parallel::for_rows(ArrayViewMut1::from(&mut column[..len]), cost, |first, mut part| {
+                    let given = coordinates[k].slice(s![start + first..start + first + part.len()]);
+                    part.zip_mut_with(&given, |slot, &x| *slot = self.settings.inner_coordinate(k, x));
+                });
+                columns.push(ArrayView1::from(&column[..len]));
             }
+            let status = work(start..start + len, &columns, &mut scratch[..len * scratch_per_point]);
+            let given = |point: usize, k: usize| coordinates[k][point].widen();
+            note(&mut first, status.map_err(|error| self.settings.restate(error, start, given)))?;
         }
-        for (result, mut series) in results.iter_mut().zip(series) {
-            if let Some(fill) = self.settings.fill_of(series.value()) {
-                *result = Miss::Fill(fill).result(true);
-                continue;
-            }
-            let mut scale = terms.factorials();
-            for k in (0..inner.len()).filter(|&k| is_log(k) && orders[k] > 0) {
-                substitute_logarithm(&terms, k, &mut series);
-                // At zero the coordinate is clamped or filled, and the terms are zero.
-                scale *= if inner[k] == f64::NEG_INFINITY { 1.0 } else { (-inner[k]).exp().powi(orders[k].into()) };
-            }
-            *result = if self.settings.has_log_values { terms.exp(series) } else { series }.0[terms.len - 1] * scale;
-        }
-        Ok(())
+        first
     }
 
     pub(super) fn transformed_batch<T: Real>(
@@ -121,39 +129,34 @@ impl Spline {
         coordinates: &[ArrayView1<T>],
         mut out: ArrayViewMut2<T>,
     ) -> Result<()> {
-        let (tensor, (count, fields), mut first) = (self.tensor()?, out.dim(), Ok(()));
-        let given = |point: usize, k: usize| coordinates[k][point].widen();
-        if self.is_chained(orders) {
-            return self.point_by_point(orders, count, |i, k| (i, coordinates[k][i]), out.iter_mut());
+        let (tensor, fields, chain) = (self.tensor()?, self.nfields(), Chain::new(&self.settings, orders));
+        if chain.is_identity() && eval::can_write::<T>(tensor) {
+            return self.by_parts(coordinates, 0, |points, columns, _| {
+                eval::batch(tensor, orders, columns, out.slice_mut(s![points, ..]))
+            });
         }
-        let is_direct = !self.settings.has_log_values && eval::can_write::<T>(tensor);
-        let part_len = (STAGED_LEN / (coordinates.len() + if is_direct { 0 } else { fields })).clamp(1, count.max(1));
-        let (mut inner, mut staged) = (
-            Buffer::zeroed(coordinates.len() * part_len)?,
-            Buffer::zeroed(if is_direct { 0 } else { part_len * fields })?,
-        );
-        for start in (0..count).step_by(part_len) {
-            let (len, mut columns) = (part_len.min(count - start), Vec::new());
-            for (k, column) in inner.chunks_exact_mut(part_len).enumerate() {
-                column
-                    .iter_mut()
-                    .zip(coordinates[k].slice(s![start..]))
-                    .for_each(|(slot, &x)| *slot = self.settings.inner_coordinate(k, x));
-                columns.push(ArrayView1::from(&column[..len]));
+        self.by_parts(coordinates, element_count([chain.len(), fields])?, |points, columns, parts| {
+            let (part_len, mut status) = (points.len() * fields, Ok(()));
+            if chain.is_needed() {
+                parts.fill(0.0);
             }
-            let mut part = out.slice_mut(s![start..start + len, ..]);
-            let status = if is_direct {
-                eval::batch(tensor, orders, &columns, part)
-            } else {
-                let mut results = ArrayViewMut2::<f64>::from_shape((len, fields), &mut staged[..len * fields])
-                    .expect("it has that length");
-                let status = eval::batch(tensor, orders, &columns, results.view_mut());
-                part.zip_mut_with(&results, |value, &result| *value = T::narrow(self.settings.plain_value(result)));
-                status
-            };
-            note(&mut first, status.map_err(|error| self.settings.restate(error, start, given)))?;
-        }
-        first
+            for (part, orders) in chain.parts() {
+                let results =
+                    ArrayViewMut2::from_shape((points.len(), fields), &mut parts[part * part_len..][..part_len]);
+                status = eval::batch(tensor, &orders, columns, results.expect("it has that length"));
+            }
+            let cost = fields * if chain.is_identity() { 1 } else { LOGARITHM_NANOSECONDS };
+            parallel::for_rows(out.slice_mut(s![points.clone(), ..]), cost, |first, mut rows| {
+                for i in first..first + rows.nrows() {
+                    let given = |k: usize| coordinates[k][points.start + i].widen();
+                    for field in 0..fields {
+                        let result = chain.result(|part| parts[part * part_len + i * fields + field], given);
+                        rows[[i - first, field]] = T::narrow(result);
+                    }
+                }
+            });
+            status
+        })
     }
 
     pub(super) fn transformed_grid<T: Real>(
@@ -163,15 +166,8 @@ impl Spline {
         mut out: ArrayViewMutD<T>,
     ) -> Result<()> {
         let (tensor, shape, mut first) = (self.tensor()?, out.shape().to_vec(), Ok(()));
-        if out.is_empty() || self.is_chained(orders) || tensor.is_careful() {
-            let index = |i: usize, k: usize| i / shape[k + 1..coordinates.len()].iter().product::<usize>() % shape[k];
-            let count = out.len() / self.nfields();
-            return self.point_by_point(
-                orders,
-                count,
-                |i, k| (index(i, k), coordinates[k][index(i, k)]),
-                out.iter_mut(),
-            );
+        if out.is_empty() || tensor.is_careful() || Chain::new(&self.settings, orders).is_needed() {
+            return self.grid_as_batches(orders, coordinates, out);
         }
         let inner = |(k, given): (usize, &ArrayView1<T>)| {
             Buffer::from_fn(given.len(), |i| self.settings.inner_coordinate(k, given[i]))
@@ -200,67 +196,66 @@ impl Spline {
         first
     }
 
-    /// `coordinate(point, axis)` also gives the index that a refusal names.
-    fn point_by_point<'a, T: Real>(
+    fn grid_as_batches<T: Real>(
         &self,
         orders: &Orders,
-        count: usize,
-        coordinate: impl Fn(usize, usize) -> (usize, T),
-        mut out: impl Iterator<Item = &'a mut T>,
+        coordinates: &[ArrayView1<T>],
+        mut out: ArrayViewMutD<T>,
     ) -> Result<()> {
-        let (mut point, mut values, mut first) =
-            ([T::narrow(0.0); MAX_AXES], filled(self.nfields(), T::narrow(0.0))?, Ok(()));
-        for i in 0..count {
-            (0..self.ndim()).for_each(|k| point[k] = coordinate(i, k).1);
-            let mut status = self.transformed_point(orders, &point[..self.ndim()], &mut values);
-            if let Err(Error::OutOfRange { point, axis, .. }) = &mut status {
-                *point = Some(coordinate(i, *axis).0);
+        let (ndim, fields, shape, zero) = (self.ndim(), self.nfields(), out.shape().to_vec(), T::narrow(0.0));
+        let count = out.len() / fields;
+        let part_len = (STAGED_LEN / 16 / (ndim + fields)).clamp(1, count.max(1));
+        let (mut points, mut results) = (filled(ndim * part_len, zero)?, filled(fields * part_len, zero)?);
+        let (mut slots, mut index, mut first) = (out.iter_mut(), [0; MAX_AXES], Ok(()));
+        for start in (0..count).step_by(part_len) {
+            let len = part_len.min(count - start);
+            for i in 0..len {
+                (0..ndim).for_each(|k| points[k * part_len + i] = coordinates[k][index[k]]);
+                for k in (0..ndim).rev() {
+                    index[k] = if index[k] + 1 == shape[k] { 0 } else { index[k] + 1 };
+                    if index[k] > 0 {
+                        break;
+                    }
+                }
+            }
+            let columns: Vec<_> = points.chunks(part_len).map(|column| ArrayView1::from(&column[..len])).collect();
+            let part =
+                ArrayViewMut2::from_shape((len, fields), &mut results[..len * fields]).expect("it has that length");
+            let mut status = self.transformed_batch(orders, &columns, part);
+            if let Err(Error::OutOfRange { point: Some(point), axis, .. }) = &mut status {
+                *point = (start + *point) / shape[*axis + 1..ndim].iter().product::<usize>() % shape[*axis];
             }
             note(&mut first, status)?;
-            values.iter().zip(&mut out).for_each(|(&value, slot)| *slot = value);
+            results[..len * fields].iter().zip(&mut slots).for_each(|(&result, slot)| *slot = result);
         }
         first
     }
 
-    /// Value, gradient and Hessian as separate derivatives, for tables that the one-pass kernels do not take.
-    pub(super) fn jets_by_parts(
+    /// Value, gradient and Hessian at a point, with logarithms. The outputs' lengths must have been checked.
+    pub(super) fn transformed_jet(&self, point: &[f64], mut outputs: [Option<&mut [f64]>; 3]) -> Result<()> {
+        let (tensor, inner) = (self.tensor()?, self.inner_point(point));
+        with_scratch(element_count([self.nfields(), 1 + point.len()])?, |scratch| {
+            let mut jets = Jets::new(&self.settings, 0..1, &mut outputs, scratch);
+            // SAFETY: the jets have room for the point.
+            let status = unsafe { eval::jet(tensor, &inner[..point.len()], &jets.outputs()) };
+            jets.make_plain(|_, k| point[k]);
+            status.map_err(|error| self.settings.restate(error, 0, |_, k| point[k]))
+        })
+    }
+
+    /// The same for a batch.
+    pub(super) fn transformed_jets(
         &self,
-        count: usize,
-        coordinate: impl Fn(usize, usize) -> f64,
-        outputs: [Option<&mut [f64]>; 3],
+        coordinates: &[ArrayView1<f64>],
+        mut outputs: [Option<&mut [f64]>; 3],
     ) -> Result<()> {
-        let (ndim, fields, mut first) = (self.ndim(), self.nfields(), Ok(()));
-        for (order, out) in outputs.into_iter().enumerate().filter_map(|(order, out)| Some((order, out?))) {
-            let entries = ndim.pow(order as u32);
-            for entry in 0..entries {
-                let mut orders = VALUES;
-                [entry % ndim, entry / ndim].into_iter().take(order).for_each(|k| orders[k] += 1);
-                debug_assert_eq!(out.len(), count * fields * entries);
-                note(
-                    &mut first,
-                    self.point_by_point(
-                        &orders,
-                        count,
-                        |i, k| (i, coordinate(i, k)),
-                        out.iter_mut().skip(entry).step_by(entries),
-                    ),
-                )?;
-            }
-        }
-        first
+        let tensor = self.tensor()?;
+        self.by_parts(coordinates, element_count([self.nfields(), 1 + self.ndim()])?, |points, columns, scratch| {
+            let mut jets = Jets::new(&self.settings, points.clone(), &mut outputs, scratch);
+            // SAFETY: the jets have room for the points.
+            let status = unsafe { eval::jet_batch(tensor, columns, &jets.outputs()) };
+            jets.make_plain(|i, k| coordinates[k][points.start + i]);
+            status
+        })
     }
-}
-
-/// Puts `ln(1 + e)` for variable `k`, by Horner's scheme.
-fn substitute_logarithm(terms: &Truncation, k: usize, series: &mut Series<MAX_TERMS>) {
-    let (order, stride) = (usize::from(terms.orders[k]), terms.strides[k]);
-    let (mut logarithm, mut total) = (Series::constant(0.0), Series::constant(0.0));
-    (1..=order).for_each(|power| logarithm.0[power * stride] = if power % 2 == 1 { 1.0 } else { -1.0 } / power as f64);
-    for power in (0..=order).rev() {
-        total = terms.multiply(total, logarithm);
-        (0..terms.len)
-            .filter(|&term| terms.power(term, k) == 0)
-            .for_each(|term| total.0[term] += series.0[term + power * stride]);
-    }
-    *series = total;
 }

@@ -125,13 +125,13 @@ fn derivatives_agree_with_the_extrapolated_value() {
     }
 }
 
-/// Tables with holes are refused, so a NaN cannot reach a good node.
 #[test]
 fn a_nan_in_a_linear_table_spoils_no_node() {
-    let mut spline = curve(&[0.0, 1.0, 2.0, 3.0], &[0.0, 5.0, 7.0, 0.0], Boundary::NotAKnot);
+    let mut spline = curve(&[0.0, 1.0, 2.0, 3.0], &[0.0; 4], Boundary::NotAKnot);
     spline.set_method(0, Method::Linear).unwrap();
-    assert!(matches!(spline.fit(&[f64::NAN, 5.0, 7.0, f64::NAN]), Err(Error::InvalidData(_))));
+    spline.fit(&[f64::NAN, 5.0, 7.0, f64::NAN]).unwrap();
     assert_eq!([1.0, 1.5, 2.0].map(|x| value(&spline, x)), [5.0, 6.0, 7.0]);
+    assert!(value(&spline, 0.5).is_nan());
 }
 
 #[test]

@@ -105,3 +105,8 @@ def test_unattainable_points_masks_and_errors():
     ):
         with pytest.raises(gs.InvalidArgumentError):
             action()
+
+
+def test_a_rational_interpolant_refuses_nodes_that_rounding_would_merge():
+    with pytest.raises(ValueError, match="too close"):
+        Curve.rational([1.625, 3e38, 0.375, 4, 1.125, 2.375], [0.375, 1e300, 0.5, 2, 3.625, 2.25], 2)

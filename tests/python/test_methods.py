@@ -106,8 +106,93 @@ def test_derivatives_match_differences(rng, method, scale):
         assert_allclose(spline(points, step), gradient[:, k], rtol=1e-11, atol=1e-11)
 
 
+@pytest.mark.parametrize("method", ["pchip", "akima"])
+@pytest.mark.parametrize("count", [2, 7])
+def test_derivatives_where_every_secant_vanishes(rng, method, count):
+    x, y, profile = knots(rng, count), np.arange(5.0), rng.random(count)
+    spline, at = Spline((x, y), np.outer(profile, y), [method, "linear"]), inside(rng, [x])[:, 0]
+    peer = PEERS[method if count > 2 else "linear"](x, profile)
+    assert_array_equal(spline((at, 0)), 0)
+    for nu in range(3):
+        assert_allclose(spline((at, 0), (nu, 1)), peer(at, nu), atol=1e-12)
+
+
+def test_a_point_just_below_an_even_knot_beside_a_pchip_axis():
+    x = np.arange(8.0)
+    assert_allclose(Spline((x, x), x[:, None] ** 3 + x, ["cubic", "pchip"])((3 - 1e-13, 2.5)), 29.5, rtol=1e-12)
+
+
+@pytest.mark.parametrize("methods", list(itertools.product(METHODS, ["pchip", "akima"])))
+@pytest.mark.parametrize("policy", ["clamp", "linear", "extend"])
+def test_extrapolation_is_that_of_each_axis_in_turn(rng, methods, policy):
+    axes, table = (knots(rng, 7), knots(rng, 6)), rng.random((7, 6))
+    spline, points = Spline(axes, table, methods, extrapolate=policy), rng.uniform(-1, 9, (30, 2))
+    first = int(methods[0] in ("pchip", "akima"))
+
+    def along(k, values, x, nu=0):
+        peer = PEERS.get(methods[k]) or (
+            lambda x, y: lambda at, nu: Spline(x, y, "nearest", extrapolate=policy)(at, nu)
+        )
+        curve, end = peer(axes[k], values), x if policy == "extend" else np.clip(x, *axes[k][[0, -1]])
+        if end == x:
+            return curve(x, nu)
+        slope = curve(end, 1) * (policy == "linear")
+        return slope if nu else curve(end, 0) + slope * (x - end)
+
+    for nu in (0, 1):
+        lines = [along(first, np.moveaxis(table, first, 0), point[first]) for point in points]
+        expected = [along(1 - first, line, point[1 - first], nu) for line, point in zip(lines, points, strict=True)]
+        assert_allclose(spline(points, (nu * first, nu * (1 - first))), expected, rtol=1e-10, atol=1e-10)
+
+
+@pytest.mark.parametrize("method", ["pchip", "akima"])
+@pytest.mark.parametrize("count", [3, 4, 9])
+def test_a_periodic_local_axis_is_the_middle_of_its_repetition(rng, method, count):
+    x, y = knots(rng, count), rng.random((count, 2))
+    y[-1], period, at = y[0], x[-1] - x[0], inside(rng, [x])[:, 0]
+    peer = PEERS[method](np.concatenate([x[:-1] + turn * period for turn in range(-2, 3)]), np.tile(y[:-1], (5, 1)))
+    for nu in range(3):
+        assert_allclose(Spline(x, y, method, "periodic")(at - 3 * period, nu), peer(at, nu), atol=1e-10)
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3, 7])
+@pytest.mark.parametrize("scale", ["plain", "log"])
+def test_every_way_of_evaluating_agrees(rng, ndim, scale):
+    for _ in range(12):
+        axes = [knots(rng, rng.integers(2, 7 if ndim < 7 else 4)) for _ in range(ndim)]
+        methods, table = list(rng.choice(METHODS[:4], ndim)), 1 + rng.random([*map(len, axes), 2])
+        table[rng.random(table.shape) < 0.1**ndim] = np.nan
+        options = {"axis_scale": list(rng.choice([scale, "plain"], ndim)), "value_scale": rng.choice([scale, "plain"])}
+        policies = [["clamp", "linear", "extend", 7.0][i] for i in rng.integers(4, size=ndim)]
+        spline = Spline(axes, table, methods, extrapolate=policies, **options)
+        grid = [np.r_[x[1], rng.uniform(0.9 * x[0], 1.1 * x[-1], 3 if ndim < 7 else 1)] for x in axes]
+        points, unit = np.stack(np.meshgrid(*grid, indexing="ij"), -1).reshape(-1, ndim), np.eye(ndim, dtype=int)
+        (value, gradient, hessian), (i, j) = spline.vgh(points), rng.integers(ndim, size=2)
+        assert_array_equal(spline.hessian(points), hessian)
+        assert_array_equal(spline.vgh(tuple(points[-1]))[2], hessian[-1])
+        for nu, part in ((0 * unit[0], value), (unit[i], gradient[..., i]), (unit[i] + unit[j], hessian[..., i, j])):
+            batch = spline(points, nu)
+            assert_array_equal([spline(tuple(point), nu) for point in points], batch)
+            assert_allclose(spline.grid(grid, nu).reshape(batch.shape), batch, rtol=1e-11, atol=1e-11)
+            assert_allclose(part, batch, rtol=1e-11, atol=1e-11)
+
+
+@pytest.mark.parametrize(("method", "reach"), [("linear", 1), ("pchip", 2), ("akima", 3)])
+def test_a_hole_reaches_the_stated_cells_and_no_others(rng, method, reach):
+    x, whole = np.arange(11.0), rng.random((11, 11))
+    holed, points = whole.copy(), np.r_[rng.uniform(0, 10, (500, 2)), rng.integers(21, size=(500, 2)) / 2]
+    holed[5, 5] = -np.nan
+    is_spoiled = np.all(np.where(points % 1 == 0, points == 5, np.abs(points - 5) < reach), axis=1)
+    expected, spline = (
+        np.where(is_spoiled, np.nan, Spline((x, x), whole, method)(points)),
+        Spline((x, x), holed, method),
+    )
+    assert_allclose(spline(points), expected, rtol=1e-14)
+    assert_allclose([spline(tuple(point)) for point in points], expected, rtol=1e-14)
+
+
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("fields", [(), (3,), (19,)])
+@pytest.mark.parametrize("fields", [(), (3,), (19,), (64,)])
 def test_single_precision_is_within_its_bound(rng, method, fields):
     for ndim in (1, 2, 3):
         axes = [knots(rng, 8).astype(np.float32) for _ in range(ndim)]
@@ -136,8 +221,7 @@ def test_logarithms_reproduce_a_power_law(rng, method):
     assert_allclose(spline(at), at**-2.5, rtol=1e-13)
     assert_allclose(spline(at, 2), 8.75 * at**-4.5, rtol=1e-12)
     assert_array_equal(spline([0, -1, 1e6]), -1)
-    if method not in ("pchip", "akima"):
-        assert_allclose(spline.solve(32), [0.25])
+    assert_allclose([*spline.solve(32), *spline.invert([32])], 0.25, rtol=1e-14)
     with pytest.raises(InvalidArgumentError, match="logarithm"):
         spline.integrate(1, 2)
 
@@ -179,6 +263,30 @@ def test_integrals_and_roots_agree_with_scipy(rng, method):
     assert_allclose(spline.integrate(x[1] + 0.1, x[-1]), peer.integrate(x[1] + 0.1, x[-1]), rtol=1e-13)
     pieces = interpolate.PPoly.from_spline(peer) if method == "quintic" else peer
     assert_allclose(spline.solve(0.5), np.unique(pieces.solve(0.5, extrapolate=False)), rtol=1e-11)
+
+
+@pytest.mark.parametrize("method", ["pchip", "akima"])
+def test_roots_along_the_nonlinear_axis_that_is_applied_last(rng, method):
+    axes, table = [knots(rng, 9) for _ in range(3)], rng.random((9, 9, 9))
+    spline = Spline(axes, table, ["cubic", method, "pchip"])
+    for x, _, z in inside(rng, axes, 10):
+        line = PEERS["pchip"](axes[2], PEERS["cubic"](axes[0], table)(x).T)(z)
+        expected = np.unique(PEERS[method](axes[1], line).solve(0.5, extrapolate=False))
+        assert_allclose(spline.solve(0.5, 1, [x, z]), expected, rtol=1e-11)
+    with pytest.raises(InvalidArgumentError, match="only along axis 1"):
+        spline.solve(0.5, 2, [x, x])
+    with pytest.raises(InvalidArgumentError, match="holes"):
+        Spline(range(3), [0, 1, np.nan], method).solve(0.5)
+
+
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("scale", ["plain", "log"])
+def test_a_monotonic_pchip_table_is_inverted_along_any_axis(rng, axis, scale):
+    axes, table = [knots(rng, 6) for _ in range(3)], np.cumsum(1 + rng.random((6, 6, 6)), axis)
+    spline = Spline(axes, table, ["pchip", "linear", "pchip"], axis_scale=scale, value_scale=scale)
+    points = inside(rng, axes)
+    found = spline.invert(spline(points), axis, np.delete(points, axis, 1).T)
+    assert_allclose(found, points[:, axis], rtol=1e-11)
 
 
 @pytest.mark.parametrize("count", [9, 100])

@@ -1,0 +1,260 @@
+//! One axis of the careful evaluator at a point in each lane: which nodes it reads, and how it combines them.
+
+use super::Verdict;
+use super::slopes::{CELLS, OWN, Spacing, akima, continue_secants, pchip};
+use super::taylor::{Series, Truncation};
+use crate::Method;
+use crate::axis::{Axis, Basis, MAX_WIDTH, Place};
+use crate::simd::{Lanes, MAX_LANES, Points};
+use std::ops::Range;
+
+/// Where the lanes lie. Flags are 0 or 1.
+#[derive(Clone, Copy)]
+pub struct Places<V> {
+    /// Within the range.
+    anchor: V,
+    /// Where the polynomial of the anchor's cell is evaluated.
+    at: V,
+    /// The distance along a tangent, or 0.
+    along_tangent: V,
+    /// Whether the cell's polynomial holds, as it does unless the point is clamped or on a tangent.
+    is_curved: V,
+    is_tangent: V,
+    /// Whether the result is one of the table's own, and not extrapolated.
+    is_bounded: V,
+}
+
+impl<V: Points> Places<V> {
+    /// A lane that misses axis `k` gets a verdict, and stands at the low end.
+    #[inline(always)]
+    pub fn new(k: usize, axis: &Axis, x: V, verdicts: &mut [Option<Verdict>]) -> Self {
+        let (zero, one) = (V::splat(0.0), V::splat(1.0));
+        if x.outside(axis.range.low, axis.range.high) == 0 {
+            return Self { anchor: x, at: x, along_tangent: zero, is_curved: one, is_tangent: zero, is_bounded: one };
+        }
+        let mut lanes = [[0.0; 6]; MAX_LANES];
+        for lane in 0..V::LANES {
+            lanes[lane] = place(k, axis, x.lane(lane), &mut verdicts[lane]);
+        }
+        // SAFETY: each lane has six numbers.
+        let [anchor, at, along_tangent, is_curved, is_tangent, is_bounded] =
+            unsafe { V::columns(|lane| lanes[lane].as_ptr()) };
+        Self { anchor, at, along_tangent, is_curved, is_tangent, is_bounded }
+    }
+
+    #[inline(always)]
+    fn has_tangent(&self) -> bool {
+        self.is_tangent.outside(0.0, 0.0) != 0
+    }
+}
+
+/// One lane of `Places`.
+#[inline(never)]
+fn place(k: usize, axis: &Axis, x: f64, verdict: &mut Option<Verdict>) -> [f64; 6] {
+    let place = axis.range.place(x).unwrap_or_else(|miss| {
+        *verdict = Some(Verdict { axis: k, miss }.or_earlier(*verdict));
+        Place::Inside(axis.range.low)
+    });
+    match place {
+        Place::Inside(at) => [at, at, 0.0, 1.0, 0.0, 1.0],
+        Place::Clamped(end) => [end, end, 0.0, 0.0, 0.0, 1.0],
+        Place::Tangent(end) => [end, end, crate::axis::guarded(x) - end, 0.0, 1.0, 0.0],
+        Place::Extended(end) => [end, x, 0.0, 1.0, 0.0, 0.0],
+    }
+}
+
+pub struct Level<V> {
+    axis: usize,
+    places: Places<V>,
+    /// Those of the `offsets` that some lane needs.
+    pub nodes: Range<usize>,
+    /// Into the coefficients.
+    pub offsets: [V; MAX_WIDTH],
+    rule: Rule<V>,
+}
+
+enum Rule<V> {
+    /// Weights, as `[power of the axis's variable][node]`.
+    Sum([[V; MAX_WIDTH]; MAX_WIDTH]),
+    Cubic(Cubic<V>),
+}
+
+/// The cubic on a cell with a method's slopes at its ends. Distances and slopes are in units of the cell's width.
+struct Cubic<V> {
+    is_pchip: bool,
+    spacing: Spacing<V>,
+    t: V,
+    inverse_width: V,
+    /// Whether the result is the low or the high node's, whatever the others hold.
+    is_on_node: V,
+}
+
+impl<V: Points> Level<V> {
+    /// For axis `k`, whose coefficients are `stride` apart, and derivatives up to `order`.
+    #[inline(always)]
+    pub fn new(k: usize, axis: &Axis, stride: usize, places: Places<V>, order: usize) -> Self {
+        // SAFETY: the anchors are within the range.
+        let cells = unsafe { axis.cells(places.anchor, MAX_WIDTH) };
+        let mut offsets = [cells; MAX_WIDTH];
+        let (nodes, rule) = match axis.is_nonlinear() {
+            true => cubic_rule(axis, &places, order, &mut offsets),
+            false => sum_rule(axis, &places, order, &mut offsets),
+        };
+        for j in 0..MAX_WIDTH {
+            offsets[j] = offsets[j] * V::splat(stride as isize as f64);
+        }
+        Self { axis: k, places, nodes, offsets, rule }
+    }
+
+    /// The axis's interpolant of the series at its nodes. Those that are not needed are 0.
+    #[inline(always)]
+    pub fn combine<const N: usize>(&self, terms: &Truncation, nodes: &[Series<V, N>; MAX_WIDTH]) -> Series<V, N> {
+        let weights = match &self.rule {
+            Rule::Sum(weights) => weights,
+            Rule::Cubic(cubic) => return self.combine_cubic(cubic, terms, nodes),
+        };
+        let mut total = Series::constant(V::splat(0.0));
+        for j in 0..self.nodes.end {
+            let mut weight = Series::constant(weights[0][j]);
+            for power in 1..MAX_WIDTH.min(N).min(usize::from(terms.orders[self.axis]) + 1) {
+                weight.0[terms.term(self.axis, power)] = weights[power][j];
+            }
+            total = total + terms.multiply(weight, nodes[j]);
+        }
+        // Rounding must not take a mean outside its terms.
+        if self.nodes.end == 2 {
+            total.bounded(self.places.is_bounded, nodes[0].value(), nodes[1].value())
+        } else {
+            total
+        }
+    }
+
+    #[inline(always)]
+    fn combine_cubic<const N: usize>(
+        &self,
+        cubic: &Cubic<V>,
+        terms: &Truncation,
+        nodes: &[Series<V, N>; MAX_WIDTH],
+    ) -> Series<V, N> {
+        let (places, spacing, zero) = (&self.places, &cubic.spacing, V::splat(0.0));
+        let (low, high) = (nodes[OWN], nodes[OWN + 1]);
+        let (rise, mut secants, mut hole) = (high - low, [high - low; CELLS], zero);
+        for cell in 0..CELLS {
+            secants[cell] = (nodes[cell + 1] - nodes[cell]) * spacing.ratios[cell];
+            hole = hole + secants[cell].value() * zero;
+        }
+        let (d0, d1) = if cubic.is_pchip {
+            (pchip(terms, spacing, &secants, 0), pchip(terms, spacing, &secants, 1))
+        } else {
+            continue_secants(spacing, &mut secants);
+            (akima(terms, &secants, 0), akima(terms, &secants, 1))
+        };
+        let t = terms.variable::<V, N>(self.axis, cubic.t, cubic.inverse_width);
+        let (lack0, lack1) = (rise - d0, rise - d1);
+        let quadratic = lack0 + lack0 + lack1 - terms.multiply(lack0 + lack1, t);
+        let mut total = low + terms.multiply(terms.multiply(quadratic, t) + d0, t);
+        if cubic.is_pchip {
+            total = total.bounded(places.is_bounded, low.value(), high.value());
+        }
+        let node = Series::if_below(cubic.t, V::splat(0.5), low, high);
+        if places.has_tangent() {
+            let distance = terms.variable(self.axis, places.along_tangent * cubic.inverse_width, cubic.inverse_width);
+            let slope = Series::if_below(cubic.t, V::splat(0.5), d0, d1);
+            total = Series::if_set(places.is_tangent, node + terms.multiply(slope, distance), total);
+        }
+        // A branch of the slopes' formulae may have dropped a NaN.
+        Series::if_set(cubic.is_on_node, node, total + Series([hole; N]))
+    }
+}
+
+/// `indices` come as the cells, and leave as the nodes.
+#[inline(always)]
+fn sum_rule<V: Points>(
+    axis: &Axis,
+    places: &Places<V>,
+    order: usize,
+    indices: &mut [V; MAX_WIDTH],
+) -> (Range<usize>, Rule<V>) {
+    let (zero, cell, mut cells) = (V::splat(0.0), indices[0], Lanes::UNINIT);
+    let (mut weights, mut factorial) = ([[zero; MAX_WIDTH]; MAX_WIDTH], 1.0);
+    // SAFETY: they are cells of this axis.
+    unsafe { cells.set(cell) };
+    for power in 0..MAX_WIDTH.min(order.max(places.has_tangent().into()) + 1) {
+        weights[power] = unsafe { axis.basis.weights(&axis.knots, places.at, &cells, power) };
+        if power > 0 {
+            factorial *= power as f64;
+            let holds = if power == 1 { places.is_curved + places.is_tangent } else { places.is_curved };
+            for j in 0..MAX_WIDTH {
+                weights[power][j] = weights[power][j] * holds * V::splat(1.0 / factorial);
+            }
+        }
+    }
+    for j in 0..MAX_WIDTH {
+        weights[0][j] = weights[0][j] + places.along_tangent * weights[1][j];
+        indices[j] = cell + V::splat(j as f64);
+    }
+    // A node of no weight may be a hole, so the other is read in its place.
+    if axis.basis.width() == 2 {
+        for j in 0..2 {
+            let sloping = if order > 0 { weights[1][j] } else { zero };
+            let if_flat = weights[0][j].if_within(0.0, 0.0, indices[1 - j], indices[j]);
+            indices[j] = sloping.if_within(0.0, 0.0, if_flat, indices[j]);
+        }
+    }
+    if matches!(axis.basis, Basis::Nearest) {
+        weights[0][0] = V::splat(1.0);
+        return (0..1, Rule::Sum(weights));
+    }
+    (0..axis.basis.width(), Rule::Sum(weights))
+}
+
+/// As `sum_rule`. Cell `i` of the five lies between the nodes `i` and `i + 1`.
+#[inline(always)]
+fn cubic_rule<V: Points>(
+    axis: &Axis,
+    places: &Places<V>,
+    order: usize,
+    indices: &mut [V; MAX_WIDTH],
+) -> (Range<usize>, Rule<V>) {
+    let (zero, one, own) = (V::splat(0.0), V::splat(1.0), indices[0]);
+    let (is_pchip, count) = (axis.method == Method::Pchip, V::splat(axis.cell_count() as isize as f64));
+    let (mut exists, mut ends, mut nodes) = ([zero; CELLS], [[zero, one]; CELLS], OWN..OWN + 2);
+    for i in 0..CELLS {
+        if is_pchip && i.abs_diff(OWN) == 2 {
+            continue;
+        }
+        let mut wanted = own + V::splat(i as f64 - OWN as f64);
+        for _ in 0..if axis.range.periodic { 2 } else { 0 } {
+            wanted = wanted.if_below(zero, wanted + count, wanted.if_below(count, wanted, wanted - count));
+        }
+        let (cell, mut cells) = (wanted.max(zero).min(count - one), Lanes::UNINIT);
+        exists[i] = (cell - wanted).if_within(0.0, 0.0, one, zero);
+        // SAFETY: they are cells of this axis.
+        ends[i] = unsafe {
+            cells.set(cell);
+            V::columns(|lane| axis.knots.ascending().as_ptr().add(cells.read::<V>(lane) as usize))
+        };
+        indices[i + usize::from(i >= OWN)] = if i >= OWN { cell + one } else { cell };
+        if exists[i].outside(0.0, 0.0) != 0 {
+            nodes = nodes.start.min(i)..nodes.end.max(i + 2);
+        }
+    }
+    let ([low, high], mut ratios) = (ends[OWN], exists);
+    let width = high - low;
+    for i in 0..CELLS {
+        if i != OWN && !(is_pchip && i.abs_diff(OWN) == 2) {
+            ratios[i] = (width * exists[i]).divide(ends[i][1] - ends[i][0]);
+        }
+    }
+    let shares = [ratios[OWN - 1].divide(one + ratios[OWN - 1]), ratios[OWN + 1].divide(one + ratios[OWN + 1])];
+    let is_on_knot = (places.at - low).if_within(0.0, 0.0, one, (places.at - high).if_within(0.0, 0.0, one, zero));
+    let is_held = if order == 0 { is_on_knot } else { one - places.is_curved };
+    let cubic = Cubic {
+        is_pchip,
+        spacing: Spacing { exists, ratios, shares },
+        t: (places.at - low).divide(width),
+        inverse_width: if order > 0 || places.has_tangent() { one.divide(width) } else { zero },
+        is_on_node: is_held * places.is_bounded,
+    };
+    (nodes, Rule::Cubic(cubic))
+}
