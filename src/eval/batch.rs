@@ -79,6 +79,16 @@ impl Column {
     pub fn at(self, point: usize) -> *const f64 {
         self.start.wrapping_offset(point as isize * self.stride)
     }
+
+    /// `count <= V::LANES` coordinates, the last of which also fills the spare lanes.
+    #[inline(always)]
+    pub unsafe fn load<V: Points>(self, first: usize, count: usize) -> V {
+        match (count == V::LANES, self.stride) {
+            (true, 1) => unsafe { V::load(self.start.add(first)) },
+            (true, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane))[0] },
+            (false, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane.min(count - 1)))[0] },
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -222,11 +232,7 @@ impl<'a> Job<'a> {
     pub unsafe fn coordinates<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
         let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
         prefetch(column.at(first + READ_AHEAD));
-        let x = match (count == V::LANES, column.stride) {
-            (true, 1) => unsafe { V::load(column.start.add(first)) },
-            (true, _) => unsafe { V::columns::<1>(|lane| column.at(first + lane))[0] },
-            (false, _) => unsafe { V::columns::<1>(|lane| column.at(first + lane.min(count - 1)))[0] },
-        };
+        let x = unsafe { column.load::<V>(first, count) };
         if x.outside(range.low, range.high) == 0 {
             return (x, 0);
         }
@@ -246,10 +252,7 @@ impl<'a> Job<'a> {
         let mut outside = 0;
         for v in 0..COUNT {
             prefetch(column.at(first + v * V::LANES + READ_AHEAD));
-            x[v] = match column.stride {
-                1 => unsafe { V::load(column.start.add(first + v * V::LANES)) },
-                _ => unsafe { V::columns::<1>(|lane| column.at(first + v * V::LANES + lane))[0] },
-            };
+            x[v] = unsafe { column.load(first + v * V::LANES, V::LANES) };
             outside |= x[v].outside(range.low, range.high);
         }
         if std::mem::take(&mut outside) != 0 {

@@ -104,17 +104,20 @@ impl<'a> Request<'a> {
             #[inline(always)]
             || unsafe {
                 let mut levels = [const { MaybeUninit::<Level<V>>::uninit() }; RANK];
+                let levels = levels[..rank].as_mut_ptr().cast::<Level<V>>();
+                levels.write_bytes(0, rank);
+                let levels = std::slice::from_raw_parts_mut(levels, rank);
                 for first in self.points.clone().step_by(V::LANES) {
                     let (count, mut verdicts) = (V::LANES.min(self.points.end - first), [None; MAX_LANES]);
                     let mut next = [nonlinear_count, 0];
                     for (k, axis) in tensor.axes.iter().enumerate() {
-                        let [x] = V::columns(|lane| self.columns[k].at(first + lane.min(count - 1)));
+                        let x = self.columns[k].load::<V>(first, count);
                         let (places, slot) = (Places::new(k, axis, x, &mut verdicts), usize::from(axis.is_nonlinear()));
                         let order = if N > 1 { self.orders[k].into() } else { 0 };
-                        levels[next[slot]].write(Level::new(k, axis, tensor.stride(k), places, order));
+                        levels[next[slot]].locate(k, axis, tensor.stride(k), places, order);
                         next[slot] += 1;
                     }
-                    let walk = Walk { tensor, terms, levels: std::slice::from_raw_parts(levels.as_ptr().cast(), rank) };
+                    let walk = Walk { tensor, terms, levels };
                     for field in self.fields.clone() {
                         let mut series = Series::<V, N>::constant(V::splat(0.0));
                         walk.series::<S, N>(0, &V::splat(field as isize as f64), &mut series);

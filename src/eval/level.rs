@@ -63,6 +63,7 @@ fn place(k: usize, axis: &Axis, x: f64, verdict: &mut Option<Verdict>) -> [f64; 
     }
 }
 
+/// It is large, and so is changed in place. Zero bits are a valid one.
 pub struct Level<V> {
     axis: usize,
     places: Places<V>,
@@ -70,13 +71,11 @@ pub struct Level<V> {
     pub nodes: Range<usize>,
     /// Into the coefficients.
     pub offsets: [V; MAX_WIDTH],
-    rule: Rule<V>,
-}
-
-enum Rule<V> {
-    /// Weights, as `[power of the axis's variable][node]`.
-    Sum([[V; MAX_WIDTH]; MAX_WIDTH]),
-    Cubic(Cubic<V>),
+    is_nonlinear: bool,
+    /// For a linear axis, as `[power of its variable][node]`.
+    weights: [[V; MAX_WIDTH]; MAX_WIDTH],
+    /// For a nonlinear axis.
+    cubic: Cubic<V>,
 }
 
 /// The cubic on a cell with a method's slopes at its ends. Distances and slopes are in units of the cell's width.
@@ -92,28 +91,28 @@ struct Cubic<V> {
 impl<V: Points> Level<V> {
     /// For axis `k`, whose coefficients are `stride` apart, and derivatives up to `order`.
     #[inline(always)]
-    pub fn new(k: usize, axis: &Axis, stride: usize, places: Places<V>, order: usize) -> Self {
+    pub fn locate(&mut self, k: usize, axis: &Axis, stride: usize, places: Places<V>, order: usize) {
         // SAFETY: the anchors are within the range.
-        let cells = unsafe { axis.cells(places.anchor, MAX_WIDTH) };
-        let mut offsets = [cells; MAX_WIDTH];
-        let (nodes, rule) = match axis.is_nonlinear() {
-            true => cubic_rule(axis, &places, order, &mut offsets),
-            false => sum_rule(axis, &places, order, &mut offsets),
-        };
-        for j in 0..MAX_WIDTH {
-            offsets[j] = offsets[j] * V::splat(stride as isize as f64);
+        let (cells, stride) = (unsafe { axis.cells(places.anchor, MAX_WIDTH) }, V::splat(stride as isize as f64));
+        let mut indices = [cells; MAX_WIDTH];
+        (self.axis, self.places, self.is_nonlinear) = (k, places, axis.is_nonlinear());
+        if self.is_nonlinear {
+            (self.nodes, self.cubic) = cubic_rule(axis, &places, order, &mut indices);
+        } else {
+            self.nodes = sum_rule(axis, &places, order, &mut indices, &mut self.weights);
         }
-        Self { axis: k, places, nodes, offsets, rule }
+        for j in 0..MAX_WIDTH {
+            self.offsets[j] = indices[j] * stride;
+        }
     }
 
     /// The axis's interpolant of the series at its nodes. Those that are not needed are 0.
     #[inline(always)]
     pub fn combine<const N: usize>(&self, terms: &Truncation, nodes: &[Series<V, N>; MAX_WIDTH]) -> Series<V, N> {
-        let weights = match &self.rule {
-            Rule::Sum(weights) => weights,
-            Rule::Cubic(cubic) => return self.combine_cubic(cubic, terms, nodes),
-        };
-        let mut total = Series::constant(V::splat(0.0));
+        if self.is_nonlinear {
+            return self.combine_cubic(&self.cubic, terms, nodes);
+        }
+        let (weights, mut total) = (&self.weights, Series::constant(V::splat(0.0)));
         for j in 0..self.nodes.end {
             let mut weight = Series::constant(weights[0][j]);
             for power in 1..MAX_WIDTH.min(N).min(usize::from(terms.orders[self.axis]) + 1) {
@@ -167,16 +166,16 @@ impl<V: Points> Level<V> {
     }
 }
 
-/// `indices` come as the cells, and leave as the nodes.
+/// Returns which nodes are needed. `indices` come as the cells, and leave as the nodes.
 #[inline(always)]
 fn sum_rule<V: Points>(
     axis: &Axis,
     places: &Places<V>,
     order: usize,
     indices: &mut [V; MAX_WIDTH],
-) -> (Range<usize>, Rule<V>) {
-    let (zero, cell, mut cells) = (V::splat(0.0), indices[0], Lanes::UNINIT);
-    let (mut weights, mut factorial) = ([[zero; MAX_WIDTH]; MAX_WIDTH], 1.0);
+    weights: &mut [[V; MAX_WIDTH]; MAX_WIDTH],
+) -> Range<usize> {
+    let (zero, cell, mut cells, mut factorial) = (V::splat(0.0), indices[0], Lanes::UNINIT, 1.0);
     // SAFETY: they are cells of this axis.
     unsafe { cells.set(cell) };
     for power in 0..MAX_WIDTH.min(order.max(places.has_tangent().into()) + 1) {
@@ -190,7 +189,9 @@ fn sum_rule<V: Points>(
         }
     }
     for j in 0..MAX_WIDTH {
-        weights[0][j] = weights[0][j] + places.along_tangent * weights[1][j];
+        if places.has_tangent() {
+            weights[0][j] = weights[0][j] + places.along_tangent * weights[1][j];
+        }
         indices[j] = cell + V::splat(j as f64);
     }
     // A node of no weight may be a hole, so the other is read in its place.
@@ -203,9 +204,9 @@ fn sum_rule<V: Points>(
     }
     if matches!(axis.basis, Basis::Nearest) {
         weights[0][0] = V::splat(1.0);
-        return (0..1, Rule::Sum(weights));
+        return 0..1;
     }
-    (0..axis.basis.width(), Rule::Sum(weights))
+    0..axis.basis.width()
 }
 
 /// As `sum_rule`. Cell `i` of the five lies between the nodes `i` and `i + 1`.
@@ -215,7 +216,7 @@ fn cubic_rule<V: Points>(
     places: &Places<V>,
     order: usize,
     indices: &mut [V; MAX_WIDTH],
-) -> (Range<usize>, Rule<V>) {
+) -> (Range<usize>, Cubic<V>) {
     let (zero, one, own) = (V::splat(0.0), V::splat(1.0), indices[0]);
     let (is_pchip, count) = (axis.method == Method::Pchip, V::splat(axis.cell_count() as isize as f64));
     let (mut exists, mut ends, mut nodes) = ([zero; CELLS], [[zero, one]; CELLS], OWN..OWN + 2);
@@ -256,5 +257,5 @@ fn cubic_rule<V: Points>(
         inverse_width: if order > 0 || places.has_tangent() { one.divide(width) } else { zero },
         is_on_node: is_held * places.is_bounded,
     };
-    (nodes, Rule::Cubic(cubic))
+    (nodes, cubic)
 }
