@@ -320,8 +320,8 @@ gspl_status gspl_set_axis_scale(gspl_spline *spline, size_t axis, int32_t scale)
 gspl_status gspl_set_value_scale(gspl_spline *spline, int32_t scale);
 
 /**
- * Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. Arithmetic is in double precision either way, and the
- * functions for double and for float arguments work with both.
+ * Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. The functions for double and for float arguments
+ * work with both.
  */
 gspl_status gspl_set_precision(gspl_spline *spline, int32_t precision);
 

@@ -19,7 +19,7 @@ pub enum Method {
     Akima,
 }
 
-/// How a spline stores its table. Arithmetic is in double precision either way.
+/// How a spline stores its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Precision {

@@ -107,17 +107,19 @@ pub unsafe fn optional_mut<'a, T>(name: &str, start: *mut T, len: usize) -> Resu
     if start.is_null() { Ok(None) } else { unsafe { slice_mut(name, start, len) }.map(Some) }
 }
 
-/// Derivative orders, in the first `ndim` places. NULL means all zero.
+/// Derivative orders, packed. NULL means all zero.
 #[inline(always)]
-pub unsafe fn orders(given: *const i32, ndim: usize) -> Result<[usize; MAX_AXES]> {
-    let mut orders = [0; MAX_AXES];
-    if !given.is_null() {
-        for (axis, &order) in unsafe { slice("orders", given, ndim) }?.iter().enumerate() {
-            ensure!(order >= 0, InvalidArgument, "axis {axis}: the derivative's order is {order}, which is negative");
-            orders[axis] = order as usize;
-        }
+pub unsafe fn packed_orders(given: *const i32, ndim: usize) -> Result<u128> {
+    let given = if given.is_null() { &[] } else { unsafe { slice("orders", given, ndim) }? };
+    for (axis, &order) in given.iter().enumerate() {
+        ensure!(order >= 0, InvalidArgument, "axis {axis}: the derivative's order is {order}, which is negative");
     }
-    Ok(orders)
+    Ok(crate::eval::pack_orders(given.iter().map(|&order| order as usize)))
+}
+
+/// The same, in the first `ndim` places.
+pub unsafe fn orders(given: *const i32, ndim: usize) -> Result<[usize; MAX_AXES]> {
+    unsafe { packed_orders(given, ndim) }.map(|packed| packed.to_le_bytes().map(usize::from))
 }
 
 /// One array of coordinates for each axis, in the first `ndim` places. NULL strides mean all 1.

@@ -29,8 +29,8 @@ pub unsafe extern "C" fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i
     guard(|| unsafe { spline_mut(spline) }?.set_value_scale(constants::scale(scale)?))
 }
 
-/// Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. Arithmetic is in double precision either way, and the
-/// functions for double and for float arguments work with both.
+/// Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. The functions for double and for float arguments
+/// work with both.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_precision(spline: *mut gspl_spline, precision: i32) -> gspl_status {
     guard(|| unsafe { spline_mut(spline) }?.set_precision(constants::precision(precision)?))

@@ -101,7 +101,7 @@ pub unsafe extern "C" fn gspl_eval_derivative(
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
-        spline.eval_derivative(&arguments::orders(orders, ndim)?[..ndim], slice("point", point, ndim)?, values)
+        spline.eval_point(arguments::packed_orders(orders, ndim)?, slice("point", point, ndim)?, values)
     })
 }
 
@@ -131,8 +131,9 @@ pub unsafe extern "C" fn gspl_eval_sized(
         guard(|| unsafe {
             let values = slice_mut("values", values, nfields)?;
             let result = arguments::spline(spline).and_then(|spline| {
-                let orders = arguments::orders(orders, spline.ndim())?;
-                spline.eval_derivative(&orders[..spline.ndim()], slice("point", point, ndim)?, values)
+                let (point, orders) =
+                    (slice("point", point, ndim)?, arguments::packed_orders(orders, ndim.min(spline.ndim()))?);
+                spline.eval_point(orders, point, values)
             });
             result.inspect_err(|_| values.fill(f64::NAN))
         })

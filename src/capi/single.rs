@@ -30,7 +30,7 @@ pub unsafe extern "C" fn gspl_eval_f32(
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
-        spline.eval_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), slice("point", point, ndim)?, values)
+        spline.eval_point(arguments::packed_orders(orders, ndim)?, slice("point", point, ndim)?, values)
     })
 }
 

@@ -103,6 +103,8 @@ pub struct Job<'a> {
 #[repr(C, align(64))]
 struct Run {
     offsets: [usize; RUN],
+    /// A bit for each point that is extrapolated or misses.
+    outside: u32,
     /// A bit for each point that has a verdict.
     missed: u32,
     verdicts: [MaybeUninit<Verdict>; RUN],
@@ -192,12 +194,12 @@ impl<'a> Job<'a> {
 
     #[inline(always)]
     unsafe fn by_runs<S: Isa>(&self, points: Range<usize>, rows: Option<&Rows>) -> bool {
-        let tensor = self.tensor;
+        let (tensor, coefficients) = (self.tensor, self.tensor.coefficients.address(0));
         let is_cached = rows.is_none() && tensor.axes.iter().all(|axis| axis.knots.len() <= CACHED_KNOTS);
         let fused = tensor.kernels.batches[usize::from(*self.orders != VALUES)].filter(|_| is_cached);
         let mut weights = MaybeUninit::<Aligned<[f64; RUN * MAX_AXES * MAX_WIDTH]>>::uninit();
         let weights = weights.as_mut_ptr().cast::<f64>();
-        let mut run = Run { offsets: [0; RUN], missed: 0, verdicts: [MaybeUninit::uninit(); RUN] };
+        let mut run = Run { offsets: [0; RUN], outside: 0, missed: 0, verdicts: [MaybeUninit::uninit(); RUN] };
         let (mut start, mut any_refused) = (points.start, false);
         loop {
             start = fused.map_or(start, |kernel| unsafe { kernel(self, start, points.end) });
@@ -210,14 +212,17 @@ impl<'a> Job<'a> {
                 start += count;
                 continue;
             }
-            run.missed = 0;
+            (run.outside, run.missed) = (0, 0);
             unsafe { self.locate::<S::Wide, S>(start, count, &mut run, weights) };
             if let Some(rows) = rows {
                 rows.prefetch(&tensor.coefficients, &run.offsets[..count]);
             }
             let (located, output) =
                 (Located { count, offsets: run.offsets.as_ptr(), weights }, self.output.onward(start));
-            unsafe { tensor.contraction.run(tensor.coefficients.address(0), &located, &output) };
+            match *self.orders == VALUES {
+                true => unsafe { tensor.contraction.run_values(coefficients, &located, run.outside, &output) },
+                false => unsafe { tensor.contraction.run(coefficients, &located, &output) },
+            }
             for (i, verdict) in bits(run.missed).filter_map(|i| Some((i, run.verdict(i)?))) {
                 unsafe { output.of(i).fill(tensor.fields(), verdict.miss.result(*self.orders != VALUES)) };
                 any_refused |= verdict.is_refusal();
@@ -301,6 +306,7 @@ impl<'a> Job<'a> {
                         run.offsets[v * V::LANES + lane] += cells[v].read::<S::One>(lane) as usize * cell_stride;
                     }
                 }
+                run.outside |= outside;
                 // These stood in the first cell, which added nothing to their offsets.
                 for i in bits(outside).take_while(|&i| i < count) {
                     let stencil = axis.stencil_outside::<S>(*self.columns[k].at(start + i), order);

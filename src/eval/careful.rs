@@ -98,7 +98,8 @@ impl<'a> Request<'a> {
     #[inline(never)]
     unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(&self, terms: &Truncation) -> Option<u8> {
         let (tensor, mut refusal) = (self.tensor, None);
-        let (rank, scale) = (tensor.axes.len(), if N > 1 { factorials(self.orders) } else { 1.0 });
+        let (rank, scale) =
+            (tensor.axes.len(), if N > 1 { factorials(&self.orders[..tensor.axes.len()]) } else { 1.0 });
         let nonlinear_count = tensor.axes.iter().filter(|axis| axis.is_nonlinear()).count();
         S::enter(
             #[inline(always)]

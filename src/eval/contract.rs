@@ -40,6 +40,8 @@ pub unsafe fn store_stencil(stencil: &Stencil, to: *mut f64) {
 /// With more fields than this, the kernel heeds `Output::places` and `Output::is_single`.
 pub const FEW_FIELDS: usize = 4;
 
+const MIN_FIELDS_FOR_SINGLES: usize = 16;
+
 type Kernel = unsafe fn(&Contraction, *const u8, &Located, &Output);
 
 /// The shape of a block, and the kernel for it.
@@ -50,6 +52,8 @@ pub struct Contraction {
     /// The width of every axis, or [`ANY_WIDTH`] or [`LONG_WIDTH`].
     pub width: usize,
     kernel: Kernel,
+    /// For means of floats that go to floats.
+    single_kernel: Option<Kernel>,
 }
 
 impl Contraction {
@@ -68,7 +72,15 @@ impl Contraction {
             Precision::Double => choose_general::<S, f64>(rank, fields, width),
             Precision::Single => choose_general::<S, f32>(rank, fields, width),
         });
-        Self { rank, fields, steps, width, kernel }
+        Self { rank, fields, steps, width, kernel, single_kernel: None }
+    }
+
+    /// The coefficients must be floats, far from overflow.
+    pub fn allow_single_arithmetic(&mut self) {
+        if self.width == 4 && self.fields >= MIN_FIELDS_FOR_SINGLES {
+            self.single_kernel =
+                Some(dispatch!(S => with_depth!(self.rank, N => across_fields::<S, f32, <S as Isa>::Singles, N, 4>)));
+        }
     }
 
     #[inline(always)]
@@ -87,6 +99,22 @@ impl Contraction {
     #[inline(always)]
     pub unsafe fn run(&self, coefficients: *const u8, points: &Located, output: &Output) {
         unsafe { (self.kernel)(self, coefficients, points, output) }
+    }
+
+    /// As `run`, for values, of which those without a bit in `outside` are means. Widening each coefficient would take
+    /// longer than the sum.
+    #[inline(always)]
+    pub unsafe fn run_values(&self, coefficients: *const u8, points: &Located, outside: u32, output: &Output) {
+        let Some(single_kernel) = self.single_kernel.filter(|_| output.is_single) else {
+            return unsafe { self.run(coefficients, points, output) };
+        };
+        for i in 0..points.count {
+            unsafe {
+                let (offsets, weights) = (points.offsets.add(i), points.weights.add(weights_index(self.rank, i)));
+                let kernel = if outside >> i & 1 == 0 { single_kernel } else { self.kernel };
+                kernel(self, coefficients, &Located { count: 1, offsets, weights }, &output.onward(i));
+            }
+        }
     }
 }
 
@@ -118,9 +146,7 @@ fn choose_general<S: Isa, T: Real>(rank: usize, fields: usize, width: usize) -> 
     match fields {
         1 if is_cubic => with_depth!(rank - 1, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
         1 => with_depth!(rank - 1, N => along_rows::<S, T, S::Oct, N, LONG_WIDTH, 6>),
-        _ if is_cubic && fields.is_multiple_of(4 * S::Wide::LANES) => {
-            with_depth!(rank, N => across_fields::<S, f32, Pack<S::Wide, 4>, N, 4>)
-        }
+
         _ if is_cubic => with_depth!(rank, N => across_fields::<S, f32, S::Wide, N, 4>),
         _ => with_depth!(rank, N => across_fields::<S, T, S::Wide, N, LONG_WIDTH>),
     }

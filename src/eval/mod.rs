@@ -42,6 +42,12 @@ pub type Orders = [u8; MAX_AXES];
 
 pub const VALUES: Orders = [0; MAX_AXES];
 
+/// `Orders` as one little-endian integer, which stays in registers. An order too high for a byte is as good as 255.
+#[inline(always)]
+pub fn pack_orders(orders: impl DoubleEndedIterator<Item = usize>) -> u128 {
+    orders.rfold(0, |packed, order| packed << 8 | order.min(u8::MAX.into()) as u128)
+}
+
 /// A fitted table, with the kernels that suit its shape.
 pub struct Tensor {
     axes: Vec<Axis>,
@@ -55,7 +61,9 @@ pub struct Tensor {
 }
 
 impl Tensor {
-    pub fn new(axes: Vec<Axis>, fields: usize, coefficients: Coefficients, has_holes: bool) -> Self {
+    /// `magnitude` is that of the largest value, or NaN if there are holes.
+    pub fn new(axes: Vec<Axis>, fields: usize, coefficients: Coefficients, magnitude: f64) -> Self {
+        let has_holes = magnitude.is_nan();
         let mut steps = [Step::default(); MAX_AXES];
         let mut stride = fields;
         for (step, axis) in steps.iter_mut().zip(&axes).rev() {
@@ -65,7 +73,10 @@ impl Tensor {
         // The kernels' safety rests on this.
         assert!(stride == coefficients.len() && (1..=MAX_AXES).contains(&axes.len()));
         let (precision, is_careful) = (coefficients.precision(), has_holes || axes.iter().any(Axis::is_nonlinear));
-        let contraction = Contraction::new(&steps[..axes.len()], fields, precision);
+        let mut contraction = Contraction::new(&steps[..axes.len()], fields, precision);
+        if precision == Precision::Single && magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits() {
+            contraction.allow_single_arithmetic();
+        }
         // The kernels for one width read doubles, and take a cell's index for that of its first coefficient.
         let is_everyday = precision == Precision::Double && axes.iter().all(|axis| axis.basis.multiplicity() == 1);
         let kernels =
@@ -201,21 +212,16 @@ impl Output {
             match (self.field_stride == 1 && count == V::LANES, self.is_single) {
                 (true, false) => results.store(self.start.add(first)),
                 (true, true) => results.store_single(self.start.cast::<f32>().add(first)),
-                (false, _) => {
-                    let mut lanes = std::mem::MaybeUninit::<V>::uninit();
-                    self.scatter(
-                        first,
-                        std::slice::from_raw_parts(std::ptr::from_mut(lanes.write(results)).cast(), count),
-                    )
-                }
+                (false, _) => self.scatter(first, &{ results }, count),
             }
         }
     }
 
     /// Not inlined, or the compiler keeps an address for every lane across the caller's loop.
     #[inline(never)]
-    unsafe fn scatter(&self, first: usize, results: &[f64]) {
-        for (field, &result) in (first as isize..).zip(results) {
+    unsafe fn scatter(&self, first: usize, results: &impl Vector, count: usize) {
+        for lane in 0..count {
+            let (field, result) = ((first + lane) as isize, results.lane(lane));
             match self.is_single {
                 true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = result as f32 },
                 false => unsafe { *self.start.offset(field * self.field_stride) = result },

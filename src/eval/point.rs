@@ -11,9 +11,9 @@ use std::mem::MaybeUninit;
 /// Takes the coordinates and the results' place, and returns the axis that refuses the point, if one does.
 pub type Kernel = unsafe fn(&Tensor, &Orders, *const f64, *mut f64) -> Option<u8>;
 
-/// Every field's value, or with `orders` a derivative, at one point.
+/// Every field's derivative at one point. The orders come from `pack_orders`.
 #[inline(always)]
-pub fn point(tensor: &Tensor, orders: Option<&Orders>, point: &[f64], values: &mut [f64]) -> Result<()> {
+pub fn point(tensor: &Tensor, orders: u128, point: &[f64], values: &mut [f64]) -> Result<()> {
     extern "C" fn give_up(_: *const c_void, _: *const f64, _: *mut f64) -> i32 {
         1
     }
@@ -21,10 +21,10 @@ pub fn point(tensor: &Tensor, orders: Option<&Orders>, point: &[f64], values: &m
     let (x, results) = (point.as_ptr(), values.as_mut_ptr());
     // SAFETY: the lengths are right.
     let refusal = unsafe {
-        match orders.filter(|&orders| *orders != VALUES) {
-            Some(orders) => (tensor.kernels.derivative)(tensor, orders, x, results),
-            None if shortcut(tensor, std::ptr::null(), x, results, give_up) == 0 => None,
-            None => (tensor.kernels.general)(tensor, &VALUES, x, results),
+        match orders {
+            0 if shortcut(tensor, std::ptr::null(), x, results, give_up) == 0 => None,
+            0 => (tensor.kernels.general)(tensor, &VALUES, x, results),
+            _ => (tensor.kernels.derivative)(tensor, &orders.to_le_bytes(), x, results),
         }
     };
     refusal.map(usize::from).map_or(Ok(()), |axis| Err(tensor.axes[axis].out_of_range(None, axis, point[axis])))

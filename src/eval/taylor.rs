@@ -25,7 +25,7 @@ pub struct Truncation {
 
 impl Truncation {
     /// Whether a series with these orders is short enough.
-    pub fn allows(orders: &Orders) -> bool {
+    pub fn allows(orders: &[u8]) -> bool {
         orders.iter().fold(1, |len: usize, &order| len.saturating_mul(usize::from(order) + 1)) <= MAX_TERMS
     }
 

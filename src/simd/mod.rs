@@ -8,11 +8,13 @@
 #![allow(clippy::needless_range_loop)]
 
 mod portable;
+mod singles;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
 
 use crate::storage::Real;
 pub use portable::{Pack, Portable, Scalar};
+use singles::Singles;
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::ops::{Add, Mul, Sub};
@@ -99,6 +101,8 @@ pub trait Isa: 'static {
     type Quad: Vector;
     type Oct: Vector;
     type Wide: Points;
+    /// As wide, for floats.
+    type Singles: Vector;
 
     /// Calls `kernel`, which must be `#[inline(always)]`, with its arguments in registers.
     fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R;
@@ -154,7 +158,7 @@ macro_rules! shortcut {
 }
 use shortcut;
 
-/// `LANES` doubles, laid out as an array.
+/// `LANES` numbers. Unless a type says otherwise, they are doubles, laid out as an array.
 pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     const LANES: usize;
 

@@ -1,11 +1,12 @@
 //! Vectors in plain Rust, which the compiler maps to the target's baseline instructions.
 
-use super::{Isa, Points, Vector};
+use super::{Isa, Points, Singles, Vector};
 use std::ops::{Add, Mul, Sub};
 
 pub struct Portable;
 
-type Plain = Scalar<{ cfg!(any(target_arch = "aarch64", target_feature = "fma")) }>;
+const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
+type Plain = Scalar<HAS_FMA>;
 
 impl Isa for Portable {
     type One = Plain;
@@ -13,6 +14,7 @@ impl Isa for Portable {
     type Quad = Pack<Plain, 4>;
     type Oct = Pack<Plain, 8>;
     type Wide = Pack<Plain, 4>;
+    type Singles = Singles<8, HAS_FMA>;
 
     super::shortcut!(Portable);
 
@@ -134,6 +136,10 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
 
     #[inline(always)]
     fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if FUSED {
+            return Self(super::x86::if_below(self.0, other.0, yes.0, no.0));
+        }
         let (a, b, infinity) = (rank(self.0), rank(other.0), rank(f64::INFINITY));
         std::hint::select_unpredictable((-infinity <= a) & (a < b) & (b <= infinity), yes, no)
     }

@@ -1,6 +1,6 @@
 //! The vectors of AVX2 and AVX-512. Every `unsafe` block here relies on `dispatch!` having checked the processor.
 
-use super::{Isa, Pack, Points, Scalar, SimdLevel, Vector};
+use super::{Isa, Pack, Points, Scalar, SimdLevel, Singles, Vector};
 use std::arch::x86_64::*;
 use std::ops::{Add, Mul, Sub};
 
@@ -19,6 +19,15 @@ pub fn prefetch<const HINT: i32>(address: *const i8) {
     unsafe { _mm_prefetch::<HINT>(address) }
 }
 
+/// `Points::if_below` for one lane, on a processor with FMA.
+#[inline(always)]
+pub fn if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
+    unsafe {
+        let is_below = _mm_cmp_sd::<_CMP_LT_OQ>(_mm_set1_pd(a), _mm_set1_pd(b));
+        _mm_cvtsd_f64(_mm_blendv_pd(_mm_set1_pd(no), _mm_set1_pd(yes), is_below))
+    }
+}
+
 macro_rules! instruction_set {
     ($name:ident, $oct:ty, $wide:ty, $features:literal) => {
         pub struct $name;
@@ -29,6 +38,7 @@ macro_rules! instruction_set {
             type Quad = F64x4;
             type Oct = $oct;
             type Wide = $wide;
+            type Singles = Singles<{ 2 * <$wide>::LANES }, true>;
 
             super::shortcut!($name, #[target_feature(enable = $features)]);
 

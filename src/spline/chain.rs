@@ -3,7 +3,7 @@
 use crate::MAX_AXES;
 use crate::axis::{Miss, guarded};
 use crate::eval::taylor::{FEW_TERMS, MAX_TERMS, Truncation, factorials};
-use crate::eval::{JetOutputs, Orders};
+use crate::eval::{JetOutputs, Orders, pack_orders};
 use crate::fit::Settings;
 use std::ops::Range;
 
@@ -48,24 +48,19 @@ impl<'a> Chain<'a> {
         self.terms.as_ref().map_or(1, |terms| terms.len)
     }
 
-    fn orders_of(&self, part: usize) -> Orders {
-        let mut orders = *self.orders;
-        if let Some(terms) = &self.terms {
-            (0..self.settings.axes.len()).for_each(|k| orders[k] = terms.power(part, k));
-        }
-        orders
-    }
-
-    /// The index and the orders of each part that matters. The others must be 0.
-    pub fn parts(&self) -> impl Iterator<Item = (usize, Orders)> {
-        let settings = self.settings;
-        let matters = move |orders: &Orders, k: usize| match settings.is_logarithmic(k) {
-            true => orders[k] > 0 || self.orders[k] == 0,
-            false => orders[k] == self.orders[k],
+    /// The index and the packed orders of each part that matters. The others must be 0.
+    #[inline(always)]
+    pub fn parts(&self) -> impl Iterator<Item = (usize, u128)> {
+        let (settings, axes) = (self.settings, 0..self.settings.axes.len());
+        let order = |part, k: usize| self.terms.as_ref().map_or(self.orders[k], |terms| terms.power(part, k));
+        let matters = move |part, k: usize| match settings.is_logarithmic(k) {
+            true => order(part, k) > 0 || self.orders[k] == 0,
+            false => order(part, k) == self.orders[k],
         };
-        (0..self.len())
-            .map(|part| (part, self.orders_of(part)))
-            .filter(move |(_, orders)| settings.has_log_values || (0..settings.axes.len()).all(|k| matters(orders, k)))
+        (0..self.len()).filter_map(move |part| {
+            let orders = pack_orders(axes.clone().map(|k| order(part, k).into()));
+            (settings.has_log_values || axes.clone().all(|k| matters(part, k))).then_some((part, orders))
+        })
     }
 
     /// From the parts and the caller's coordinates.
@@ -91,7 +86,11 @@ impl<'a> Chain<'a> {
         let (orders, mut series) = (&self.orders[..self.settings.axes.len()], [0.0; N]);
         let top = factorials(orders);
         for (i, term) in series[..terms.len].iter_mut().enumerate() {
-            *term = if top == 1.0 { part(i) } else { part(i) / factorials(&self.orders_of(i)[..orders.len()]) };
+            *term = if top == 1.0 {
+                part(i)
+            } else {
+                (0..orders.len()).fold(part(i), |term, k| term / factorials(&[terms.power(i, k)]))
+            };
         }
         let logarithmic = || (0..orders.len()).filter(|&k| orders[k] > 0 && self.settings.is_logarithmic(k));
         series = logarithmic().fold(series, |series, k| terms.substitute_logarithm(k, series));

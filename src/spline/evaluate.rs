@@ -3,8 +3,8 @@
 use super::{Spline, with_shape};
 use crate::error::ensure;
 use crate::eval::taylor::{MAX_TERMS, Truncation};
-use crate::eval::{self, JetOutputs, Orders, Tensor, VALUES};
-use crate::storage::{element_count, filled};
+use crate::eval::{self, JetOutputs, Orders, Tensor};
+use crate::storage::{Real, element_count, filled};
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, AsArray, Dimension, Ix2};
 
@@ -36,32 +36,33 @@ impl Spline {
     /// Every field's value at a point. A point that is refused gives NaN as well as the error.
     #[inline(always)]
     pub fn eval(&self, point: &[f64], values: &mut [f64]) -> Result<()> {
-        self.eval_point(None, point, values)
+        self.eval_point(0, point, values)
     }
 
     /// A partial derivative of every field at a point. An order above the degree gives 0.
     #[inline]
     pub fn eval_derivative(&self, orders: &[usize], point: &[f64], values: &mut [f64]) -> Result<()> {
-        self.eval_point(Some(&self.orders(Some(orders))?), point, values)
+        self.eval_point(self.packed_orders(Some(orders))?, point, values)
     }
 
+    /// The orders come from `pack_orders`.
     #[inline(always)]
-    fn eval_point(&self, orders: Option<&Orders>, point: &[f64], values: &mut [f64]) -> Result<()> {
+    pub(crate) fn eval_point<T: Real>(&self, orders: u128, point: &[T], values: &mut [T]) -> Result<()> {
         let tensor = self.tensor()?;
         check_len("coordinates", point.len(), tensor.axes().len())?;
         check_len("results", values.len(), tensor.fields())?;
-        if self.settings.has_logarithms() {
-            return self.transformed_point(orders.unwrap_or(&VALUES), point, values);
+        self.check_orders(orders)?;
+        match (T::as_doubles(point), T::as_doubles_mut(values)) {
+            (Some(point), Some(values)) if !self.settings.has_logarithms() => {
+                eval::point(tensor, orders, point, values)
+            }
+            _ => self.transformed_point(orders, point, values),
         }
-        eval::point(tensor, orders, point, values)
     }
 
     /// As [`eval`](Self::eval), or with `orders` [`eval_derivative`](Self::eval_derivative), in single precision.
     pub fn eval_f32(&self, orders: Option<&[usize]>, point: &[f32], values: &mut [f32]) -> Result<()> {
-        self.tensor()?;
-        check_len("coordinates", point.len(), self.ndim())?;
-        check_len("results", values.len(), self.nfields())?;
-        self.transformed_point(&self.orders(orders)?, point, values)
+        self.eval_point(self.packed_orders(orders)?, point, values)
     }
 
     /// As [`eval_batch_into`](Self::eval_batch_into), in single precision.
@@ -225,19 +226,26 @@ impl Spline {
         Ok(coordinates.iter().map(|x| x.len()).chain([self.nfields()]).collect())
     }
 
-    #[inline]
     fn orders(&self, given: Option<&[usize]>) -> Result<Orders> {
-        let mut orders = VALUES;
-        if let Some(given) = given {
-            check_len("derivative orders", given.len(), self.ndim())?;
-            orders.iter_mut().zip(given).for_each(|(order, &given)| *order = given.try_into().unwrap_or(u8::MAX));
-        }
-        if given.is_some() && self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
+        let orders = self.packed_orders(given)?;
+        self.check_orders(orders).map(|()| orders.to_le_bytes())
+    }
+
+    #[inline(always)]
+    fn packed_orders(&self, given: Option<&[usize]>) -> Result<u128> {
+        let Some(given) = given else { return Ok(0) };
+        check_len("derivative orders", given.len(), self.ndim()).map(|()| eval::pack_orders(given.iter().copied()))
+    }
+
+    #[inline(always)]
+    fn check_orders(&self, orders: u128) -> Result<()> {
+        if orders != 0 && self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
             let limit =
                 "with logarithms, holes or nonlinear methods, the product of the derivative's orders, each plus one,";
-            ensure!(Truncation::allows(&orders), InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
+            let is_allowed = Truncation::allows(&orders.to_le_bytes()[..self.ndim()]);
+            ensure!(is_allowed, InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
         }
-        Ok(orders)
+        Ok(())
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Table {
 
 impl Fitted {
     pub fn new(settings: &Settings, plan: Plan, coefficients: Coefficients, table: Table) -> Self {
-        let mut tensor = Tensor::new(plan.axes.clone(), settings.fields, coefficients, table.magnitude.is_nan());
+        let mut tensor = Tensor::new(plan.axes.clone(), settings.fields, coefficients, table.magnitude);
         if settings.has_logarithms() {
             tensor.close_shortcut();
         }

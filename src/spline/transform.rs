@@ -3,7 +3,7 @@
 use super::Spline;
 use super::chain::{Chain, Jets};
 use crate::axis::guarded;
-use crate::eval::taylor::MAX_TERMS;
+
 use crate::eval::{self, Orders};
 use crate::fit::{self, Settings};
 use crate::storage::{Buffer, Real, element_count, filled};
@@ -17,7 +17,7 @@ const STAGED_LEN: usize = 1 << 20;
 
 impl Settings {
     /// The tensor's coordinate for a caller's. One within 4 of its own ulps of the range is on it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn inner_coordinate<T: Real>(&self, k: usize, given: T) -> f64 {
         let (axis, x) = (&self.axes[k], given.widen());
         if x.is_nan() || T::IS_DOUBLE && axis.plain_knots.is_none() {
@@ -64,30 +64,52 @@ fn note(first: &mut Result<()>, result: Result<()>) -> Result<()> {
 }
 
 /// Calls `work` with `len` numbers, which are on the stack if they are few.
+#[inline(always)]
 fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
-    match [0.0; MAX_TERMS].get_mut(..len) {
-        Some(few) => work(few),
-        None => work(&mut Buffer::zeroed(len)?),
-    }
+    let (mut few, mut more, mut many);
+    work(match len {
+        ..=8 => {
+            few = [0.0; 8];
+            &mut few[..len]
+        }
+        9..=256 => {
+            more = [0.0; 256];
+            &mut more[..len]
+        }
+        _ => {
+            many = Buffer::zeroed(len)?;
+            &mut many
+        }
+    })
 }
 
 impl Spline {
-    pub(super) fn transformed_point<T: Real>(&self, orders: &Orders, point: &[T], values: &mut [T]) -> Result<()> {
-        let (tensor, chain, inner) = (self.tensor()?, Chain::new(&self.settings, orders), self.inner_point(point));
-        let (given, fields) = (|k: usize| point[k].widen(), values.len());
+    pub(super) fn transformed_point<T: Real>(&self, orders: u128, point: &[T], values: &mut [T]) -> Result<()> {
+        let (tensor, inner, fields) = (self.tensor()?, self.inner_point(point), values.len());
+        let (inner, given) = (&inner[..point.len()], |k: usize| point[k].widen());
+        let restate = |error| self.settings.restate(error, 0, |_, k| given(k));
+        if orders == 0 || !self.settings.has_logarithms() {
+            return with_scratch(fields, |results| {
+                let status = eval::point(tensor, orders, inner, results);
+                values.iter_mut().zip(results).for_each(|(value, x)| *value = T::narrow(self.settings.plain_value(*x)));
+                status.map_err(restate)
+            });
+        }
+        let orders = orders.to_le_bytes();
+        let chain = Chain::new(&self.settings, &orders);
         with_scratch(element_count([chain.len(), fields])?, |parts| {
             let mut status = Ok(());
             for (part, orders) in chain.parts() {
-                status =
-                    eval::point(tensor, Some(&orders), &inner[..point.len()], &mut parts[part * fields..][..fields]);
+                status = eval::point(tensor, orders, inner, &mut parts[part * fields..][..fields]);
             }
             for (field, value) in values.iter_mut().enumerate() {
                 *value = T::narrow(chain.result(|part| parts[part * fields + field], given));
             }
-            status.map_err(|error| self.settings.restate(error, 0, |_, k| given(k)))
+            status.map_err(restate)
         })
     }
 
+    #[inline(always)]
     fn inner_point<T: Real>(&self, point: &[T]) -> [f64; MAX_AXES] {
         let mut inner = [0.0; MAX_AXES];
         point.iter().enumerate().for_each(|(k, &x)| inner[k] = self.settings.inner_coordinate(k, x));
@@ -143,7 +165,7 @@ impl Spline {
             for (part, orders) in chain.parts() {
                 let results =
                     ArrayViewMut2::from_shape((points.len(), fields), &mut parts[part * part_len..][..part_len]);
-                status = eval::batch(tensor, &orders, columns, results.expect("it has that length"));
+                status = eval::batch(tensor, &orders.to_le_bytes(), columns, results.expect("it has that length"));
             }
             let cost = fields * if chain.is_identity() { 1 } else { LOGARITHM_NANOSECONDS };
             parallel::for_rows(out.slice_mut(s![points.clone(), ..]), cost, |first, mut rows| {

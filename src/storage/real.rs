@@ -1,4 +1,4 @@
-//! The two precisions in which numbers are stored and passed. All arithmetic is in double.
+//! The two precisions in which numbers are stored and passed.
 
 use super::{Buffer, Zeroable};
 use crate::{Precision, Result};
@@ -14,6 +14,10 @@ pub trait Real: Zeroable + PartialEq + 'static {
         None
     }
 
+    fn as_doubles_mut(_: &mut [Self]) -> Option<&mut [f64]> {
+        None
+    }
+
     /// Too large a number gives infinity, and raises no exception.
     fn narrow(value: f64) -> Self;
 }
@@ -23,6 +27,10 @@ impl Real for f64 {
     const MAX: f64 = f64::MAX;
 
     fn as_doubles(all: &[f64]) -> Option<&[f64]> {
+        Some(all)
+    }
+
+    fn as_doubles_mut(all: &mut [f64]) -> Option<&mut [f64]> {
         Some(all)
     }
 

@@ -186,12 +186,21 @@ fn elemental(kind: &str, name: &str, ndim: usize, is_derivative: bool) -> Vec<St
         format!("  class(gspl_spline), intent(in) :: self\n  real({kind}), intent(in) :: {xs}"),
         format!("  integer, intent(in), optional :: field\n  real({kind}) :: value"),
     ];
-    let point = format!("{ndim}, [real(c_double) :: {xs}]");
     if is_derivative {
+        let point = format!("{ndim}, [real(c_double) :: {xs}]");
         text.push(format!("  integer, intent(in) :: {ns}"));
         text.push(format!("  value = real(derivative_of_field(self, {point}, [{ns}], field), {kind})"));
     } else {
-        text.push(format!("  value = real(value_of_field(self, {point}, field), {kind})"));
+        // The call is written out, since compilers do not inline a helper and it would cost a third again.
+        text.extend([
+            format!("  real(c_double) :: point({ndim}), values(1)\n  integer(c_int32_t) :: status"),
+            format!("  point = [real(c_double) :: {xs}]\n  if (present(field)) then"),
+            "    values = one_of_the_fields(self, c_null_ptr, point, field)\n  else".into(),
+            format!(
+                "    call c_eval_sized(self%own%handle, c_null_ptr, {ndim}_c_size_t, point, 1_c_size_t, values, status)"
+            ),
+            format!("  end if\n  value = real(values(1), {kind})"),
+        ]);
     }
     text.push("end function".into());
     text

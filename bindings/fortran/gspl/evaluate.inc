@@ -2,22 +2,6 @@
 !
 ! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN.
 
-!> eval(x1, ..., xk [, field]): one field's value.
-pure real(c_double) function value_of_field(self, ndim, point, field) result(value)
-  type(gspl_spline), intent(in) :: self
-  integer, value :: ndim
-  real(c_double), intent(in) :: point(ndim)
-  integer, intent(in), optional :: field
-  real(c_double) :: values(1)
-  integer(c_int32_t) :: status
-  if (present(field)) then
-    value = one_of_the_fields(self, c_null_ptr, point, field)
-  else
-    call c_eval_sized(self%own%handle, c_null_ptr, int(ndim, c_size_t), point, 1_c_size_t, values, status)
-    value = values(1)
-  end if
-end function
-
 !> derivative(x1, ..., xk, order1, ..., orderk [, field]): a partial derivative of one field.
 pure real(c_double) function derivative_of_field(self, ndim, point, orders, field) result(value)
   type(gspl_spline), intent(in) :: self

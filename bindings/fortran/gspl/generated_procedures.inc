@@ -1013,7 +1013,15 @@ elemental function eval_d1(self, x1, field) result(value)
   real(c_double), intent(in) :: x1
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 1, [real(c_double) :: x1], field), c_double)
+  real(c_double) :: point(1), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 1_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d1(self, x1, order1, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1028,7 +1036,15 @@ elemental function eval_d2(self, x1, x2, field) result(value)
   real(c_double), intent(in) :: x1, x2
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 2, [real(c_double) :: x1, x2], field), c_double)
+  real(c_double) :: point(2), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 2_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d2(self, x1, x2, order1, order2, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1043,7 +1059,15 @@ elemental function eval_d3(self, x1, x2, x3, field) result(value)
   real(c_double), intent(in) :: x1, x2, x3
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 3, [real(c_double) :: x1, x2, x3], field), c_double)
+  real(c_double) :: point(3), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 3_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d3(self, x1, x2, x3, order1, order2, order3, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1059,7 +1083,15 @@ elemental function eval_d4(self, x1, x2, x3, x4, field) result(value)
   real(c_double), intent(in) :: x1, x2, x3, x4
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 4, [real(c_double) :: x1, x2, x3, x4], field), c_double)
+  real(c_double) :: point(4), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 4_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d4(self, x1, x2, x3, x4, order1, order2, order3, order4, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1075,7 +1107,15 @@ elemental function eval_d5(self, x1, x2, x3, x4, x5, field) result(value)
   real(c_double), intent(in) :: x1, x2, x3, x4, x5
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 5, [real(c_double) :: x1, x2, x3, x4, x5], field), c_double)
+  real(c_double) :: point(5), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 5_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, &
       field) result(value)
@@ -1092,7 +1132,15 @@ elemental function eval_d6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   real(c_double), intent(in) :: x1, x2, x3, x4, x5, x6
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 6, [real(c_double) :: x1, x2, x3, x4, x5, x6], field), c_double)
+  real(c_double) :: point(6), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5, x6]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 6_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, order6, &
       field) result(value)
@@ -1109,7 +1157,15 @@ elemental function eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   real(c_double), intent(in) :: x1, x2, x3, x4, x5, x6, x7
   integer, intent(in), optional :: field
   real(c_double) :: value
-  value = real(value_of_field(self, 7, [real(c_double) :: x1, x2, x3, x4, x5, x6, x7], field), c_double)
+  real(c_double) :: point(7), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5, x6, x7]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 7_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_double)
 end function
 elemental function derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, order5, order6, &
       order7, field) result(value)
@@ -2135,7 +2191,15 @@ elemental function eval_s1(self, x1, field) result(value)
   real(c_float), intent(in) :: x1
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 1, [real(c_double) :: x1], field), c_float)
+  real(c_double) :: point(1), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 1_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s1(self, x1, order1, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2150,7 +2214,15 @@ elemental function eval_s2(self, x1, x2, field) result(value)
   real(c_float), intent(in) :: x1, x2
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 2, [real(c_double) :: x1, x2], field), c_float)
+  real(c_double) :: point(2), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 2_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s2(self, x1, x2, order1, order2, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2165,7 +2237,15 @@ elemental function eval_s3(self, x1, x2, x3, field) result(value)
   real(c_float), intent(in) :: x1, x2, x3
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 3, [real(c_double) :: x1, x2, x3], field), c_float)
+  real(c_double) :: point(3), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 3_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s3(self, x1, x2, x3, order1, order2, order3, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2181,7 +2261,15 @@ elemental function eval_s4(self, x1, x2, x3, x4, field) result(value)
   real(c_float), intent(in) :: x1, x2, x3, x4
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 4, [real(c_double) :: x1, x2, x3, x4], field), c_float)
+  real(c_double) :: point(4), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 4_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s4(self, x1, x2, x3, x4, order1, order2, order3, order4, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2197,7 +2285,15 @@ elemental function eval_s5(self, x1, x2, x3, x4, x5, field) result(value)
   real(c_float), intent(in) :: x1, x2, x3, x4, x5
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 5, [real(c_double) :: x1, x2, x3, x4, x5], field), c_float)
+  real(c_double) :: point(5), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 5_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, &
       field) result(value)
@@ -2214,7 +2310,15 @@ elemental function eval_s6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   real(c_float), intent(in) :: x1, x2, x3, x4, x5, x6
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 6, [real(c_double) :: x1, x2, x3, x4, x5, x6], field), c_float)
+  real(c_double) :: point(6), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5, x6]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 6_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, order6, &
       field) result(value)
@@ -2231,7 +2335,15 @@ elemental function eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   real(c_float), intent(in) :: x1, x2, x3, x4, x5, x6, x7
   integer, intent(in), optional :: field
   real(c_float) :: value
-  value = real(value_of_field(self, 7, [real(c_double) :: x1, x2, x3, x4, x5, x6, x7], field), c_float)
+  real(c_double) :: point(7), values(1)
+  integer(c_int32_t) :: status
+  point = [real(c_double) :: x1, x2, x3, x4, x5, x6, x7]
+  if (present(field)) then
+    values = one_of_the_fields(self, c_null_ptr, point, field)
+  else
+    call c_eval_sized(self%own%handle, c_null_ptr, 7_c_size_t, point, 1_c_size_t, values, status)
+  end if
+  value = real(values(1), c_float)
 end function
 elemental function derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, order5, order6, &
       order7, field) result(value)

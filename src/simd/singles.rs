@@ -1,0 +1,73 @@
+//! A vector that computes in single precision, with twice the lanes. The compiler maps it to one register.
+
+use super::Vector;
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Singles<const N: usize, const FUSED: bool>([f32; N]);
+
+/// The vector whose lane `i` is the expression.
+macro_rules! each_lane {
+    ($i:ident => $lane:expr) => {{
+        let mut lanes = [0.0; N];
+        for $i in 0..N {
+            lanes[$i] = $lane;
+        }
+        Singles(lanes)
+    }};
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident) => {
+        impl<const N: usize, const FUSED: bool> $name for Singles<N, FUSED> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                each_lane!(i => self.0[i].$method(other.0[i]))
+            }
+        }
+    };
+}
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+
+impl<const N: usize, const FUSED: bool> Vector for Singles<N, FUSED> {
+    const LANES: usize = N;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([value as f32; N])
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        if FUSED { each_lane!(i => self.0[i].mul_add(factor.0[i], addend.0[i])) } else { self * factor + addend }
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const f64) -> Self {
+        each_lane!(i => unsafe { *from.add(i) } as f32)
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        unsafe { to.cast::<[f64; N]>().write(self.0.map(f64::from)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_single(from: *const f32) -> Self {
+        unsafe { from.cast::<Self>().read() }
+    }
+
+    #[inline(always)]
+    unsafe fn store_single(self, to: *mut f32) {
+        unsafe { to.cast::<Self>().write(self) }
+    }
+
+    #[inline(always)]
+    fn lane(&self, index: usize) -> f64 {
+        self.0[index].into()
+    }
+}
