@@ -13,7 +13,7 @@
 
 use super::knots::Knots;
 use super::{blossom, guarded};
-use crate::simd::{Lanes, Points, Vector, prefetch_far};
+use crate::simd::{Lanes, MAX_LANES, Points, Vector, prefetch_far};
 use crate::storage::{Buffer, Shared};
 use crate::{Method, Result};
 
@@ -22,9 +22,6 @@ pub const MAX_WIDTH: usize = 6;
 
 /// `[low knot, 1 / width, a, d, g0, g1, g2, g3]`
 type CubicCell = [f64; 8];
-
-/// `[a, d, g0, g1, g2, g3]` on even knots.
-const EVEN_SHAPE: [f64; 6] = [1.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0, 0.5, 0.5, -1.0 / 3.0];
 
 /// `[low knot, 1 / width, 0, 0]`, then the six B-splines' coefficients for each power of `t` in turn.
 type QuinticCell = [f64; 40];
@@ -96,6 +93,7 @@ impl Basis {
     pub fn prefetch(&self, knots: &Knots, cell: usize) {
         match self {
             Self::Cubic { cells: table, .. } => prefetch_far(table.as_ptr().wrapping_add(cell)),
+            _ if knots.lattice.is_some() => {}
             _ => prefetch_far(knots.ascending().as_ptr().wrapping_add(cell)),
         }
     }
@@ -108,13 +106,13 @@ impl Basis {
         }
     }
 
-    /// The `order`th derivatives at `x` of the polynomials of the cell `cells[lane]`.
+    /// The `order`th derivatives at `x` of the polynomials of each lane's cell.
     ///
     /// # Safety
-    /// `knots` must be those of `new`, and `cells` must hold one of their cells for each lane.
+    /// `knots` must be those of `new`, and each lane of `cell` one of their cells.
     #[inline(always)]
-    pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cells: &Lanes, order: usize) -> [V; MAX_WIDTH] {
-        unsafe { self.derivatives(knots, x, cells, [order])[0] }
+    pub unsafe fn weights<V: Points>(&self, knots: &Knots, x: V, cell: V, order: usize) -> [V; MAX_WIDTH] {
+        unsafe { self.derivatives(knots, x, cell, [order])[0] }
     }
 
     /// As `weights`, for several orders at once.
@@ -122,57 +120,101 @@ impl Basis {
     /// # Safety
     /// As for `weights`.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
     pub unsafe fn derivatives<V: Points, const N: usize>(
         &self,
         knots: &Knots,
         x: V,
-        cells: &Lanes,
+        cell: V,
         orders: [usize; N],
     ) -> [[V; MAX_WIDTH]; N] {
         let mut weights = [[V::splat(0.0); MAX_WIDTH]; N];
-        let cell = |lane: usize| unsafe { cells.read::<V>(lane) } as usize;
-        let knot = |lane: usize| unsafe { knots.ascending().as_ptr().add(cell(lane)) };
-        macro_rules! for_each_order {
-            ($order:ident => $weights:expr) => {
-                for i in 0..N {
-                    let $order = orders[i];
-                    let found = $weights;
-                    weights[i][..found.len()].copy_from_slice(&found);
-                }
-            };
-        }
-        match self {
-            Self::Constant => for_each_order!(order => [V::splat(if order == 0 { 1.0 } else { 0.0 })]),
-            Self::Linear => {
-                let [low, high] = unsafe { V::columns(knot) };
-                for_each_order!(order => linear(x - low, high - low, order));
-            }
-            Self::Nearest => {
-                let ([low, high], zero, one) = (unsafe { V::columns(knot) }, V::splat(0.0), V::splat(1.0));
-                let is_lower = (high - x).is_at_least(x - low);
-                for_each_order!(order => if order == 0 { [is_lower, one - is_lower] } else { [zero; 2] });
-            }
-            Self::Quintic(table) => {
-                let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
-                for_each_order!(order => unsafe { quintic(x, record, order) });
-            }
-            Self::EvenCubic { inverse_step, .. } => {
-                let [low] = unsafe { V::columns(knot) };
-                let mut shape = [low; 6];
-                for i in 0..6 {
-                    shape[i] = V::splat(EVEN_SHAPE[i]);
-                }
-                for_each_order!(order => cubic(x - low, V::splat(*inverse_step), shape, order));
-            }
-            Self::Cubic { cells: table, .. } => {
-                let record = |lane: usize| unsafe { table.as_ptr().add(cell(lane)).cast() };
-                let [low, inverse_step, shape @ ..] = unsafe { V::columns::<8>(record) };
-                for_each_order!(order => cubic(x - low, inverse_step, shape, order));
-            }
+        unsafe {
+            self.for_vectors::<V, 0, 1, N>(
+                knots,
+                std::ptr::from_ref(&x).cast(),
+                &[cell],
+                orders,
+                #[inline(always)]
+                |_, i, j, weight| weights[i][j] = weight,
+            );
         }
         weights
     }
+
+    /// As `derivatives`, for consecutive vectors at `x`. It calls `found(vector, i, j, weight)` for `orders[i]` and the
+    /// `j`th coefficient. Each stage takes all the vectors in turn, so that their long chains of instructions overlap.
+    ///
+    /// # Safety
+    /// As for `weights`, and `WIDTH` must be the basis's or 0.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    pub unsafe fn for_vectors<V: Points, const WIDTH: usize, const COUNT: usize, const N: usize>(
+        &self,
+        knots: &Knots,
+        x: *const f64,
+        cells: &[V; COUNT],
+        orders: [usize; N],
+        mut found: impl FnMut(usize, usize, usize, V),
+    ) {
+        let (zero, one, mut indices) = (V::splat(0.0), V::splat(1.0), [const { Lanes::UNINIT }; COUNT]);
+        // With `from`, `record(lane)` is the lane's entry in that table.
+        macro_rules! each {
+            ($(let $record:ident from $table:expr;)? |$x:ident, $cell:pat_param, $order:ident| $($name:pat = $value:expr),* => $weights:expr) => {{
+                $(let table = $table.as_ptr();
+                for v in 0..COUNT {
+                    indices[v].set(cells[v]);
+                })?
+                for v in 0..COUNT {
+                    let ($x, $cell) = (V::load(x.add(v * V::LANES)), cells[v]);
+                    $(let mut records = [std::ptr::null(); MAX_LANES];
+                    for lane in 0..V::LANES {
+                        records[lane] = table.add(indices[v].read::<V>(lane) as usize).cast::<f64>();
+                    }
+                    let $record = |lane: usize| records[lane];)?
+                    $(let $name = $value;)*
+                    for i in 0..N {
+                        let $order = orders[i];
+                        let weights = $weights;
+                        for j in 0..weights.len() {
+                            found(v, i, j, weights[j]);
+                        }
+                    }
+                }
+            }};
+        }
+        let may_be = |width| WIDTH == 0 || WIDTH == width;
+        unsafe {
+            match (self, &knots.lattice) {
+                (Self::Linear, &Some(lattice)) if may_be(2) => each!(|x, cell, order|
+                    [low, high] = [lattice.low(cell), lattice.high(cell)] => linear(x - low, high - low, order)),
+                (Self::Linear, None) if may_be(2) => each!(let knot from knots.ascending(); |x, _, order|
+                    [low, high] = V::columns(knot) => linear(x - low, high - low, order)),
+                (&Self::EvenCubic { inverse_step, .. }, &Some(lattice)) if may_be(4) => each!(|x, cell, order|
+                    low = lattice.low(cell) => cubic(x - low, V::splat(inverse_step), even_shape(), order)),
+                (&Self::EvenCubic { inverse_step, .. }, None) if may_be(4) => {
+                    each!(let knot from knots.ascending(); |x, _, order|
+                        [low] = V::columns(knot) => cubic(x - low, V::splat(inverse_step), even_shape(), order))
+                }
+                (Self::Cubic { cells: table, .. }, _) if may_be(4) => each!(let record from table; |x, _, order|
+                    [low, inverse_step, shape @ ..] = V::columns::<8>(record) => cubic(x - low, inverse_step, shape, order)),
+                (Self::Nearest, _) if may_be(2) => each!(let knot from knots.ascending(); |x, _, order|
+                    [low, high] = V::columns(knot), is_lower = (high - x).is_at_least(x - low)
+                        => if order == 0 { [is_lower, one - is_lower] } else { [zero; 2] }),
+                (Self::Quintic(table), _) if may_be(6) => {
+                    each!(let record from table; |x, _, order| => quintic(x, record, order))
+                }
+                (Self::Constant, _) if may_be(1) => each!(|_x, _, order| => [if order == 0 { one } else { zero }]),
+                _ => std::hint::unreachable_unchecked(),
+            }
+        }
+    }
+}
+
+/// `[a, d, g0, g1, g2, g3]` on even knots.
+#[inline(always)]
+fn even_shape<V: Vector>() -> [V; 6] {
+    let (sixth, half) = (V::splat(1.0 / 6.0), V::splat(0.5));
+    [sixth, sixth, sixth, half, half, V::splat(-1.0 / 3.0)]
 }
 
 /// A true division makes the weights exactly 0 and 1 on the knots.
@@ -194,8 +236,8 @@ fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6]
     let s = one - t;
     if order == 0 {
         let (first, last) = ((a * s) * (s * s), (d * t) * (t * t));
-        let upper = g3.mul_add(t, g2).mul_add(t, g1).mul_add(t, g0);
-        return [first, one - first - upper, upper - last, last];
+        let upper = g3.mul_add(t, g2).mul_add(t * t, g1.mul_add(t, g0));
+        return [first, one - upper - first, upper - last, last];
     }
     let (three, six) = (V::splat(3.0), V::splat(6.0));
     let (scale, first, upper, last) = match order {

@@ -1,5 +1,6 @@
 //! An axis's knots, checked and put in ascending order.
 
+use super::lattice::Lattice;
 use super::search::Search;
 use crate::error::{ensure, number};
 use crate::simd::Points;
@@ -20,6 +21,7 @@ pub struct Knots {
     search: Search,
     /// The step, if the knots are evenly spaced to rounding.
     even_step: Option<f64>,
+    pub lattice: Option<Lattice>,
     extreme_steps: (f64, f64),
     descending: bool,
     /// Whether the last knot was added, to close a period.
@@ -50,7 +52,8 @@ impl Knots {
         let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
         let extreme_steps = steps.fold((f64::MAX, 0.0f64), |(least, most), step| (least.min(step), most.max(step)));
         let (search, even_step) = (Search::new(&values)?, even_step(&values));
-        Ok(Self { search, even_step, extreme_steps, values: values.into(), descending, is_completed })
+        let lattice = even_step.and_then(|step| Lattice::new(&values, step));
+        Ok(Self { search, even_step, lattice, extreme_steps, values: values.into(), descending, is_completed })
     }
 
     /// The given knots, and perhaps one more above them that closes a period.
@@ -118,19 +121,21 @@ impl Knots {
         self.even_step.unwrap_or_else(|| self.values[cell + 1] - self.values[cell])
     }
 
-    /// For each lane, the last cell that starts at or below `x`.
+    /// For each lane of consecutive vectors at `x`, the last cell that starts at or below it.
     ///
     /// # Safety
-    /// `x` must lie between the end knots.
+    /// They must lie between the end knots.
     #[inline(always)]
-    pub unsafe fn cells<V: Points>(&self, x: V) -> V {
+    pub unsafe fn search<V: Points, const COUNT: usize>(&self, x: *const f64) -> [V; COUNT] {
         unsafe { self.search.cells(&self.values, x) }
     }
 
-    /// Starts loading what `cells` will read.
+    /// Starts loading what `search` will read.
     #[inline(always)]
     pub fn prefetch<V: Points>(&self, x: V) {
-        self.search.prefetch(x);
+        if self.lattice.is_none() {
+            self.search.prefetch(x);
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,6 +3,7 @@
 mod basis;
 mod blossom;
 mod knots;
+mod lattice;
 mod range;
 mod search;
 
@@ -12,7 +13,7 @@ pub use knots::Knots;
 pub use range::{Miss, Place, Range, is_finite};
 
 use crate::options::Equation;
-use crate::simd::{Isa, Lanes, Points, Portable, Vector};
+use crate::simd::{Isa, Points, Portable, Vector};
 use crate::{End, Error, Method};
 use knots::LATTICE_TOLERANCE;
 
@@ -60,12 +61,8 @@ impl Axis {
     pub fn stencil_of_cell(&self, cell: usize, x: f64, order: usize) -> Stencil {
         type One = <Portable as Isa>::One;
         assert!(cell < self.cell_count());
-        let mut index = Lanes::UNINIT;
         // SAFETY: the cell exists.
-        let weights = unsafe {
-            index.set(One::splat(cell as f64));
-            self.basis.weights(&self.knots, One::splat(x), &index, order)
-        };
+        let weights = unsafe { self.basis.weights(&self.knots, One::splat(x), One::splat(cell as f64), order) };
         Stencil { first: cell * self.basis.multiplicity(), weights: weights.map(|weight| weight.lane(0)) }
     }
 
@@ -89,18 +86,36 @@ impl Axis {
     /// `x` must be within the range.
     #[inline(always)]
     pub unsafe fn cells<V: Points>(&self, x: V, order: usize) -> V {
-        match self.basis {
+        unsafe { self.cells_of_vectors::<V, 1>(std::ptr::from_ref(&x).cast(), order)[0] }
+    }
+
+    /// The same for consecutive vectors at `x`.
+    ///
+    /// # Safety
+    /// They must be within the range.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    pub unsafe fn cells_of_vectors<V: Points, const COUNT: usize>(&self, x: *const f64, order: usize) -> [V; COUNT] {
+        let mut cells = [V::splat(0.0); COUNT];
+        macro_rules! each {
+            ($x:ident => $cell:expr) => {
+                for v in 0..COUNT {
+                    let $x = unsafe { V::load(x.add(v * V::LANES)) };
+                    cells[v] = $cell;
+                }
+            };
+        }
+        match (&self.basis, &self.knots.lattice) {
             // The bias puts every knot in the cell above it. A point a hair below goes there too, which only a
             // discontinuous derivative could tell.
-            Basis::EvenCubic { inverse_step, last_cell } if order < 3 => {
-                let distance = x - V::splat(self.range.low);
-                distance
-                    .mul_add(V::splat(inverse_step), V::splat(4.0 * LATTICE_TOLERANCE))
-                    .min(V::splat(last_cell))
-                    .floor()
+            (&Basis::EvenCubic { inverse_step, last_cell }, _) if order < 3 => {
+                let (low, bias) = (V::splat(self.range.low), V::splat(4.0 * LATTICE_TOLERANCE));
+                each!(x => (x - low).mul_add(V::splat(inverse_step), bias).min(V::splat(last_cell)).floor())
             }
-            _ => unsafe { self.knots.cells(x) },
+            (_, &Some(lattice)) => each!(x => lattice.cells(x)),
+            (_, None) => return unsafe { self.knots.search(x) },
         }
+        cells
     }
 
     /// The `order`th derivative at `x`.
@@ -125,10 +140,10 @@ impl Axis {
         x: f64,
         orders: [usize; N],
     ) -> [Stencil; N] {
-        let mut cell = Lanes::UNINIT;
         let (weights, first) = unsafe {
-            cell.set(self.cells(S::One::splat(anchor), orders[N - 1]));
-            (self.basis.derivatives(&self.knots, S::One::splat(x), &cell, orders), cell.read::<S::One>(0) as usize)
+            let cell = self.cells(S::One::splat(anchor), orders[N - 1]);
+            let weights = self.basis.derivatives(&self.knots, S::One::splat(x), cell, orders);
+            (weights, cell.lane(0).to_int_unchecked::<i64>() as usize)
         };
         let mut stencils = [Stencil { first: first * self.basis.multiplicity(), ..Stencil::default() }; N];
         for (stencil, weights) in stencils.iter_mut().zip(weights) {

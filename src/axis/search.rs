@@ -80,20 +80,40 @@ impl Search {
         Ok(Self { buckets, origin, table: table.into(), window })
     }
 
+    /// For consecutive vectors at `x`.
+    ///
     /// # Safety
-    /// `knots` must be those of `new`, and `x` must lie between their ends.
+    /// `knots` must be those of `new`, and the points must lie between their ends.
     #[inline(always)]
-    pub unsafe fn cells<V: Points>(&self, knots: &[f64], x: V) -> V {
-        let mut bits = Lanes::UNINIT;
-        bits.set_bits(self.shifted(x));
-        let [first, next_knot] = unsafe { V::columns(|lane| self.entry(bits.read::<V>(lane))) };
+    #[allow(clippy::needless_range_loop)]
+    pub unsafe fn cells<V: Points, const COUNT: usize>(&self, knots: &[f64], x: *const f64) -> [V; COUNT] {
+        let (mut bits, mut cells) = ([const { Lanes::UNINIT }; COUNT], [V::splat(0.0); COUNT]);
+        let (x, shift) = (x.cast::<V>(), self.buckets.shift);
+        for v in 0..COUNT {
+            bits[v].set_bits(self.shifted(unsafe { x.add(v).read_unaligned() }));
+        }
         if self.window == 2 {
-            return first + x.is_at_least(next_knot);
+            let origin = self.origin();
+            for v in 0..COUNT {
+                let entry = |lane| origin.wrapping_add((unsafe { bits[v].read::<V>(lane) } >> shift) as usize).cast();
+                let [first, next_knot] = unsafe { V::columns(entry) };
+                cells[v] = first + unsafe { x.add(v).read_unaligned() }.is_at_least(next_knot);
+            }
+            return cells;
         }
         cold();
+        for v in 0..COUNT {
+            cells[v] = unsafe { self.bisect(knots, x.add(v).read_unaligned(), &bits[v]) };
+        }
+        cells
+    }
+
+    #[inline(always)]
+    unsafe fn bisect<V: Points>(&self, knots: &[f64], x: V, bits: &Lanes) -> V {
         let mut cells = [0.0; MAX_LANES];
         for (lane, found) in cells[..V::LANES].iter_mut().enumerate() {
-            let (mut cell, mut window) = (unsafe { first.lane(lane).to_int_unchecked::<i32>() } as usize, self.window);
+            let first = unsafe { (*self.entry(bits.read::<V>(lane))).to_int_unchecked::<i32>() };
+            let (mut cell, mut window) = (first as usize, self.window);
             while window > 1 {
                 let half = window / 2;
                 cell = select_unpredictable(
@@ -120,8 +140,13 @@ impl Search {
     }
 
     #[inline(always)]
+    fn origin(&self) -> *const [f64; 2] {
+        self.table.as_ptr().with_addr(self.origin)
+    }
+
+    #[inline(always)]
     fn entry(&self, bits: u64) -> *const f64 {
-        self.table.as_ptr().with_addr(self.origin).wrapping_add((bits >> self.buckets.shift) as usize).cast()
+        self.origin().wrapping_add((bits >> self.buckets.shift) as usize).cast()
     }
 
     pub fn bytes(&self) -> usize {
@@ -178,7 +203,7 @@ mod tests {
                 for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
                     let x = x.clamp(knots[0], knots[count - 1]);
                     let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
-                    let cell = unsafe { search.cells(&knots, Scalar::<false>::splat(x)) }.lane(0);
+                    let cell = unsafe { search.cells::<Scalar<false>, 1>(&knots, &x) }[0].lane(0);
                     assert_eq!(cell as usize, expected, "{x:e} among {count} knots");
                 }
             }

@@ -1,6 +1,7 @@
 //! Scattered points, in runs: locate a run along each axis, a vector of points at a time, then contract it.
 
 use super::contract::{FEW_FIELDS, Located, store_stencil, weights_index};
+use super::fused::VECTORS;
 use super::nest::{AXIS_PITCH, GROUP};
 use super::{Orders, Output, Tensor, VALUES, Verdict, binned, careful, pieces};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
@@ -83,9 +84,10 @@ impl Column {
     /// `count <= V::LANES` coordinates, the last of which also fills the spare lanes.
     #[inline(always)]
     pub unsafe fn load<V: Points>(self, first: usize, count: usize) -> V {
+        let start = self.at(first);
         match (count == V::LANES, self.stride) {
-            (true, 1) => unsafe { V::load(self.start.add(first)) },
-            (true, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane))[0] },
+            (true, 1) => unsafe { V::load(start) },
+            (true, stride) => unsafe { V::columns::<1>(|lane| start.offset(lane as isize * stride))[0] },
             (false, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane.min(count - 1)))[0] },
         }
     }
@@ -245,28 +247,42 @@ impl<'a> Job<'a> {
         (x.if_within(range.low, range.high, x, V::splat(range.low)), x.outside(range.low, range.high))
     }
 
-    /// Reads and folds axis `k`'s coordinates of whole vectors of points, and returns whether they are all inside.
+    /// Where axis `k`'s coordinates of `VECTORS` whole vectors of points lie in a row, if they are all inside once
+    /// folded: in the caller's array, or else in `spare`.
     #[inline(always)]
-    pub unsafe fn all_coordinates<V: Points, const COUNT: usize>(
-        &self,
-        k: usize,
-        first: usize,
-        x: &mut [V; COUNT],
-    ) -> bool {
+    pub unsafe fn all_coordinates<S: Isa>(&self, k: usize, first: usize, spare: *mut f64) -> Option<*const f64> {
         let (range, column) = (unsafe { &self.tensor.axes.get_unchecked(k).range }, self.columns[k]);
-        let mut outside = 0;
-        for v in 0..COUNT {
-            prefetch(column.at(first + v * V::LANES + READ_AHEAD));
-            x[v] = unsafe { column.load(first + v * V::LANES, V::LANES) };
-            outside |= x[v].outside(range.low, range.high);
-        }
-        if std::mem::take(&mut outside) != 0 {
-            for v in 0..COUNT {
-                x[v] = range.fold(x[v], self.orders[k].into());
-                outside |= x[v].outside(range.low, range.high);
+        if column.stride == 1 {
+            let (start, mut outside) = (column.start.wrapping_add(first), 0);
+            for i in (0..VECTORS).map(|v| v * S::Wide::LANES) {
+                prefetch(start.wrapping_add(i + READ_AHEAD));
+                outside |= unsafe { S::Wide::load(start.add(i)) }.outside(range.low, range.high);
+            }
+            if outside == 0 {
+                return Some(start);
             }
         }
-        outside == 0
+        unsafe { self.copy_coordinates::<S>(k, first, spare) }.then_some(spare)
+    }
+
+    #[inline(never)]
+    unsafe fn copy_coordinates<S: Isa>(&self, k: usize, first: usize, to: *mut f64) -> bool {
+        S::enter_with(
+            self,
+            k,
+            first,
+            to,
+            #[inline(always)]
+            |job, k, first, to| unsafe {
+                let mut outside = 0;
+                for i in (0..VECTORS).map(|v| v * S::Wide::LANES) {
+                    let (x, mask) = job.coordinates::<S::Wide>(k, first + i, S::Wide::LANES);
+                    x.store(to.add(i));
+                    outside |= mask;
+                }
+                outside == 0
+            },
+        )
     }
 
     /// Writes the offsets and weights of a run of points.
@@ -274,7 +290,8 @@ impl<'a> Job<'a> {
     unsafe fn locate<V: Points, S: Isa>(&self, start: usize, count: usize, run: &mut Run, weights: *mut f64) {
         let (axes, vectors) = (&self.tensor.axes[..], count.div_ceil(V::LANES).min(RUN / V::LANES));
         let (mut x, mut cells) =
-            ([MaybeUninit::<V>::uninit(); RUN / MIN_LANES], [const { Lanes::UNINIT }; RUN / MIN_LANES]);
+            ([MaybeUninit::<V>::uninit(); RUN / MIN_LANES], [MaybeUninit::<V>::uninit(); RUN / MIN_LANES]);
+        let mut indices = [const { Lanes::UNINIT }; RUN / MIN_LANES];
         run.offsets = [0; RUN];
         for (k, (axis, step)) in axes.iter().zip(&self.tensor.contraction.steps).enumerate() {
             let (order, mut outside, is_long) = (usize::from(self.orders[k]), 0, axis.knots.len() > CACHED_KNOTS);
@@ -290,20 +307,20 @@ impl<'a> Job<'a> {
                     }
                 }
                 for v in 0..vectors {
-                    cells[v].set(axis.cells(x[v].assume_init(), order));
+                    indices[v].set(*cells[v].write(axis.cells(x[v].assume_init(), order)));
                     for lane in 0..if is_long { V::LANES } else { 0 } {
-                        let cell = cells[v].read::<V>(lane) as usize;
+                        let cell = indices[v].read::<V>(lane) as usize;
                         axis.basis.prefetch(&axis.knots, cell);
                         prefetch_far(self.tensor.coefficients.address(cell * cell_stride + 2));
                     }
                 }
                 for v in 0..vectors {
-                    let found = axis.basis.weights(&axis.knots, x[v].assume_init(), &cells[v], order);
+                    let found = axis.basis.weights(&axis.knots, x[v].assume_init(), cells[v].assume_init(), order);
                     for j in (0..MAX_WIDTH).filter(|&j| j < 4 || step.width > 4) {
                         found[j].store(weights(v * V::LANES).add(j * GROUP));
                     }
                     for lane in 0..V::LANES {
-                        run.offsets[v * V::LANES + lane] += cells[v].read::<S::One>(lane) as usize * cell_stride;
+                        run.offsets[v * V::LANES + lane] += indices[v].read::<S::One>(lane) as usize * cell_stride;
                     }
                 }
                 run.outside |= outside;

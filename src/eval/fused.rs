@@ -2,11 +2,11 @@
 //!
 //! The same code serves a single point and a vector of them, and rounds exactly as the general paths do.
 
-use super::batch::{Job, READ_AHEAD};
+use super::batch::Job;
 use super::contract::{Contraction, rows_at, weights_index};
 use super::nest::{AXIS_PITCH, GROUP, Nest, with_depth};
 use super::{Orders, Tensor, VALUES, point};
-use crate::simd::{Aligned, Isa, Lanes, Points, Portable, Shortcut, ShortcutFn, Vector, dispatch, prefetch};
+use crate::simd::{Aligned, Isa, Lanes, Points, Portable, Shortcut, ShortcutFn, Vector, dispatch};
 use std::mem::MaybeUninit;
 
 const MAX_RANK: usize = 4;
@@ -66,49 +66,63 @@ const fn rank<N: Nest>() -> usize {
     }
 }
 
-/// The results at a point in each lane of `COUNT` vectors, whose coordinates must be within the range. Each stage takes
-/// all the vectors in turn, so that their long chains of dependent instructions overlap.
+/// A loop over the axes, unrolled, which the compiler will not do for so long a body.
+macro_rules! from_last_axis {
+    ($k:ident < $rank:expr => $body:block) => { from_last_axis!(@each $k, $rank, $body, 3 2 1 0) };
+    (@each $k:ident, $rank:expr, $body:block, $($axis:literal)+) => {$(
+        if const { $axis < $rank } {
+            let $k = $axis;
+            $body
+        }
+    )+};
+}
+
+/// Calls `done(vector, results)` for `COUNT` vectors of points, whose coordinates on axis `k` lie in a row at `x[k]` and
+/// must be within the range.
 #[inline(always)]
 unsafe fn evaluate<S: Isa, P: Points, N: Nest, const WIDTH: usize, const DERIVATIVE: bool, const COUNT: usize>(
     tensor: &Tensor,
     orders: &Orders,
-    x: &[[P; COUNT]; MAX_RANK],
-) -> [P; COUNT] {
+    x: &[*const f64; MAX_RANK],
+    done: impl Fn(usize, P),
+) {
     let mut weights = MaybeUninit::<Aligned<[[f64; MAX_RANK * AXIS_PITCH]; COUNT]>>::uninit();
     let weights = weights.as_mut_ptr().cast::<f64>();
     let weights = |vector: usize| unsafe { weights.add(weights_index(rank::<N>(), vector * P::LANES)) };
     let steps = &tensor.contraction.steps[..rank::<N>()];
     let (mut offsets, mut indices) = ([P::splat(0.0); COUNT], [const { Lanes::UNINIT }; COUNT]);
     unsafe {
-        for k in (0..rank::<N>()).rev() {
+        from_last_axis!(k < rank::<N>() => {
             let (axis, order) = (tensor.axes.get_unchecked(k), if DERIVATIVE { orders[k].into() } else { 0 });
+            let (stride, is_last) = (P::splat(steps[k].stride as isize as f64), k + 1 == rank::<N>());
             std::hint::assert_unchecked(axis.basis.width() == WIDTH);
-            let stride = P::splat(steps[k].stride as isize as f64);
+            let cells = axis.cells_of_vectors::<P, COUNT>(x[k], order);
             for v in 0..COUNT {
-                let cells = axis.cells(x[k][v], order);
-                indices[v].set(cells);
-                offsets[v] = if k + 1 == rank::<N>() { cells } else { cells.mul_add(stride, offsets[v]) };
+                offsets[v] = if is_last { cells[v] } else { cells[v].mul_add(stride, offsets[v]) };
             }
-            for v in 0..COUNT {
-                let found = axis.basis.weights(&axis.knots, x[k][v], &indices[v], order);
-                for j in 0..WIDTH {
+            axis.basis.for_vectors::<P, WIDTH, COUNT, 1>(
+                &axis.knots,
+                x[k],
+                &cells,
+                [order],
+                #[inline(always)]
+                |v, _, j, weight| {
                     let to = weights(v).add(k * AXIS_PITCH + j * GROUP);
-                    if k + 1 == rank::<N>() { found[j].store(to) } else { found[j].spill(to) }
-                }
-            }
-        }
-        for v in 0..if rank::<N>() > 1 { COUNT } else { 0 } {
+                    if is_last { weight.store(to) } else { weight.spill(to) }
+                },
+            );
+        });
+        for v in 0..COUNT {
             indices[v].set(offsets[v]);
         }
-        let mut results = [P::splat(0.0); COUNT];
         for v in 0..COUNT {
             let offset = |lane| indices[v].read::<P>(lane) as usize;
-            results[v] = match WIDTH {
+            let results = match WIDTH {
                 2 => rows_at::<P, S::Pair, N, 2, 2>(steps, tensor.coefficients.doubles(), offset, weights(v)),
                 _ => rows_at::<P, S::Quad, N, 4, 4>(steps, tensor.coefficients.doubles(), offset, weights(v)),
             };
+            done(v, results);
         }
-        results
     }
 }
 
@@ -120,16 +134,15 @@ unsafe fn one<S: Isa, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
     point: *const f64,
     result: *mut f64,
 ) -> bool {
-    let mut x = [[S::One::splat(0.0)]; MAX_RANK];
+    let x = [0, 1, 2, 3].map(|k| point.wrapping_add(k));
     unsafe {
         for k in 0..rank::<N>() {
             let range = &tensor.axes.get_unchecked(k).range;
-            x[k] = [S::One::load(point.add(k))];
-            if x[k][0].outside(range.low, range.high) != 0 {
+            if S::One::load(x[k]).outside(range.low, range.high) != 0 {
                 return false;
             }
         }
-        evaluate::<S, S::One, N, WIDTH, DERIVATIVE, 1>(tensor, orders, &x)[0].store(result);
+        evaluate::<S, S::One, N, WIDTH, DERIVATIVE, 1>(tensor, orders, &x, |_, value| value.store(result));
     }
     true
 }
@@ -176,19 +189,23 @@ unsafe fn many<S: Isa, N: Nest, const WIDTH: usize, const DERIVATIVE: bool>(
         end,
         #[inline(always)]
         |job, tensor, mut start, end| unsafe {
-            let lanes = S::Wide::LANES;
+            let (lanes, output) = (S::Wide::LANES, job.output);
+            let mut spare = [const { MaybeUninit::<[S::Wide; VECTORS]>::uninit() }; MAX_RANK];
             while start + VECTORS * lanes <= end {
-                let mut x = [[S::Wide::splat(0.0); VECTORS]; MAX_RANK];
+                let mut x = [std::ptr::null(); MAX_RANK];
                 for k in 0..rank::<N>() {
-                    if !job.all_coordinates(k, start, &mut x[k]) {
+                    let Some(row) = job.all_coordinates::<S>(k, start, spare[k].as_mut_ptr().cast()) else {
                         return start;
-                    }
+                    };
+                    x[k] = row;
                 }
-                let results = evaluate::<S, S::Wide, N, WIDTH, DERIVATIVE, VECTORS>(tensor, job.orders, &x);
-                for v in 0..VECTORS {
-                    prefetch(job.output.skip(start + v * lanes + READ_AHEAD).start);
-                    results[v].store_strided(job.output.skip(start + v * lanes).start, job.output.point_stride, lanes);
-                }
+                evaluate::<S, S::Wide, N, WIDTH, DERIVATIVE, VECTORS>(
+                    tensor,
+                    job.orders,
+                    &x,
+                    #[inline(always)]
+                    |v, results| output.store_points(start + v * lanes, results),
+                );
                 start += VECTORS * lanes;
             }
             start

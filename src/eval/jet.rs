@@ -257,8 +257,7 @@ unsafe fn many<S: Isa, N: JetNest>(job: &Job, outputs: &JetOutputs, start: usize
                     let axis = tensor.axes.get_unchecked(k);
                     std::hint::assert_unchecked(axis.basis.width() == 4);
                     let cells = axis.cells(x, 0);
-                    indices.set(cells);
-                    let orders = axis.basis.derivatives(&axis.knots, x, &indices, [0, 1, 2]);
+                    let orders = axis.basis.derivatives(&axis.knots, x, cells, [0, 1, 2]);
                     for order in 0..3 {
                         for j in 0..4 {
                             orders[order][j].spill(weights.at(k, order, j));

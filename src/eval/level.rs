@@ -175,11 +175,10 @@ fn sum_rule<V: Points>(
     indices: &mut [V; MAX_WIDTH],
     weights: &mut [[V; MAX_WIDTH]; MAX_WIDTH],
 ) -> Range<usize> {
-    let (zero, cell, mut cells, mut factorial) = (V::splat(0.0), indices[0], Lanes::UNINIT, 1.0);
-    // SAFETY: they are cells of this axis.
-    unsafe { cells.set(cell) };
+    let (zero, cell, mut factorial) = (V::splat(0.0), indices[0], 1.0);
     for power in 0..MAX_WIDTH.min(order.max(places.has_tangent().into()) + 1) {
-        weights[power] = unsafe { axis.basis.weights(&axis.knots, places.at, &cells, power) };
+        // SAFETY: they are cells of this axis.
+        weights[power] = unsafe { axis.basis.weights(&axis.knots, places.at, cell, power) };
         if power > 0 {
             factorial *= power as f64;
             let holds = if power == 1 { places.is_curved + places.is_tangent } else { places.is_curved };

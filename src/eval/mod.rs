@@ -30,7 +30,7 @@ pub use point::point;
 pub use point::shortcut;
 
 use crate::axis::{Axis, Miss};
-use crate::simd::Vector;
+use crate::simd::{Vector, prefetch};
 use crate::storage::{Coefficients, Real};
 use crate::{MAX_AXES, Precision};
 use contract::Contraction;
@@ -202,6 +202,22 @@ impl Output {
                 .start
                 .wrapping_byte_offset(points as isize * self.point_stride * if self.is_single { 4 } else { 8 }),
             ..self
+        }
+    }
+
+    /// Stores the results of consecutive points, with one field, from the `first` on.
+    #[inline(always)]
+    unsafe fn store_points<V: Vector>(&self, first: usize, results: V) {
+        unsafe {
+            if self.point_stride == 1 {
+                prefetch(self.start.wrapping_add(first + batch::READ_AHEAD));
+                results.store(self.start.add(first));
+            } else {
+                // Hiding the address stops the compiler from keeping one for every lane in memory.
+                let to = std::hint::black_box(self.start.offset(first as isize * self.point_stride));
+                prefetch(to.wrapping_offset(batch::READ_AHEAD as isize * self.point_stride));
+                results.store_strided(to, self.point_stride, V::LANES);
+            }
         }
     }
 

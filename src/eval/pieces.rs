@@ -2,13 +2,14 @@
 //!
 //! This is the commonest table of all, and a call on it is so short that the basis functions would double it.
 
-use super::batch::{Column, Job, READ_AHEAD};
+use super::batch::{Column, Job};
 use super::fused::{Kernels, VECTORS};
 use super::{Orders, Output, Tensor, VALUES, careful, point};
 use crate::Method;
 use crate::axis::Axis;
-use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch, prefetch};
+use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch};
 use crate::storage::{Buffer, Coefficients};
+use std::mem::MaybeUninit;
 
 /// The pieces of a longer table would not stay in the cache.
 const MAX_KNOTS: usize = 1 << 14;
@@ -74,12 +75,15 @@ impl Pieces {
     }
 
     /// # Safety
-    /// `cells` must hold the cells of `x`.
+    /// `cells` and `indices` must hold the cells of `x`.
     #[inline(always)]
-    unsafe fn evaluate<V: Points, const BOUNDED: bool>(&self, x: V, cells: &Lanes) -> V {
+    unsafe fn evaluate<V: Points, const BOUNDED: bool>(&self, x: V, cells: V, indices: &Lanes) -> V {
         unsafe {
-            let cell = |lane| cells.read::<V>(lane) as usize;
-            let [low] = V::columns(|lane| self.axis.knots.ascending().as_ptr().add(cell(lane)));
+            let cell = |lane| indices.read::<V>(lane) as usize;
+            let [low] = match &self.axis.knots.lattice {
+                Some(lattice) => [lattice.low(cells)],
+                None => V::columns(|lane| self.axis.knots.ascending().as_ptr().add(cell(lane))),
+            };
             let [a0, a1, a2, a3] = V::columns(|lane| self.polynomials.start().add(cell(lane)).cast());
             let value = a3.mul_add(x - low, a2).mul_add(x - low, a1).mul_add(x - low, a0);
             if !BOUNDED {
@@ -113,12 +117,14 @@ impl<const BOUNDED: bool> Shortcut for Value<BOUNDED> {
     #[inline(always)]
     unsafe fn run<S: Isa>(tensor: &Tensor, point: *const f64, value: *mut f64) -> bool {
         unsafe {
-            let (pieces, x, mut cell) = (tensor.pieces.as_ref().unwrap_unchecked(), S::One::load(point), Lanes::UNINIT);
+            let (pieces, x, mut index) =
+                (tensor.pieces.as_ref().unwrap_unchecked(), S::One::load(point), Lanes::UNINIT);
             if x.outside(pieces.axis.range.low, pieces.axis.range.high) != 0 {
                 return false;
             }
-            cell.set(pieces.axis.cells(x, 0));
-            pieces.evaluate::<_, BOUNDED>(x, &cell).store(value);
+            let cell = pieces.axis.cells(x, 0);
+            index.set(cell);
+            pieces.evaluate::<_, BOUNDED>(x, cell, &index).store(value);
         }
         true
     }
@@ -133,18 +139,18 @@ unsafe fn many<S: Isa, const BOUNDED: bool>(job: &Job, start: usize, end: usize)
         #[inline(always)]
         |job, tensor, mut start, end| unsafe {
             let (pieces, lanes) = (tensor.pieces.as_ref().unwrap_unchecked(), S::Wide::LANES);
-            let (mut x, mut cells) = ([S::Wide::splat(0.0); VECTORS], [const { Lanes::UNINIT }; VECTORS]);
-            while start + VECTORS * lanes <= end && job.all_coordinates(0, start, &mut x) {
+            let (mut spare, output) = (MaybeUninit::<[S::Wide; VECTORS]>::uninit(), job.output);
+            while start + VECTORS * lanes <= end
+                && let Some(x) = job.all_coordinates::<S>(0, start, spare.as_mut_ptr().cast())
+            {
+                let mut indices = [const { Lanes::UNINIT }; VECTORS];
+                let cells = pieces.axis.cells_of_vectors::<S::Wide, VECTORS>(x, 0);
                 for v in 0..VECTORS {
-                    cells[v].set(pieces.axis.cells(x[v], 0));
+                    indices[v].set(cells[v]);
                 }
                 for v in 0..VECTORS {
-                    prefetch(job.output.skip(start + READ_AHEAD).start);
-                    pieces.evaluate::<_, BOUNDED>(x[v], &cells[v]).store_strided(
-                        job.output.skip(start).start,
-                        job.output.point_stride,
-                        lanes,
-                    );
+                    let x = S::Wide::load(x.add(v * lanes));
+                    output.store_points(start, pieces.evaluate::<_, BOUNDED>(x, cells[v], &indices[v]));
                     start += lanes;
                 }
             }
