@@ -896,7 +896,7 @@ gspl_status gspl_fit_f32(gspl_spline *spline, const float *values, const ptrdiff
 
 /**
  * gspl_eval_derivative on floats; NULL `orders` means values. Here and in the next two functions, a coordinate within
- * 4 ulps of a float of the range is inside.
+ * 4 ulps of a float of the range is inside, unless the axis is periodic.
  */
 gspl_status gspl_eval_f32(const gspl_spline *spline, const int32_t *orders, const float *point, float *values);
 
@@ -920,6 +920,14 @@ gspl_status gspl_eval_grid_f32(const gspl_spline *spline,
                                const float *const *coords,
                                float *out,
                                const ptrdiff_t *out_strides);
+
+/**
+ * The double that those three take a float coordinate for. Passing it to the other functions makes them agree on what is
+ * inside. With no such spline or axis, it is `x`.
+ */
+double gspl_widen_coordinate(const gspl_spline *spline,
+                             size_t axis,
+                             float x);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -203,6 +203,9 @@ public:
                                     detail::exactly("results", values, nfields_)));
     }
 
+    /// The double that the functions on floats take a coordinate for.
+    double widen_coordinate(std::size_t axis, float x) const { return gspl_widen_coordinate(handle_, axis, x); }
+
     Derivatives eval_vgh(Doubles point) const {
         Derivatives result = room_for(1);
         eval_vgh(point, result.values, result.gradients, result.hessians);

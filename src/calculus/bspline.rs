@@ -53,6 +53,7 @@ impl Foreign<'_> {
         );
         let mut settings = AxisSettings::new(Knots::new(k, &distinct)?);
         (settings.method, settings.is_hermite) = (method.map_or(Method::Cubic, |method| method.1), is_hermite);
+        settings.has_given_ends = settings.method == Method::Quintic;
         if settings.is_cubic() {
             settings.boundaries = [Boundary::SecondDerivative(0.0); 2];
         }

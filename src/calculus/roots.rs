@@ -21,7 +21,7 @@ pub struct Line<'a> {
     field: usize,
     stencils: [Stencil; MAX_AXES],
     /// The line's constant value, if another coordinate misses the table.
-    constant: Option<f64>,
+    pub constant: Option<f64>,
     /// A point of the line, if its values are not weighted sums.
     nonlinear: Option<[f64; MAX_AXES]>,
 }

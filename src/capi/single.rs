@@ -19,7 +19,7 @@ pub unsafe extern "C" fn gspl_fit_f32(
 }
 
 /// gspl_eval_derivative on floats; NULL `orders` means values. Here and in the next two functions, a coordinate within
-/// 4 ulps of a float of the range is inside.
+/// 4 ulps of a float of the range is inside, unless the axis is periodic.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval_f32(
     spline: *const gspl_spline,
@@ -70,4 +70,11 @@ pub unsafe extern "C" fn gspl_eval_grid_f32(
         let columns = coordinates(ndim, |axis| sizes[axis], coords, std::ptr::null())?;
         spline.eval_grid_into_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), &columns[..ndim], out)
     })
+}
+
+/// The double that those three take a float coordinate for. Passing it to the other functions makes them agree on what is
+/// inside. With no such spline or axis, it is `x`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_widen_coordinate(spline: *const gspl_spline, axis: usize, x: f32) -> f64 {
+    unsafe { spline.as_ref() }.map_or(x.into(), |spline| spline.0.widen_coordinate(axis, x))
 }

@@ -16,6 +16,11 @@ use std::ops::Range;
 
 /// More bins would write to more places at once than the cache holds.
 const MAX_BINS: usize = 256;
+/// What the planes of one block should take in a tile, to stay well within the second-level cache.
+const TILE_BYTES: usize = 160 << 10;
+/// Narrower tiles would read too many rows twice.
+const MIN_CELLS_PER_TILE: usize = 12;
+const MAX_TILES: usize = 32;
 const MIN_POINTS: usize = 256;
 /// A larger batch is sorted a part at a time.
 const MAX_RECORD_BYTES: usize = 24 << 20;
@@ -79,40 +84,74 @@ fn pays(tensor: &Tensor, count: usize) -> bool {
     }
 }
 
-/// A point's bin is the offset that its leading axes give, less the low bits.
+/// A point's bin is the stretch of the table in which its leading axes put it. Where the planes that one block spans
+/// would overflow the cache, the second axis is cut into tiles, which are taken one after another.
 struct Bins {
+    /// How many count towards the stretch.
     axes: usize,
-    shift: u32,
+    /// Of a stretch, in coefficients.
+    len: usize,
+    tiles: usize,
+    cells_per_tile: usize,
 }
 
 impl Bins {
     fn new(tensor: &Tensor) -> Self {
-        let shift = tensor.coefficients().len().div_ceil(MAX_BINS).next_power_of_two().ilog2();
-        let steps = tensor.contraction.steps();
-        let axes = 1 + steps[..steps.len() - 1].iter().take_while(|step| step.stride >> shift > 2).count();
-        Self { axes, shift }
+        let (steps, coefficients) = (tensor.contraction.steps(), tensor.coefficients());
+        let planes = coefficients.bytes() / tensor.axes[0].len() * steps[0].width;
+        let cells = if steps.len() > 2 { tensor.axes[1].cell_count() } else { 1 };
+        let tiles = (planes / TILE_BYTES).clamp(1, (cells / MIN_CELLS_PER_TILE).clamp(1, MAX_TILES));
+        let len = coefficients.len().div_ceil(MAX_BINS / tiles);
+        let finer = steps[..steps.len() - 1].iter().take_while(|step| tiles == 1 && step.stride > 2 * len).count();
+        Self { axes: 1 + finer, len, tiles, cells_per_tile: cells.div_ceil(tiles) }
     }
 
     /// The bins of up to a run of points.
     #[inline(always)]
     unsafe fn of<S: Isa>(&self, job: &Job, start: usize, count: usize) -> [u16; RUN] {
-        let Aligned(offsets) = &mut Aligned([0; RUN]);
+        let (Aligned(keys), number) = (&mut Aligned([0; RUN]), |n: usize| n as isize as f64);
+        let (per_stretch, per_tile) = (1.0 / number(self.len), 1.0 / number(self.cells_per_tile));
         for i in (0..count).step_by(S::Wide::LANES) {
-            let mut offset = S::Wide::splat(0.0);
-            for (k, (axis, step)) in
-                job.tensor.axes.iter().zip(&job.tensor.contraction.steps).enumerate().take(self.axes)
-            {
+            // The halves keep rounding from moving a point that lies on a boundary.
+            let (mut offset, mut first) = (S::Wide::splat(0.5), S::Wide::splat(0.0));
+            for k in 0..if self.tiles > 1 { 2 } else { self.axes } {
                 let (x, _) = unsafe { job.coordinates::<S::Wide>(k, start + i, S::Wide::LANES.min(count - i)) };
-                offset = unsafe { axis.cells(x, 0) }
-                    .mul_add(S::Wide::splat((step.stride * axis.basis.multiplicity()) as isize as f64), offset);
+                let axis = &job.tensor.axes[k];
+                let (cells, stride) = (unsafe { axis.cells(x, 0) }, job.tensor.stride(k) * axis.basis.multiplicity());
+                if k < self.axes {
+                    offset = cells.mul_add(S::Wide::splat(number(stride)), offset);
+                } else {
+                    let tile = ((cells + S::Wide::splat(0.5)) * S::Wide::splat(per_tile)).floor();
+                    first = tile * S::Wide::splat(number(MAX_BINS / self.tiles));
+                }
             }
-            unsafe { offset.store_indices(offsets.as_mut_ptr().add(i)) };
+            unsafe { (first + (offset * S::Wide::splat(per_stretch)).floor()).store_indices(keys.as_mut_ptr().add(i)) };
         }
         let mut bins = [0; RUN];
         for i in 0..RUN {
-            bins[i] = (offsets[i] >> self.shift) as u16;
+            bins[i] = keys[i] as u16;
         }
         bins
+    }
+
+    /// Reads the coefficients that a bin uses and the one before it did not.
+    fn read_ahead(&self, tensor: &Tensor, bin: usize, reach: usize) {
+        let read = |start: usize, len: usize| {
+            with_elements!(tensor.coefficients(), all => {
+                let lines = all.get(start..).unwrap_or_default().iter().take(len).step_by(8);
+                std::hint::black_box(lines.fold(0, |count, c| count + usize::from(c.to_bits() != 0)))
+            })
+        };
+        let (tile, stretch) = (bin / (MAX_BINS / self.tiles), bin % (MAX_BINS / self.tiles));
+        let (2.., [planes, rows, ..]) = (self.tiles, tensor.contraction.steps()) else {
+            read(stretch * self.len + reach, self.len);
+            return;
+        };
+        let fresh = |stretch: usize| (stretch * self.len).div_ceil(planes.stride) + planes.width - 1;
+        let row_count = self.cells_per_tile * tensor.axes[1].basis.multiplicity();
+        for plane in if stretch == 0 { 0 } else { fresh(stretch) }..fresh(stretch + 1) {
+            read(plane * planes.stride + tile * row_count * rows.stride, (row_count + rows.width - 1) * rows.stride);
+        }
     }
 
     /// Evaluates sorted points, given each bin's first. Ahead of a bin with points enough to use all its coefficients,
@@ -124,21 +163,19 @@ impl Bins {
         points: Range<usize>,
         rows: Option<&Rows>,
     ) -> bool {
-        let (coefficients, bin_len) = (job.tensor.coefficients(), 1 << self.shift);
         let reach: usize = job.tensor.contraction.steps().iter().map(|step| (step.width - 1) * step.stride).sum();
-        if coefficients.bytes() <= CACHED_BYTES || (reach + bin_len) * size_of::<f64>() > CACHED_BYTES {
+        let bytes_in_use = (reach + self.len) * size_of::<f64>() / self.tiles;
+        if job.tensor.coefficients().bytes() <= CACHED_BYTES || bytes_in_use > CACHED_BYTES {
             return unsafe { job.evaluate(points, rows) };
         }
         let (mut start, mut any_refused) = (points.start, false);
         while start < points.end {
             let bin = firsts.partition_point(|&first| first <= start) - 1;
             let next = firsts.get(bin + 1).copied().unwrap_or(job.count);
-            let is_dense = (next - firsts[bin]).saturating_mul(lines_per_point(job.tensor)) >= bin_len / 8;
+            let is_dense =
+                (next - firsts[bin]).saturating_mul(lines_per_point(job.tensor)) >= self.len / self.tiles / 8;
             if is_dense && start < firsts[bin] + RUN {
-                with_elements!(coefficients, all => {
-                    let fresh = all.get(bin * bin_len + reach..).unwrap_or_default();
-                    std::hint::black_box(fresh.iter().take(bin_len).step_by(8).fold(0, |bits, c| bits + usize::from(c.to_bits() != 0)))
-                });
+                self.read_ahead(job.tensor, bin, reach);
             }
             let end = next.next_multiple_of(RUN).min(points.end);
             any_refused |= unsafe { job.evaluate(start..end, rows.filter(|_| !is_dense)) };

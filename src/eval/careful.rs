@@ -110,20 +110,21 @@ impl<'a> Request<'a> {
                 let levels = std::slice::from_raw_parts_mut(levels, rank);
                 for first in self.points.clone().step_by(V::LANES) {
                     let (count, mut verdicts) = (V::LANES.min(self.points.end - first), [None; MAX_LANES]);
-                    let mut next = [nonlinear_count, 0];
+                    let (mut next, mut scale) = ([nonlinear_count, 0], V::splat(scale));
                     for (k, axis) in tensor.axes.iter().enumerate() {
                         let x = self.columns[k].load::<V>(first, count);
                         let (places, slot) = (Places::new(k, axis, x, &mut verdicts), usize::from(axis.is_nonlinear()));
                         let order = if N > 1 { self.orders[k].into() } else { 0 };
                         levels[next[slot]].locate(k, axis, tensor.stride(k), places, order);
                         next[slot] += 1;
+                        scale = if order % 2 == 1 { scale * places.direction } else { scale };
                     }
                     let walk = Walk { tensor, terms, levels };
                     for field in self.fields.clone() {
                         let mut series = Series::<V, N>::constant(V::splat(0.0));
                         walk.series::<S, N>(0, &V::splat(field as isize as f64), &mut series);
                         let to = self.output.skip(first).start.offset(field as isize * self.output.field_stride);
-                        (series.0[terms.len - 1] * V::splat(scale)).store_strided(to, self.output.point_stride, count);
+                        (series.0[terms.len - 1] * scale).store_strided(to, self.output.point_stride, count);
                     }
                     for lane in 0..count {
                         if let Some(verdict) = verdicts[lane] {

@@ -22,6 +22,8 @@ pub struct Places<V> {
     is_tangent: V,
     /// Whether the result is one of the table's own, and not extrapolated.
     is_bounded: V,
+    /// The coordinate's change for a unit of the axis's variable: 1, but -1 on the top knot, beyond which there is no table.
+    pub direction: V,
 }
 
 impl<V: Points> Places<V> {
@@ -29,8 +31,18 @@ impl<V: Points> Places<V> {
     #[inline(always)]
     pub fn new(k: usize, axis: &Axis, x: V, verdicts: &mut [Option<Verdict>]) -> Self {
         let (zero, one) = (V::splat(0.0), V::splat(1.0));
-        if x.outside(axis.range.low, axis.range.high) == 0 {
-            return Self { anchor: x, at: x, along_tangent: zero, is_curved: one, is_tangent: zero, is_bounded: one };
+        let (low, high) = (axis.range.low, axis.range.high);
+        if x.outside(low, high) == 0 {
+            let direction = x.if_within(high, high, zero - one, one);
+            return Self {
+                anchor: x,
+                at: x,
+                along_tangent: zero,
+                is_curved: one,
+                is_tangent: zero,
+                is_bounded: one,
+                direction,
+            };
         }
         let mut lanes = [[0.0; 6]; MAX_LANES];
         for lane in 0..V::LANES {
@@ -39,7 +51,8 @@ impl<V: Points> Places<V> {
         // SAFETY: each lane has six numbers.
         let [anchor, at, along_tangent, is_curved, is_tangent, is_bounded] =
             unsafe { V::columns(|lane| lanes[lane].as_ptr()) };
-        Self { anchor, at, along_tangent, is_curved, is_tangent, is_bounded }
+        let direction = at.if_within(high, high, zero - one, one);
+        Self { anchor, at, along_tangent, is_curved, is_tangent, is_bounded, direction }
     }
 
     #[inline(always)]
@@ -148,7 +161,8 @@ impl<V: Points> Level<V> {
             continue_secants(spacing, &mut secants);
             (akima(terms, &secants, 0), akima(terms, &secants, 1))
         };
-        let t = terms.variable::<V, N>(self.axis, cubic.t, cubic.inverse_width);
+        let pace = cubic.inverse_width * places.direction;
+        let t = terms.variable::<V, N>(self.axis, cubic.t, pace);
         let (lack0, lack1) = (rise - d0, rise - d1);
         let quadratic = lack0 + lack0 + lack1 - terms.multiply(lack0 + lack1, t);
         let mut total = low + terms.multiply(terms.multiply(quadratic, t) + d0, t);
@@ -157,7 +171,7 @@ impl<V: Points> Level<V> {
         }
         let node = Series::if_below(cubic.t, V::splat(0.5), low, high);
         if places.has_tangent() {
-            let distance = terms.variable(self.axis, places.along_tangent * cubic.inverse_width, cubic.inverse_width);
+            let distance = terms.variable(self.axis, places.along_tangent * cubic.inverse_width, pace);
             let slope = Series::if_below(cubic.t, V::splat(0.5), d0, d1);
             total = Series::if_set(places.is_tangent, node + terms.multiply(slope, distance), total);
         }
@@ -182,6 +196,7 @@ fn sum_rule<V: Points>(
         if power > 0 {
             factorial *= power as f64;
             let holds = if power == 1 { places.is_curved + places.is_tangent } else { places.is_curved };
+            let holds = if power % 2 == 1 { holds * places.direction } else { holds };
             for j in 0..MAX_WIDTH {
                 weights[power][j] = weights[power][j] * holds * V::splat(1.0 / factorial);
             }
@@ -189,7 +204,7 @@ fn sum_rule<V: Points>(
     }
     for j in 0..MAX_WIDTH {
         if places.has_tangent() {
-            weights[0][j] = weights[0][j] + places.along_tangent * weights[1][j];
+            weights[0][j] = weights[0][j] + places.along_tangent * places.direction * weights[1][j];
         }
         indices[j] = cell + V::splat(j as f64);
     }

@@ -1,6 +1,7 @@
 //! The slopes that PCHIP and modified Akima interpolation give a cell's two knots, from the secants around it.
 //!
 //! Lanes take different branches of the formulae, so every branch is computed, and made harmless where it does not apply.
+//! A point that lies between two branches takes the one that holds just beyond it, so its derivatives are one-sided.
 
 use super::taylor::{Series, Truncation};
 use crate::simd::Points;
@@ -36,13 +37,13 @@ pub fn pchip<V: Points, const N: usize>(
     let sign = pair[0].sign();
     let (own, other) = (pair[0] * sign, pair[1] * sign);
 
-    let (share, alike) = (spacing.shares[side], Series::if_below(zero, other.value(), other, flat));
+    let (share, alike) = (spacing.shares[side], Series::if_below(zero, other.leading(), other, flat));
     let thrice_mix = alike * (V::splat(2.0) - share) + own * (V::splat(1.0) + share);
     let mut slope = terms.multiply(own, terms.divide(alike * three, thrice_mix));
     if is_inner.outside(1.0, 1.0) != 0 {
         let (estimate, limit) = (own + (own - other) * spacing.shares[1 - side], own * three);
-        let estimate = Series::if_below(limit.value(), estimate.value(), limit, estimate);
-        slope = Series::if_set(is_inner, slope, Series::if_below(estimate.value(), zero, flat, estimate));
+        let estimate = Series::if_below((limit - estimate).leading(), zero, limit, estimate);
+        slope = Series::if_set(is_inner, slope, Series::if_below(estimate.leading(), zero, flat, estimate));
     }
     lower(slope * sign, is_sloping)
 }

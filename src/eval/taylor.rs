@@ -185,10 +185,20 @@ impl<V: Points, const N: usize> Series<V, N> {
         Self::if_below(V::splat(0.0), flag, yes, no)
     }
 
-    /// -1 where the value is negative, and else 1.
+    /// The first term that is not 0, whose sign the function has just beyond the point.
+    #[inline(always)]
+    pub fn leading(&self) -> V {
+        let mut leading = self.0[N - 1];
+        for term in (0..N - 1).rev() {
+            leading = self.0[term].if_within(0.0, 0.0, leading, self.0[term]);
+        }
+        leading
+    }
+
+    /// -1 or 1, just beyond the point.
     #[inline(always)]
     pub fn sign(&self) -> V {
-        self.value().if_below(V::splat(0.0), V::splat(-1.0), V::splat(1.0))
+        self.leading().if_below(V::splat(0.0), V::splat(-1.0), V::splat(1.0))
     }
 
     #[inline(always)]

@@ -20,8 +20,8 @@ use crate::simd::{Scalar, Vector};
 use crate::storage::{Buffer, filled, push};
 use crate::{Boundary, End, Error, Result};
 
-/// Below this, an end's influence is dropped. On even knots that is 70 knots in.
-const NEGLIGIBLE: f64 = 1e-40;
+/// Below this, an end's influence is dropped, before it underflows. On even knots that is 490 knots in.
+const NEGLIGIBLE: f64 = 1e-280;
 
 /// What the solver keeps for an inner knot `i`: `[above, below, lower, upper, lean, far]`.
 ///
@@ -176,36 +176,54 @@ impl LineMap for CubicSolver {
             }
             m.set(0, zero);
             m.set(last, zero);
-            self.impose_ends(slots, m);
+            // Each moment gets the ends' shares as it is read.
+            let ends = self.end_moments(slots, m);
+            macro_rules! moment {
+                ($i:expr) => {
+                    self.corrected(m.get($i), $i, ends)
+                };
+            }
 
             // One step beyond each end, the end cubic's value less its moment.
             for (slot, end, inner, scale) in
                 [(0, 0, 1, self.end_scales[0]), (last + 2, last, last - 1, self.end_scales[1])]
             {
-                let bend = m.get(end).mul_add(V::splat(4.0), m.get(inner) * V::splat(scale));
+                let bend = moment!(end).mul_add(V::splat(4.0), moment!(inner) * V::splat(scale));
                 slots.set(slot, y.get(end) + (y.get(end) - y.get(inner) + bend));
             }
-            let mut previous = y.get(0);
-            y.set(0, previous - m.get(0));
+            let (mut previous, mut value) = (y.get(0), y.get(1));
+            let (mut previous_moment, mut moment) = (moment!(0), moment!(1));
+            y.set(0, previous - previous_moment);
             for i in 1..last {
                 y.prefetch_next(i, 1);
-                let [.., lean, far] = rows[i];
-                let (value, moment) = (y.get(i), m.get(i));
+                let ([.., lean, far], next, next_moment) = (rows[i], y.get(i + 1), moment!(i + 1));
                 let (far_value, far_moment) =
-                    if lean < 0.0 { (previous, m.get(i - 1)) } else { (y.get(i + 1), m.get(i + 1)) };
+                    if lean < 0.0 { (previous, previous_moment) } else { (next, next_moment) };
                 let bend = moment.mul_add(V::splat(lean.abs() - 1.0), far_moment * V::splat(-far));
                 y.set(i, value + (far_value - value).mul_add(V::splat(lean.abs()), bend));
-                previous = value;
+                (previous, value, previous_moment, moment) = (value, next, moment, next_moment);
             }
-            y.set(last, y.get(last) - m.get(last));
+            y.set(last, value - moment);
         }
     }
 }
 
 impl CubicSolver {
-    /// Turns the natural spline's moments into those that meet the end conditions.
+    /// The moment at knot `i`, from the natural spline's.
     #[inline(always)]
-    unsafe fn impose_ends<V: Vector>(&self, slots: Lines<V>, m: Lines<V>) {
+    fn corrected<V: Vector>(&self, mut moment: V, i: usize, ends: [V; 2]) -> V {
+        if let Some(&share) = self.influences[0].get(i) {
+            moment = ends[0].mul_add(V::splat(share), moment);
+        }
+        if let Some(&share) = self.influences[1].get(self.rows.len() - 1 - i) {
+            moment = ends[1].mul_add(V::splat(share), moment);
+        }
+        moment
+    }
+
+    /// Those that meet the end conditions, given the natural spline's moments.
+    #[inline(always)]
+    unsafe fn end_moments<V: Vector>(&self, slots: Lines<V>, m: Lines<V>) -> [V; 2] {
         let mut residuals = [V::splat(0.0); 2];
         unsafe {
             for (residual, condition) in residuals.iter_mut().zip(&self.conditions) {
@@ -225,13 +243,8 @@ impl CubicSolver {
                     *residual = term.mul_add(V::splat(weight), *residual);
                 }
             }
-            for (end, ([first, second], influence)) in self.inverse.iter().zip(&self.influences).enumerate() {
-                let end_moment = residuals[0].mul_add(V::splat(*first), residuals[1] * V::splat(*second));
-                for (depth, &share) in influence.iter().enumerate() {
-                    let i = if end == 0 { depth } else { self.rows.len() - 1 - depth };
-                    m.set(i, end_moment.mul_add(V::splat(share), m.get(i)));
-                }
-            }
         }
+        let ([first, second], [[a, b], [c, d]]) = (residuals, self.inverse);
+        [first.mul_add(V::splat(a), second * V::splat(b)), first.mul_add(V::splat(c), second * V::splat(d))]
     }
 }

@@ -25,6 +25,8 @@ pub struct AxisSettings {
     pub method: Method,
     /// Whether the present fit was given derivatives at the knots, in place of the method.
     pub is_hermite: bool,
+    /// Whether the present fit is an imported quintic, whose ends no condition describes.
+    pub has_given_ends: bool,
     /// Low, then high.
     pub boundaries: [Boundary; 2],
     pub policies: [Extrapolation; 2],
@@ -37,6 +39,7 @@ impl AxisSettings {
             plain_knots: None,
             method: Method::default(),
             is_hermite: false,
+            has_given_ends: false,
             boundaries: Default::default(),
             policies: Default::default(),
         }

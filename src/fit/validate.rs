@@ -1,10 +1,10 @@
 //! Checks on a table's values, which name the node at fault as the caller counts it.
 
-use super::settings::Settings;
+use super::settings::{AxisSettings, Settings};
 use crate::axis::{guarded, is_finite};
 use crate::error::{ensure, number, tuple};
 use crate::storage::Real;
-use crate::{Error, Precision, Result};
+use crate::{Error, Method, Precision, Result};
 use ndarray::{ArrayViewD, Axis, Dimension};
 
 /// How far the two ends of a period may differ, relative to the field's largest value.
@@ -12,7 +12,7 @@ const CLOSURE_TOLERANCE: f64 = 1e-12;
 
 /// Names an element of an array whose axes ascend.
 fn place(settings: &Settings, shape: &[usize], index: &[usize]) -> String {
-    let as_given = |(k, axis): (usize, &super::AxisSettings)| match axis.knots.descending() {
+    let as_given = |(k, axis): (usize, &AxisSettings)| match axis.knots.descending() {
         true => shape[k] - 1 - index[k],
         false => index[k],
     };
@@ -48,6 +48,14 @@ pub fn finite<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, 
     }
 }
 
+/// The largest value for which PCHIP and Akima axes cannot overflow. Secants are scaled by the ratio of two steps.
+fn most_for_slopes(settings: &Settings) -> f64 {
+    let nonlinear = settings.axes.iter().filter(|axis| matches!(axis.method, Method::Pchip | Method::Akima));
+    let unevenness = |x: &[f64]| (x[1] - x[0]).min(x[2] - x[1]) / (x[1] - x[0]).max(x[2] - x[1]);
+    let least = |axis: &AxisSettings| axis.knots.ascending().windows(3).map(unevenness).fold(1.0, f64::min);
+    nonlinear.fold(f64::MAX, |most, axis| most / 64.0 * least(axis) * least(axis))
+}
+
 /// All that a table must satisfy. `magnitude` is that of the values.
 pub fn table<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, magnitude: f64) -> Result<()> {
     let is_nan = |value: f64| guarded(value.abs().to_bits()) > f64::INFINITY.to_bits();
@@ -57,11 +65,18 @@ pub fn table<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, m
         each(settings, what, values, is_nan, rule)?;
     }
     let is_narrowed = settings.precision == Precision::Single && !settings.has_log_values;
-    let (limit, rule) = if is_narrowed {
-        (f32::MAX.into(), "it must fit in single precision")
-    } else {
-        (f64::MAX, "it must be finite")
+    let most = if settings.has_log_values { f64::MAX } else { most_for_slopes(settings) };
+    let (limit, rule) = match (is_narrowed && most > f32::MAX.into(), most < f64::MAX) {
+        (true, _) => (f32::MAX.into(), "it must fit in single precision"),
+        (false, true) => (most, "it must be finite, and small enough that the slopes cannot overflow"),
+        (false, false) => (most, "it must be finite"),
     };
+    ensure!(
+        !is_narrowed || !(1..f64::from(f32::MIN_POSITIVE).to_bits()).contains(&magnitude.to_bits()),
+        InvalidData,
+        "the table's largest magnitude is {}: that is too small for single precision",
+        number(magnitude)
+    );
     if magnitude.to_bits() > limit.to_bits() {
         each(settings, what, values, |value| !is_nan(value) && value.abs().to_bits() > limit.to_bits(), rule)?;
     }
@@ -76,6 +91,20 @@ pub fn table<T: Real>(settings: &Settings, what: &str, values: &ArrayViewD<T>, m
     }
     let mut periodic = (0..settings.axes.len()).filter(|&k| settings.axes[k].must_close());
     periodic.try_for_each(|axis| closed(settings, what, axis, values, values))
+}
+
+/// Values that were recovered from coefficients have errors in proportion to those, whose local magnitudes are `sizes`.
+/// Logarithms need each to be right in proportion to itself.
+pub fn recovered<T: Real>(settings: &Settings, values: &ArrayViewD<T>, sizes: &ArrayViewD<T>) -> Result<()> {
+    let least_share = if T::IS_DOUBLE { 1e-6 } else { 1e-3 };
+    let is_lost =
+        |(value, size): (&T, &T)| value.widen().abs().to_bits() < (least_share * size.widen().abs()).to_bits();
+    let Some(flat) = values.iter().zip(sizes).position(is_lost) else { return Ok(()) };
+    let (index, _) = values.indexed_iter().nth(flat).expect("it was found");
+    Err(Error::InvalidArgument(format!(
+        "the fit has not kept the value at {} well enough for its logarithm: set the scale of the values before the fit",
+        place(settings, values.shape(), index.slice())
+    )))
 }
 
 /// Checks that `values`, with ascending axes, agree at the two ends of a periodic axis. `data` sets each field's size.

@@ -120,7 +120,13 @@ impl Spline {
         let (tensor, settings) = (self.tensor()?, &self.settings);
         let refusal =
             |k: usize| settings.restate(tensor.axes()[k].out_of_range(point, k, 0.0), 0, |_, k| coordinate(k));
-        let line = Line::new(tensor, axis, field, |k| settings.inner_coordinate(k, coordinate(k))).map_err(refusal)?;
+        let mut line =
+            Line::new(tensor, axis, field, |k| settings.inner_coordinate(k, coordinate(k))).map_err(refusal)?;
+        if settings.has_log_values && line.constant.and_then(|constant| settings.fill_of(constant)) == Some(target) {
+            // A fill need not have a logarithm, and any number stands for both.
+            line.constant = Some(0.0);
+            return Ok((line, 0.0));
+        }
         let is_positive = target.to_bits() as i64 > 0;
         Ok((
             line,

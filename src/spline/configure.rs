@@ -20,7 +20,7 @@ impl Spline {
         }
         self.check_refittable()?;
         let mut settings = self.settings.clone();
-        settings.axes[axis].method = method;
+        (settings.axes[axis].method, settings.axes[axis].has_given_ends) = (method, false);
         self.adopt(settings)
     }
 
@@ -78,7 +78,7 @@ impl Spline {
         let was_periodic = self.axis(axis)?.is_periodic();
         let is_one_sided_period = boundary == Boundary::Periodic && side != Side::Both;
         ensure!(!is_one_sided_period, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
-        if let Some(equation) = boundary.equation() {
+        if let Some(equation) = boundary.equation().filter(|_| self.settings.axes[axis].plain_knots.is_none()) {
             side.ends()
                 .iter()
                 .try_for_each(|&end| check_equation(axis, &self.settings.axes[axis].knots, end, &equation))?;
@@ -90,6 +90,7 @@ impl Spline {
         }
         let mut settings = self.settings.clone();
         settings.axes[axis].knots = settings.axes[axis].knots.completed(axis, None)?;
+        settings.axes[axis].has_given_ends = false;
         let boundaries = &mut settings.axes[axis].boundaries;
         if was_periodic {
             *boundaries = Default::default();
@@ -98,6 +99,7 @@ impl Spline {
         settings.faces.retain(|face| face.sides[axis].is_none_or(|end| !side.ends().contains(&end)));
         if settings.axes[axis].boundaries == self.settings.axes[axis].boundaries
             && settings.faces.len() == self.settings.faces.len()
+            && !self.settings.axes[axis].has_given_ends
         {
             return Ok(());
         }
@@ -107,7 +109,9 @@ impl Spline {
     /// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
     /// The period exceeds the knots' span; one that equals it means [`Boundary::Periodic`]. Any other boundary undoes it.
     pub fn set_period(&mut self, axis: usize, period: f64) -> Result<()> {
-        let given = self.axis(axis)?.knots.given();
+        let is_plain = self.axis(axis)?.plain_knots.is_none();
+        ensure!(is_plain, InvalidArgument, "axis {axis}: a logarithmic axis cannot be periodic");
+        let given = self.settings.axes[axis].knots.given();
         let (low, high) = (given[0], given[given.len() - 1]);
         let slack = 4.0 * f64::EPSILON * low.abs().max(high.abs());
         ensure!(
@@ -121,7 +125,7 @@ impl Spline {
         let mut settings = self.settings.clone();
         let changed = &mut settings.axes[axis];
         changed.knots = changed.knots.completed(axis, (period > high - low + slack).then_some(low + period))?;
-        changed.boundaries = [Boundary::Periodic; 2];
+        (changed.boundaries, changed.has_given_ends) = ([Boundary::Periodic; 2], false);
         settings.faces.retain(|face| face.sides[axis].is_none());
         self.adopt(settings)
     }
@@ -189,6 +193,11 @@ impl Spline {
 
     fn adopt(&mut self, settings: Settings) -> Result<()> {
         settings.check()?;
+        if let Some(axis) = settings.axes.iter().position(|axis| axis.has_given_ends) {
+            return Err(Error::InvalidArgument(format!(
+                "axis {axis} is an imported quintic, and the refit that this setting needs would change its ends"
+            )));
+        }
         for face in &settings.faces {
             for axis in (0..self.ndim()).filter(|&k| settings.axes[k].must_close()) {
                 validate::closed(&settings, END_DATUM, axis, &face.view(), &face.view())?;

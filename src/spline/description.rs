@@ -54,7 +54,8 @@ pub fn write(out: &mut Writer, settings: &Settings) -> Result<()> {
 
 fn write_axis(out: &mut Writer, axis: &AxisSettings) -> Result<()> {
     let knots = &axis.knots;
-    out.integers(&[code(&METHODS, &axis.method), axis.is_hermite.into(), knots.descending().into()])?;
+    let source = usize::from(axis.is_hermite) + 2 * usize::from(axis.has_given_ends);
+    out.integers(&[code(&METHODS, &axis.method), source, knots.descending().into()])?;
     out.list(knots.given())?;
     out.list(&knots.ascending()[knots.given().len()..])?;
     out.list(axis.plain_knots.as_ref().map_or(&[], Knots::given))?;
@@ -92,14 +93,16 @@ pub fn read(from: &mut Reader) -> Result<Settings> {
 }
 
 fn read_axis(from: &mut Reader, k: usize) -> Result<AxisSettings> {
-    let (method, is_hermite, descending) = (from.one_of(&METHODS)?, from.flag()?, from.flag()?);
+    let method = from.one_of(&METHODS)?;
+    let ((is_hermite, has_given_ends), descending) =
+        (from.one_of(&[(false, false), (true, false), (false, true)])?, from.flag()?);
     let (given, closing, plain) = (from.list()?, from.list()?, from.list()?);
     let knots_from = |ascending: &[f64]| {
         let len = ascending.len();
         let knots = Knots::new(k, &collect((0..len).map(|i| ascending[if descending { len - 1 - i } else { i }]))?)?;
         (knots.descending() == descending).then_some(knots).ok_or_else(|| damaged("knots are out of order"))
     };
-    let mut axis = AxisSettings { method, is_hermite, ..AxisSettings::new(knots_from(&given)?) };
+    let mut axis = AxisSettings { method, is_hermite, has_given_ends, ..AxisSettings::new(knots_from(&given)?) };
     if let [closing] = closing[..] {
         require(crate::axis::is_finite(closing) && closing > given[given.len() - 1], "a period is too short")?;
         axis.knots = axis.knots.completed(k, Some(closing))?;

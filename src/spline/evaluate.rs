@@ -65,6 +65,13 @@ impl Spline {
         self.eval_point(self.packed_orders(orders)?, point, values)
     }
 
+    /// The coordinate that the single-precision functions take a float for: the nearest end, if it is outside the range by
+    /// no more than 4 of its ulps and the axis is not periodic.
+    #[inline]
+    pub fn widen_coordinate(&self, axis: usize, x: f32) -> f64 {
+        if axis < self.ndim() { self.settings.within_slack(axis, x) } else { x.into() }
+    }
+
     /// As [`eval_batch_into`](Self::eval_batch_into), in single precision.
     pub fn eval_batch_into_f32<D: Dimension>(
         &self,

@@ -122,8 +122,15 @@ pub fn refit(slot: &mut Option<Fitted>, before: &Settings, settings: &Settings) 
         || (before.precision, before.has_log_values) != (settings.precision, settings.has_log_values)
     {
         return with_elements!(&mut fitted.tensor.coefficients().try_clone()?, all => {
-            old_plan.prepare(before)?.recover_values(all);
+            let mut old_fit = old_plan.prepare(before)?;
+            let is_delicate = settings.has_log_values && !before.has_log_values;
+            let sizes = is_delicate.then(|| Buffer::from_fn(all.len(), |i| all[i].abs())).transpose()?;
+            old_fit.recover_values(all);
             let values = old_plan.interior(all);
+            if let Some(mut sizes) = sizes {
+                old_fit.recover_values(&mut sizes);
+                validate::recovered(settings, &values.view(), &old_plan.interior(&mut sizes).view())?;
+            }
             if !before.has_log_values {
                 return fit(slot, before, settings, &values.view());
             }

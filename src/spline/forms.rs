@@ -35,7 +35,7 @@ impl Spline {
     pub fn fit_hermite<D: Dimension>(&mut self, tables: &[ndarray::ArrayView<f64, D>]) -> Result<()> {
         check_len("tables", tables.len(), 1 << self.ndim())?;
         let mut settings = self.settings.clone();
-        settings.axes.iter_mut().for_each(|axis| axis.is_hermite = true);
+        settings.axes.iter_mut().for_each(|axis| (axis.is_hermite, axis.has_given_ends) = (true, false));
         settings.check()?;
         let plan = Plan::new(&settings, None)?;
         let mut oriented = reserve(tables.len())?;

@@ -67,7 +67,7 @@ impl Spline {
         let mut values = with_shape("the table", values, &self.settings.table_shape())?;
         self.settings.orient(&mut values);
         let mut settings = self.settings.clone();
-        settings.axes.iter_mut().for_each(|axis| axis.is_hermite = false);
+        settings.axes.iter_mut().for_each(|axis| (axis.is_hermite, axis.has_given_ends) = (false, false));
         fitted::fit(&mut self.fitted, &self.settings, &settings, &values)?;
         self.settings = settings;
         Ok(())

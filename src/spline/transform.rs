@@ -16,11 +16,27 @@ const LOGARITHM_NANOSECONDS: usize = 8;
 const STAGED_LEN: usize = 1 << 20;
 
 impl Settings {
-    /// The tensor's coordinate for a caller's. One within 4 of its own ulps of the range is on it.
+    /// The tensor's coordinate for a caller's.
     #[inline(always)]
     pub(super) fn inner_coordinate<T: Real>(&self, k: usize, given: T) -> f64 {
         let (axis, x) = (&self.axes[k], given.widen());
-        if x.is_nan() || T::IS_DOUBLE && axis.plain_knots.is_none() {
+        if T::IS_DOUBLE && axis.plain_knots.is_none() {
+            return x;
+        }
+        let x = self.within_slack(k, given);
+        match axis.plain_knots {
+            None => x,
+            Some(_) if x.is_nan() => x,
+            Some(_) if guarded(x) > 0.0 => guarded(x).ln(),
+            Some(_) => f64::NEG_INFINITY,
+        }
+    }
+
+    /// A coordinate within 4 of its own ulps of the range is on it, unless it can wrap.
+    #[inline(always)]
+    pub(super) fn within_slack<T: Real>(&self, k: usize, given: T) -> f64 {
+        let (axis, x) = (&self.axes[k], given.widen());
+        if x.is_nan() || axis.is_periodic() {
             return x;
         }
         let (x, knots) = (guarded(x), axis.plain_knots().ascending());
@@ -28,12 +44,7 @@ impl Settings {
         let slack = 4.0 * T::EPSILON * low.abs().max(high.abs());
         // On a logarithmic axis the low end has its own scale.
         let below = if axis.plain_knots.is_some() { 4.0 * T::EPSILON * low } else { slack };
-        let x = if low - below <= x && x <= high + slack { x.clamp(low, high) } else { x };
-        match axis.plain_knots {
-            None => x,
-            Some(_) if x > 0.0 => guarded(x).ln(),
-            Some(_) => f64::NEG_INFINITY,
-        }
+        if low - below <= x && x <= high + slack { x.clamp(low, high) } else { x }
     }
 
     /// The caller's value for the tensor's.

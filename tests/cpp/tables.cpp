@@ -18,6 +18,7 @@ int main(int, char **argv) {
     Curve::polynomial({1, 2, 4}, {1, 4, 16}).save(path);
     CHECK(near(Curve::from_bytes(Curve::load(path).to_bytes())(3), 9));
 
+    CHECK(s.widen_coordinate(0, 4.000001f) == 4 && s.widen_coordinate(0, 4.5f) == 4.5);
     const auto gave_nine = [&] { return std::abs(std::exchange(out[0], 0.0f) - 9) < 4e-6f; };
     s.set_precision(Precision::Single).eval_f32(at, out);
     CHECK(gave_nine());

@@ -12,7 +12,7 @@ contains
     type(gspl_curve) :: c, loaded
     integer(c_int8_t), allocatable, target :: buffer(:)
     character(1000) :: path
-    real :: out(2)
+    real :: out(2), ends(3) = [0.1, 0.0, 0.3]
     integer :: i
 
     call s%create(x)
@@ -43,6 +43,13 @@ contains
     call s%load_buffer(buffer(::2), stat, message)
     call refused(GSPL_INVALID_ARGUMENT, 'contiguous')
     call copies%destroy()
+
+    ! 0.3 lies above 0.3d0.
+    call s%initialize([0.1d0, 0.2d0, 0.3d0], [1d0, 4d0, 9d0])
+    call s%eval_grid(ends(::2), out)
+    call near_single([out, s%eval(ends(::2)), s%eval_fields([0.3])], [1.0, 9.0, 1.0, 9.0, 9.0], 'ends')
+    call s%eval_vgh([0.3], out(1), out(2:))
+    call near_single([out, s%derivative(0.3, 1)], [9.0, 60.0, 60.0], 'slope at an end')
 
     call c%polynomial(x, x**2)
     call c%save(path)

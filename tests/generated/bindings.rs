@@ -536,4 +536,5 @@ unsafe extern "C" {
         out: *mut f32,
         out_strides: *const isize,
     ) -> gspl_status;
+    pub fn gspl_widen_coordinate(spline: *const gspl_spline, axis: usize, x: f32) -> f64;
 }

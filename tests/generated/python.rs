@@ -7,6 +7,7 @@ fn ctype(of: &Type) -> &'static str {
         ("void", 0) => "None",
         ("size_t", 0) => "c_size_t",
         ("double", 0) => "c_double",
+        ("float", 0) => "c_float",
         ("int32_t" | "gspl_status", 0) => "c_int32",
         ("char", 1) if of.is_const => "c_char_p",
         (_, 1..) => "c_void_p",
@@ -17,7 +18,7 @@ fn ctype(of: &Type) -> &'static str {
 pub fn declarations(header: &Header) -> String {
     let mut text = String::from(
         "\"\"\"The C interface. Generated from include/gridspline.h by `make header`.\"\"\"\n\n\
-         from ctypes import c_char_p, c_double, c_int32, c_size_t, c_void_p\nfrom typing import Any\n\n",
+         from ctypes import c_char_p, c_double, c_float, c_int32, c_size_t, c_void_p\nfrom typing import Any\n\n",
     );
     for (name, value) in &header.constants {
         text += &format!("{} = {value}\n", name.trim_start_matches("GSPL_"));

@@ -1,13 +1,14 @@
 """The local methods, the quintic, logarithms, holes and single precision."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import interpolate
 
-from gridspline import InvalidArgumentError, InvalidDataError, Spline
+from gridspline import InvalidArgumentError, InvalidDataError, Period, Spline
 
 METHODS = ["nearest", "linear", "pchip", "akima", "cubic", "quintic"]
 PEERS = {
@@ -117,6 +118,16 @@ def test_derivatives_where_every_secant_vanishes(rng, method, count):
         assert_allclose(spline((at, 0), (nu, 1)), peer(at, nu), atol=1e-12)
 
 
+@pytest.mark.parametrize("methods", list(itertools.product(["pchip", "akima"], ["linear", "pchip", "akima"])))
+def test_on_a_knot_derivatives_are_those_of_its_cell(rng, methods):
+    x, h = np.arange(5.0), 2.0**-24
+    for _ in range(30):
+        spline = Spline((x, x), rng.integers(3, size=(5, 5)), methods)
+        at, y = rng.uniform(0, 4, 40), rng.choice(x, 40)
+        step = np.where(y == 4, -h, h)
+        assert_allclose(spline((at, y), (0, 1)), (spline((at, y + step)) - spline((at, y))) / step, atol=1e-5)
+
+
 def test_a_point_just_below_an_even_knot_beside_a_pchip_axis():
     x = np.arange(8.0)
     assert_allclose(Spline((x, x), x[:, None] ** 3 + x, ["cubic", "pchip"])((3 - 1e-13, 2.5)), 29.5, rtol=1e-12)
@@ -224,6 +235,57 @@ def test_logarithms_reproduce_a_power_law(rng, method):
     assert_allclose([*spline.solve(32), *spline.invert([32])], 0.25, rtol=1e-14)
     with pytest.raises(InvalidArgumentError, match="logarithm"):
         spline.integrate(1, 2)
+
+
+@pytest.mark.parametrize(("rate", "boundary"), [(1.7, "natural"), (3, "not-a-knot")])
+def test_late_logarithms_refuse_values_that_the_fit_has_lost(rate, boundary):
+    x = np.arange(100.0)
+    steep, gentle = (Spline((x, x), np.exp(-r * x[:, None] + 0 * x), boundary=boundary) for r in (rate, 0.5))
+    with pytest.raises(InvalidArgumentError, match="before the fit"):
+        steep.set_value_scale("log")
+    gentle.set_value_scale("log")
+    assert_allclose(gentle((x, 3.5)), np.exp(-0.5 * x), rtol=1e-13)
+
+
+@pytest.mark.parametrize("fill", [2, -1])
+def test_roots_in_a_fill_among_logarithms(fill):
+    spline = Spline(([1, 2, 3], [1, 2]), np.ones((3, 2)), "linear", extrapolate=fill, value_scale="log")
+    assert_array_equal([*spline.solve(fill, 0, [5]), spline.invert(fill, 0, [5])], [1, 3, 1])
+    assert spline.solve(1, 0, [5]).size == 0
+
+
+def test_magnitudes_that_a_method_or_a_precision_cannot_hold():
+    for method in ("pchip", "akima"):
+        with pytest.raises(InvalidDataError, match=r"node \(?2.*overflow"):
+            Spline(range(4), [1, 2, 1e308, 3], method)
+        assert_allclose(Spline(range(4), 1e300 * np.arange(4), method)(0.5), 5e299)
+    with pytest.raises(InvalidDataError, match="too small for single"):
+        Spline([0, 1], [1e-50, 2e-50], precision="single")
+
+
+def test_a_float_at_an_end_is_inside_unless_it_wraps():
+    spline = Spline([0.1, 0.2, 0.3], [1, 4, 9], precision="single")
+    assert_allclose([spline(np.float32([0.3])), spline.gradient(np.float32([0.3]))[0]], [[9], [60]], rtol=1e-6)
+    spline = Spline(1e6 + np.arange(3), [1, 4, 9], "linear", Period(3), precision="single")
+    assert spline(np.float32([1e6 - 0.375])) == 4
+
+
+def test_an_imported_quintic_keeps_its_ends():
+    x = np.arange(12.0)
+    peer = interpolate.make_interp_spline(x, np.sin(x), 5)
+    spline = pickle.loads(pickle.dumps(Spline.from_bspline(peer.t, peer.c, 5)))
+    with pytest.raises(InvalidArgumentError, match="imported quintic"):
+        spline.set_precision("single")
+    assert_allclose(spline(10.5), peer(10.5))
+    spline.set_method(0, "linear")
+    assert_allclose(spline(9.5), (peer(8) + peer(11)) / 2)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_cubic_meets_its_nodes_to_its_local_size_far_from_an_end(step):
+    x = np.arange(300.0)
+    table = np.exp(-1.2 * x[::step])
+    assert_allclose(Spline(x, table)(x), table, rtol=1e-14)
 
 
 def test_logarithms_refuse_what_is_not_positive():

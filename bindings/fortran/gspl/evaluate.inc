@@ -2,6 +2,42 @@
 !
 ! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN.
 
+!> A single-precision coordinate, which may miss an end of its axis by its own rounding.
+elemental real(c_double) function widened(self, axis, x)
+  type(gspl_spline), intent(in) :: self
+  integer, intent(in) :: axis
+  real(c_float), intent(in) :: x
+  widened = c_widen_coordinate(self%own%handle, int(axis - 1, c_size_t), x)
+end function
+
+!> A point of either precision, which has already been converted to double.
+pure function widened_point(self, point, kind)
+  type(gspl_spline), intent(in) :: self
+  real(c_double), intent(in) :: point(:)
+  integer, intent(in) :: kind
+  real(c_double) :: widened_point(size(point))
+  integer :: k
+  widened_point = point
+  if (kind == c_float) widened_point = [(widened(self, k, real(point(k), c_float)), k=1, size(point))]
+end function
+
+!> As stage_axes, for coordinates at which to evaluate.
+subroutine stage_coordinates(result, self, axes, compact, rooms, starts, strides)
+  type(outcome), intent(inout) :: result
+  type(gspl_spline), intent(in) :: self
+  type(array_view), intent(in) :: axes(:)
+  logical, intent(in) :: compact
+  type(staging), intent(inout), target :: rooms(:)
+  type(c_ptr), intent(out) :: starts(:)
+  integer(c_intptr_t), intent(out) :: strides(:)
+  integer :: k
+  call stage_axes(result, axes, compact, rooms, starts, strides)
+  do k = 1, size(axes)
+    if (axes(k)%kind /= c_float .or. .not. allocated(rooms(k)%copy)) cycle
+    rooms(k)%copy(:) = widened(self, k, real(rooms(k)%copy, c_float))
+  end do
+end subroutine
+
 !> derivative(x1, ..., xk, order1, ..., orderk [, field]): a partial derivative of one field.
 pure real(c_double) function derivative_of_field(self, ndim, point, orders, field) result(value)
   type(gspl_spline), intent(in) :: self
@@ -47,7 +83,7 @@ pure function eval_fields_s(self, point, orders) result(values)
   real(c_float), intent(in) :: point(:)
   integer, intent(in), optional :: orders(:)
   real(c_float) :: values(self%fields)
-  values = real(self%eval_fields(real(point, c_double), orders), c_float)
+  values = real(self%eval_fields(widened_point(self, real(point, c_double), c_float), orders), c_float)
 end function
 
 !> The status is negative if the number of orders is wrong.
@@ -69,8 +105,7 @@ pure subroutine evaluate_point(self, point, values, orders, status)
   end if
   coordinates = point
   call c_eval_sized(self%own%handle, c_loc(given), size(point, kind=c_size_t), coordinates, &
-      size(values, kind=c_size_t), &
-                    results, code)
+      size(values, kind=c_size_t), results, code)
   values = results
   status = code
 end subroutine
@@ -102,7 +137,7 @@ subroutine eval_point_s(self, point, values, orders, stat, errmsg)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   real(c_double) :: results(size(values))
-  call self%eval_point(real(point, c_double), results, orders, stat, errmsg)
+  call self%eval_point(widened_point(self, real(point, c_double), c_float), results, orders, stat, errmsg)
   values = real(results, c_float)
 end subroutine
 
@@ -183,7 +218,7 @@ type(outcome) function eval_grid_views(self, axes, values, orders) result(result
     result%status = c_eval_grid_f32(self%own%handle, c_loc(given), lengths(axes), starts, values%first, values%strides)
     return
   end if
-  call stage_axes(result, axes, .true., rooms, starts, strides)
+  call stage_coordinates(result, self, axes, .true., rooms, starts, strides)
   call stage(result, values, .false., room, out)
   if (failed(result)) return
   result%status = c_eval_grid(self%own%handle, c_loc(given), lengths(axes), starts, out%first, out%strides)

@@ -857,4 +857,12 @@ interface
     integer(c_intptr_t), intent(in) :: out_strides(*)
     integer(c_int32_t) :: c_eval_grid_f32
   end function
+  pure function c_widen_coordinate(spline, axis, x) &
+      bind(c, name='gspl_widen_coordinate')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    real(c_float), value :: x
+    real(c_double) :: c_widen_coordinate
+  end function
 end interface

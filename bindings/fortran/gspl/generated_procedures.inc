@@ -1015,7 +1015,7 @@ elemental function eval_d1(self, x1, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(1), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1]
+  point = [x1]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1029,7 +1029,7 @@ elemental function derivative_d1(self, x1, order1, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1
-  value = real(derivative_of_field(self, 1, [real(c_double) :: x1], [order1], field), c_double)
+  value = real(derivative_of_field(self, 1, [x1], [order1], field), c_double)
 end function
 elemental function eval_d2(self, x1, x2, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1038,7 +1038,7 @@ elemental function eval_d2(self, x1, x2, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(2), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2]
+  point = [x1, x2]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1052,7 +1052,7 @@ elemental function derivative_d2(self, x1, x2, order1, order2, field) result(val
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2
-  value = real(derivative_of_field(self, 2, [real(c_double) :: x1, x2], [order1, order2], field), c_double)
+  value = real(derivative_of_field(self, 2, [x1, x2], [order1, order2], field), c_double)
 end function
 elemental function eval_d3(self, x1, x2, x3, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1061,7 +1061,7 @@ elemental function eval_d3(self, x1, x2, x3, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(3), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3]
+  point = [x1, x2, x3]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1075,8 +1075,7 @@ elemental function derivative_d3(self, x1, x2, x3, order1, order2, order3, field
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2, order3
-  value = real(derivative_of_field(self, 3, [real(c_double) :: x1, x2, x3], [order1, order2, order3], field), &
-      c_double)
+  value = real(derivative_of_field(self, 3, [x1, x2, x3], [order1, order2, order3], field), c_double)
 end function
 elemental function eval_d4(self, x1, x2, x3, x4, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1085,7 +1084,7 @@ elemental function eval_d4(self, x1, x2, x3, x4, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(4), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4]
+  point = [x1, x2, x3, x4]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1099,8 +1098,7 @@ elemental function derivative_d4(self, x1, x2, x3, x4, order1, order2, order3, o
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2, order3, order4
-  value = real(derivative_of_field(self, 4, [real(c_double) :: x1, x2, x3, x4], [order1, order2, order3, order4], &
-      field), c_double)
+  value = real(derivative_of_field(self, 4, [x1, x2, x3, x4], [order1, order2, order3, order4], field), c_double)
 end function
 elemental function eval_d5(self, x1, x2, x3, x4, x5, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1109,7 +1107,7 @@ elemental function eval_d5(self, x1, x2, x3, x4, x5, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(5), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5]
+  point = [x1, x2, x3, x4, x5]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1124,8 +1122,8 @@ elemental function derivative_d5(self, x1, x2, x3, x4, x5, order1, order2, order
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5
-  value = real(derivative_of_field(self, 5, [real(c_double) :: x1, x2, x3, x4, x5], [order1, order2, order3, &
-      order4, order5], field), c_double)
+  value = real(derivative_of_field(self, 5, [x1, x2, x3, x4, x5], [order1, order2, order3, order4, order5], field), &
+      c_double)
 end function
 elemental function eval_d6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1134,7 +1132,7 @@ elemental function eval_d6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   real(c_double) :: value
   real(c_double) :: point(6), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5, x6]
+  point = [x1, x2, x3, x4, x5, x6]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1149,8 +1147,8 @@ elemental function derivative_d6(self, x1, x2, x3, x4, x5, x6, order1, order2, o
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5, order6
-  value = real(derivative_of_field(self, 6, [real(c_double) :: x1, x2, x3, x4, x5, x6], [order1, order2, order3, &
-      order4, order5, order6], field), c_double)
+  value = real(derivative_of_field(self, 6, [x1, x2, x3, x4, x5, x6], [order1, order2, order3, order4, order5, &
+      order6], field), c_double)
 end function
 elemental function eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -1159,7 +1157,7 @@ elemental function eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   real(c_double) :: value
   real(c_double) :: point(7), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5, x6, x7]
+  point = [x1, x2, x3, x4, x5, x6, x7]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -1174,8 +1172,8 @@ elemental function derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order1, order
   integer, intent(in), optional :: field
   real(c_double) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5, order6, order7
-  value = real(derivative_of_field(self, 7, [real(c_double) :: x1, x2, x3, x4, x5, x6, x7], [order1, order2, &
-      order3, order4, order5, order6, order7], field), c_double)
+  value = real(derivative_of_field(self, 7, [x1, x2, x3, x4, x5, x6, x7], [order1, order2, order3, order4, order5, &
+      order6, order7], field), c_double)
 end function
 type(array_view) function view_s0(a) result(v)
   real(c_float), intent(in), target :: a
@@ -2193,7 +2191,7 @@ elemental function eval_s1(self, x1, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(1), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1]
+  point = [widened(self, 1, x1)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2207,7 +2205,7 @@ elemental function derivative_s1(self, x1, order1, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1
-  value = real(derivative_of_field(self, 1, [real(c_double) :: x1], [order1], field), c_float)
+  value = real(derivative_of_field(self, 1, [widened(self, 1, x1)], [order1], field), c_float)
 end function
 elemental function eval_s2(self, x1, x2, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2216,7 +2214,7 @@ elemental function eval_s2(self, x1, x2, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(2), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2]
+  point = [widened(self, 1, x1), widened(self, 2, x2)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2230,7 +2228,8 @@ elemental function derivative_s2(self, x1, x2, order1, order2, field) result(val
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2
-  value = real(derivative_of_field(self, 2, [real(c_double) :: x1, x2], [order1, order2], field), c_float)
+  value = real(derivative_of_field(self, 2, [widened(self, 1, x1), widened(self, 2, x2)], [order1, order2], field), &
+      c_float)
 end function
 elemental function eval_s3(self, x1, x2, x3, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2239,7 +2238,7 @@ elemental function eval_s3(self, x1, x2, x3, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(3), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3]
+  point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2253,8 +2252,8 @@ elemental function derivative_s3(self, x1, x2, x3, order1, order2, order3, field
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2, order3
-  value = real(derivative_of_field(self, 3, [real(c_double) :: x1, x2, x3], [order1, order2, order3], field), &
-      c_float)
+  value = real(derivative_of_field(self, 3, [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3)], &
+      [order1, order2, order3], field), c_float)
 end function
 elemental function eval_s4(self, x1, x2, x3, x4, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2263,7 +2262,7 @@ elemental function eval_s4(self, x1, x2, x3, x4, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(4), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4]
+  point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2277,8 +2276,8 @@ elemental function derivative_s4(self, x1, x2, x3, x4, order1, order2, order3, o
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2, order3, order4
-  value = real(derivative_of_field(self, 4, [real(c_double) :: x1, x2, x3, x4], [order1, order2, order3, order4], &
-      field), c_float)
+  value = real(derivative_of_field(self, 4, [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), &
+      widened(self, 4, x4)], [order1, order2, order3, order4], field), c_float)
 end function
 elemental function eval_s5(self, x1, x2, x3, x4, x5, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2287,7 +2286,8 @@ elemental function eval_s5(self, x1, x2, x3, x4, x5, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(5), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5]
+  point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
+      x5)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2302,8 +2302,8 @@ elemental function derivative_s5(self, x1, x2, x3, x4, x5, order1, order2, order
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5
-  value = real(derivative_of_field(self, 5, [real(c_double) :: x1, x2, x3, x4, x5], [order1, order2, order3, &
-      order4, order5], field), c_float)
+  value = real(derivative_of_field(self, 5, [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), &
+      widened(self, 4, x4), widened(self, 5, x5)], [order1, order2, order3, order4, order5], field), c_float)
 end function
 elemental function eval_s6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2312,7 +2312,8 @@ elemental function eval_s6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   real(c_float) :: value
   real(c_double) :: point(6), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5, x6]
+  point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
+      x5), widened(self, 6, x6)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2327,8 +2328,9 @@ elemental function derivative_s6(self, x1, x2, x3, x4, x5, x6, order1, order2, o
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5, order6
-  value = real(derivative_of_field(self, 6, [real(c_double) :: x1, x2, x3, x4, x5, x6], [order1, order2, order3, &
-      order4, order5, order6], field), c_float)
+  value = real(derivative_of_field(self, 6, [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), &
+      widened(self, 4, x4), widened(self, 5, x5), widened(self, 6, x6)], [order1, order2, order3, order4, &
+      order5, order6], field), c_float)
 end function
 elemental function eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value)
   class(gspl_spline), intent(in) :: self
@@ -2337,7 +2339,8 @@ elemental function eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   real(c_float) :: value
   real(c_double) :: point(7), values(1)
   integer(c_int32_t) :: status
-  point = [real(c_double) :: x1, x2, x3, x4, x5, x6, x7]
+  point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
+      x5), widened(self, 6, x6), widened(self, 7, x7)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
@@ -2352,6 +2355,7 @@ elemental function derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order1, order
   integer, intent(in), optional :: field
   real(c_float) :: value
   integer, intent(in) :: order1, order2, order3, order4, order5, order6, order7
-  value = real(derivative_of_field(self, 7, [real(c_double) :: x1, x2, x3, x4, x5, x6, x7], [order1, order2, &
+  value = real(derivative_of_field(self, 7, [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), &
+      widened(self, 4, x4), widened(self, 5, x5), widened(self, 6, x6), widened(self, 7, x7)], [order1, order2, &
       order3, order4, order5, order6, order7], field), c_float)
 end function

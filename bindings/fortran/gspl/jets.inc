@@ -15,7 +15,7 @@ type(outcome) function vgh_views(self, columns, outputs) result(result)
   call require_columns(result, self, columns)
   if (failed(result)) return
   count = columns(1)%extents(1)
-  call stage_axes(result, columns, .false., column_rooms, starts, strides)
+  call stage_coordinates(result, self, columns, .false., column_rooms, starts, strides)
   do order = 0, 2
     if (outputs(order)%rank == 0) cycle
     call require_shape(result, trim(names(order)), outputs(order), &

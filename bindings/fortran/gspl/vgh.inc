@@ -9,6 +9,7 @@ real(c_double) :: x(MAX_RANK + 1), v(1), g(MAX_RANK), h(MAX_RANK**2)
 integer :: n, k, hessian_shape(3)
 n = min(size(point), size(x))
 x(:n) = real(point(:n), c_double)
+if (wp == c_float) x(:n) = widened_point(self, x(:n), wp)
 hessian_shape = [n, n, 1]
 if (present(hessian)) hessian_shape(:2) = shape(hessian)
 if (.not. vgh_point(self, x(:n), 1, v, [size(gradient), 1], g, hessian_shape, h, stat, errmsg)) return

@@ -9,8 +9,8 @@ real(c_double) :: v(self%fields), g(self%axes, self%fields), h(self%axes, self%a
 integer :: hessian_shape(3)
 hessian_shape = shape(h)
 if (present(hessians)) hessian_shape = shape(hessians)
-if (.not. vgh_point(self, real(point, c_double), size(values), v, shape(gradients), g, hessian_shape, h, stat, &
-    errmsg)) return
+if (.not. vgh_point(self, widened_point(self, real(point, c_double), wp), size(values), v, shape(gradients), g, &
+    hessian_shape, h, stat, errmsg)) return
 values = real(v, wp)
 gradients = real(g, wp)
 if (present(hessians)) hessians = real(h, wp)

@@ -1,6 +1,6 @@
 """The C interface. Generated from include/gridspline.h by `make header`."""
 
-from ctypes import c_char_p, c_double, c_int32, c_size_t, c_void_p
+from ctypes import c_char_p, c_double, c_float, c_int32, c_size_t, c_void_p
 from typing import Any
 
 VERSION_MAJOR = 0
@@ -139,4 +139,5 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_eval_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_batch_f32": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_grid_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_widen_coordinate": [c_double, c_void_p, c_size_t, c_float],
 }

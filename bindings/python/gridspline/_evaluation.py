@@ -82,13 +82,22 @@ class Evaluation(Settings):
         return values, gradients, hessians
 
     def _derivatives(self, points: object, orders: Sequence[int]) -> list[Array]:
-        where = Points(points, self._lows)
+        where = Points(points, self._lows, allow_single=self._gives_singles)
+        if where.is_single:
+            where.columns = [self._widened(k, x) for k, x in enumerate(where.columns)]
         leading = where.shape + self._field_shape
         parts = {order: np.empty((*leading, 1 + self._is_complex, *[self._ndim] * order)) for order in orders}
         outputs = [_arrays.address(parts.get(order)) for order in range(3)]
         check(lib.gspl_eval_vgh_batch(self._handle, *where.arguments(), *outputs))
         last = (np.ascontiguousarray(np.moveaxis(part, len(leading), -1)) for part in parts.values())
         return [where.masked(part.view(self._dtype)[..., 0]) for part in last]
+
+    def _widened(self, axis: int, given: Array) -> Array:
+        """float32 coordinates, which may miss an end of the axis by their own rounding."""
+        x, (low, high) = given.astype(np.float64), self.bounds[axis]
+        outside = np.flatnonzero((x < low) | (x > high))
+        x[outside] = [lib.gspl_widen_coordinate(self._handle, axis, value) for value in x[outside]]
+        return x
 
     @property
     def _gives_singles(self) -> bool:
