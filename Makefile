@@ -40,8 +40,8 @@ all: library
 library: $(SHARED) $(STATIC)
 shared: $(SHARED)
 
-# The crate types and the SONAME are given here, not in Cargo.toml or build.rs, to keep link-time optimisation on and
-# to keep both away from crates that depend on this one.
+# The crate types and the SONAME are given here, not in Cargo.toml or build.rs, to keep both away from crates that
+# depend on this one.
 $(SHARED): Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 	$(CARGO) rustc --release --locked --lib --crate-type cdylib,staticlib --target-dir $(TARGET) -- \
 		--cfg gridspline_standalone -C link-arg=-Wl,$(NAME_FLAG)

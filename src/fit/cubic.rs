@@ -85,7 +85,7 @@ impl CubicSolver {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.rows) + self.influences.iter().map(|moments| size_of_val(&moments[..])).sum::<usize>()
+        size_of_val(&*self.rows) + self.influences.iter().map(|moments| moments.capacity() * size_of::<f64>()).sum::<usize>()
     }
 }
 

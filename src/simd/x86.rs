@@ -40,7 +40,7 @@ macro_rules! instruction_set {
             type Wide = $wide;
             type Singles = Singles<{ 2 * <$wide>::LANES }, true>;
 
-            super::shortcut!($name, #[target_feature(enable = $features)]);
+            crate::simd::shortcut!($name, #[target_feature(enable = $features)]);
 
             #[inline(always)]
             fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
@@ -53,8 +53,17 @@ macro_rules! instruction_set {
         }
     };
 }
-instruction_set!(Avx2, Pack<F64x4, 2>, F64x4, "avx2,fma,bmi1,bmi2");
-instruction_set!(Avx512, F64x8, F64x8, "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl");
+
+// A module each, which the compiler can build side by side.
+mod avx2 {
+    use super::*;
+    instruction_set!(Avx2, Pack<F64x4, 2>, F64x4, "avx2,fma,bmi1,bmi2");
+}
+mod avx512 {
+    use super::*;
+    instruction_set!(Avx512, F64x8, F64x8, "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl");
+}
+pub use {avx2::Avx2, avx512::Avx512};
 
 /// Methods that are one instruction on two vectors.
 macro_rules! binary {

@@ -84,3 +84,15 @@ fn a_curve_is_saved_and_loaded() {
         }
     }
 }
+
+#[test]
+fn a_float_just_outside_is_widened_to_the_end() {
+    let mut spline = null_mut();
+    unsafe {
+        ok(gspl_create_1d(2, [0.1, 0.3].as_ptr(), [1.0, 2.0].as_ptr(), &mut spline));
+        assert_eq!([0.3, 0.25, 0.5].map(|x| gspl_widen_coordinate(spline, 0, x)), [0.3, 0.25, 0.5]);
+        assert_eq!(gspl_widen_coordinate(spline, 1, 0.3), f64::from(0.3f32));
+        assert_eq!(gspl_widen_coordinate(null(), 0, 0.5), 0.5);
+        gspl_free(spline);
+    }
+}

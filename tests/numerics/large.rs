@@ -32,6 +32,12 @@ fn sorted_batches_on_a_table_beyond_the_cache_agree_with_the_reference() {
     compare_batches(4, &[70, 66, 64], Method::Linear, 3, &[255, 9_001]);
 }
 
+/// Planes too large for the cache, whose last tile is narrower.
+#[test]
+fn batches_sorted_by_tiles_agree_with_the_reference() {
+    compare_batches(10, &[20, 151, 149], Method::Cubic, 1, &[3_001, 40_003]);
+}
+
 /// Above 128 kB, with blocks of many cache lines. The longer batches are sorted in several parts.
 #[test]
 fn sorted_batches_of_large_blocks_agree_with_the_reference() {

@@ -16,4 +16,5 @@ mod paths;
 mod pitfalls;
 mod polynomials;
 mod properties;
+mod saving;
 mod simd;
