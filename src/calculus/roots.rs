@@ -22,6 +22,8 @@ pub struct Line<'a> {
     stencils: [Stencil; MAX_AXES],
     /// The line's constant value, if another coordinate misses the table.
     pub constant: Option<f64>,
+    /// What a value's size is at least. A logarithm near 0 carries the rounding of a number near 1.
+    pub least_size: f64,
     /// A point of the line, if its values are not weighted sums.
     nonlinear: Option<[f64; MAX_AXES]>,
 }
@@ -68,7 +70,7 @@ impl<'a> Line<'a> {
         }
         let constant = verdict.map(|verdict| verdict.miss.result(false));
         let nonlinear = (tensor.is_careful() && constant.is_none()).then_some(point);
-        Ok(Self { tensor, along, field, stencils, constant, nonlinear })
+        Ok(Self { tensor, along, field, stencils, constant, least_size: 0.0, nonlinear })
     }
 
     /// The Taylor coefficients at `x` of a line that is nonlinear.
@@ -82,7 +84,8 @@ impl<'a> Line<'a> {
     /// A stored value, whose own rounding is at most two epsilons of its precision.
     fn term(&self, value: f64) -> Sum {
         let is_single = self.tensor.coefficients().precision() == Precision::Single;
-        Sum { value, size: value.abs() * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 } }
+        let size = self.least_size + value.abs();
+        Sum { value, size: size * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 } }
     }
 
     fn axis(&self) -> &'a Axis {

@@ -7,7 +7,7 @@
 use super::Output;
 use super::nest::{ANY_WIDTH, AXIS_PITCH, GROUP, LONG_WIDTH, Nest, Step, with_depth};
 use crate::axis::{MAX_WIDTH, Stencil};
-use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch, prefetch};
+use crate::simd::{Isa, MAX_LANES, Pack, Points, Vector, dispatch};
 use crate::storage::Real;
 use crate::{MAX_AXES, Precision};
 use std::mem::MaybeUninit;
@@ -79,7 +79,10 @@ impl Contraction {
     pub fn allow_single_arithmetic(&mut self) {
         if self.width == 4 && self.fields >= MIN_FIELDS_FOR_SINGLES {
             self.single_kernel =
-                Some(dispatch!(S => with_depth!(self.rank, N => across_fields::<S, f32, <S as Isa>::Singles, N, 4>)));
+                Some(dispatch!(S => with_depth!(self.rank, N => match self.fields.is_multiple_of(32) {
+                    true => across_fields::<S, f32, <S as Isa>::Singles<32>, N, 4>,
+                    false => across_fields::<S, f32, <S as Isa>::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
+                })));
         }
     }
 
@@ -108,8 +111,11 @@ impl Contraction {
         let Some(single_kernel) = self.single_kernel.filter(|_| output.is_single) else {
             return unsafe { self.run(coefficients, points, output) };
         };
-        for i in 0..points.count {
-            unsafe {
+        unsafe {
+            if outside == 0 {
+                return single_kernel(self, coefficients, points, output);
+            }
+            for i in 0..points.count {
                 let (offsets, weights) = (points.offsets.add(i), points.weights.add(weights_index(self.rank, i)));
                 let kernel = if outside >> i & 1 == 0 { single_kernel } else { self.kernel };
                 kernel(self, coefficients, &Located { count: 1, offsets, weights }, &output.onward(i));
@@ -263,9 +269,9 @@ unsafe fn across_fields<S: Isa, T: Real, V: Vector, N: Nest, const WIDTH: usize>
             for i in 0..points.count {
                 let block = coefficients.add(*points.offsets.add(i));
                 let weights = points.weights.add(weights_index(shape.rank, i));
-                let (mut field, output) = (0, output.of(i));
-                prefetch(output.start);
+                let (mut field, next, output) = (0, output.of((i + 1).min(points.count - 1)), output.of(i));
                 while field < shape.fields {
+                    next.prefetch_fields(field, V::LANES);
                     // Hiding the address stops the compiler from keeping one for every node of the block in memory.
                     let results = N::sum::<V, WIDTH>(std::hint::black_box(block.add(field)), shape.steps(), weights);
                     output.store_fields(field, results, V::LANES.min(shape.fields - field));

@@ -4,7 +4,7 @@
 
 use super::batch::Job;
 use super::contract::{Contraction, rows_at, weights_index};
-use super::nest::{AXIS_PITCH, GROUP, Nest, with_depth};
+use super::nest::{AXIS_PITCH, GROUP, Nest, from_last_axis, with_depth};
 use super::{Orders, Tensor, VALUES, point};
 use crate::simd::{Aligned, Isa, Lanes, Points, Portable, Shortcut, ShortcutFn, Vector, dispatch};
 use std::mem::MaybeUninit;
@@ -59,22 +59,12 @@ impl Shortcut for Never {
     }
 }
 
-const fn rank<N: Nest>() -> usize {
+/// Of a table whose axes `N` nests, all but the last.
+pub const fn rank<N: Nest>() -> usize {
     match N::DEPTH {
         Some(depth) => depth + 1,
         None => MAX_RANK,
     }
-}
-
-/// A loop over the axes, unrolled, which the compiler will not do for so long a body.
-macro_rules! from_last_axis {
-    ($k:ident < $rank:expr => $body:block) => { from_last_axis!(@each $k, $rank, $body, 3 2 1 0) };
-    (@each $k:ident, $rank:expr, $body:block, $($axis:literal)+) => {$(
-        if const { $axis < $rank } {
-            let $k = $axis;
-            $body
-        }
-    )+};
 }
 
 /// Calls `done(vector, results)` for `COUNT` vectors of points, whose coordinates on axis `k` lie in a row at `x[k]` and

@@ -2,8 +2,9 @@
 
 use super::batch::{Column, Job, first_refusal};
 use super::contract::Contraction;
+use super::fused::rank;
 use super::jet_nest::{JetNest, Weights, absorb, terms};
-use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, LONG_WIDTH, with_depth};
+use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, LONG_WIDTH, from_last_axis, with_depth};
 use super::{Output, Tensor, Verdict, careful};
 use crate::axis::MAX_WIDTH;
 use crate::simd::{Aligned, Isa, Lanes, MAX_LANES, Points, Vector, dispatch};
@@ -40,22 +41,19 @@ impl Kernels {
         many: None,
     };
     pub fn new(shape: &Contraction, precision: Precision, is_everyday: bool) -> Self {
-        dispatch!(S => Self {
-            one: match (shape.fields, shape.width) {
-                _ if precision == Precision::Single => with_depth!(shape.rank, N => one::<S, f32, N, LONG_WIDTH, false>),
-                (_, LONG_WIDTH) => with_depth!(shape.rank, N => one::<S, f64, N, LONG_WIDTH, false>),
-                (1, 4) if is_everyday => with_depth!(shape.rank - 1, N => one::<S, f64, N, 4, true>),
-                (1, _) => with_depth!(shape.rank - 1, N => one::<S, f64, N, ANY_WIDTH, true>),
-                _ => with_depth!(shape.rank, N => one::<S, f64, N, ANY_WIDTH, false>),
-            },
-            many: match (shape.fields, shape.width, shape.rank) {
-                _ if !is_everyday => None,
-                (1, 4, 1) => Some(many::<S, Depth0>),
-                (1, 4, 2) => Some(many::<S, Depth1>),
-                (1, 4, 3) => Some(many::<S, Depth2>),
-                (1, 4, 4) => Some(many::<S, Depth3>),
-                _ => None,
-            },
+        fn for_cubic<S: Isa, N: JetNest>() -> Kernels {
+            Kernels { one: one_everyday::<S, N>, many: Some(many::<S, N>) }
+        }
+        let only = |one| Self { one, many: None };
+        dispatch!(S => match (shape.fields, shape.width, shape.rank) {
+            _ if precision == Precision::Single => only(with_depth!(shape.rank, N => one::<S, f32, N, LONG_WIDTH, false>)),
+            (_, LONG_WIDTH, _) => only(with_depth!(shape.rank, N => one::<S, f64, N, LONG_WIDTH, false>)),
+            (1, 4, 1) if is_everyday => for_cubic::<S, Depth0>(),
+            (1, 4, 2) if is_everyday => for_cubic::<S, Depth1>(),
+            (1, 4, 3) if is_everyday => for_cubic::<S, Depth2>(),
+            (1, 4, 4) if is_everyday => for_cubic::<S, Depth3>(),
+            (1, ..) => only(with_depth!(shape.rank - 1, N => one::<S, f64, N, ANY_WIDTH, true>)),
+            _ => only(with_depth!(shape.rank, N => one::<S, f64, N, ANY_WIDTH, false>)),
         })
     }
 }
@@ -167,6 +165,7 @@ unsafe fn along_rows<S: Isa, P: Points, N: JetNest, const WIDTH: usize, const MA
 }
 
 /// With `ROWS` there is one field; otherwise vectors hold fields.
+#[inline(never)]
 unsafe fn one<S: Isa, T: Real, N: JetNest, const WIDTH: usize, const ROWS: bool>(
     tensor: &Tensor,
     point: *const f64,
@@ -187,7 +186,7 @@ unsafe fn one<S: Isa, T: Real, N: JetNest, const WIDTH: usize, const ROWS: bool>
             let (mut offset, mut verdict) = (0, None);
             for k in 0..rank {
                 let axis = tensor.axes.get_unchecked(k);
-                std::hint::assert_unchecked(WIDTH != 4 || axis.basis.width() == WIDTH);
+
                 match axis.jet_stencils::<S>(*point.add(k)) {
                     Ok(stencils) => {
                         for order in 0..3 {
@@ -238,7 +237,64 @@ unsafe fn write_verdict(tensor: &Tensor, verdict: Verdict, outputs: JetOutputs, 
     verdict.is_refusal().then_some(verdict.axis)
 }
 
-/// For one field on up to four cubic axes.
+/// One field on up to four cubic axes, at `P::LANES <= MAX` points that are inside.
+#[inline(always)]
+unsafe fn everyday<S: Isa, P: Points, N: JetNest, const MAX: usize>(
+    tensor: &Tensor,
+    x: &[P; 4],
+    outputs: JetOutputs,
+    first: usize,
+) {
+    let mut weights = MaybeUninit::<Aligned<[P; 4 * 3 * MAX_WIDTH]>>::uninit();
+    let weights = Weights { start: weights.as_mut_ptr().cast(), points: P::LANES };
+    let (mut offsets, mut indices) = (P::splat(0.0), Lanes::UNINIT);
+    unsafe {
+        from_last_axis!(k < rank::<N>() => {
+            let axis = tensor.axes.get_unchecked(k);
+            std::hint::assert_unchecked(axis.basis.width() == 4);
+            let cells = axis.cells(x[k], 0);
+            axis.basis.for_vectors::<P, 4, 1, 3>(
+                &axis.knots,
+                x.as_ptr().add(k).cast(),
+                &[cells],
+                [0, 1, 2],
+                #[inline(always)]
+                |_, order, j, weight| weight.spill(weights.at(k, order, j)),
+            );
+            offsets = cells.mul_add(P::splat(tensor.contraction.steps[k].stride as isize as f64), offsets);
+        });
+        indices.set(offsets);
+        along_rows::<S, P, N, 4, MAX>(tensor, |lane| indices.read::<P>(lane) as usize, weights, outputs, first);
+    }
+}
+
+unsafe fn one_everyday<S: Isa, N: JetNest>(
+    tensor: &Tensor,
+    point: *const f64,
+    outputs: &JetOutputs,
+    index: usize,
+) -> Option<usize> {
+    S::enter_with(
+        tensor,
+        point,
+        outputs,
+        index,
+        #[inline(always)]
+        |tensor, point, outputs, index| unsafe {
+            let mut x = [S::One::splat(0.0); 4];
+            for k in 0..rank::<N>() {
+                let range = &tensor.axes.get_unchecked(k).range;
+                x[k] = S::One::load(point.add(k));
+                if x[k].outside(range.low, range.high) != 0 {
+                    return one::<S, f64, N, ANY_WIDTH, true>(tensor, point, outputs, index);
+                }
+            }
+            everyday::<S, S::One, N, 1>(tensor, &x, *outputs, index);
+            None
+        },
+    )
+}
+
 unsafe fn many<S: Isa, N: JetNest>(job: &Job, outputs: &JetOutputs, start: usize, end: usize) -> usize {
     S::enter_with(
         job,
@@ -247,28 +303,13 @@ unsafe fn many<S: Isa, N: JetNest>(job: &Job, outputs: &JetOutputs, start: usize
         end,
         #[inline(always)]
         |job, &outputs, mut start, end| unsafe {
-            let (tensor, lanes) = (job.tensor, S::Wide::LANES);
-            let mut weights = MaybeUninit::<Aligned<[S::Wide; 4 * 3 * MAX_WIDTH]>>::uninit();
-            let weights = Weights { start: weights.as_mut_ptr().cast(), points: lanes };
+            let (mut x, lanes) = ([S::Wide::splat(0.0); 4], S::Wide::LANES);
             while start + lanes <= end {
-                let (mut offsets, mut indices) = (S::Wide::splat(0.0), Lanes::UNINIT);
-                for k in 0..N::DEPTH.map_or(0, |depth| depth + 1) {
-                    let (x, 0) = job.coordinates::<S::Wide>(k, start, lanes) else { return start };
-                    let axis = tensor.axes.get_unchecked(k);
-                    std::hint::assert_unchecked(axis.basis.width() == 4);
-                    let cells = axis.cells(x, 0);
-                    let orders = axis.basis.derivatives(&axis.knots, x, cells, [0, 1, 2]);
-                    for order in 0..3 {
-                        for j in 0..4 {
-                            orders[order][j].spill(weights.at(k, order, j));
-                        }
-                    }
-                    offsets =
-                        cells.mul_add(S::Wide::splat(tensor.contraction.steps[k].stride as isize as f64), offsets);
+                for k in 0..rank::<N>() {
+                    let (inside, 0) = job.coordinates::<S::Wide>(k, start, lanes) else { return start };
+                    x[k] = inside;
                 }
-                indices.set(offsets);
-                let offset = |lane| indices.read::<S::Wide>(lane) as usize;
-                along_rows::<S, S::Wide, N, 4, MAX_LANES>(tensor, offset, weights, outputs, start);
+                everyday::<S, S::Wide, N, MAX_LANES>(job.tensor, &x, outputs, start);
                 start += lanes;
             }
             start

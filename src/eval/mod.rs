@@ -221,6 +221,14 @@ impl Output {
         }
     }
 
+    /// Starts loading the place of the first point's fields from `first` on, if they are contiguous.
+    #[inline(always)]
+    fn prefetch_fields(&self, first: usize, count: usize) {
+        for field in (first..first + count).step_by(8) {
+            prefetch(self.start.wrapping_byte_add(field * if self.is_single { 4 } else { 8 }));
+        }
+    }
+
     /// Stores `count` lanes as the first point's fields from `first` on.
     #[inline(always)]
     unsafe fn store_fields<V: Vector>(self, first: usize, results: V, count: usize) {

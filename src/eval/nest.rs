@@ -132,3 +132,15 @@ macro_rules! with_depth {
     };
 }
 pub(super) use with_depth;
+
+/// A loop over up to four axes, unrolled, which the compiler will not do for so long a body.
+macro_rules! from_last_axis {
+    ($k:ident < $rank:expr => $body:block) => { from_last_axis!(@each $k, $rank, $body, 3 2 1 0) };
+    (@each $k:ident, $rank:expr, $body:block, $($axis:literal)+) => {$(
+        if const { $axis < $rank } {
+            let $k = $axis;
+            $body
+        }
+    )+};
+}
+pub(super) use from_last_axis;

@@ -85,7 +85,8 @@ impl CubicSolver {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.rows) + self.influences.iter().map(|moments| moments.capacity() * size_of::<f64>()).sum::<usize>()
+        size_of_val(&*self.rows)
+            + self.influences.iter().map(|moments| moments.capacity() * size_of::<f64>()).sum::<usize>()
     }
 }
 

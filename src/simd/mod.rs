@@ -101,8 +101,7 @@ pub trait Isa: 'static {
     type Quad: Vector;
     type Oct: Vector;
     type Wide: Points;
-    /// As wide, for floats.
-    type Singles: Vector;
+    type Singles<const N: usize>: Vector;
 
     /// Calls `kernel`, which must be `#[inline(always)]`, with its arguments in registers.
     fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R;

@@ -14,7 +14,7 @@ impl Isa for Portable {
     type Quad = Pack<Plain, 4>;
     type Oct = Pack<Plain, 8>;
     type Wide = Pack<Plain, 4>;
-    type Singles = Singles<8, HAS_FMA>;
+    type Singles<const N: usize> = Singles<N, HAS_FMA>;
 
     super::shortcut!(Portable);
 

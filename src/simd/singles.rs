@@ -1,4 +1,4 @@
-//! A vector that computes in single precision, with twice the lanes. The compiler maps it to one register.
+//! A vector that computes in single precision, in plain Rust, which the compiler maps to registers.
 
 use super::Vector;
 use std::ops::{Add, Mul, Sub};

@@ -38,7 +38,7 @@ macro_rules! instruction_set {
             type Quad = F64x4;
             type Oct = $oct;
             type Wide = $wide;
-            type Singles = Singles<{ 2 * <$wide>::LANES }, true>;
+            type Singles<const N: usize> = Singles<N, true>;
 
             crate::simd::shortcut!($name, #[target_feature(enable = $features)]);
 

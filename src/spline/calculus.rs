@@ -122,6 +122,7 @@ impl Spline {
             |k: usize| settings.restate(tensor.axes()[k].out_of_range(point, k, 0.0), 0, |_, k| coordinate(k));
         let mut line =
             Line::new(tensor, axis, field, |k| settings.inner_coordinate(k, coordinate(k))).map_err(refusal)?;
+        line.least_size = if settings.has_log_values { 0.25 } else { 0.0 };
         if settings.has_log_values && line.constant.and_then(|constant| settings.fill_of(constant)) == Some(target) {
             // A fill need not have a logarithm, and any number stands for both.
             line.constant = Some(0.0);

@@ -12,7 +12,7 @@ use crate::eval::Tensor;
 use crate::fit::{self, Plan, Settings, table, validate};
 use crate::storage::{Buffer, Coefficients, reserve, with_elements};
 use crate::{Error, Result};
-use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn};
+use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn, s};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
 #[derive(Clone, Debug)]
@@ -172,7 +172,13 @@ impl Spline {
         }
         let mut hermite =
             Self { fitted: None, settings: Settings { precision: Default::default(), ..self.settings.clone() } };
-        hermite.fit_hermite(&[self.node_derivatives(None)?.view(), self.node_derivatives(Some(&[1]))?.view()])?;
+        let mut tables = [self.node_derivatives(None)?, self.node_derivatives(Some(&[1]))?];
+        // The two ends of a period differ by rounding, which is not small beside a slope near 0.
+        for table in tables.iter_mut().filter(|_| self.settings.axes[0].must_close()) {
+            let (first, mut last) = table.multi_slice_mut((s![0, ..], s![-1, ..]));
+            last.assign(&first);
+        }
+        hermite.fit_hermite(&[tables[0].view(), tables[1].view()])?;
         Ok(Some(hermite))
     }
 

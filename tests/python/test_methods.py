@@ -247,6 +247,17 @@ def test_late_logarithms_refuse_values_that_the_fit_has_lost(rate, boundary):
     assert_allclose(gentle((x, 3.5)), np.exp(-0.5 * x), rtol=1e-13)
 
 
+def test_an_end_value_near_one_is_inverted_among_logarithms(rng):
+    for end in 1 + 0.01 * rng.random(50):
+        spline = Spline([0, 1, 2], [3, 2, end], "akima", value_scale="log")
+        assert spline.invert(np.nextafter(end, 0)) == 2
+
+
+def test_the_integral_of_a_period_that_closes_only_to_rounding():
+    table = np.array([1, 1 + 1e-6, 1, 1 - 1e-6, 1 + 1e-13])
+    assert_allclose(Spline(range(5), table, "akima", "periodic").integrate(-4, 4), 8, rtol=1e-12)
+
+
 @pytest.mark.parametrize("fill", [2, -1])
 def test_roots_in_a_fill_among_logarithms(fill):
     spline = Spline(([1, 2, 3], [1, 2]), np.ones((3, 2)), "linear", extrapolate=fill, value_scale="log")
