@@ -150,21 +150,3 @@ fn start_pool(threads: usize) -> Option<Arc<ThreadPool>> {
         .thread_name(|_| "gridspline".into());
     platform::with_signals_blocked(|| builder.build()).ok().map(Arc::new)
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::sync::Barrier;
-
-    #[test]
-    fn a_workers_panic_reaches_the_caller_and_the_pool_goes_on() {
-        set_num_threads(2);
-        let both_started = Barrier::new(2);
-        let work = |worker, _| {
-            both_started.wait();
-            assert_eq!(worker, 0, "the worker fails");
-        };
-        assert!(std::panic::catch_unwind(|| run(2, 2, &work)).is_err());
-        run(2, 2, &|_, _| _ = both_started.wait());
-    }
-}

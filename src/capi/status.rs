@@ -140,4 +140,20 @@ mod tests {
         assert_eq!(guard(|| panic!("lost {} marbles", 3)), GSPL_INTERNAL);
         assert!(unsafe { std::ffi::CStr::from_ptr(gspl_last_error()) }.to_str().unwrap().ends_with("lost 3 marbles"));
     }
+
+    #[test]
+    fn a_workers_panic_becomes_a_status_and_the_pool_goes_on() {
+        crate::set_num_threads(2);
+        let both_started = std::sync::Barrier::new(2);
+        let status_if_failing = |failing| {
+            guard(|| {
+                crate::parallel::run(2, 2, &|worker, _| {
+                    both_started.wait();
+                    assert_ne!(worker, failing, "the worker fails");
+                });
+                Ok(())
+            })
+        };
+        assert_eq!([1, 2].map(status_if_failing), [GSPL_INTERNAL, GSPL_OK]);
+    }
 }

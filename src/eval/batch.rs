@@ -1,9 +1,10 @@
 //! Scattered points, in runs: locate a run along each axis, a vector of points at a time, then contract it.
 
+use super::arrays::READ_AHEAD;
 use super::contract::{FEW_FIELDS, Located, store_stencil, weights_index};
 use super::fused::VECTORS;
 use super::nest::{AXIS_PITCH, GROUP};
-use super::{Orders, Output, Tensor, VALUES, Verdict, binned, careful, pieces};
+use super::{Column, Orders, Output, Tensor, VALUES, Verdict, binned, careful, pieces};
 use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil};
 use crate::simd::{Aligned, Isa, Lanes, MIN_LANES, Points, Portable, Vector, dispatch, prefetch, prefetch_far};
 use crate::storage::{Coefficients, Real};
@@ -21,8 +22,6 @@ pub const CACHED_BYTES: usize = 3 << 19;
 pub const CACHED_KNOTS: usize = 1 << 17;
 /// A block of more rows than this overlaps its own misses.
 const MAX_PREFETCHED_ROWS: usize = 16;
-/// How many points ahead coordinates and results are prefetched. The processor stops at each page.
-pub const READ_AHEAD: usize = 256;
 const NANOSECONDS_PER_TASK: usize = 8_000;
 
 /// Whether `batch` takes an output of this type.
@@ -59,38 +58,6 @@ pub fn first_refusal(axes: &[Axis], coordinates: &[ArrayView1<f64>]) -> Result<(
     };
     let first = axes.iter().zip(coordinates).enumerate().filter_map(first_along).min();
     first.map_or(Ok(()), |(point, k)| Err(axes[k].out_of_range(Some(point), k, coordinates[k][point])))
-}
-
-/// One coordinate of consecutive points.
-#[derive(Clone, Copy)]
-pub struct Column {
-    pub start: *const f64,
-    pub stride: isize,
-}
-
-// SAFETY: it is only read.
-unsafe impl Sync for Column {}
-
-impl Column {
-    /// For a batch of one point. Only as many as it has axes may be read.
-    pub fn of_point(point: *const f64) -> [Self; MAX_AXES] {
-        std::array::from_fn(|k| Self { start: point.wrapping_add(k), stride: 0 })
-    }
-    #[inline(always)]
-    pub fn at(self, point: usize) -> *const f64 {
-        self.start.wrapping_offset(point as isize * self.stride)
-    }
-
-    /// `count <= V::LANES` coordinates, the last of which also fills the spare lanes.
-    #[inline(always)]
-    pub unsafe fn load<V: Points>(self, first: usize, count: usize) -> V {
-        let start = self.at(first);
-        match (count == V::LANES, self.stride) {
-            (true, 1) => unsafe { V::load(start) },
-            (true, stride) => unsafe { V::columns::<1>(|lane| start.offset(lane as isize * stride))[0] },
-            (false, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane.min(count - 1)))[0] },
-        }
-    }
 }
 
 #[derive(Clone, Copy)]

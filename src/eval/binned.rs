@@ -5,9 +5,9 @@
 //! then its results, and replaying the sort's cursors puts those back in the caller's order. Many fields are not
 //! worth moving twice: their records hold the point's index, and the results go straight to their place.
 
-use super::batch::{CACHED_BYTES, CACHED_KNOTS, Column, Job, RUN, Rows};
+use super::batch::{CACHED_BYTES, CACHED_KNOTS, Job, RUN, Rows};
 use super::contract::FEW_FIELDS;
-use super::{Output, Tensor};
+use super::{Column, Output, Tensor};
 use crate::parallel::{self, Disjoint};
 use crate::platform;
 use crate::simd::{Aligned, Isa, Points, Vector, dispatch, prefetch};

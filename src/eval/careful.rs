@@ -3,10 +3,9 @@
 //! The linear axes are applied first, then the nonlinear ones from the last to the first. Derivatives come from carrying
 //! Taylor series through. A hole spoils only what depends on it.
 
-use super::batch::Column;
 use super::level::{Level, Places};
 use super::taylor::{FEW_TERMS, MAX_TERMS, Series, Truncation, factorials};
-use super::{JetOutputs, Orders, Output, Tensor, VALUES};
+use super::{Column, JetOutputs, Orders, Output, Tensor, VALUES};
 use crate::MAX_AXES;
 use crate::axis::MAX_WIDTH;
 use crate::simd::{Isa, Lanes, MAX_LANES, Points, Portable, dispatch};

@@ -1,11 +1,11 @@
 //! Value, gradient and Hessian in one pass over a block, at a point or a batch of them.
 
-use super::batch::{Column, Job, first_refusal};
+use super::batch::{Job, first_refusal};
 use super::contract::Contraction;
 use super::fused::rank;
 use super::jet_nest::{JetNest, Weights, absorb, terms};
 use super::nest::{ANY_WIDTH, Depth0, Depth1, Depth2, Depth3, LONG_WIDTH, from_last_axis, with_depth};
-use super::{Output, Tensor, Verdict, careful};
+use super::{Column, Output, Tensor, Verdict, careful};
 use crate::axis::MAX_WIDTH;
 use crate::simd::{Aligned, Isa, Lanes, MAX_LANES, Points, Vector, dispatch};
 use crate::storage::Real;

@@ -6,6 +6,7 @@
 // Kernels index in plain loops, which unroll more dependably than iterator adaptors.
 #![allow(clippy::needless_range_loop)]
 
+mod arrays;
 mod batch;
 mod binned;
 mod careful;
@@ -30,9 +31,9 @@ pub use point::point;
 pub use point::shortcut;
 
 use crate::axis::{Axis, Miss};
-use crate::simd::{Vector, prefetch};
-use crate::storage::{Coefficients, Real};
+use crate::storage::Coefficients;
 use crate::{MAX_AXES, Precision};
+use arrays::{Column, Output};
 use contract::Contraction;
 use nest::Step;
 use pieces::Pieces;
@@ -154,114 +155,5 @@ impl Verdict {
 
     pub fn is_refusal(self) -> bool {
         matches!(self.miss, Miss::Refused)
-    }
-}
-
-/// Where the results of consecutive points go.
-#[derive(Clone, Copy)]
-struct Output {
-    start: *mut f64,
-    point_stride: isize,
-    field_stride: isize,
-    /// For points that were reordered, the bits of each one's index. Only tables of many fields have this.
-    places: Option<batch::Column>,
-    /// Whether the elements are `f32`. Only tables of many fields have this.
-    is_single: bool,
-}
-
-// SAFETY: tasks write to different points.
-unsafe impl Sync for Output {}
-
-impl Output {
-    fn new(start: *mut f64, point_stride: isize, field_stride: isize) -> Self {
-        Self { start, point_stride, field_stride, places: None, is_single: false }
-    }
-
-    /// From this point on, with regard to `places`.
-    #[inline(always)]
-    fn onward(self, point: usize) -> Self {
-        match self.places {
-            None => self.skip(point),
-            Some(places) => Self { places: Some(batch::Column { start: places.at(point), ..places }), ..self },
-        }
-    }
-
-    /// That of one point, with regard to `places`.
-    ///
-    /// # Safety
-    /// The point must have a place.
-    #[inline(always)]
-    unsafe fn of(self, point: usize) -> Self {
-        self.skip(self.places.map_or(point, |places| unsafe { *places.at(point).cast::<u64>() } as usize))
-    }
-
-    #[inline(always)]
-    fn skip(self, points: usize) -> Self {
-        Self {
-            start: self
-                .start
-                .wrapping_byte_offset(points as isize * self.point_stride * if self.is_single { 4 } else { 8 }),
-            ..self
-        }
-    }
-
-    /// Stores the results of consecutive points, with one field, from the `first` on.
-    #[inline(always)]
-    unsafe fn store_points<V: Vector>(&self, first: usize, results: V) {
-        unsafe {
-            if self.point_stride == 1 {
-                prefetch(self.start.wrapping_add(first + batch::READ_AHEAD));
-                results.store(self.start.add(first));
-            } else {
-                // Hiding the address stops the compiler from keeping one for every lane in memory.
-                let to = std::hint::black_box(self.start.offset(first as isize * self.point_stride));
-                prefetch(to.wrapping_offset(batch::READ_AHEAD as isize * self.point_stride));
-                results.store_strided(to, self.point_stride, V::LANES);
-            }
-        }
-    }
-
-    /// Starts loading the place of the first point's fields from `first` on, if they are contiguous.
-    #[inline(always)]
-    fn prefetch_fields(&self, first: usize, count: usize) {
-        for field in (first..first + count).step_by(8) {
-            prefetch(self.start.wrapping_byte_add(field * if self.is_single { 4 } else { 8 }));
-        }
-    }
-
-    /// Stores `count` lanes as the first point's fields from `first` on.
-    #[inline(always)]
-    unsafe fn store_fields<V: Vector>(self, first: usize, results: V, count: usize) {
-        unsafe {
-            match (self.field_stride == 1 && count == V::LANES, self.is_single) {
-                (true, false) => results.store(self.start.add(first)),
-                (true, true) => results.store_single(self.start.cast::<f32>().add(first)),
-                (false, _) => self.scatter(first, &{ results }, count),
-            }
-        }
-    }
-
-    /// Not inlined, or the compiler keeps an address for every lane across the caller's loop.
-    #[inline(never)]
-    unsafe fn scatter(&self, first: usize, results: &impl Vector, count: usize) {
-        for lane in 0..count {
-            let (field, result) = ((first + lane) as isize, results.lane(lane));
-            match self.is_single {
-                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = result as f32 },
-                false => unsafe { *self.start.offset(field * self.field_stride) = result },
-            }
-        }
-    }
-
-    /// # Safety
-    /// The first point's fields must be writable.
-    #[inline(always)]
-    unsafe fn fill(self, fields: usize, value: f64) {
-        for field in 0..fields as isize {
-            match self.is_single {
-                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = f32::narrow(value) },
-                false => unsafe { *self.start.offset(field * self.field_stride) = value },
-            }
-        }
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! This is the commonest table of all, and a call on it is so short that the basis functions would double it.
 
-use super::batch::{Column, Job};
+use super::batch::Job;
 use super::fused::{Kernels, VECTORS};
-use super::{Orders, Output, Tensor, VALUES, careful, point};
+use super::{Column, Orders, Output, Tensor, VALUES, careful, point};
 use crate::Method;
 use crate::axis::Axis;
 use crate::simd::{Isa, Lanes, Points, Shortcut, Vector, dispatch};

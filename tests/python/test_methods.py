@@ -1,36 +1,14 @@
-"""The local methods, the quintic, logarithms, holes and single precision."""
+"""The local methods and the quintic."""
 
 import itertools
-import pickle
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import interpolate
+from support import METHODS, PEERS, inside, knots
 
-from gridspline import InvalidArgumentError, InvalidDataError, Period, Spline
-
-METHODS = ["nearest", "linear", "pchip", "akima", "cubic", "quintic"]
-PEERS = {
-    "pchip": interpolate.PchipInterpolator,
-    "akima": lambda x, y: interpolate.Akima1DInterpolator(x, y, method="makima", extrapolate=True),
-    "quintic": lambda x, y: interpolate.make_interp_spline(x, y, k=5),
-    "cubic": interpolate.CubicSpline,
-    "linear": lambda x, y: interpolate.make_interp_spline(x, y, k=1),
-}
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(8)
-
-
-def knots(rng, count):
-    return np.cumsum(rng.uniform(0.3, 1.5, count))
-
-
-def inside(rng, axes, count=200):
-    return np.column_stack([rng.uniform(x.min(), x.max(), count) for x in axes])
+from gridspline import InvalidArgumentError, InvalidDataError, Spline
 
 
 @pytest.mark.parametrize("method", ["pchip", "akima", "quintic"])
@@ -188,108 +166,9 @@ def test_every_way_of_evaluating_agrees(rng, ndim, scale):
             assert_allclose(part, batch, rtol=1e-11, atol=1e-11)
 
 
-@pytest.mark.parametrize(("method", "reach"), [("linear", 1), ("pchip", 2), ("akima", 3)])
-def test_a_hole_reaches_the_stated_cells_and_no_others(rng, method, reach):
-    x, whole = np.arange(11.0), rng.random((11, 11))
-    holed, points = whole.copy(), np.r_[rng.uniform(0, 10, (500, 2)), rng.integers(21, size=(500, 2)) / 2]
-    holed[5, 5] = -np.nan
-    is_spoiled = np.all(np.where(points % 1 == 0, points == 5, np.abs(points - 5) < reach), axis=1)
-    expected, spline = (
-        np.where(is_spoiled, np.nan, Spline((x, x), whole, method)(points)),
-        Spline((x, x), holed, method),
-    )
-    assert_allclose(spline(points), expected, rtol=1e-14)
-    assert_allclose([spline(tuple(point)) for point in points], expected, rtol=1e-14)
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("fields", [(), (3,), (19,), (64,)])
-def test_single_precision_is_within_its_bound(rng, method, fields):
-    for ndim in (1, 2, 3):
-        axes = [knots(rng, 8).astype(np.float32) for _ in range(ndim)]
-        table, points = rng.random((8,) * ndim + fields, np.float32), inside(rng, axes).astype(np.float32)
-        single, double = Spline(axes, table, method, precision="single"), Spline(axes, table.astype(float), method)
-        largest = np.abs(double.to_bspline()[1]).max() if method in ("cubic", "quintic") else 2
-        bound, grid = (ndim + 1) * 2.0**-23 * largest, [points[:5, k] for k in range(ndim)]
-        assert single(points).dtype == single.grid(grid).dtype == np.float32
-        assert single(points.astype(float)).dtype == double(points).dtype == np.float64
-        assert_allclose(single(points), double(points), rtol=0, atol=bound)
-        assert_allclose(single.grid(grid), double.grid(grid), rtol=0, atol=bound)
-
-
-def test_single_precision_halves_the_memory():
-    x, table = np.arange(300), np.ones((300, 300), np.float32)
-    assert Spline((x, x), table, precision="single").nbytes < 0.55 * Spline((x, x), table).nbytes
-
-
-@pytest.mark.parametrize("method", METHODS[1:])
-def test_logarithms_reproduce_a_power_law(rng, method):
-    x = np.geomspace(1e-3, 1e5, 9)
-    spline, at = (
-        Spline(x, x**-2.5, method, extrapolate=-1, axis_scale="log", value_scale="log"),
-        10 ** rng.uniform(-3, 5, 50),
-    )
-    assert_allclose(spline(at), at**-2.5, rtol=1e-13)
-    assert_allclose(spline(at, 2), 8.75 * at**-4.5, rtol=1e-12)
-    assert_array_equal(spline([0, -1, 1e6]), -1)
-    assert_allclose([*spline.solve(32), *spline.invert([32])], 0.25, rtol=1e-14)
-    with pytest.raises(InvalidArgumentError, match="logarithm"):
-        spline.integrate(1, 2)
-
-
-@pytest.mark.parametrize(("rate", "boundary"), [(1.7, "natural"), (3, "not-a-knot")])
-def test_late_logarithms_refuse_values_that_the_fit_has_lost(rate, boundary):
-    x = np.arange(100.0)
-    steep, gentle = (Spline((x, x), np.exp(-r * x[:, None] + 0 * x), boundary=boundary) for r in (rate, 0.5))
-    with pytest.raises(InvalidArgumentError, match="before the fit"):
-        steep.set_value_scale("log")
-    gentle.set_value_scale("log")
-    assert_allclose(gentle((x, 3.5)), np.exp(-0.5 * x), rtol=1e-13)
-
-
-def test_an_end_value_near_one_is_inverted_among_logarithms(rng):
-    for end in 1 + 0.01 * rng.random(50):
-        spline = Spline([0, 1, 2], [3, 2, end], "akima", value_scale="log")
-        assert spline.invert(np.nextafter(end, 0)) == 2
-
-
 def test_the_integral_of_a_period_that_closes_only_to_rounding():
     table = np.array([1, 1 + 1e-6, 1, 1 - 1e-6, 1 + 1e-13])
     assert_allclose(Spline(range(5), table, "akima", "periodic").integrate(-4, 4), 8, rtol=1e-12)
-
-
-@pytest.mark.parametrize("fill", [2, -1])
-def test_roots_in_a_fill_among_logarithms(fill):
-    spline = Spline(([1, 2, 3], [1, 2]), np.ones((3, 2)), "linear", extrapolate=fill, value_scale="log")
-    assert_array_equal([*spline.solve(fill, 0, [5]), spline.invert(fill, 0, [5])], [1, 3, 1])
-    assert spline.solve(1, 0, [5]).size == 0
-
-
-def test_magnitudes_that_a_method_or_a_precision_cannot_hold():
-    for method in ("pchip", "akima"):
-        with pytest.raises(InvalidDataError, match=r"node \(?2.*overflow"):
-            Spline(range(4), [1, 2, 1e308, 3], method)
-        assert_allclose(Spline(range(4), 1e300 * np.arange(4), method)(0.5), 5e299)
-    with pytest.raises(InvalidDataError, match="too small for single"):
-        Spline([0, 1], [1e-50, 2e-50], precision="single")
-
-
-def test_a_float_at_an_end_is_inside_unless_it_wraps():
-    spline = Spline([0.1, 0.2, 0.3], [1, 4, 9], precision="single")
-    assert_allclose([spline(np.float32([0.3])), spline.gradient(np.float32([0.3]))[0]], [[9], [60]], rtol=1e-6)
-    spline = Spline(1e6 + np.arange(3), [1, 4, 9], "linear", Period(3), precision="single")
-    assert spline(np.float32([1e6 - 0.375])) == 4
-
-
-def test_an_imported_quintic_keeps_its_ends():
-    x = np.arange(12.0)
-    peer = interpolate.make_interp_spline(x, np.sin(x), 5)
-    spline = pickle.loads(pickle.dumps(Spline.from_bspline(peer.t, peer.c, 5)))
-    with pytest.raises(InvalidArgumentError, match="imported quintic"):
-        spline.set_precision("single")
-    assert_allclose(spline(10.5), peer(10.5))
-    spline.set_method(0, "linear")
-    assert_allclose(spline(9.5), (peer(8) + peer(11)) / 2)
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -297,25 +176,6 @@ def test_a_cubic_meets_its_nodes_to_its_local_size_far_from_an_end(step):
     x = np.arange(300.0)
     table = np.exp(-1.2 * x[::step])
     assert_allclose(Spline(x, table)(x), table, rtol=1e-14)
-
-
-def test_logarithms_refuse_what_is_not_positive():
-    with pytest.raises(InvalidDataError, match="knot 0"):
-        Spline([0, 1], [1, 2], axis_scale="log")
-    with pytest.raises(InvalidDataError, match=r"node \(?2"):
-        Spline([1, 2, 3], [1, 2, 0], value_scale="log")
-
-
-@pytest.mark.parametrize("table", [[np.nan, 5, 7, np.nan], np.ma.array([1, 5, 7, 1], mask=[1, 0, 0, 1])])
-def test_a_hole_spoils_only_what_depends_on_it(table):
-    spline, at = Spline(range(4), table, "linear"), [1, 1.5, 2, 0.5]
-    for found in (spline(at), spline.grid(at), [spline(x) for x in at], spline.vgh(at)[0]):
-        assert_array_equal(found, [5, 6, 7, np.nan])
-    for method in ("pchip", "akima", "nearest"):
-        assert_array_equal(Spline(range(4), table, method)([1, 2, 0.25]), [5, 7, np.nan])
-    for method in ("cubic", "quintic"):
-        with pytest.raises(InvalidDataError, match=r"node \(?0.*linear"):
-            Spline(range(4), table, method)
 
 
 def test_a_step_and_a_far_value():
@@ -362,21 +222,6 @@ def test_a_monotonic_pchip_table_is_inverted_along_any_axis(rng, axis, scale):
     assert_allclose(found, points[:, axis], rtol=1e-11)
 
 
-@pytest.mark.parametrize("count", [9, 100])
-def test_settings_after_the_fit_equal_those_before(rng, count):
-    axes, table = [knots(rng, count) for _ in range(2)], 1 + rng.random((count, count))
-    late, points = Spline(axes, table), inside(rng, axes)
-    late.set_method(0, "quintic")
-    late.set_axis_scale(1, "log")
-    late.set_value_scale("log")
-    late.set_method(1, "pchip")
-    early = Spline(axes, table, ["quintic", "pchip"], axis_scale=["plain", "log"], value_scale="log")
-    assert_allclose(late(points), early(points), rtol=1e-11)
-    late.set_precision("single")
-    assert late.precision == "single"
-    assert_allclose(late(points), early(points), rtol=1e-5)
-
-
 @pytest.mark.parametrize(("x", "boundary"), [([1, 1 + 2**-52], "not-a-knot"), ([0, 1e-30, 1], "periodic")])
 def test_a_quintic_refuses_knots_that_rounding_would_merge(x, boundary):
     with pytest.raises(InvalidDataError, match="too close"):
@@ -388,11 +233,3 @@ def test_a_quintic_on_few_knots_is_their_polynomial(rng):
         x = knots(rng, count) - 2 * rng.random()
         at = inside(rng, [x], 5)[:, 0]
         assert_allclose(Spline(x, x ** (count - 1), "quintic")(at), at ** (count - 1), rtol=1e-12, atol=1e-12)
-
-
-def test_a_refit_from_recovered_values_keeps_a_period_closed(rng):
-    x, table = np.cumsum(np.resize([1, 1e-4, 1], 100)), rng.random((100, 100))
-    table[-1] = table[0]
-    spline = Spline((x, x), table, boundary=["periodic", "not-a-knot"])
-    spline.set_method(1, "linear")
-    assert_allclose(spline.grid((x, x)), table, atol=1e-6)
