@@ -2,6 +2,7 @@
 
 use super::fitted::{Fitted, Table};
 use super::{Spline, description};
+use crate::axis::Axis;
 use crate::error::ensure;
 use crate::fit::{self, Plan, table};
 use crate::saved::{self, Contents, Kind, Writer, require};
@@ -102,6 +103,9 @@ impl Parsed {
             require(size == Ok(range.len()), "the coefficients do not match the knots")?;
             let is_whole = kept.is_empty() || element_count(settings.table_shape()) == Ok(kept.len());
             require(is_whole, "the table does not match the knots")?;
+            let is_from_table = !kept.is_empty() || plan.axes.iter().any(Axis::is_nonlinear);
+            let is_given = settings.axes.iter().any(|axis| axis.is_hermite || axis.has_given_ends);
+            require(!(is_from_table && is_given), "the spline is both fitted to a table and given")?;
             let kept = (!kept.is_empty()).then(|| Buffer::copied(&kept)).transpose()?.map(Into::into);
             fit = Some((plan, Table { magnitude, kept }, range));
         }

@@ -116,6 +116,17 @@ def test_the_header_is_as_documented():
     assert (size, body, own) == (128 + description + coefficients, zlib.crc32(data[64:]), zlib.crc32(data[:56]))
 
 
+@pytest.mark.parametrize("source", [1, 2])
+def test_a_kept_table_beside_given_coefficients_is_refused(source):
+    """On two knots, a cubic and a Hermite axis have as many coefficients."""
+    data = bytearray(Spline([0, 1], [0, 1]).to_bytes())
+    struct.pack_into("<Q", data, 64 + 8 * 5, source)
+    struct.pack_into("<Q", data, 48, zlib.crc32(data[64:]))
+    struct.pack_into("<Q", data, 56, zlib.crc32(data[:56]))
+    with pytest.raises(InvalidDataError, match="both fitted"):
+        Spline.from_bytes(data)
+
+
 def test_bad_data_are_refused_with_the_reason(tmp_path):
     data = Spline(X, X).to_bytes()
     newer = data[:8] + b"\2" + data[9:56]
