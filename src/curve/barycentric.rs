@@ -63,7 +63,7 @@ impl Barycentric<'_> {
     }
 
     /// Turns one point's sums into the series of the numerator and the denominator.
-    #[inline]
+    #[inline(always)]
     pub fn expand(&self, x: f64, anchor: Anchor, numerator: &mut [f64], denominator: &mut [f64]) {
         for series in [&mut *numerator, &mut *denominator] {
             series.iter_mut().skip(1).step_by(2).for_each(|term| *term = -*term);
@@ -73,7 +73,7 @@ impl Barycentric<'_> {
     }
 
     /// The derivative whose order is one less than the length of the sums. It overwrites them.
-    #[inline]
+    #[inline(always)]
     pub fn finish(
         &self,
         x: f64,

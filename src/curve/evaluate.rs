@@ -53,7 +53,11 @@ impl Curve {
                 let x = &x[task * task_len..x.len().min((task + 1) * task_len)];
                 // SAFETY: each task has its own results.
                 let out = unsafe { std::slice::from_raw_parts_mut(out.get().add(task * task_len), x.len()) };
-                dispatch!(S => S::enter(#[inline(always)] || self.evaluate::<S>(order, x, out)));
+                // Values get a copy in which the series have no loops.
+                dispatch!(S => S::enter(#[inline(always)] || match order {
+                    0 => self.evaluate::<S>(0, x, out),
+                    _ => self.evaluate::<S>(order, x, out),
+                }));
             },
         );
         Ok(())

@@ -77,12 +77,15 @@ impl Nodes {
 
     /// `x` must be finite.
     #[inline]
+    #[inline]
     pub fn nearest(&self, x: f64) -> usize {
         let above = self.x.partition_point(|&node| node < x).min(self.len() - 1);
-        above - usize::from(above > 0 && x - self.x[above - 1] < self.x[above] - x)
+        let below = above.saturating_sub(1);
+        std::hint::select_unpredictable(x - self.x[below] < self.x[above] - x, below, above)
     }
 
     /// The distance from a node to its nearest neighbour, or 1 if it has none.
+    #[inline]
     pub fn gap(&self, k: usize) -> f64 {
         let around = &self.x[k.saturating_sub(1)..self.len().min(k + 2)];
         around.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(1.0)

@@ -23,7 +23,7 @@ pub fn divide_linear(series: &mut [f64], constant: f64, slope: f64) {
 
 /// The highest derivative of a quotient of series in `e = distance / unit`, times `factor`. It overwrites the
 /// numerator. A pole gives infinity, and raises no exception.
-#[inline]
+#[inline(always)]
 pub fn derivative_of_quotient(numerator: &mut [f64], denominator: &[f64], unit: f64, factor: Scaled) -> f64 {
     let (order, leading) = (numerator.len() - 1, denominator[0]);
     if leading == 0.0 {
@@ -33,6 +33,12 @@ pub fn derivative_of_quotient(numerator: &mut [f64], denominator: &[f64], unit: 
     if order == 0 && factor.is_one() && leading.abs() > 1e-8 {
         return numerator[0] / leading;
     }
+    scaled_derivative(numerator, denominator, unit, factor)
+}
+
+/// The same for a denominator that does not vanish, with no overflow on the way.
+fn scaled_derivative(numerator: &mut [f64], denominator: &[f64], unit: f64, factor: Scaled) -> f64 {
+    let (order, leading) = (numerator.len() - 1, denominator[0]);
     for m in 1..=order {
         numerator[m] -= (1..=m).map(|j| denominator[j] / leading * numerator[m - j]).sum::<f64>();
     }

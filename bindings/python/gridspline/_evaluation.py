@@ -32,28 +32,28 @@ class Evaluation(Settings):
         kind = type(given)
         if kind is np.ndarray and given.size == self._ndim and given.dtype is _DOUBLE and given.ndim > 0:
             if given.shape[-1] == self._ndim:
-                return self._at_one_point(given.ravel().tolist(), given.shape[:-1] or (1,), nu)
+                return self._at_one_point(given.tobytes(), given.shape[:-1] or (1,), nu)
         elif kind is tuple or kind is list:
             if len(given) == self._ndim and _FLOATS.issuperset(map(type, given)):
-                return self._at_one_point(given, () if kind is tuple else (1,), nu)
+                return self._at_one_point(self._pack_point(*given), () if kind is tuple else (1,), nu)
         elif kind in _FLOATS and self._ndim == 1:
-            return self._at_one_point((given,), (), nu)
+            return self._at_one_point(self._pack_point(given), (), nu)
         where = Points(given, self._lows, allow_single=self._gives_singles)
         out = self._results(where.shape, where.is_single)
         evaluate = lib.gspl_eval_batch_f32 if where.is_single else lib.gspl_eval_batch
         check(evaluate(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None))
         return where.masked(out)
 
-    def _at_one_point(self, point: Sequence[float], shape: tuple[int, ...], nu: Orders) -> Array:
-        out: Array = np.empty(shape + self._field_shape, self._dtype)
-        coordinates, values = self._point_type(*point), byref(c_char.from_buffer(out.data))
+    def _at_one_point(self, coordinates: bytes, shape: tuple[int, ...], nu: Orders) -> Array:
+        out: Any = np.empty(shape + self._field_shape, self._dtype)
+        values = byref(c_char.from_buffer(out))
         if nu is None:
             status = lib.gspl_eval(self._handle, coordinates, values)
         else:
             status = lib.gspl_eval_derivative(self._handle, self._orders(nu), coordinates, values)
         if status:
             check(status)
-        return out
+        return out  # type: ignore[no-any-return]
 
     def grid(self, coordinates: ArrayLike | Sequence[ArrayLike], nu: Orders = None) -> Array:
         """The table at every combination of a vector of coordinates for each axis. They need not be sorted."""

@@ -2,6 +2,7 @@
 
 import ctypes
 import operator
+import struct
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +25,7 @@ class Settings:
         self._handle, self._field_shape = handle, field_shape
         self._dtype = np.dtype(np.complex128 if is_complex else np.float64)
         self._ndim, self._lock = ask_size(lib.gspl_get_ndim, handle), threading.Lock()
-        self._point_type = ctypes.c_double * self._ndim
+        self._pack_point = struct.Struct(f"{self._ndim}d").pack
         self._lows = [low for low, _ in self.bounds]
 
     @property
