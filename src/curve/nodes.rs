@@ -77,7 +77,6 @@ impl Nodes {
 
     /// `x` must be finite.
     #[inline]
-    #[inline]
     pub fn nearest(&self, x: f64) -> usize {
         let above = self.x.partition_point(|&node| node < x).min(self.len() - 1);
         let below = above.saturating_sub(1);
