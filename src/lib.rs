@@ -10,10 +10,21 @@
 //! # Ok::<(), gridspline::Error>(())
 //! ```
 
+#![cfg_attr(test, allow(dead_code, unused_imports))]
+
 mod axis;
 mod calculus;
-#[cfg(feature = "capi")]
+#[cfg(all(feature = "capi", not(test)))]
 mod capi;
+// Exported functions would make the unit tests compile every kernel a second time. tests/abi covers them.
+#[cfg(all(feature = "capi", test))]
+#[allow(non_camel_case_types)]
+mod capi {
+    mod arguments;
+    mod status;
+    pub struct gspl_spline(crate::Spline);
+    pub struct gspl_curve(crate::Curve);
+}
 mod curve;
 mod error;
 mod eval;
