@@ -29,6 +29,7 @@ mod curve;
 mod error;
 mod eval;
 mod fit;
+mod method;
 mod options;
 mod parallel;
 mod platform;
@@ -39,8 +40,9 @@ mod storage;
 
 pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};
 pub use error::{Error, Result};
+pub use method::Method;
 pub use ndarray;
-pub use options::{Boundary, End, Extrapolation, Method, Precision, Scale, Side};
+pub use options::{Boundary, End, Extrapolation, Precision, Scale, Side};
 pub use parallel::{num_threads, set_num_threads};
 pub use simd::{SimdLevel, simd_level};
 pub use spline::{BSplineForm, Spline, SplineView};

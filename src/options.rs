@@ -1,24 +1,5 @@
 //! What a caller can choose for each axis.
 
-/// How to interpolate along an axis.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// The cubic spline, with two continuous derivatives.
-    #[default]
-    Cubic,
-    /// Straight lines between the nodes.
-    Linear,
-    /// The value at the nearest knot. Half way between two, the lower one's.
-    Nearest,
-    /// The quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
-    Quintic,
-    /// The monotonic piecewise cubic, which never overshoots. It has one continuous derivative.
-    Pchip,
-    /// Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
-    Akima,
-}
-
 /// How a spline stores its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -2,7 +2,7 @@
 
 use crate::platform::{self, FloatEnvironment};
 use ndarray::{ArrayViewMut, Axis, Dimension};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};

@@ -1,15 +1,14 @@
 //! The container that splines and curves are saved in. `docs/file-format.md` defines it.
 
-mod checksum;
 pub mod file;
 mod words;
 
 pub use words::{Reader, Writer, damaged, require};
 
 use crate::error::ensure;
-use crate::storage::{bytes_of, push, reserve};
+use crate::storage::{push, reserve};
 use crate::{Error, Result};
-use checksum::crc32;
+use bytemuck::cast_slice;
 use std::ops::Range;
 use std::path::Path;
 
@@ -23,6 +22,13 @@ const LINE: usize = 64;
 pub enum Kind {
     Spline = 1,
     Curve = 2,
+}
+
+/// The CRC-32 of the parts, one after another.
+fn crc32(parts: &[&[u8]]) -> u64 {
+    let mut hasher = crc32fast::Hasher::new();
+    parts.iter().for_each(|part| hasher.update(part));
+    hasher.finalize().into()
 }
 
 fn check_byte_order(coefficient_bytes: usize) -> Result<()> {
@@ -52,12 +58,12 @@ impl<'a> Contents<'a> {
     }
 
     fn with_parts<R>(&self, consume: impl FnOnce(&[&[u8]]) -> R) -> R {
-        let body = [bytes_of(&self.description), self.coefficients, &[0; LINE]];
+        let body = [cast_slice(&self.description), self.coefficients, &[0; LINE]];
         let (magic, sizes) = (u64::from_le_bytes(MAGIC), [self.size(), body[0].len(), body[1].len()].map(|n| n as u64));
         let mut header =
             [magic, VERSION, self.kind as u64, sizes[0], sizes[1], sizes[2], crc32(&body), 0].map(u64::to_le);
-        header[7] = crc32(&[bytes_of(&header[..7])]).to_le();
-        consume(&[bytes_of(&header), body[0], body[1], body[2]])
+        header[7] = crc32(&[cast_slice(&header[..7])]).to_le();
+        consume(&[cast_slice(&header), body[0], body[1], body[2]])
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {

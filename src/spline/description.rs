@@ -10,8 +10,6 @@ use crate::{Boundary, End, Extrapolation, Method, Precision, Result};
 use std::mem::discriminant;
 use std::sync::Arc;
 
-const METHODS: [Method; 6] =
-    [Method::Cubic, Method::Linear, Method::Nearest, Method::Quintic, Method::Pchip, Method::Akima];
 const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::Single];
 const SIDES: [Option<End>; 3] = [None, Some(End::Low), Some(End::High)];
 
@@ -55,7 +53,7 @@ pub fn write(out: &mut Writer, settings: &Settings) -> Result<()> {
 fn write_axis(out: &mut Writer, axis: &AxisSettings) -> Result<()> {
     let knots = &axis.knots;
     let source = usize::from(axis.is_hermite) + 2 * usize::from(axis.has_given_ends);
-    out.integers(&[code(&METHODS, &axis.method), source, knots.descending().into()])?;
+    out.integers(&[code(Method::ALL, &axis.method), source, knots.descending().into()])?;
     out.list(knots.given())?;
     out.list(&knots.ascending()[knots.given().len()..])?;
     out.list(axis.plain_knots.as_ref().map_or(&[], Knots::given))?;
@@ -92,7 +90,7 @@ pub fn read(from: &mut Reader) -> Result<Settings> {
 }
 
 fn read_axis(from: &mut Reader, k: usize) -> Result<AxisSettings> {
-    let method = from.one_of(&METHODS)?;
+    let method = from.one_of(Method::ALL)?;
     let ((is_hermite, has_given_ends), descending) =
         (from.one_of(&[(false, false), (true, false), (false, true)])?, from.flag()?);
     let (given, closing, plain) = (from.list()?, from.list()?, from.list()?);
