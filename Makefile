@@ -82,12 +82,18 @@ bench: library
 
 include packaging/packaging.mk
 
-# Rewrites the files that are generated from src/capi. Without GRIDSPLINE_REGENERATE, these tests compare them.
+# $(call on_generator,COMMAND): runs cargo on the generator of the bindings.
+# The tarball of `make dist` confines cargo to the library's crates, so there it starts outside the tree.
+on_generator = $(if $(wildcard vendor),cd / && )$(sh_cargo) $(1) --locked --target-dir $(sh_target) \
+	--manifest-path $(call quote,$(CURDIR)/bindings/generator/Cargo.toml)
+
 header:
-	GRIDSPLINE_REGENERATE=1 $(sh_cargo) test --locked --test generated -- --test-threads 1
+	$(call on_generator,run) -- write
 
 lint:
 	$(sh_cargo) fmt --check
+	$(sh_cargo) fmt --check --manifest-path bindings/generator/Cargo.toml
+	$(call on_generator,clippy) -- -D warnings
 	$(sh_cargo) clippy --locked --all-targets -- -D warnings
 	$(sh_cargo) clippy --locked --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(sh_cargo) doc --locked --no-deps
@@ -98,6 +104,7 @@ lint:
 # The tests compile every C, C++ and Fortran program with warnings as errors.
 # The library and the tests each end their build on one core, so they are built side by side.
 check:
+	$(call on_generator,run) -- check
 	$(sh_cargo) test --locked --no-run & $(MAKE) library; status=$$?; wait $$! && exit $$status
 	PYTHON=$(call quote,$(call typed,PYTHON)) $(sh_cargo) test --locked
 	GSPL_SIMD=avx2 $(sh_cargo) test --locked --test numerics

@@ -5,7 +5,7 @@ ifneq ($(findstring %,$(TARGET)),)
 export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER ?= $(CURDIR)/packaging/link-with-bfd
 endif
 
-shared_is_current = $(call is_current,$(sh_shared),Cargo.toml Cargo.lock build.rs src)
+shared_is_current = $(call is_current,$(sh_shared),Cargo.toml Cargo.lock src)
 static_is_current = $(call is_current,$(sh_static),$(sh_shared) packaging/seal-archive packaging/debian/libgridspline0.symbols)
 is_for_named_target = $(call succeeds,cmp $(sh_shared) $(sh_target)/$(call quote,$(CARGO_BUILD_TARGET))/release/$(SHARED_NAME))
 
@@ -16,7 +16,7 @@ needs_cargo = $(or $(if $(shared_is_current),,stale), \
 	$(and $(CARGO_BUILD_TARGET),$(if $(is_for_named_target),,another target)), \
 	$(and $(is_requested),$(call succeeds,$(sh_cargo) --version)))
 
-# The crate types and the SONAME are given here, not in Cargo.toml or build.rs, to keep both away from crates that
+# The crate types and the SONAME are given here, not in Cargo.toml, to keep both away from crates that
 # depend on this one. Cargo leaves the library's time alone if a change does not affect it, hence the touch.
 define compile
 $(if $(findstring :,$(TARGET)),$(error Cargo cannot build in $(TARGET), which holds a colon. Set CARGO_TARGET_DIR to another folder))

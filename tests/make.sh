@@ -56,8 +56,8 @@ enter_checkout() {
     cp examples/slab_line.c examples/demo.c
     printf '[package]\nname = "gridspline"\nversion = "0.1.0"\nedition = "2024"\n' >Cargo.toml
     printf 'version = 4\n\n[[package]]\nname = "gridspline"\nversion = "0.1.0"\n' >Cargo.lock
+    # Each target gives other bytes, through the OUT_DIR that a build script brings.
     echo 'fn main() {}' >build.rs
-    # Each target gives other bytes.
     echo '#[unsafe(no_mangle)] extern "C" fn gspl_version() -> *const u8 { env!("OUT_DIR").as_ptr() }' >src/lib.rs
 }
 

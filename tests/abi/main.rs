@@ -7,7 +7,7 @@ use gridspline as _;
 /// Dead code is not allowed here, so the linter names any function or constant that no test uses.
 #[allow(non_camel_case_types)]
 mod c {
-    include!("../generated/bindings.rs");
+    include!("generated.rs");
 }
 
 mod allocator;

@@ -14,7 +14,7 @@ fn sources(folder: &str, extension: &str) -> String {
 fn each_binding_calls_every_function_of_the_header() {
     // These are other ways to say what the general functions do.
     let is_shorthand = |name: &str| name.ends_with("_1d") || name.ends_with("_2d") || name.ends_with("_3d");
-    let declarations = fs::read_to_string(in_project("tests/generated/bindings.rs")).unwrap();
+    let declarations = fs::read_to_string(in_project("tests/abi/generated.rs")).unwrap();
     let names = declarations.split("pub fn gspl_").skip(1).filter_map(|rest| rest.split('(').next());
     let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
     let bindings = [

@@ -49,6 +49,17 @@ pub fn prefix() -> &'static Path {
     &INSTALLED
 }
 
+/// The triple that `make install` builds for. Cargo tells its own choice only to build scripts.
+fn target() -> &'static str {
+    static TRIPLE: LazyLock<String> = LazyLock::new(|| {
+        std::env::var("CARGO_BUILD_TARGET").unwrap_or_else(|_| {
+            let version = succeed(Command::new(env!("CARGO")).arg("-vV")).0;
+            version.lines().find_map(|line| line.strip_prefix("host: ")).unwrap().into()
+        })
+    });
+    &TRIPLE
+}
+
 /// A compiled language.
 pub struct Language {
     is_cpp: bool,
@@ -63,7 +74,7 @@ pub const CPP17: Language = Language { is_cpp: true, flags: &["-std=c++17", "-Ws
 impl Language {
     /// With warnings as errors, and the installed header.
     pub fn compiler(&self) -> Command {
-        let (mut build, target) = (cc::Build::new(), env!("GRIDSPLINE_TARGET"));
+        let (mut build, target) = (cc::Build::new(), target());
         build.cpp(self.is_cpp).target(target).host(target).opt_level(2).debug(false).cargo_metadata(false);
         let mut command = build.get_compiler().to_command();
         command.args(self.flags).args(["-Wall", "-Wextra", "-pedantic", "-Werror", "-I"]).arg(prefix().join("include"));

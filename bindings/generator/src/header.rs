@@ -1,4 +1,36 @@
-//! The declarations of the C header, as the other languages' generators need them.
+//! The C header: its text, from cbindgen, and its declarations as the other languages' generators need them.
+
+pub fn generate(version: &str) -> String {
+    let parts = ["MAJOR", "MINOR", "PATCH"].into_iter().zip(version.split(['.', '-', '+']));
+    let config = cbindgen::Config {
+        language: cbindgen::Language::C,
+        header: Some(crate::read("src/capi/preamble.h").trim_end().into()),
+        include_guard: Some("GRIDSPLINE_H".into()),
+        no_includes: true,
+        sys_includes: vec!["stddef.h".into(), "stdint.h".into()],
+        after_includes: Some(parts.map(|(part, number)| format!("\n#define GSPL_VERSION_{part} {number}")).collect()),
+        cpp_compat: true,
+        usize_is_size_t: true,
+        style: cbindgen::Style::Type,
+        line_length: 120,
+        ..Default::default()
+    };
+    let builder = cbindgen::Builder::new().with_config(config).with_src("src/capi/mod.rs");
+    let mut text = vec![];
+    builder.generate().expect("the C interface parses").write(&mut text);
+    String::from_utf8(text).expect("the sources are UTF-8")
+}
+
+/// Panics unless each of the header's `count` functions has a comment.
+pub fn require_comments(text: &str, count: usize) {
+    let lines: Vec<_> = text.lines().collect();
+    let starts_declaration = |line: &str| line.starts_with(char::is_alphabetic) && line.contains('(');
+    let functions: Vec<_> = lines.windows(2).filter(|pair| starts_declaration(pair[1])).collect();
+    assert_eq!(functions.len(), count, "the search for comments and bindgen find different functions");
+    for pair in functions {
+        assert!(pair[0].ends_with("*/"), "no comment before `{}`", pair[1]);
+    }
+}
 
 pub struct Type {
     /// Without `const` and stars.
