@@ -10,6 +10,7 @@ namespace gridspline {
 
 enum class Side : std::int32_t { Along = GSPL_ALONG, Low = GSPL_LOW, High = GSPL_HIGH, Both = GSPL_BOTH };
 
+// `make header` writes these enumerators, from the list in src/method/mod.rs.
 enum class Method : std::int32_t {
     Cubic = GSPL_CUBIC,
     Linear = GSPL_LINEAR,

@@ -1,4 +1,4 @@
-//! The integers that stand for choices, and their meanings.
+//! The integers that stand for choices, and their meanings. The generator takes the methods' from their list.
 
 use crate::error::ensure;
 use crate::{Boundary, End, Error, Extrapolation, Method, Precision, Result, Scale, Side};
@@ -15,19 +15,6 @@ pub const GSPL_LOW: i32 = 1;
 pub const GSPL_HIGH: i32 = 2;
 /// Side: both ends.
 pub const GSPL_BOTH: i32 = 3;
-
-/// Method, the default: the cubic spline, with two continuous derivatives.
-pub const GSPL_CUBIC: i32 = 0;
-/// Method: straight lines between the nodes.
-pub const GSPL_LINEAR: i32 = 1;
-/// Method: the value at the nearest knot. Half way between two, the lower one's.
-pub const GSPL_NEAREST: i32 = 2;
-/// Method: the quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
-pub const GSPL_QUINTIC: i32 = 3;
-/// Method: the monotonic piecewise cubic, which never overshoots. It has one continuous derivative.
-pub const GSPL_PCHIP: i32 = 4;
-/// Method: Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
-pub const GSPL_AKIMA: i32 = 5;
 
 /// Scale, the default: interpolate the quantity itself.
 pub const GSPL_SCALE_PLAIN: i32 = 0;
@@ -87,15 +74,7 @@ pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
 }
 
 pub(super) fn method(code: i32) -> Result<Method> {
-    match code {
-        GSPL_CUBIC => Ok(Method::Cubic),
-        GSPL_LINEAR => Ok(Method::Linear),
-        GSPL_NEAREST => Ok(Method::Nearest),
-        GSPL_QUINTIC => Ok(Method::Quintic),
-        GSPL_PCHIP => Ok(Method::Pchip),
-        GSPL_AKIMA => Ok(Method::Akima),
-        _ => unknown("method", code),
-    }
+    Method::ALL.get(code as usize).map_or_else(|| unknown("method", code), |&method| Ok(method))
 }
 
 pub(super) fn scale(code: i32) -> Result<Scale> {

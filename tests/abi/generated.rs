@@ -538,3 +538,11 @@ unsafe extern "C" {
     ) -> gspl_status;
     pub fn gspl_widen_coordinate(spline: *const gspl_spline, axis: usize, x: f32) -> f64;
 }
+pub const METHODS: &[i32] = &[
+    GSPL_CUBIC,
+    GSPL_LINEAR,
+    GSPL_NEAREST,
+    GSPL_QUINTIC,
+    GSPL_PCHIP,
+    GSPL_AKIMA,
+];

@@ -19,6 +19,16 @@ fn each_method_has_its_code() {
 }
 
 #[test]
+fn the_header_names_exactly_the_methods_that_the_library_takes() {
+    let spline = Handle::parabola();
+    for &method in METHODS {
+        ok(unsafe { gspl_set_method(spline.0, 0, method) });
+        assert_close(&spline.at(&[1.0]), &[1.0]);
+    }
+    refused(unsafe { gspl_set_method(spline.0, 0, METHODS.len() as i32) }, GSPL_INVALID_ARGUMENT, &["method"]);
+}
+
+#[test]
 fn floats_and_logarithms() {
     let (spline, mut precision, mut out) = (Handle::new(&[&[1.0, 4.0]], 1), GSPL_DOUBLE, [0f32; 3]);
     let (s, at) = (spline.0, [2f32]);

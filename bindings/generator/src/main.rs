@@ -5,12 +5,15 @@
 
 mod fortran;
 mod header;
+mod methods;
 mod python;
 
 use header::Header;
 use std::process::ExitCode;
 use std::{env, fs};
 
+const CPP_SPLINE: &str = "include/gridspline/spline.hpp";
+const PYTHON_SPLINE: &str = "bindings/python/gridspline/_spline.py";
 const SYMBOLS: &str = "packaging/debian/libgridspline0.symbols";
 
 fn read(path: &str) -> String {
@@ -53,10 +56,10 @@ fn symbols(header: &Header, version: &str) -> String {
     [head, symbols].concat().join("\n") + "\n"
 }
 
-/// The path and the text of each generated file.
+/// The path and the text of each file that is generated, in whole or in part.
 fn files() -> Vec<(&'static str, String)> {
-    let version = manifest_value("version");
-    let text = header::generate(&version);
+    let (version, methods) = (manifest_value("version"), methods::list());
+    let text = methods::in_header(&methods, &header::generate(&version));
     let (header, rust) = (Header::parse(&text), rust_declarations(&text));
     let count = rust.matches("pub fn ").count();
     assert_eq!(header.functions.len(), count, "`Header::parse` and bindgen find different functions");
@@ -64,8 +67,10 @@ fn files() -> Vec<(&'static str, String)> {
     let [bindings, views, procedures] = fortran::specifics();
     vec![
         ("include/gridspline.h", text),
-        ("tests/abi/generated.rs", rust),
-        ("bindings/python/gridspline/_abi.py", python::declarations(&header)),
+        ("tests/abi/generated.rs", rust + &methods::rust_table(&methods)),
+        (CPP_SPLINE, methods::in_cpp(&methods, &read(CPP_SPLINE))),
+        (PYTHON_SPLINE, methods::in_docstring(&methods, &read(PYTHON_SPLINE))),
+        ("bindings/python/gridspline/_abi.py", python::declarations(&header) + &methods::python_table(&methods)),
         ("bindings/fortran/gspl/generated_c.inc", fortran::declarations(&header)),
         ("bindings/fortran/gspl/generated_bindings.inc", bindings),
         ("bindings/fortran/gspl/generated_views.inc", views),

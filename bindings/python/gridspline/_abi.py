@@ -141,3 +141,12 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_eval_grid_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_widen_coordinate": [c_double, c_void_p, c_size_t, c_float],
 }
+
+METHODS = {
+    "cubic": CUBIC,
+    "linear": LINEAR,
+    "nearest": NEAREST,
+    "quintic": QUINTIC,
+    "pchip": PCHIP,
+    "akima": AKIMA,
+}

@@ -47,14 +47,7 @@ Extrapolation = str | float
 
 SIDES = {"low": _abi.LOW, "high": _abi.HIGH, "both": _abi.BOTH}
 FACE_SIDES = {None: _abi.ALONG, "low": _abi.LOW, "high": _abi.HIGH}
-METHODS = {
-    "cubic": _abi.CUBIC,
-    "linear": _abi.LINEAR,
-    "nearest": _abi.NEAREST,
-    "quintic": _abi.QUINTIC,
-    "pchip": _abi.PCHIP,
-    "akima": _abi.AKIMA,
-}
+METHODS = _abi.METHODS
 SCALES = {"plain": _abi.SCALE_PLAIN, "log": _abi.SCALE_LOG}
 PRECISIONS = {"double": _abi.DOUBLE, "single": _abi.SINGLE}
 BOUNDARIES = {

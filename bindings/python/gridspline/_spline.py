@@ -29,8 +29,8 @@ class Spline(Calculus):
     Args:
         knots: A vector for each axis, ascending or descending; in one dimension, the vector itself will do.
         values: The table, real or complex. Dimensions after the axes are fields. NaN and masked values are holes.
-        method: "cubic", "linear", "nearest", "quintic", "pchip" or "akima" (the modified Akima method, SciPy's
-            "makima").
+        method: One of "cubic", "linear", "nearest", "quintic", "pchip", "akima".
+            "akima" is the modified Akima method, SciPy's "makima".
         boundary: "not-a-knot", "natural", "clamped" (zero slope), "periodic", "end-cubic", a Derivative, a
             LinearCondition or a Period.
         extrapolate: "error", "clamp", "linear", "extend", or a number to fill with.
