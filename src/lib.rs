@@ -14,17 +14,9 @@
 
 mod axis;
 mod calculus;
+// Exported functions would make the unit tests compile every kernel a second time. tests/abi covers them.
 #[cfg(all(feature = "capi", not(test)))]
 mod capi;
-// Exported functions would make the unit tests compile every kernel a second time. tests/abi covers them.
-#[cfg(all(feature = "capi", test))]
-#[allow(non_camel_case_types)]
-mod capi {
-    mod arguments;
-    mod status;
-    pub struct gspl_spline(crate::Spline);
-    pub struct gspl_curve(crate::Curve);
-}
 mod curve;
 mod error;
 mod eval;
@@ -36,6 +28,8 @@ mod platform;
 mod saved;
 mod simd;
 mod spline;
+#[cfg(feature = "capi")]
+mod status;
 mod storage;
 
 pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};

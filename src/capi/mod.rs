@@ -6,7 +6,7 @@
 
 mod arguments;
 mod constants;
-mod status;
+mod errors;
 
 mod calculus;
 mod configure;
@@ -19,6 +19,8 @@ mod inspect;
 mod library;
 mod saving;
 mod single;
+
+use crate::status::{self, gspl_status, guard};
 
 /// A spline on a rectangular grid, with its settings.
 pub struct gspl_spline(crate::Spline);

@@ -15,7 +15,9 @@ pub fn generate(version: &str) -> String {
         line_length: 120,
         ..Default::default()
     };
-    let builder = cbindgen::Builder::new().with_config(config).with_src("src/capi/mod.rs");
+    // A constant stands where cbindgen first meets it, so the choices come first, then the statuses, then the rest.
+    let sources = ["src/capi/constants.rs", "src/status.rs", "src/capi/mod.rs"];
+    let builder = sources.into_iter().fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
     let mut text = vec![];
     builder.generate().expect("the C interface parses").write(&mut text);
     String::from_utf8(text).expect("the sources are UTF-8")

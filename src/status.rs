@@ -1,13 +1,13 @@
-//! Statuses, each thread's last message, and the guard that every entry point runs in.
+//! The C interface's statuses, each thread's last message, and the guard that every entry point runs in.
 
-use super::arguments::slice_mut;
 use crate::{Error, Result};
 use std::any::Any;
 use std::cell::Cell;
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// GSPL_OK, or why a call failed.
+#[allow(non_camel_case_types)]
 pub type gspl_status = i32;
 
 /// Status: success.
@@ -55,7 +55,7 @@ fn set_message(text: &str, has_indices: bool) {
 }
 
 #[inline(always)]
-pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> gspl_status {
+pub fn guard(body: impl FnOnce() -> Result<()>) -> gspl_status {
     catch_unwind(AssertUnwindSafe(|| body().map_or_else(report, |()| GSPL_OK))).unwrap_or_else(report_panic)
 }
 
@@ -81,7 +81,7 @@ fn report_panic(payload: Box<dyn Any + Send>) -> gspl_status {
 }
 
 /// Keeps panics off the host's standard error. Only the C library has a Rust runtime of its own to do this to.
-pub(super) fn silence_panics() {
+pub fn silence_panics() {
     use std::sync::atomic::{AtomicBool, Ordering};
     static SILENCED: AtomicBool = AtomicBool::new(false);
     if cfg!(gridspline_standalone) && !SILENCED.swap(true, Ordering::Relaxed) {
@@ -89,25 +89,15 @@ pub(super) fn silence_panics() {
     }
 }
 
-/// Why the calling thread's last failed call failed, or "" if none has. Never NULL.
-///
-/// The text belongs to the library, and lasts until this thread's next failure. Successful calls do not clear it.
-#[unsafe(no_mangle)]
-pub extern "C" fn gspl_last_error() -> *const c_char {
+/// The text ends in a NUL, and lasts as long as the thread.
+pub fn message() -> *const c_char {
     MESSAGE.with(|message| message.as_ptr().cast())
 }
 
-/// Copies the text of gspl_last_error into `buffer`, with its axes, knots, nodes, points and fields counted from
-/// `origin`: 1 for Fortran. It is cut to fit `capacity` bytes with its final NUL; 1024 are always enough.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gspl_copy_last_error(origin: usize, capacity: usize, buffer: *mut c_char) -> gspl_status {
-    guard(|| {
-        let message = MESSAGE.get();
-        let text = std::ffi::CStr::from_bytes_until_nul(&message).unwrap_or_default().to_string_lossy();
-        let text = if HAS_INDICES.get() { renumber(&text, origin).into() } else { text };
-        write_terminated(&text, unsafe { slice_mut("buffer", buffer.cast(), capacity) }?);
-        Ok(())
-    })
+pub fn copy_message(origin: usize, buffer: &mut [u8]) {
+    let message = MESSAGE.get();
+    let text = CStr::from_bytes_until_nul(&message).unwrap_or_default().to_string_lossy();
+    write_terminated(&if HAS_INDICES.get() { renumber(&text, origin).into() } else { text }, buffer);
 }
 
 /// Adds `origin` to the indices, which are written as `crate::error` lays down.
@@ -142,7 +132,8 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_status_and_a_message() {
         assert_eq!(guard(|| panic!("lost {} marbles", 3)), GSPL_INTERNAL);
-        assert!(unsafe { std::ffi::CStr::from_ptr(gspl_last_error()) }.to_str().unwrap().ends_with("lost 3 marbles"));
+        // SAFETY: the message ends in a NUL, and only this thread changes it.
+        assert!(unsafe { CStr::from_ptr(message()) }.to_str().unwrap().ends_with("lost 3 marbles"));
     }
 
     #[test]
