@@ -13,7 +13,7 @@ const MAX_THREADS: usize = 1024;
 const MIN_NANOSECONDS_PER_WORKER: usize = 150_000;
 const WORKER_STACK_BYTES: usize = 1 << 20;
 
-/// 0 until it is set or first needed.
+/// The thread count is 0 until it is set or first needed.
 static THREADS: AtomicUsize = AtomicUsize::new(0);
 
 /// Sets how many threads a large call may use, the caller's included, for the whole process. 1 starts no thread.
@@ -82,7 +82,7 @@ struct Invitation {
 
 #[derive(Default)]
 struct Attendance {
-    /// `None` once it is withdrawn.
+    /// The offer is `None` once it is withdrawn.
     help: Option<Help<'static>>,
     present: usize,
     panic: Option<Box<dyn Any + Send>>,
@@ -180,7 +180,7 @@ fn this_process() -> &'static Process {
         }
         let fresh = Box::into_raw(Box::new(Process { id, pool: Mutex::new((1, None)) }));
         if CURRENT.compare_exchange(seen, fresh, Ordering::AcqRel, Ordering::Acquire).is_err() {
-            // SAFETY: it was never published.
+            // SAFETY: the exchange failed, so no other thread has seen this box.
             drop(unsafe { Box::from_raw(fresh) });
         }
     }

@@ -1,8 +1,7 @@
 //! Integrals, splines of one dimension less, and roots.
 
-use super::arguments::{self, coordinates, slice, slice_mut, write_handle, write_some};
-use super::gspl_spline;
-use super::status::{gspl_status, guard};
+use super::arguments::{self, coordinates, new_handle, slice, slice_mut, write_some};
+use super::{gspl_spline, gspl_status, guard};
 
 /// Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
 ///
@@ -15,6 +14,7 @@ pub unsafe extern "C" fn gspl_integrate(
     high: *const f64,
     values: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `low` and `high` have ndim entries, and `values` has nfields.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (low, high) = (slice("low", low, spline.ndim())?, slice("high", high, spline.ndim())?);
@@ -34,9 +34,8 @@ pub unsafe extern "C" fn gspl_integrate_axis(
     high: f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
-    guard(|| unsafe {
-        write_handle(out, || arguments::spline(spline)?.integrate_axis(axis, low, high).map(gspl_spline))
-    })
+    // SAFETY: the handle is live, and `out` has room for another.
+    unsafe { new_handle(out, || arguments::spline(spline)?.integrate_axis(axis, low, high).map(gspl_spline)) }
 }
 
 /// As gspl_integrate_axis, but fixes the axis's coordinate.
@@ -47,7 +46,8 @@ pub unsafe extern "C" fn gspl_fix_axis(
     coordinate: f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
-    guard(|| unsafe { write_handle(out, || arguments::spline(spline)?.fix_axis(axis, coordinate).map(gspl_spline)) })
+    // SAFETY: the handle is live, and `out` has room for another.
+    unsafe { new_handle(out, || arguments::spline(spline)?.fix_axis(axis, coordinate).map(gspl_spline)) }
 }
 
 /// Finds every coordinate along an axis, within the table, at which a field equals `target`.
@@ -67,6 +67,7 @@ pub unsafe extern "C" fn gspl_solve(
     roots: *mut f64,
     count: *mut usize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `point` has ndim entries if it is read, `roots` has `capacity`, and `count` one.
     guard(|| unsafe {
         write_some("roots", capacity, roots, count, || {
             let spline = arguments::spline(spline)?;
@@ -91,6 +92,7 @@ pub unsafe extern "C" fn gspl_solve_batch(
     coord_strides: *const isize,
     roots: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and each of the ndim strided columns has `npoints` entries, as `roots` has.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let columns = coordinates(spline.ndim(), |_| npoints, coords, coord_strides)?;

@@ -1,8 +1,7 @@
 //! A spline's settings.
 
 use super::arguments::{slice, spline_mut, view};
-use super::status::{gspl_status, guard};
-use super::{constants, gspl_spline};
+use super::{constants, gspl_spline, gspl_status, guard};
 use crate::{Boundary, Result};
 use ndarray::IxDyn;
 
@@ -13,6 +12,7 @@ use ndarray::IxDyn;
 /// A local method then does not give the table's own bits. To avoid that, call the setters first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_method(spline: *mut gspl_spline, axis: usize, method: i32) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { spline_mut(spline) }?.set_method(axis, constants::method(method)?))
 }
 
@@ -20,6 +20,7 @@ pub unsafe extern "C" fn gspl_set_method(spline: *mut gspl_spline, axis: usize, 
 /// periodic, and takes no end data but a slope of 0. Its ends and extrapolation act on the logarithm.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_axis_scale(spline: *mut gspl_spline, axis: usize, scale: i32) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { spline_mut(spline) }?.set_axis_scale(axis, constants::scale(scale)?))
 }
 
@@ -27,6 +28,7 @@ pub unsafe extern "C" fn gspl_set_axis_scale(spline: *mut gspl_spline, axis: usi
 /// data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a plain value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i32) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { spline_mut(spline) }?.set_value_scale(constants::scale(scale)?))
 }
 
@@ -34,6 +36,7 @@ pub unsafe extern "C" fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i
 /// work with both.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_precision(spline: *mut gspl_spline, precision: i32) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { spline_mut(spline) }?.set_precision(constants::precision(precision)?))
 }
 
@@ -51,8 +54,9 @@ pub unsafe extern "C" fn gspl_set_boundary(
     kind: i32,
     value: f64,
 ) -> gspl_status {
-    guard(|| {
-        unsafe { spline_mut(spline) }?.set_boundary(axis, constants::side(side)?, constants::boundary(kind, value)?)
+    // SAFETY: the handle is live and this thread's alone.
+    guard(|| unsafe {
+        spline_mut(spline)?.set_boundary(axis, constants::side(side)?, constants::boundary(kind, value)?)
     })
 }
 
@@ -69,6 +73,7 @@ pub unsafe extern "C" fn gspl_set_boundary_linear(
     at: f64,
     value: f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone, and there are three weights.
     guard(|| unsafe {
         let given = slice("weights", weights, 3)?;
         let boundary = Boundary::Linear { weights: [given[0], given[1], given[2]], at, value };
@@ -82,6 +87,7 @@ pub unsafe extern "C" fn gspl_set_boundary_linear(
 /// from its lowest knot. Setting any other boundary undoes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_period(spline: *mut gspl_spline, axis: usize, period: f64) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { spline_mut(spline) }?.set_period(axis, period))
 }
 
@@ -98,6 +104,7 @@ pub unsafe extern "C" fn gspl_set_boundary_values(
     values: *const f64,
     strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone, there are ndim sides, and `values` covers their face.
     guard(|| unsafe {
         let spline = spline_mut(spline)?;
         let codes = slice("sides", sides, spline.ndim())?.iter().enumerate();
@@ -118,7 +125,8 @@ pub unsafe extern "C" fn gspl_set_extrapolation(
     policy: i32,
     fill: f64,
 ) -> gspl_status {
-    guard(|| {
-        unsafe { spline_mut(spline) }?.set_extrapolation(axis, constants::side(side)?, constants::policy(policy, fill)?)
+    // SAFETY: the handle is live and this thread's alone.
+    guard(|| unsafe {
+        spline_mut(spline)?.set_extrapolation(axis, constants::side(side)?, constants::policy(policy, fill)?)
     })
 }

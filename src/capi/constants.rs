@@ -53,17 +53,14 @@ pub const GSPL_OUTSIDE_EXTEND: i32 = 3;
 /// Outside the table: a given value. Derivatives are 0 if it is finite, and NaN if not.
 pub const GSPL_OUTSIDE_FILL: i32 = 4;
 
-fn unknown<T>(what: &str, code: i32) -> Result<T> {
-    Err(Error::InvalidArgument(format!("{code} is not a valid {what}")))
+fn choose<T>(what: &str, code: i32, choices: impl IntoIterator<Item = (i32, T)>) -> Result<T> {
+    let chosen = choices.into_iter().find_map(|(own, choice)| (own == code).then_some(choice));
+    chosen.ok_or_else(|| Error::InvalidArgument(format!("{code} is not a valid {what}")))
 }
 
 pub(super) fn side(code: i32) -> Result<Side> {
-    match code {
-        GSPL_LOW => Ok(Side::Low),
-        GSPL_HIGH => Ok(Side::High),
-        GSPL_BOTH => Ok(Side::Both),
-        _ => unknown("side: use low, high or both", code),
-    }
+    let sides = [(GSPL_LOW, Side::Low), (GSPL_HIGH, Side::High), (GSPL_BOTH, Side::Both)];
+    choose("side: use low, high or both", code, sides)
 }
 
 pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
@@ -74,45 +71,37 @@ pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
 }
 
 pub(super) fn method(code: i32) -> Result<Method> {
-    Method::ALL.get(code as usize).map_or_else(|| unknown("method", code), |&method| Ok(method))
+    choose("method", code, (0..).zip(Method::ALL)).copied()
 }
 
 pub(super) fn scale(code: i32) -> Result<Scale> {
-    match code {
-        GSPL_SCALE_PLAIN => Ok(Scale::Plain),
-        GSPL_SCALE_LOG => Ok(Scale::Log),
-        _ => unknown("scale", code),
-    }
+    choose("scale", code, [(GSPL_SCALE_PLAIN, Scale::Plain), (GSPL_SCALE_LOG, Scale::Log)])
 }
 
 pub(super) fn precision(code: i32) -> Result<Precision> {
-    match code {
-        GSPL_DOUBLE => Ok(Precision::Double),
-        GSPL_SINGLE => Ok(Precision::Single),
-        _ => unknown("precision", code),
-    }
+    choose("precision", code, [(GSPL_DOUBLE, Precision::Double), (GSPL_SINGLE, Precision::Single)])
 }
 
 pub(super) fn boundary(code: i32, value: f64) -> Result<Boundary> {
-    match code {
-        GSPL_NOT_A_KNOT => Ok(Boundary::NotAKnot),
-        GSPL_NATURAL => Ok(Boundary::Natural),
-        GSPL_FIRST_DERIVATIVE => Ok(Boundary::FirstDerivative(value)),
-        GSPL_SECOND_DERIVATIVE => Ok(Boundary::SecondDerivative(value)),
-        GSPL_PERIODIC => Ok(Boundary::Periodic),
-        GSPL_THIRD_DERIVATIVE => Ok(Boundary::ThirdDerivative(value)),
-        GSPL_END_CUBIC => Ok(Boundary::EndCubic),
-        _ => unknown("kind of boundary", code),
-    }
+    let kinds = [
+        (GSPL_NOT_A_KNOT, Boundary::NotAKnot),
+        (GSPL_NATURAL, Boundary::Natural),
+        (GSPL_FIRST_DERIVATIVE, Boundary::FirstDerivative(value)),
+        (GSPL_SECOND_DERIVATIVE, Boundary::SecondDerivative(value)),
+        (GSPL_PERIODIC, Boundary::Periodic),
+        (GSPL_THIRD_DERIVATIVE, Boundary::ThirdDerivative(value)),
+        (GSPL_END_CUBIC, Boundary::EndCubic),
+    ];
+    choose("kind of boundary", code, kinds)
 }
 
 pub(super) fn policy(code: i32, fill: f64) -> Result<Extrapolation> {
-    match code {
-        GSPL_OUTSIDE_ERROR => Ok(Extrapolation::Error),
-        GSPL_OUTSIDE_CLAMP => Ok(Extrapolation::Clamp),
-        GSPL_OUTSIDE_LINEAR => Ok(Extrapolation::Linear),
-        GSPL_OUTSIDE_EXTEND => Ok(Extrapolation::Extend),
-        GSPL_OUTSIDE_FILL => Ok(Extrapolation::Fill(fill)),
-        _ => unknown("extrapolation policy", code),
-    }
+    let policies = [
+        (GSPL_OUTSIDE_ERROR, Extrapolation::Error),
+        (GSPL_OUTSIDE_CLAMP, Extrapolation::Clamp),
+        (GSPL_OUTSIDE_LINEAR, Extrapolation::Linear),
+        (GSPL_OUTSIDE_EXTEND, Extrapolation::Extend),
+        (GSPL_OUTSIDE_FILL, Extrapolation::Fill(fill)),
+    ];
+    choose("extrapolation policy", code, policies)
 }

@@ -1,8 +1,7 @@
 //! Making, fitting and freeing splines.
 
-use super::arguments::{self, slice, view, write_handle};
-use super::gspl_spline;
-use super::status::{gspl_status, guard};
+use super::arguments::{self, new_handle, slice, view};
+use super::{gspl_spline, gspl_status, guard};
 use crate::axis::Knots;
 use crate::error::ensure;
 use crate::spline::check_ndim;
@@ -13,14 +12,15 @@ unsafe fn create(sizes: &[usize], knots: &[*const f64], nfields: usize) -> Resul
     let axis = |(axis, (&size, &start)): (usize, (_, &*const f64))| {
         Knots::check_count(axis, size)?;
         ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
+        // SAFETY: the caller has `size` knots at each axis's pointer.
         unsafe { slice("knots", start, size) }
     };
     Spline::new(&sizes.iter().zip(knots).enumerate().map(axis).collect::<Result<Vec<_>>>()?, nfields)
 }
 
 unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) -> Result<()> {
-    let shape = spline.table_shape();
-    spline.fit(unsafe { view("values", values, IxDyn(&shape), strides) }?)
+    // SAFETY: the caller has a value for each node and field, at these strides.
+    spline.fit(unsafe { view("values", values, IxDyn(&spline.table_shape()), strides) }?)
 }
 
 unsafe fn create_fitted(
@@ -29,12 +29,13 @@ unsafe fn create_fitted(
     values: *const f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
-    guard(|| unsafe {
-        write_handle(out, || {
+    // SAFETY: the caller has each axis's knots, a value for each node in C order, and room for a handle at `out`.
+    unsafe {
+        new_handle(out, || {
             let mut spline = create(sizes, knots, 1)?;
             fit(&mut spline, values, std::ptr::null()).map(|()| gspl_spline(spline))
         })
-    })
+    }
 }
 
 /// Creates a spline with no values yet: cubic, with not-a-knot ends, refusing points outside.
@@ -50,12 +51,13 @@ pub unsafe extern "C" fn gspl_create(
     nfields: usize,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
-    guard(|| unsafe {
-        write_handle(out, || {
+    // SAFETY: `sizes` and `knots` have `ndim` entries, `knots[k]` has `sizes[k]`, and `out` has room for a handle.
+    unsafe {
+        new_handle(out, || {
             check_ndim(ndim)?;
             create(slice("sizes", sizes, ndim)?, slice("knots", knots, ndim)?, nfields).map(gspl_spline)
         })
-    })
+    }
 }
 
 /// gspl_create and gspl_fit in one, for one field on one axis: `values[i]` belongs to `x[i]`.
@@ -66,6 +68,7 @@ pub unsafe extern "C" fn gspl_create_1d(
     values: *const f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
+    // SAFETY: `x` and `values` have `nx` entries, and `out` has room for a handle.
     unsafe { create_fitted(&[nx], &[x], values, out) }
 }
 
@@ -79,6 +82,7 @@ pub unsafe extern "C" fn gspl_create_2d(
     values: *const f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
+    // SAFETY: `x` has `nx` entries, `y` has `ny`, `values` has their product, and `out` has room for a handle.
     unsafe { create_fitted(&[nx, ny], &[x, y], values, out) }
 }
 
@@ -95,6 +99,7 @@ pub unsafe extern "C" fn gspl_create_3d(
     values: *const f64,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
+    // SAFETY: each axis has as many knots as its count, `values` has their product, and `out` has room for a handle.
     unsafe { create_fitted(&[nx, ny, nz], &[x, y, z], values, out) }
 }
 
@@ -104,19 +109,22 @@ pub unsafe extern "C" fn gspl_create_3d(
 /// the factorisations and the storage. Values are finite, but NaN marks a hole if no axis is cubic or quintic.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fit(spline: *mut gspl_spline, values: *const f64, strides: *const isize) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone, and the strided `values` cover its table.
     guard(|| unsafe { fit(arguments::spline_mut(spline)?, values, strides) })
 }
 
 /// Makes an independent copy, with the same settings and values. `*out` receives it, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_clone(spline: *const gspl_spline, out: *mut *mut gspl_spline) -> gspl_status {
-    guard(|| unsafe { write_handle(out, || arguments::spline(spline)?.try_clone().map(gspl_spline)) })
+    // SAFETY: the handle is live, and `out` has room for another.
+    unsafe { new_handle(out, || arguments::spline(spline)?.try_clone().map(gspl_spline)) }
 }
 
 /// Releases a spline. NULL is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_free(spline: *mut gspl_spline) {
     if !spline.is_null() {
+        // SAFETY: the handle is a box from `new_handle`, which the caller gives up.
         drop(unsafe { Box::from_raw(spline) });
     }
 }

@@ -1,8 +1,7 @@
 //! Making and freeing curves.
 
-use super::arguments::{self, slice, slice_mut, write_handle};
-use super::gspl_curve;
-use super::status::{gspl_status, guard};
+use super::arguments::{self, new_handle, slice, slice_mut};
+use super::{gspl_curve, gspl_status, guard};
 use crate::{Curve, Result};
 
 unsafe fn from_points(
@@ -12,7 +11,8 @@ unsafe fn from_points(
     out: *mut *mut gspl_curve,
     make: impl FnOnce(&[f64], &[f64]) -> Result<Curve>,
 ) -> gspl_status {
-    guard(|| unsafe { write_handle(out, || make(slice("x", x, n)?, slice("y", y, n)?).map(gspl_curve)) })
+    // SAFETY: the caller has `n` entries in `x` and in `y`, and room for a handle at `out`.
+    unsafe { new_handle(out, || make(slice("x", x, n)?, slice("y", y, n)?).map(gspl_curve)) }
 }
 
 /// Creates the polynomial through the `n` points `x[i]`, `y[i]`, in barycentric form.
@@ -27,6 +27,7 @@ pub unsafe extern "C" fn gspl_curve_polynomial(
     y: *const f64,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, Curve::polynomial) }
 }
 
@@ -39,12 +40,14 @@ pub unsafe extern "C" fn gspl_curve_newton(
     y: *const f64,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, Curve::newton) }
 }
 
 /// Adds a point to a curve from gspl_curve_newton, in time linear in the nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_add_node(curve: *mut gspl_curve, x: f64, y: f64) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone.
     guard(|| unsafe { arguments::curve_mut(curve)?.add_node(x, y) })
 }
 
@@ -57,6 +60,7 @@ pub unsafe extern "C" fn gspl_curve_barycentric(
     weights: *const f64,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x`, `y` and `weights` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, |x, y| Curve::barycentric(x, y, slice("weights", weights, n)?)) }
 }
 
@@ -68,6 +72,7 @@ pub unsafe extern "C" fn gspl_curve_berrut(
     y: *const f64,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, Curve::berrut) }
 }
 
@@ -81,6 +86,7 @@ pub unsafe extern "C" fn gspl_curve_floater_hormann(
     d: usize,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, |x, y| Curve::floater_hormann(x, y, d)) }
 }
 
@@ -94,6 +100,7 @@ pub unsafe extern "C" fn gspl_curve_rational(
     denominator_degree: usize,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
     unsafe { from_points(n, x, y, out, |x, y| Curve::rational(x, y, denominator_degree)) }
 }
 
@@ -108,6 +115,7 @@ pub unsafe extern "C" fn gspl_curve_rational_reduced(
     unattainable: *mut i32,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
+    // SAFETY: `x`, `y` and `unattainable` have `n` entries, and `out` has room for a handle.
     unsafe {
         from_points(n, x, y, out, |x, y| {
             let flags = slice_mut("unattainable", unattainable, n)?;
@@ -127,24 +135,27 @@ pub unsafe extern "C" fn gspl_curve_pade(
     denominator_degree: usize,
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
-    guard(|| unsafe {
-        write_handle(out, || {
+    // SAFETY: `taylor` has one entry more than the sum of the degrees, and `out` has room for a handle.
+    unsafe {
+        new_handle(out, || {
             let taylor = slice("taylor", taylor, Curve::pade_len(numerator_degree, denominator_degree)?)?;
             Curve::pade(taylor, numerator_degree, denominator_degree).map(gspl_curve)
         })
-    })
+    }
 }
 
 /// Makes an independent copy. `*out` receives it, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_clone(curve: *const gspl_curve, out: *mut *mut gspl_curve) -> gspl_status {
-    guard(|| unsafe { write_handle(out, || arguments::curve(curve)?.try_clone().map(gspl_curve)) })
+    // SAFETY: the handle is live, and `out` has room for another.
+    unsafe { new_handle(out, || arguments::curve(curve)?.try_clone().map(gspl_curve)) }
 }
 
 /// Releases a curve. NULL is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_free(curve: *mut gspl_curve) {
     if !curve.is_null() {
+        // SAFETY: the handle is a box from `new_handle`, which the caller gives up.
         drop(unsafe { Box::from_raw(curve) });
     }
 }

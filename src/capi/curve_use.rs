@@ -1,8 +1,7 @@
 //! Evaluating curves and asking about them, and what needs only nodes.
 
 use super::arguments::{self, slice, slice_mut, write, write_all, write_some};
-use super::gspl_curve;
-use super::status::{gspl_status, guard};
+use super::{gspl_curve, gspl_status, guard};
 use crate::ChebyshevKind;
 use crate::error::ensure;
 
@@ -18,6 +17,7 @@ pub unsafe extern "C" fn gspl_curve_eval(
     x: *const f64,
     out: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and `x` and `out` have `npoints` entries that do not overlap.
     guard(|| unsafe {
         ensure!(order >= 0, InvalidArgument, "the derivative's order is {order}, which is negative");
         arguments::curve(curve)?.eval_into(order as usize, slice("x", x, npoints)?, slice_mut("out", out, npoints)?)
@@ -28,6 +28,7 @@ pub unsafe extern "C" fn gspl_curve_eval(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_value(curve: *const gspl_curve, order: i32, x: f64) -> f64 {
     let mut value = f64::NAN;
+    // SAFETY: the handle is live, and the one coordinate and its result are distinct locals.
     unsafe { gspl_curve_eval(curve, order, 1, &x, &mut value) };
     value
 }
@@ -35,12 +36,14 @@ pub unsafe extern "C" fn gspl_curve_value(curve: *const gspl_curve, order: i32, 
 /// Writes the number of nodes: 0 for a Pade approximant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_get_size(curve: *const gspl_curve, n: *mut usize) -> gspl_status {
+    // SAFETY: the handle is live, and `n` has room for a number.
     guard(|| unsafe { write("n", n, arguments::curve(curve)?.len()) })
 }
 
 /// Writes the nodes' coordinates and values, in the order given.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_get_nodes(curve: *const gspl_curve, x: *mut f64, y: *mut f64) -> gspl_status {
+    // SAFETY: the handle is live, and `x` and `y` have room for an entry for each node.
     guard(|| unsafe {
         let nodes = arguments::curve(curve)?.nodes()?;
         write_all("x", x, &nodes.0)?;
@@ -56,6 +59,7 @@ pub unsafe extern "C" fn gspl_curve_get_degrees(
     numerator_degree: *mut usize,
     denominator_degree: *mut usize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and each output has room for a degree.
     guard(|| unsafe {
         let degrees = arguments::curve(curve)?.degrees();
         write("numerator_degree", numerator_degree, degrees.0)?;
@@ -66,6 +70,7 @@ pub unsafe extern "C" fn gspl_curve_get_degrees(
 /// Writes each node's barycentric weight, to a common factor. Newton's and Pade's forms have none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_get_weights(curve: *const gspl_curve, weights: *mut f64) -> gspl_status {
+    // SAFETY: the handle is live, and `weights` has room for an entry for each node.
     guard(|| unsafe { write_all("weights", weights, &arguments::curve(curve)?.weights()?) })
 }
 
@@ -75,6 +80,7 @@ pub unsafe extern "C" fn gspl_curve_get_divided_differences(
     curve: *const gspl_curve,
     differences: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and `differences` has room for an entry for each node.
     guard(|| unsafe { write_all("differences", differences, arguments::curve(curve)?.divided_differences()?) })
 }
 
@@ -86,6 +92,7 @@ pub unsafe extern "C" fn gspl_curve_get_coefficients(
     numerator: *mut f64,
     denominator: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and each output has room for one entry more than its degree.
     guard(|| unsafe {
         let both = arguments::curve(curve)?.coefficients()?;
         write_all("numerator", numerator, &both.0)?;
@@ -96,6 +103,7 @@ pub unsafe extern "C" fn gspl_curve_get_coefficients(
 /// Writes each node's share of the value at `x`: for the polynomial, the Lagrange basis. The curve must have weights.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_basis(curve: *const gspl_curve, x: f64, values: *mut f64) -> gspl_status {
+    // SAFETY: the handle is live, and `values` has room for an entry for each node.
     guard(|| unsafe { write_all("values", values, &arguments::curve(curve)?.basis(x)?) })
 }
 
@@ -108,6 +116,7 @@ pub unsafe extern "C" fn gspl_curve_lebesgue_constant(
     high: f64,
     constant: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and `constant` has room for a number.
     guard(|| unsafe { write("constant", constant, arguments::curve(curve)?.lebesgue_constant(low, high)?) })
 }
 
@@ -121,6 +130,7 @@ pub unsafe extern "C" fn gspl_curve_error_bound(
     high: f64,
     bound: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and `bound` has room for a number.
     guard(|| unsafe { write("bound", bound, arguments::curve(curve)?.error_bound(derivative_bound, low, high)?) })
 }
 
@@ -135,6 +145,7 @@ pub unsafe extern "C" fn gspl_curve_poles(
     poles: *mut f64,
     count: *mut usize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `poles` has room for `capacity` entries, and `count` for one.
     guard(|| unsafe { write_some("poles", capacity, poles, count, || arguments::curve(curve)?.poles(low, high)) })
 }
 
@@ -149,6 +160,7 @@ pub unsafe extern "C" fn gspl_neville(
     value: *mut f64,
     error: *mut f64,
 ) -> gspl_status {
+    // SAFETY: `x` and `y` have `n` entries, and `value` and `error` each have room for a number.
     guard(|| unsafe {
         let both = crate::neville(slice("x", x, n)?, slice("y", y, n)?, at)?;
         write("value", value, both.0)?;
@@ -160,6 +172,7 @@ pub unsafe extern "C" fn gspl_neville(
 /// polynomial, which stay inside; those of `kind` 2 are its extrema, which include both ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_chebyshev_nodes(n: usize, low: f64, high: f64, kind: i32, x: *mut f64) -> gspl_status {
+    // SAFETY: `x` has room for `n` entries.
     guard(|| unsafe {
         ensure!(kind == 1 || kind == 2, InvalidArgument, "{kind} is not a valid kind of Chebyshev points: use 1 or 2");
         let kind = if kind == 1 { ChebyshevKind::First } else { ChebyshevKind::Second };

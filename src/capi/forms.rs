@@ -1,8 +1,7 @@
 //! The other forms of the same spline.
 
-use super::arguments::{self, slice, slice_mut, view, view_mut, write_handle};
-use super::gspl_spline;
-use super::status::{gspl_status, guard};
+use super::arguments::{self, new_handle, slice, slice_mut, view, view_mut};
+use super::{gspl_spline, gspl_status, guard};
 use crate::error::ensure;
 use crate::spline::check_ndim;
 use crate::storage::reserve;
@@ -20,6 +19,7 @@ pub unsafe extern "C" fn gspl_fit_hermite(
     tables: *const *const f64,
     strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone, and each of 2^ndim tables is whole, or one 0 at stride 0.
     guard(|| unsafe {
         let spline = arguments::spline_mut(spline)?;
         let (shape, mut views) = (IxDyn(&spline.table_shape()), reserve(1 << spline.ndim())?);
@@ -42,6 +42,7 @@ pub unsafe extern "C" fn gspl_node_derivatives(
     out: *mut f64,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `orders` is NULL or has ndim entries, and the strided `out` covers the table.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let out = view_mut("out", out, IxDyn(&spline.table_shape()), out_strides)?;
@@ -52,6 +53,7 @@ pub unsafe extern "C" fn gspl_node_derivatives(
 /// Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for nearest, and where there is one knot.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_degrees(spline: *const gspl_spline, degrees: *mut usize) -> gspl_status {
+    // SAFETY: the handle is live, and `degrees` has room for ndim entries.
     guard(|| unsafe { arguments::write_all("degrees", degrees, &arguments::spline(spline)?.degrees()?) })
 }
 
@@ -64,13 +66,12 @@ pub unsafe extern "C" fn gspl_cell_polynomial(
     cell: *const usize,
     coefficients: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `cell` has ndim entries, and `coefficients` has room for each power and field.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let powers = spline.cell_polynomial(slice("cell", cell, spline.ndim())?)?;
-        slice_mut("coefficients", coefficients, powers.len())?
-            .iter_mut()
-            .zip(powers)
-            .for_each(|(slot, power)| *slot = power);
+        let slots = slice_mut("coefficients", coefficients, powers.len())?;
+        slots.iter_mut().zip(powers).for_each(|(slot, power)| *slot = power);
         Ok(())
     })
 }
@@ -78,6 +79,7 @@ pub unsafe extern "C" fn gspl_cell_polynomial(
 /// Writes the number of B-spline coefficients along each axis k of a fitted spline to `sizes[k]`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_bspline_sizes(spline: *const gspl_spline, sizes: *mut usize) -> gspl_status {
+    // SAFETY: the handle is live, and `sizes` has room for ndim entries.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         arguments::write_all("sizes", sizes, &spline.bspline_shape()?[..spline.ndim()])
@@ -92,6 +94,7 @@ pub unsafe extern "C" fn gspl_get_bspline_knots(
     axis: usize,
     knots: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and `knots` has room for the axis's B-spline knots.
     guard(|| unsafe { arguments::write_all("knots", knots, &arguments::spline(spline)?.bspline_knots(axis)?) })
 }
 
@@ -102,6 +105,7 @@ pub unsafe extern "C" fn gspl_get_bspline_coefficients(
     out: *mut f64,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and the strided `out` has room for every coefficient.
     guard(|| unsafe {
         let coefficients = arguments::spline(spline)?.bspline_coefficients()?;
         view_mut("out", out, coefficients.raw_dim(), out_strides).map(|mut out| out.assign(&coefficients))
@@ -125,24 +129,20 @@ pub unsafe extern "C" fn gspl_create_bspline(
     strides: *const isize,
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
-    guard(|| unsafe {
-        write_handle(out, || {
+    // SAFETY: the lists have `ndim` entries, which give the sizes of the other arrays, and `out` has room for a handle.
+    unsafe {
+        new_handle(out, || {
             check_ndim(ndim)?;
             let (degrees, sizes, starts) =
                 (slice("degrees", degrees, ndim)?, slice("sizes", sizes, ndim)?, slice("knots", knots, ndim)?);
             let knots = |k: usize| {
-                ensure!(
-                    degrees[k] < sizes[k],
-                    InvalidArgument,
-                    "axis {k}: {} coefficients are too few for the degree {}",
-                    sizes[k],
-                    degrees[k]
-                );
-                slice("knots", starts[k], sizes[k].saturating_add(degrees[k] + 1))
+                let (n, d) = (sizes[k], degrees[k]);
+                ensure!(d < n, InvalidArgument, "axis {k}: {n} coefficients are too few for the degree {d}");
+                slice("knots", starts[k], n.saturating_add(d + 1))
             };
             let knots = (0..ndim).map(knots).collect::<Result<Vec<_>>>()?;
             let coefficients = view("coefficients", coefficients, IxDyn(&[sizes, &[nfields]].concat()), strides)?;
             Spline::from_bspline(&knots, coefficients, degrees).map(gspl_spline)
         })
-    })
+    }
 }

@@ -1,8 +1,7 @@
 //! Fitting and evaluating with float arguments.
 
 use super::arguments::{self, coordinates, slice, slice_mut, view, view_mut};
-use super::gspl_spline;
-use super::status::{gspl_status, guard};
+use super::{gspl_spline, gspl_status, guard};
 use ndarray::{Ix2, IxDyn};
 
 /// gspl_fit from floats. How the table is stored is up to gspl_set_precision.
@@ -12,6 +11,7 @@ pub unsafe extern "C" fn gspl_fit_f32(
     values: *const f32,
     strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live and this thread's alone, and the strided `values` cover its table.
     guard(|| unsafe {
         let spline = arguments::spline_mut(spline)?;
         spline.fit_f32(view("values", values, IxDyn(&spline.table_shape()), strides)?)
@@ -27,6 +27,7 @@ pub unsafe extern "C" fn gspl_eval_f32(
     point: *const f32,
     values: *mut f32,
 ) -> gspl_status {
+    // SAFETY: the handle is live, `point` and any `orders` have ndim entries, and `values` has nfields.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
@@ -45,6 +46,7 @@ pub unsafe extern "C" fn gspl_eval_batch_f32(
     out: *mut f32,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, any `orders` has ndim entries, and the ndim columns and `out` cover `npoints`.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, out) = (spline.ndim(), view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?);
@@ -63,6 +65,7 @@ pub unsafe extern "C" fn gspl_eval_grid_f32(
     out: *mut f32,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the handle is live, each list has ndim entries, `coords[k]` has `sizes[k]`, and `out` covers the grid.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, sizes) = (spline.ndim(), slice("sizes", sizes, spline.ndim())?);
@@ -76,5 +79,6 @@ pub unsafe extern "C" fn gspl_eval_grid_f32(
 /// inside. With no such spline or axis, it is `x`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_widen_coordinate(spline: *const gspl_spline, axis: usize, x: f32) -> f64 {
+    // SAFETY: the handle is NULL or live.
     unsafe { spline.as_ref() }.map_or(x.into(), |spline| spline.0.widen_coordinate(axis, x))
 }

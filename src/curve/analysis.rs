@@ -101,18 +101,12 @@ impl Curve {
                     // With the nearest node's factor it is smooth there, and this sign undoes the jump to the next one's.
                     let sign = if anchor.node % 2 == 0 { 1.0 } else { -1.0 };
                     let others = || {
-                        form.nodes
-                            .x
-                            .iter()
-                            .zip(form.weights)
-                            .enumerate()
-                            .filter(|(i, _)| *i != anchor.node)
-                            .map(|(_, (node, w))| ((x - node).abs(), w.abs()))
+                        let terms =
+                            form.nodes.x.iter().zip(form.weights).enumerate().filter(|(i, _)| *i != anchor.node);
+                        terms.map(|(_, (node, w))| ((x - node).abs(), w.abs()))
                     };
-                    let (own, radius) = (
-                        (x - form.nodes.x[anchor.node]).abs(),
-                        others().map(|(distance, _)| distance).fold(f64::MAX, f64::min),
-                    );
+                    let own = (x - form.nodes.x[anchor.node]).abs();
+                    let radius = others().map(|(distance, _)| distance).fold(f64::MAX, f64::min);
                     let size = form.weights[anchor.node].abs()
                         + others().map(|(distance, w)| w * (own / guarded(distance))).sum::<f64>();
                     let series =
@@ -125,7 +119,7 @@ impl Curve {
     }
 }
 
-/// Of a function with one peak between neighbouring nodes. Every gap is searched roughly, and the best few closely.
+/// The function has one peak between neighbouring nodes. Every gap is searched roughly, and the best few closely.
 fn maximum(nodes: &[f64], low: f64, high: f64, mut function: impl FnMut(f64) -> f64) -> Result<f64> {
     let inner = &nodes[nodes.partition_point(|&x| x <= low)..];
     let inner = &inner[..inner.partition_point(|&x| x < high)];

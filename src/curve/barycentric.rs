@@ -43,7 +43,7 @@ impl Barycentric<'_> {
             [lanes[0][lane], lanes[1][lane], lanes[2][lane]] =
                 [self.nodes.x[anchor.node], self.nodes.y[anchor.node], anchor.unit];
         }
-        // SAFETY: each array has room for any `Points`.
+        // SAFETY: each array has `MAX_LANES` entries, which no `Points` exceeds.
         let (own_x, own_y, unit) =
             unsafe { (V::load(lanes[0].as_ptr()), V::load(lanes[1].as_ptr()), V::load(lanes[2].as_ptr())) };
         let zero = V::splat(0.0);

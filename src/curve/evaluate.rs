@@ -30,13 +30,8 @@ impl Curve {
 
     /// As [`eval`](Self::eval), into a slice of the same length.
     pub fn eval_into(&self, order: usize, x: &[f64], out: &mut [f64]) -> Result<()> {
-        ensure!(
-            x.len() == out.len(),
-            InvalidArgument,
-            "there are {} coordinates and room for {} results",
-            x.len(),
-            out.len()
-        );
+        let (count, room) = (x.len(), out.len());
+        ensure!(count == room, InvalidArgument, "there are {count} coordinates and room for {room} results");
         let (numerator, denominator) = self.degrees();
         if denominator == 0 && order > numerator {
             out.iter_mut().zip(x).for_each(|(out, &x)| *out = if is_finite(x) { 0.0 } else { f64::NAN });
@@ -51,7 +46,7 @@ impl Curve {
             x.len().div_ceil(task_len),
             &|_, task| {
                 let x = &x[task * task_len..x.len().min((task + 1) * task_len)];
-                // SAFETY: each task has its own results.
+                // SAFETY: `out` is as long as `x`, and each task takes its own range of both.
                 let out = unsafe { std::slice::from_raw_parts_mut(out.get().add(task * task_len), x.len()) };
                 // Values get a copy in which the series have no loops.
                 dispatch!(S => S::enter(#[inline(always)] || match order {
@@ -68,7 +63,7 @@ impl Curve {
         let (zero, len, barycentric) = (S::Wide::splat(0.0), order + 1, self.barycentric_form());
         let mut room = [MaybeUninit::<[S::Wide; 2]>::uninit(); 2 * (MAX_ORDER + 1)];
         room[..2 * len].fill(MaybeUninit::new([zero; 2]));
-        // SAFETY: that many were just written.
+        // SAFETY: the first `2 * len` entries were just written.
         let (sums, series) =
             unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<[S::Wide; 2]>(), 2 * len) }
                 .split_at_mut(len);
@@ -81,7 +76,7 @@ impl Curve {
         for (x, out) in x.chunks(S::Wide::LANES).zip(out.chunks_mut(S::Wide::LANES)) {
             let (mut finite, mut anchors) = ([low; MAX_LANES], [Anchor::default(); MAX_LANES]);
             finite.iter_mut().zip(x).filter(|(_, x)| is_finite(**x)).for_each(|(slot, &x)| *slot = x);
-            // SAFETY: the array has room for any `Points`.
+            // SAFETY: `finite` has `MAX_LANES` entries, which no vector exceeds.
             let (lanes, mut reach) = (unsafe { S::Wide::load(finite.as_ptr()) }, zero);
             if let Some(form) = &barycentric {
                 for lane in 0..S::Wide::LANES {

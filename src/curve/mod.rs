@@ -28,9 +28,14 @@ use scaled::Scaled;
 /// The most conditions on a rational function of given degrees. Solving them takes cubic time.
 pub(crate) const MAX_CONDITIONS: usize = 500;
 
+/// Unlike `to_vec`, this fails with an error if memory runs out.
+fn copied<T: Copy>(items: &[T]) -> Result<Vec<T>> {
+    collect(items.iter().copied())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
-    /// Floater and Hormann's, with local polynomials of this degree.
+    /// Floater and Hormann's interpolant blends local polynomials of this degree.
     Blended(usize),
     Weighted,
     Rational,
@@ -43,10 +48,10 @@ enum Kind {
 /// Nodes may come in any order, but must be distinct.
 pub struct Curve {
     kind: Kind,
-    /// With their barycentric weights.
+    /// The nodes come with their barycentric weights.
     nodes: Option<(Nodes, Vec<f64>)>,
     quotient: Option<Quotient>,
-    /// Those at the centres of Newton's form.
+    /// The values at the centres of Newton's form.
     values: Vec<f64>,
 }
 
@@ -67,12 +72,8 @@ impl Curve {
     /// dozen nodes that order must keep them well spread, or rounding errors grow.
     pub fn newton(x: &[f64], y: &[f64]) -> Result<Self> {
         Nodes::new(x, y)?;
-        let quotient = Quotient {
-            numerator: Newton::default(),
-            denominator: Newton::in_powers(vec![1.0])?,
-            origin: 0.0,
-            unit: 1.0,
-        };
+        let denominator = Newton::in_powers(vec![1.0])?;
+        let quotient = Quotient { numerator: Newton::default(), denominator, origin: 0.0, unit: 1.0 };
         let mut curve = Self { kind: Kind::Newton, nodes: None, quotient: Some(quotient), values: Vec::new() };
         x.iter().zip(y).try_for_each(|(&x, &y)| curve.add_node(x, y)).map(|()| curve)
     }
@@ -93,20 +94,11 @@ impl Curve {
     /// The barycentric rational function with these weights, none of which may be 0.
     pub fn barycentric(x: &[f64], y: &[f64], weights: &[f64]) -> Result<Self> {
         let nodes = Nodes::new(x, y)?;
-        ensure!(
-            weights.len() == x.len(),
-            InvalidArgument,
-            "there are {} coordinates and {} weights",
-            x.len(),
-            weights.len()
-        );
+        let (count, given) = (x.len(), weights.len());
+        ensure!(given == count, InvalidArgument, "there are {count} coordinates and {given} weights");
         for (i, &weight) in weights.iter().enumerate() {
-            ensure!(
-                is_finite(weight) && weight.to_bits() << 1 != 0,
-                InvalidData,
-                "the weight of point {i} is {}, and must be finite and not 0",
-                number(weight)
-            );
+            let ok = is_finite(weight) && weight.to_bits() << 1 != 0;
+            ensure!(ok, InvalidData, "the weight of point {i} is {}, and must be finite and not 0", number(weight));
         }
         let sorted = collect(nodes.places.iter().map(|&i| Scaled::new(weights[i])))?;
         let weights = collect(Scaled::normalised(&sorted).map(nodes::never_zero))?;
@@ -142,26 +134,20 @@ impl Curve {
     /// As [`rational`](Self::rational), but returns the unattainable points, and the curve through the others.
     pub fn rational_reduced(x: &[f64], y: &[f64], denominator_degree: usize) -> Result<(Self, Vec<usize>)> {
         let (mut nodes, mut n, mut missed) = (Nodes::new(x, y)?, denominator_degree, Vec::new());
+        let count = x.len();
         ensure!(
-            n < x.len(),
+            n < count,
             InvalidArgument,
-            "the denominator's degree is {n}, and must be less than the number of points, {}",
-            x.len()
+            "the denominator's degree is {n}, and must be less than the number of points, {count}"
         );
-        ensure!(
-            x.len() <= MAX_CONDITIONS,
-            InvalidArgument,
-            "there are {} points, and the limit for given degrees is {MAX_CONDITIONS}",
-            x.len()
-        );
-        let (mut m, mut kept) = (x.len() - 1 - n, collect(0..x.len())?);
+        let fits = count <= MAX_CONDITIONS;
+        ensure!(fits, InvalidArgument, "there are {count} points, and the limit for given degrees is {MAX_CONDITIONS}");
+        let (mut m, mut kept) = (count - 1 - n, collect(0..count)?);
         loop {
             match rational::solve(&nodes, m, n)? {
                 Solution::Found(weights, quotient) => {
-                    return Ok((
-                        Self { quotient: Some(quotient), ..Self::with_weights(Kind::Rational, nodes, weights) },
-                        missed,
-                    ));
+                    let barycentric = Self::with_weights(Kind::Rational, nodes, weights);
+                    return Ok((Self { quotient: Some(quotient), ..barycentric }, missed));
                 }
                 Solution::Unattainable(sorted, degree) => {
                     missed.extend(sorted.iter().map(|&i| kept[nodes.places[i]]));
@@ -177,41 +163,29 @@ impl Curve {
     /// The Padé approximant of a series about 0, from its first `numerator_degree + denominator_degree + 1`
     /// coefficients. Where the Padé table is degenerate, [`degrees`](Self::degrees) are lower.
     pub fn pade(taylor: &[f64], numerator_degree: usize, denominator_degree: usize) -> Result<Self> {
-        let count = Self::pade_len(numerator_degree, denominator_degree)?;
-        ensure!(
-            taylor.len() >= count,
-            InvalidArgument,
-            "there are {} coefficients, and these degrees need {count}",
-            taylor.len()
-        );
+        let (count, given) = (Self::pade_len(numerator_degree, denominator_degree)?, taylor.len());
+        ensure!(given >= count, InvalidArgument, "there are {given} coefficients, and these degrees need {count}");
         for (power, &c) in taylor[..count].iter().enumerate() {
             ensure!(is_finite(c), InvalidData, "the coefficient of the power {power} is {c}, and must be finite");
         }
         let quotient = pade::approximant(&taylor[..count], numerator_degree, denominator_degree)?;
-        ensure!(
-            quotient.numerator.coefficients.iter().all(|&c| is_finite(c)),
-            InvalidData,
-            "the approximant overflows"
-        );
+        let is_in_range = quotient.numerator.coefficients.iter().all(|&c| is_finite(c));
+        ensure!(is_in_range, InvalidData, "the approximant overflows");
         Ok(Self { kind: Kind::Pade, nodes: None, quotient: Some(quotient), values: Vec::new() })
     }
 
     pub(crate) fn pade_len(numerator_degree: usize, denominator_degree: usize) -> Result<usize> {
         let sum = numerator_degree.saturating_add(denominator_degree);
-        ensure!(
-            sum < MAX_CONDITIONS,
-            InvalidArgument,
-            "the degrees add up to {sum}, and must stay below {MAX_CONDITIONS}"
-        );
+        let fits = sum < MAX_CONDITIONS;
+        ensure!(fits, InvalidArgument, "the degrees add up to {sum}, and must stay below {MAX_CONDITIONS}");
         Ok(sum + 1)
     }
 
     /// An independent copy, or [`Error::OutOfMemory`].
     pub fn try_clone(&self) -> Result<Self> {
-        let nodes =
-            self.nodes.as_ref().map(|(nodes, weights)| Ok((nodes.try_clone()?, collect(weights.iter().copied())?)));
+        let nodes = self.nodes.as_ref().map(|(nodes, weights)| Ok((nodes.try_clone()?, copied(weights)?)));
         let quotient = self.quotient.as_ref().map(Quotient::try_clone).transpose()?;
-        Ok(Self { kind: self.kind, nodes: nodes.transpose()?, quotient, values: collect(self.values.iter().copied())? })
+        Ok(Self { kind: self.kind, nodes: nodes.transpose()?, quotient, values: copied(&self.values)? })
     }
 
     /// The number of nodes: 0 for a Padé approximant.
@@ -224,16 +198,13 @@ impl Curve {
     pub fn nodes(&self) -> Result<(Vec<f64>, Vec<f64>)> {
         match (&self.nodes, &self.quotient) {
             (Some((nodes, _)), _) => Ok((nodes.unsorted(&nodes.x)?, nodes.unsorted(&nodes.y)?)),
-            (_, Some(form)) => Ok((
-                collect(form.numerator.centres[..self.len()].iter().copied())?,
-                collect(self.values.iter().copied())?,
-            )),
+            (_, Some(form)) => Ok((copied(&form.numerator.centres[..self.len()])?, copied(&self.values)?)),
             _ => Ok(Default::default()),
         }
     }
 
-    /// Of the numerator and the denominator. They are exact for [`rational`](Self::rational) and [`pade`](Self::pade),
-    /// and upper bounds otherwise.
+    /// The degrees of the numerator and the denominator. They are exact for [`rational`](Self::rational) and
+    /// [`pade`](Self::pade), and upper bounds otherwise.
     pub fn degrees(&self) -> (usize, usize) {
         match (&self.quotient, self.kind) {
             (Some(form), _) => (form.numerator.degree(), form.denominator.degree()),
@@ -247,7 +218,7 @@ impl Curve {
         self.require_barycentric().and_then(|form| form.nodes.unsorted(form.weights))
     }
 
-    /// `f[x0], f[x0, x1], …`, for a curve from [`newton`](Self::newton).
+    /// The divided differences `f[x0], f[x0, x1], …` of a curve from [`newton`](Self::newton).
     pub fn divided_differences(&self) -> Result<&[f64]> {
         Ok(&self.require_quotient(Kind::Newton, "in Newton's form")?.numerator.coefficients)
     }
@@ -255,19 +226,16 @@ impl Curve {
     /// A Padé approximant's numerator and denominator, in ascending powers. The denominator starts with 1.
     pub fn coefficients(&self) -> Result<(Vec<f64>, Vec<f64>)> {
         let form = self.require_quotient(Kind::Pade, "a Padé approximant")?;
-        let in_x =
-            |(power, &c): (usize, &f64)| (Scaled::new(c) * Scaled::new(form.unit).power(-(power as i64))).value();
-        Ok((
-            collect(form.numerator.coefficients.iter().enumerate().map(in_x))?,
-            collect(form.denominator.coefficients.iter().enumerate().map(in_x))?,
-        ))
+        let in_x = |part: &Newton| {
+            let scale = |power: usize| Scaled::new(form.unit).power(-(power as i64));
+            collect(part.coefficients.iter().enumerate().map(|(power, &c)| (Scaled::new(c) * scale(power)).value()))
+        };
+        Ok((in_x(&form.numerator)?, in_x(&form.denominator)?))
     }
 
     fn require_quotient(&self, kind: Kind, what: &str) -> Result<&Quotient> {
-        self.quotient
-            .as_ref()
-            .filter(|_| self.kind == kind)
-            .ok_or_else(|| Error::InvalidArgument(format!("the curve is not {what}")))
+        let form = self.quotient.as_ref().filter(|_| self.kind == kind);
+        form.ok_or_else(|| Error::InvalidArgument(format!("the curve is not {what}")))
     }
 
     #[inline(always)]
@@ -290,10 +258,7 @@ impl Clone for Curve {
 
 impl std::fmt::Debug for Curve {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter
-            .debug_struct("Curve")
-            .field("len", &self.len())
-            .field("degrees", &self.degrees())
-            .finish_non_exhaustive()
+        let (len, degrees) = (self.len(), self.degrees());
+        formatter.debug_struct("Curve").field("len", &len).field("degrees", &degrees).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,6 @@
 //! A curve's nodes, checked and sorted, and what needs only them: weights, Neville's scheme, Chebyshev points.
 
-use super::scaled::Scaled;
+use super::{copied, scaled::Scaled};
 use crate::Result;
 use crate::axis::{guarded, is_finite};
 use crate::error::{ensure, number};
@@ -20,11 +20,11 @@ pub fn check_number(what: &str, point: usize, value: f64) -> Result<()> {
     Ok(())
 }
 
-/// Ascending.
+/// A curve's nodes, in ascending order.
 pub struct Nodes {
     pub x: Vec<f64>,
     pub y: Vec<f64>,
-    /// Each one's place among the caller's.
+    /// Each node's place among the caller's.
     pub places: Vec<usize>,
 }
 
@@ -39,24 +39,14 @@ impl Nodes {
         }
         places.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]).then(a.cmp(&b)));
         for pair in places.windows(2) {
-            ensure!(
-                x[pair[0]] != x[pair[1]],
-                InvalidData,
-                "point {} and point {} share the coordinate {:?}",
-                pair[0],
-                pair[1],
-                x[pair[0]]
-            );
+            let (a, b) = (pair[0], pair[1]);
+            ensure!(x[a] != x[b], InvalidData, "point {a} and point {b} share the coordinate {:?}", x[a]);
         }
         Ok(Self { x: collect(places.iter().map(|&i| x[i]))?, y: collect(places.iter().map(|&i| y[i]))?, places })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            x: collect(self.x.iter().copied())?,
-            y: collect(self.y.iter().copied())?,
-            places: collect(self.places.iter().copied())?,
-        })
+        Ok(Self { x: copied(&self.x)?, y: copied(&self.y)?, places: copied(&self.places)? })
     }
 
     pub fn len(&self) -> usize {
@@ -90,7 +80,7 @@ impl Nodes {
         around.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(1.0)
     }
 
-    /// `1 / Π (x[i] - x[j])`, to a common factor.
+    /// The weights are `1 / Π (x[i] - x[j])`, to a common factor.
     pub fn polynomial_weights(&self) -> Result<Vec<f64>> {
         let others = |i: usize| self.x[..i].iter().chain(&self.x[i + 1..]);
         let weights =
@@ -98,7 +88,7 @@ impl Nodes {
         collect(Scaled::normalised(&weights).map(never_zero))
     }
 
-    /// Floater and Hormann's, in `O(n d)` by the pyramid of Hormann and Schaefer: each level spreads a local
+    /// The weights take `O(n d)` time, by the pyramid of Hormann and Schaefer: each level spreads a local
     /// polynomial's share over the two of one degree less, as Neville's scheme combines them.
     pub fn floater_hormann_weights(&self, d: usize) -> Result<Vec<f64>> {
         let mut shares = filled(self.len(), 0.0)?;
@@ -114,10 +104,9 @@ impl Nodes {
             let scale = (-shares.iter().copied().fold(f64::MIN_POSITIVE, f64::max).log2().floor()).exp2();
             shares.iter_mut().for_each(|share| *share *= scale);
         }
-        shares
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, share)| *share = never_zero(if i % 2 == 0 { *share } else { -*share }));
+        for (i, share) in shares.iter_mut().enumerate() {
+            *share = never_zero(if i % 2 == 0 { *share } else { -*share });
+        }
         Ok(shares)
     }
 }
@@ -139,7 +128,7 @@ pub fn neville(x: &[f64], y: &[f64], at: f64) -> Result<(f64, f64)> {
     for degree in 1..=last {
         without_farthest = values[usize::from((at - x[0]).abs() > (at - x[last]).abs())];
         for i in 0..=last - degree {
-            // From the nearer end, so that a node's value comes back exactly.
+            // The step starts from the nearer end, so that a node's value comes back exactly.
             let (low, high, rise) = (at - x[i], at - x[i + degree], values[i + 1] - values[i]);
             let (base, distance) = if low.abs() <= high.abs() { (values[i], low) } else { (values[i + 1], high) };
             values[i] = base + distance / (x[i + degree] - x[i]) * rise;
@@ -148,12 +137,12 @@ pub fn neville(x: &[f64], y: &[f64], at: f64) -> Result<(f64, f64)> {
     Ok((values[0], values[0] - without_farthest))
 }
 
-/// Which Chebyshev points.
+/// The two kinds of Chebyshev points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChebyshevKind {
     /// The zeros of a Chebyshev polynomial, which stay inside the interval.
     First,
-    /// Its extrema, which include both ends.
+    /// The extrema of a Chebyshev polynomial, which include both ends.
     Second,
 }
 

@@ -11,9 +11,9 @@ use crate::{Error, Result};
 pub const TERMS: usize = 26;
 pub const STEP: f64 = 0.2;
 
-/// A denominator from some point on.
+/// A denominator's Taylor series about a point.
 pub struct Expansion {
-    /// In the distance over `step`. Its sign is the denominator's.
+    /// The series is in powers of the distance over `step`. Its sign is the denominator's.
     pub series: [f64; TERMS],
     pub step: f64,
     /// Smaller values are rounding.

@@ -1,7 +1,7 @@
 //! Polynomials in Newton's form, and quotients of two.
 
-use super::scaled::Scaled;
 use super::series::derivative_of_quotient;
+use super::{copied, scaled::Scaled};
 use crate::axis::is_finite;
 use crate::{Error, Result};
 
@@ -23,12 +23,8 @@ impl Newton {
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let copy = |numbers: &Vec<f64>| collect(numbers.iter().copied());
-        Ok(Self {
-            centres: copy(&self.centres)?,
-            coefficients: copy(&self.coefficients)?,
-            diagonal: copy(&self.diagonal)?,
-        })
+        let (centres, coefficients) = (copied(&self.centres)?, copied(&self.coefficients)?);
+        Ok(Self { centres, coefficients, diagonal: copied(&self.diagonal)? })
     }
 
     pub fn degree(&self) -> usize {
@@ -93,7 +89,7 @@ impl Quotient {
         Ok(Self { numerator: self.numerator.try_clone()?, denominator: self.denominator.try_clone()?, ..*self })
     }
 
-    /// Far out, both polynomials are divided by powers of this, so that neither overflows unless the quotient does.
+    /// Far out, both polynomials are divided by powers of the reach, so neither overflows unless the quotient does.
     #[inline(always)]
     pub fn reach<V: Points>(&self, x: V) -> (V, V) {
         let t = (x - V::splat(self.origin)).divide(V::splat(self.unit));
@@ -115,11 +111,7 @@ impl Quotient {
             return numerator[numerator.len() - 1];
         }
         let excess = self.numerator.degree() as i64 - self.denominator.degree() as i64 + 1 - numerator.len() as i64;
-        derivative_of_quotient(
-            numerator,
-            denominator,
-            self.unit,
-            Scaled::new(reach).power(if reach > 1.0 { excess } else { 0 }),
-        )
+        let factor = Scaled::new(reach).power(if reach > 1.0 { excess } else { 0 });
+        derivative_of_quotient(numerator, denominator, self.unit, factor)
     }
 }

@@ -44,7 +44,7 @@ impl Scaled {
         if self.exponent > 1023 { f64::INFINITY.copysign(value) } else { value }
     }
 
-    /// Of the magnitude, which must not be 0.
+    /// The logarithm of the magnitude, which must not be 0.
     pub fn log2(self) -> f64 {
         self.exponent as f64 + self.mantissa.abs().log2()
     }
@@ -54,7 +54,7 @@ impl Scaled {
         if exponent < 0 { Self::ONE / product } else { product }
     }
 
-    /// As doubles, times one power of two that brings the largest between 1 and 2.
+    /// The numbers as doubles, times one power of two that brings the largest between 1 and 2.
     pub fn normalised(numbers: &[Self]) -> impl Iterator<Item = f64> {
         let largest = numbers.iter().map(|number| number.exponent).max().unwrap_or(0);
         numbers.iter().map(move |number| number.shifted(-largest).value())

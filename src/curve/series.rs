@@ -36,7 +36,7 @@ pub fn derivative_of_quotient(numerator: &mut [f64], denominator: &[f64], unit: 
     scaled_derivative(numerator, denominator, unit, factor)
 }
 
-/// The same for a denominator that does not vanish, with no overflow on the way.
+/// The derivative of a quotient with a denominator that does not vanish, with no overflow on the way.
 fn scaled_derivative(numerator: &mut [f64], denominator: &[f64], unit: f64, factor: Scaled) -> f64 {
     let (order, leading) = (numerator.len() - 1, denominator[0]);
     for m in 1..=order {

@@ -29,7 +29,7 @@ pub fn stack_overhead() -> usize {
     }
 }
 
-/// In a static program, which has no symbols to look up, these are all that there are.
+/// In a static program, which has no symbols to look up, the program's own thread-local data are all that there are.
 fn thread_local_bytes_of_the_program() -> usize {
     #[cfg(target_pointer_width = "32")]
     use libc::Elf32_Phdr as Segment;
@@ -104,7 +104,7 @@ struct Cpus([libc::c_ulong; 8192 / Self::WORD]);
 impl Cpus {
     const WORD: usize = libc::c_ulong::BITS as usize;
 
-    /// 0 is the calling thread.
+    /// The id 0 means the calling thread.
     fn of_thread(id: libc::pid_t) -> Option<Self> {
         // SAFETY: zeros are an empty mask, and the call writes no more than its size.
         unsafe {

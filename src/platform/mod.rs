@@ -37,7 +37,7 @@ mod system {
     use std::ptr::null_mut;
 
     pub fn process_id() -> u32 {
-        // SAFETY: no preconditions.
+        // SAFETY: `getpid` takes no arguments and cannot fail.
         unsafe { libc::getpid() as u32 }
     }
 
@@ -55,7 +55,7 @@ mod system {
             if libc::dladdr(keep_library_loaded as *const libc::c_void, info.as_mut_ptr()) != 0 {
                 let flags = libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE;
                 if libc::dlopen(info.assume_init().dli_fname, flags).is_null() {
-                    libc::dlerror(); // Part of the main program. The host must not find this error later.
+                    libc::dlerror(); // This code is in the main program. The host must not find the error later.
                 }
             }
         }
@@ -90,13 +90,13 @@ mod system {
     impl FloatEnvironment {
         pub fn current() -> Self {
             let mut environment = Self([0; 128]);
-            // SAFETY: there is room for a `fenv_t`.
+            // SAFETY: the 128 aligned bytes have room for a `fenv_t`.
             unsafe { fegetenv(&mut environment) };
             environment
         }
 
         pub fn install(&self) {
-            // SAFETY: `fegetenv` wrote it.
+            // SAFETY: only `current` makes an environment, and `fegetenv` filled it there.
             unsafe { fesetenv(self) };
         }
     }

@@ -37,7 +37,7 @@ fn check_byte_order(coefficient_bytes: usize) -> Result<()> {
     Ok(())
 }
 
-/// What is to be saved.
+/// A spline or a curve that is ready to be saved.
 pub struct Contents<'a> {
     kind: Kind,
     description: Vec<u64>,
@@ -96,7 +96,7 @@ struct Header {
 }
 
 impl Header {
-    /// From the start of `available` bytes.
+    /// Reads the header from `start`, the first of `available` bytes.
     fn parse(start: &[u8], available: u64, kind: Kind) -> Result<Self> {
         let is_ours = start.iter().zip(MAGIC).all(|(&found, wanted)| found == wanted);
         ensure!(is_ours, InvalidData, "these data were not saved by gridspline");

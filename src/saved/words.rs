@@ -23,7 +23,7 @@ impl Writer {
         values.into_iter().try_for_each(|value| push(&mut self.0, value.to_bits().to_le()))
     }
 
-    /// Their count, then the numbers.
+    /// Writes the count, then the numbers.
     pub fn list(&mut self, values: &[f64]) -> Result<()> {
         self.integers(&[values.len()])?;
         self.numbers(values)

@@ -1,5 +1,7 @@
 //! The library as C sees it: through declarations that bindgen read from the committed header.
 #![cfg(feature = "capi")]
+// Calling C functions is the whole point of these tests.
+#![allow(clippy::undocumented_unsafe_blocks)]
 
 // Only the linker needs the crate.
 use gridspline as _;
