@@ -49,7 +49,7 @@ sh_python = $(call program,PYTHON)
 LINK := -L$(sh_build) -lgridspline -Wl,-rpath,$(OWN_FOLDER)
 WITH_PACKAGE := PYTHONPATH=bindings/python GRIDSPLINE_LIBRARY=$(sh_shared)
 
-.PHONY: all library shared demo examples bench tools header lint check test clean
+.PHONY: all library shared demo examples bench tools header lint check test memcheck clean
 all: library
 
 include packaging/library.mk
@@ -115,6 +115,10 @@ tools:
 
 test: tools
 	$(MAKE) lint check
+
+# This takes minutes, so `make test` runs only a few programs under valgrind.
+memcheck: tools shared
+	CC=$(call quote,$(CC)) tests/memcheck.sh $(sh_build)
 
 clean:
 	packaging/check-removal build $(sh_target) && $(sh_cargo) clean --target-dir $(sh_target)
