@@ -12,7 +12,6 @@
 
 #![cfg_attr(test, allow(dead_code, unused_imports))]
 
-mod axis;
 mod calculus;
 // Exported functions would make the unit tests compile every kernel a second time. tests/abi covers them.
 #[cfg(all(feature = "capi", not(test)))]
@@ -20,13 +19,17 @@ mod capi;
 mod curve;
 mod error;
 mod eval;
-mod fit;
+mod float;
+mod line;
 mod method;
+mod model;
 mod options;
 mod parallel;
 mod platform;
 mod saved;
+mod series;
 mod simd;
+mod space;
 mod spline;
 #[cfg(feature = "capi")]
 mod status;
@@ -34,6 +37,8 @@ mod storage;
 
 pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use eval::{Call, Lanes, Route};
 pub use method::Method;
 pub use ndarray;
 pub use options::{Boundary, End, Extrapolation, Precision, Scale, Side};

@@ -12,6 +12,11 @@ pub enum Precision {
 }
 
 impl Precision {
+    #[inline(always)]
+    pub(crate) fn bytes(self) -> usize {
+        if self == Precision::Single { size_of::<f32>() } else { size_of::<f64>() }
+    }
+
     pub(crate) fn epsilon(self) -> f64 {
         if self == Precision::Single { f32::EPSILON.into() } else { f64::EPSILON }
     }
@@ -83,7 +88,7 @@ pub enum Boundary {
     EndCubic,
     /// `weights[0] S + weights[1] S' + weights[2] S'' = value`, on the end cell's cubic.
     Linear {
-        /// Of the value and the first two derivatives.
+        /// The weights of the value and the first two derivatives.
         weights: [f64; 3],
         /// The coordinate: in the end cell, or anywhere beyond the end.
         at: f64,

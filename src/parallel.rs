@@ -1,7 +1,7 @@
 //! The one place that uses threads: a private pool that survives `fork`, and a serial path when there is none.
 
 use crate::platform::{self, FloatEnvironment};
-use ndarray::{ArrayViewMut, Axis, Dimension};
+use ndarray::{ArrayViewMut1, Axis};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -39,6 +39,7 @@ pub fn num_threads() -> usize {
 }
 
 /// How many workers pay for themselves on a job that takes one thread about this long.
+#[inline]
 pub fn workers_for(nanoseconds: usize) -> usize {
     match nanoseconds / MIN_NANOSECONDS_PER_WORKER {
         0 | 1 => 1,
@@ -126,40 +127,28 @@ impl Invitation {
     }
 }
 
-/// Shares out the rows of an array, each about this much work. `work` takes some, and the index of their first.
-pub fn for_rows<T: Send, D: Dimension>(
-    mut array: ArrayViewMut<T, D>,
-    nanoseconds_per_row: usize,
-    work: impl Fn(usize, ArrayViewMut<T, D>) + Sync,
-) {
-    let (rows, cost) = (array.len_of(Axis(0)), nanoseconds_per_row.max(1));
-    let workers = workers_for(rows.saturating_mul(cost));
-    if workers == 1 {
-        return work(0, array);
+/// Calls `work` with each element's index and the element, on several threads if that much work for each pays.
+#[inline]
+pub fn for_each_mut(elements: ArrayViewMut1<f64>, nanoseconds: usize, work: impl Fn(usize, &mut f64) + Sync) {
+    let each = |first, mut part: ArrayViewMut1<f64>| (0..part.len()).for_each(|i| work(first + i, &mut part[i]));
+    match workers_for(elements.len().saturating_mul(nanoseconds)) {
+        1 => each(0, elements),
+        workers => in_chunks(elements, workers, (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(nanoseconds), &each),
     }
-    let len = (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(cost);
-    let parts = Mutex::new(array.axis_chunks_iter_mut(Axis(0), len).enumerate());
-    run(workers, rows.div_ceil(len), &|_, _| {
-        let next = parts.lock().unwrap_or_else(PoisonError::into_inner).next();
-        next.into_iter().for_each(|(task, part)| work(task * len, part));
-    });
 }
 
-/// A pointer that tasks share, each touching its own elements.
-pub struct Disjoint<T>(*mut T);
-
-// SAFETY: the code that dereferences it keeps the tasks apart.
-unsafe impl<T: Send> Sync for Disjoint<T> {}
-
-impl<T> Disjoint<T> {
-    pub fn new(pointer: *mut T) -> Self {
-        Self(pointer)
-    }
-
-    #[inline(always)]
-    pub fn get(&self) -> *mut T {
-        self.0
-    }
+fn in_chunks(
+    mut elements: ArrayViewMut1<f64>,
+    workers: usize,
+    len: usize,
+    work: &(dyn Fn(usize, ArrayViewMut1<f64>) + Sync),
+) {
+    let (tasks, chunks) =
+        (elements.len().div_ceil(len), Mutex::new(elements.axis_chunks_iter_mut(Axis(0), len).enumerate()));
+    run(workers, tasks, &|_, _| {
+        let next = chunks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        next.into_iter().for_each(|(task, chunk)| work(task * len, chunk));
+    });
 }
 
 /// One process's pool and the thread count that it was built for. `None` records that threads could not be had.

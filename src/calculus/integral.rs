@@ -1,13 +1,16 @@
-//! The integrals of an axis's basis functions between two limits, under its policies.
+//! The integrals of a space's B-splines between two limits, under its policies.
 
-use super::{FACTORIALS, Functional};
-use crate::axis::{Axis, EndStencil, Miss, Place, is_finite};
+use super::FACTORIALS;
+use crate::float::is_finite;
+use crate::line::Matrix;
+use crate::space::{Functional, Miss, Place, Space};
 use crate::storage::filled;
-use crate::{End, Extrapolation, Method, Result};
+use crate::{End, Extrapolation, Result};
 
 pub struct Integral {
-    pub functional: Functional,
-    /// The signed length that `functional` covers.
+    /// Its one row integrates a line of coefficients.
+    pub matrix: Matrix,
+    /// The signed length that the matrix covers.
     pub length: f64,
     /// The signed length and the value of each stretch that is filled.
     pub fills: Vec<(f64, f64)>,
@@ -15,33 +18,31 @@ pub struct Integral {
 
 impl Integral {
     /// `k` is the axis's index, for messages.
-    pub fn new(axis: &Axis, k: usize, from: f64, to: f64) -> Result<Self> {
-        let place = |x| axis.range.place(x);
+    pub fn new(space: Space, k: usize, from: f64, to: f64) -> Result<Self> {
+        let place = |x| space.range.place(x);
         if let Some(&limit) = [from, to].iter().find(|&&x| !is_finite(x) || matches!(place(x), Err(Miss::Refused))) {
-            return Err(axis.out_of_range(None, k, limit));
+            return Err(space.range.refusal(None, k, limit));
         }
         let (start, end, sign) = if from <= to { (from, to, 1.0) } else { (to, from, -1.0) };
-        let (low, high) = (axis.range.low, axis.range.high);
+        let (low, high) = (space.range.low, space.range.high);
         let inside = |x: f64| if let Ok(Place::Inside(at)) = place(x) { at } else { x.clamp(low, high) };
         let (first, last) = (inside(start), inside(end));
-        let turns = if axis.range.periodic { (((end - start) - (last - first)) / (high - low)).round() } else { 0.0 };
+        let turns = if space.range.periodic { (((end - start) - (last - first)) / (high - low)).round() } else { 0.0 };
 
         let cells = if turns > 0.0 {
-            [0, axis.cell_count() - 1]
+            [0, space.cell_count() - 1]
         } else {
-            [first.min(last), last.max(first)].map(|x| cell_of(axis, x))
+            [first.min(last), last.max(first)].map(|x| cell_of(space, x))
         };
-        let multiplicity = axis.basis.multiplicity();
-        let weights = filled((cells[1] - cells[0]) * multiplicity + axis.basis.width(), 0.0)?;
-        let mut sum =
-            Sum { axis, functional: Functional { first: cells[0] * multiplicity, weights, ends: Vec::new() } };
+        let (skipped, mut matrix) = (cells[0] * space.shape.multiplicity, Matrix::zeros(1, space.len())?);
+        let mut weights = filled((cells[1] - cells[0]) * space.shape.multiplicity + space.shape.width(), 0.0)?;
+        let mut add = |from, to, factor| add_inside(space, [from, to], factor, &mut weights, skipped);
         if turns > 0.0 {
-            sum.add_inside(first, high, sign);
-            sum.add_inside(low, high, sign * (turns - 1.0));
-            sum.add_inside(low, last, sign);
-        } else {
-            sum.add_inside(first, last, sign);
+            add(first, high, sign);
+            add(low, high, sign * (turns - 1.0));
         }
+        add(if turns > 0.0 { low } else { first }, last, sign);
+        matrix.add(0, skipped, &weights)?;
 
         let (mut length, mut fills) = (to - from, Vec::new());
         for (side, knot) in [(End::Low, low), (End::High, high)] {
@@ -51,18 +52,25 @@ impl Integral {
                 _ if side == End::Low => (x - knot).min(0.0),
                 _ => (x - knot).max(0.0),
             });
-            match axis.range.policies[side as usize] {
-                _ if near == far => {}
+            let degree = match space.range.policies[side as usize] {
+                _ if near == far => continue,
                 Extrapolation::Fill(fill) => {
                     fills.push((sign * (far - near), fill));
                     length -= sign * (far - near);
+                    continue;
                 }
-                Extrapolation::Clamp => sum.add_beyond(side, 0, [near, far], sign),
-                Extrapolation::Linear => sum.add_beyond(side, 1, [near, far], sign),
-                _ => sum.add_beyond(side, axis.degree(), [near, far], sign),
+                Extrapolation::Clamp => 0,
+                Extrapolation::Linear => 1,
+                _ => space.shape.degree,
+            };
+            // This integrates the Taylor series about the end, up to that degree.
+            let mut beyond = Functional::default();
+            for (order, [mean, scale]) in integrals_of_terms([near, far], sign).take(degree + 1).enumerate() {
+                beyond.add(&space.end_polynomial(side, knot, order).times(mean), scale);
             }
+            matrix.add_functional(0, &beyond)?;
         }
-        Ok(Self { functional: sum.functional, length, fills })
+        Ok(Self { matrix, length, fills })
     }
 }
 
@@ -70,7 +78,7 @@ impl Integral {
 pub fn constant_part(integrals: &[Integral]) -> f64 {
     let along = |k: usize| {
         let others = integrals.iter().enumerate().filter(|&(j, _)| j != k).map(|(_, integral)| integral.length);
-        others.fold(integrals[k].functional.constant(), |part, length| part * length)
+        others.fold(integrals[k].matrix.constants[0], |part, length| part * length)
     };
     (0..integrals.len()).map(along).sum()
 }
@@ -86,51 +94,20 @@ pub fn filled_part(integrals: &[Integral]) -> f64 {
     (0..integrals.len()).flat_map(along).sum()
 }
 
-fn cell_of(axis: &Axis, x: f64) -> usize {
-    (axis.knots.ascending().partition_point(|&knot| knot <= x).max(1) - 1).min(axis.cell_count() - 1)
+fn cell_of(space: Space, x: f64) -> usize {
+    (space.breakpoints().values.partition_point(|&knot| knot <= x).max(1) - 1).min(space.cell_count() - 1)
 }
 
-struct Sum<'a> {
-    axis: &'a Axis,
-    functional: Functional,
-}
-
-impl Sum<'_> {
-    fn add_inside(&mut self, from: f64, to: f64, factor: f64) {
-        let knots = self.axis.knots.ascending();
-        if from < to && factor != 0.0 {
-            for cell in cell_of(self.axis, from)..=cell_of(self.axis, to) {
-                let (start, end) = (from.max(knots[cell]), to.min(knots[cell + 1]));
-                if self.axis.method == Method::Nearest {
-                    let middle = (knots[cell] + 0.5 * (knots[cell + 1] - knots[cell])).clamp(start, end);
-                    self.add_series(cell, knots[cell], 0, [0.0, middle - start], factor);
-                    self.add_series(cell, knots[cell + 1], 0, [0.0, end - middle], factor);
-                } else {
-                    self.add_series(cell, start, self.axis.degree(), [0.0, end - start], factor);
-                }
-            }
+/// Adds a multiple of the integrals between two coordinates within the range, to weights that skip so many coefficients.
+fn add_inside(space: Space, [from, to]: [f64; 2], factor: f64, weights: &mut [f64], skipped: usize) {
+    for cell in (cell_of(space, from)..=cell_of(space, to)).filter(|_| from < to && factor != 0.0) {
+        let [low, high] = space.cell_ends(cell);
+        let (start, width) = (from.max(low), space.shape.width());
+        for (order, [mean, scale]) in integrals_of_terms([0.0, to.min(high) - start], factor).take(width).enumerate() {
+            let stencil = space.stencil_of_cell(cell, start, order);
+            let sums = &mut weights[stencil.first - skipped..][..width];
+            sums.iter_mut().zip(stencil.weights).for_each(|(sum, weight)| *sum += weight * mean * scale);
         }
-    }
-
-    /// Integrates a cell's Taylor series about `centre`, up to this degree, between two distances from there.
-    fn add_series(&mut self, cell: usize, centre: f64, degree: usize, distances: [f64; 2], factor: f64) {
-        for (order, [mean, scale]) in integrals_of_terms(distances, factor).take(degree + 1).enumerate() {
-            let stencil = self.axis.stencil_of_cell(cell, centre, order);
-            let weights =
-                &mut self.functional.weights[stencil.first - self.functional.first..][..self.axis.basis.width()];
-            weights.iter_mut().zip(stencil.weights).for_each(|(sum, weight)| *sum += weight * mean * scale);
-        }
-    }
-
-    /// The same about an end knot, for distances beyond it.
-    fn add_beyond(&mut self, end: End, degree: usize, distances: [f64; 2], factor: f64) {
-        let (knot, mut sum) = (self.axis.knots.end(end), EndStencil::default());
-        for (order, [mean, scale]) in integrals_of_terms(distances, factor).take(degree + 1).enumerate() {
-            let mut term = EndStencil::default();
-            term.add(&self.axis.end_polynomial(end, knot, order), mean);
-            sum.add(&term, scale);
-        }
-        self.functional.ends.push(sum);
     }
 }
 

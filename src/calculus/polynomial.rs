@@ -42,7 +42,7 @@ impl<const N: usize> Polynomial<N> {
             }
             *(if (value < 0.0) == is_rising { &mut low } else { &mut high }) = t;
             let is_short = value.abs() < slope.abs() * (high - low);
-            let newton = if is_short { t - value / crate::axis::guarded(slope) } else { -1.0 };
+            let newton = if is_short { t - value / crate::float::barrier(slope) } else { -1.0 };
             if (newton - t).abs() <= f64::EPSILON * t {
                 return newton.clamp(low, high);
             }

@@ -5,140 +5,89 @@
 
 use super::FACTORIALS;
 use super::polynomial::{Polynomial, root_by_chords};
-use crate::axis::{Axis, MAX_WIDTH, Miss, Stencil, is_finite};
-use crate::eval::{Tensor, Verdict, derivative_along};
-use crate::simd::Portable;
+use crate::eval::{Sum, Tensor, contract_functionals, field_derivative};
+use crate::float::is_finite;
+use crate::space::{Functional, MAX_WIDTH, Space};
 use crate::storage::push;
-use crate::{MAX_AXES, Precision, Result};
+use crate::{MAX_AXES, Precision, Result, Scale};
+use arrayvec::ArrayVec;
+use std::cell::RefCell;
 
 /// How near the target counts as on it, in epsilons of the terms that the value is summed from.
 const TOLERANCE: f64 = 32.0 * f64::EPSILON;
 
-/// A spline of one variable, whose coefficients are computed as they are needed.
+/// A spline of one variable in scaled coordinates, whose coefficients are computed as they are needed.
 pub struct Line<'a> {
-    tensor: &'a Tensor,
+    tensor: Tensor<'a>,
     along: usize,
     field: usize,
-    stencils: [Stencil; MAX_AXES],
-    /// The line's constant value, if another coordinate misses the table.
-    pub constant: Option<f64>,
-    /// What a value's size is at least. A logarithm near 0 carries the rounding of a number near 1.
-    pub least_size: f64,
     point: [f64; MAX_AXES],
-    /// A bit for each axis whose coordinate is so far outside that its stencil cancels.
-    far_axes: u32,
-    /// Whether its values are not weighted sums.
-    is_nonlinear: bool,
+    /// What each axis does to its coefficients. The one along the line picks one of them.
+    functionals: RefCell<ArrayVec<Functional, MAX_AXES>>,
+    /// The line's value, if another coordinate misses the table.
+    constant: Option<f64>,
 }
 
-/// A number, and the sum of the magnitudes of its terms.
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    value: f64,
-    size: f64,
-}
-
-impl Sum {
-    fn of(weights: &[f64], term: impl Fn(usize) -> Sum) -> Self {
-        weights.iter().enumerate().filter(|&(_, &weight)| weight != 0.0).fold(Sum::default(), |sum, (j, weight)| {
-            let term = term(j);
-            Sum { value: sum.value + weight * term.value, size: sum.size + weight.abs() * term.size }
-        })
-    }
-
-    /// Exactly 0 if it is within rounding of that.
-    fn less(self, target: f64) -> f64 {
-        if (self.value - target).abs() <= TOLERANCE * self.size { 0.0 } else { self.value - target }
-    }
+/// The difference, or exactly 0 if it is within rounding of that.
+fn less(sum: Sum, target: f64) -> f64 {
+    if (sum.value - target).abs() <= TOLERANCE * sum.size { 0.0 } else { sum.value - target }
 }
 
 impl<'a> Line<'a> {
-    /// Fails with the axis that refuses its coordinate.
-    pub fn new(
-        tensor: &'a Tensor,
-        along: usize,
-        field: usize,
-        coordinate: impl Fn(usize) -> f64,
-    ) -> Result<Self, usize> {
-        let (mut stencils, mut point, mut verdict) = ([Stencil::default(); MAX_AXES], [0.0; MAX_AXES], None);
-        let mut far_axes = 0;
-        for (k, axis) in tensor.axes().iter().enumerate().filter(|&(k, _)| k != along) {
-            point[k] = coordinate(k);
-            far_axes |= u32::from(axis.end_point(point[k], 0).is_some()) << k;
-            match axis.stencil::<Portable>(point[k], 0) {
-                Ok(stencil) => stencils[k] = stencil,
-                Err(miss) => verdict = Some(Verdict { axis: k, miss }.or_earlier(verdict)),
-            }
+    /// Without a constant, the point must not miss the table. Its coordinate along the line is ignored.
+    pub fn new(tensor: Tensor<'a>, along: usize, field: usize, point: [f64; MAX_AXES], constant: Option<f64>) -> Self {
+        let picks_one = Functional { len: 1, of_one: 1.0, ..Functional::default() };
+        let functional =
+            |k| if k == along { picks_one } else { tensor.space(k).functional(point[k], 0).unwrap_or_default() };
+        Self {
+            tensor,
+            along,
+            field,
+            point,
+            functionals: RefCell::new((0..tensor.rank).map(functional).collect()),
+            constant,
         }
-        if let Some(Verdict { axis, miss: Miss::Refused }) = verdict {
-            return Err(axis);
-        }
-        let constant = verdict.map(|verdict| verdict.miss.result(false));
-        let is_nonlinear = tensor.is_careful() && constant.is_none();
-        Ok(Self { tensor, along, field, stencils, constant, least_size: 0.0, point, far_axes, is_nonlinear })
     }
 
-    /// The Taylor coefficients at `x` of a line that is nonlinear.
+    /// The Taylor coefficients at `x`, if the values are not weighted sums.
     fn series<const N: usize>(&self, x: f64) -> Option<[f64; N]> {
-        let mut point = self.is_nonlinear.then_some(self.point)?;
+        let mut point = self.tensor.outermost_slope_rule().filter(|_| self.constant.is_none()).map(|_| self.point)?;
         point[self.along] = x;
-        let derivative = |order: usize| derivative_along(self.tensor, self.along, order as u8, self.field, &point);
+        let derivative = |order: usize| field_derivative(self.tensor, self.along, order as u8, self.field, &point);
         Some(std::array::from_fn(|order| derivative(order) / FACTORIALS[order]))
     }
 
-    /// A stored value, whose own rounding is at most two epsilons of its precision.
-    fn term(&self, value: f64) -> Sum {
-        let is_single = self.tensor.coefficients().precision() == Precision::Single;
-        let size = self.least_size + value.abs();
-        Sum { value, size: size * if is_single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 } }
+    /// A stored value's own rounding is at most two epsilons of its precision, and a logarithm's that of a number near 1.
+    fn as_stored(&self, Sum { value, size }: Sum) -> Sum {
+        let coarseness =
+            if self.tensor.precision == Precision::Single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 };
+        Sum { value, size: coarseness * (size + if self.tensor.value_scale == Scale::Log { 0.25 } else { 0.0 }) }
     }
 
-    fn axis(&self) -> &'a Axis {
-        &self.tensor.axes()[self.along]
-    }
-
-    /// Sums over the axes from `k` on.
-    fn sum(&self, k: usize, offset: usize) -> Sum {
-        let k = k + usize::from(k == self.along);
-        let Some(axis) = self.tensor.axes().get(k) else {
-            return self.term(self.constant.unwrap_or(self.tensor.coefficients().get(offset)));
-        };
-        if self.far_axes >> k & 1 == 1 {
-            return self.sum_far_outside(k, offset);
-        }
-        let Stencil { first, weights } = &self.stencils[k];
-        Sum::of(&weights[..axis.basis.width()], |j| self.sum(k + 1, offset + (first + j) * self.tensor.stride(k)))
-    }
-
-    /// As `sum`, on differences.
-    #[cold]
-    fn sum_far_outside(&self, k: usize, offset: usize) -> Sum {
-        let axis = &self.tensor.axes()[k];
-        let stencil = axis.end_stencil(axis.end_point(self.point[k], 0).expect("it was found to be one"), 0);
-        let inner = |j: usize| self.sum(k + 1, offset + stencil.indices[j] * self.tensor.stride(k));
-        let base = inner(0);
-        let change = Sum::of(&stencil.weights[..stencil.len], |j| self.term(inner(j).value - base.value));
-        Sum { value: base.value + change.value + stencil.constant, size: base.size + change.size }
+    fn space(&self) -> Space<'a> {
+        self.tensor.space(self.along)
     }
 
     fn coefficient(&self, index: usize) -> Sum {
-        self.sum(
-            if self.constant.is_some() { MAX_AXES + 1 } else { 0 },
-            index * self.tensor.stride(self.along) + self.field,
-        )
+        let functionals = &mut self.functionals.borrow_mut();
+        functionals[self.along].indices[0] = index;
+        let sum = || contract_functionals::<true>(self.tensor, functionals, self.field);
+        self.as_stored(self.constant.map_or_else(sum, |value| Sum { value, size: value.abs() }))
     }
 
     fn at_knot(&self, knot: usize) -> Sum {
-        if let Some([value]) = self.series(self.axis().knots.ascending()[knot]) {
-            return self.term(value);
+        let (space, x, mut sum) = (self.space(), self.space().breakpoints().values[knot], Sum::default());
+        if let Some([value]) = self.series(x) {
+            return self.as_stored(Sum { value, size: value.abs() });
         }
-        let stencil = self.axis().stencil_at_knot::<Portable>(knot, 0);
-        let mut sum = Sum::of(&stencil.weights[..self.axis().basis.width()], |j| self.coefficient(stencil.first + j));
+        let (stencil, margin) = (space.stencil_of_cell(knot.min(space.cell_count() - 1), x, 0), space.shape.margin());
+        for (index, weight) in (stencil.first..).zip(stencil.weights).filter(|&(_, weight)| weight != 0.0) {
+            let term = self.coefficient(index);
+            sum = Sum { value: sum.value + weight * term.value, size: sum.size + weight.abs() * term.size };
+        }
         // A fit also spreads the rounding of the coefficients on either side.
-        let (margin, own) = (self.axis().basis.margin(), knot + self.axis().basis.margin());
-        for beside in [own.wrapping_sub(margin + 1), own + margin + 1]
-            .into_iter()
-            .filter(|&i| margin > 0 && i < self.axis().len())
+        for beside in
+            [knot.wrapping_sub(1), knot + 2 * margin + 1].into_iter().filter(|&i| margin > 0 && i < space.len())
         {
             sum.size += self.coefficient(beside).size / 8.0;
         }
@@ -147,23 +96,20 @@ impl<'a> Line<'a> {
 
     /// A cell's polynomial less the target, as the cell runs from 0 to 1, and the size of its coefficients.
     fn piece(&self, cell: usize, target: f64) -> (Polynomial<MAX_WIDTH>, f64) {
-        let (axis, knots) = (self.axis(), self.axis().knots.ascending());
+        let (space, knots) = (self.space(), self.space().breakpoints().values);
         let scaled = |term, order| (0..order).fold(term, |term, _| term * (knots[cell + 1] - knots[cell]));
         if let Some(series) = self.series::<4>(knots[cell]) {
             let mut powers = std::array::from_fn(|order| series.get(order).map_or(0.0, |&term| scaled(term, order)));
-            let size = self.term(powers.iter().map(|power: &f64| power.abs()).fold(0.0, f64::max)).size;
+            let size = powers.iter().map(|power: &f64| power.abs()).fold(0.0, f64::max);
             powers[0] -= target;
-            return (Polynomial(powers), size);
+            return (Polynomial(powers), self.as_stored(Sum { value: 0.0, size }).size);
         }
-        let mut coefficients = [Sum::default(); MAX_WIDTH];
-        let coefficients = &mut coefficients[..axis.basis.width()];
-        coefficients
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, c)| *c = self.coefficient(cell * axis.basis.multiplicity() + j));
-        let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[axis.degree() / 2].value);
-        for (order, power) in powers[..=axis.degree()].iter_mut().enumerate() {
-            let weights = axis.stencil_of_cell(cell, knots[cell], order).weights;
+        let (first, width) = (cell * space.shape.multiplicity, space.shape.width());
+        let coefficients =
+            ArrayVec::<_, MAX_WIDTH>::from_iter((first..first + width).map(|index| self.coefficient(index)));
+        let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[space.shape.degree / 2].value);
+        for (order, power) in powers[..width].iter_mut().enumerate() {
+            let weights = space.stencil_of_cell(cell, knots[cell], order).weights;
             let derivative: f64 = coefficients.iter().zip(weights).map(|(c, weight)| weight * (c.value - base)).sum();
             *power = scaled(derivative / FACTORIALS[order], order);
         }
@@ -172,7 +118,7 @@ impl<'a> Line<'a> {
     }
 
     fn coordinate(&self, cell: usize, t: f64) -> f64 {
-        let knots = self.axis().knots.ascending();
+        let knots = self.space().breakpoints().values;
         (knots[cell] + t * (knots[cell + 1] - knots[cell])).min(knots[cell + 1])
     }
 
@@ -180,13 +126,13 @@ impl<'a> Line<'a> {
         is_finite(target) && self.constant.is_none_or(is_finite)
     }
 
-    /// Ascending. A flat stretch at the target gives its two ends. No other nonlinear axis may be applied after this one.
+    /// The roots ascend. A flat stretch at the target gives its two ends. No other slope rule may be applied after this one.
     pub fn roots(&self, target: f64) -> Result<Vec<f64>> {
-        let (knots, mut roots) = (self.axis().knots.ascending(), Roots::default());
+        let (knots, mut roots) = (self.space().breakpoints().values, Roots::default());
         if !self.has_values(target) {
             return Ok(Vec::new());
         }
-        let mut before = self.at_knot(0).less(target);
+        let mut before = less(self.at_knot(0), target);
         roots.visit(knots[0], before, true)?;
         for cell in 0..knots.len() - 1 {
             let ((piece, size), mut stops, mut count) = (self.piece(cell, target), [1.0; MAX_WIDTH], 0);
@@ -195,9 +141,9 @@ impl<'a> Line<'a> {
             for (i, &end) in stops[..=count].iter().enumerate() {
                 let is_knot = i == count;
                 let after = if is_knot {
-                    self.at_knot(cell + 1).less(target)
+                    less(self.at_knot(cell + 1), target)
                 } else {
-                    Sum { value: piece.at(end), size }.less(0.0)
+                    less(Sum { value: piece.at(end), size }, 0.0)
                 };
                 if before != 0.0 && after != 0.0 && (before < 0.0) != (after < 0.0) {
                     roots.add(self.coordinate(cell, piece.root_between(start, end, before < 0.0)))?;
@@ -209,8 +155,8 @@ impl<'a> Line<'a> {
         roots.end_run()?;
         let mut roots = roots.found;
         // The two ends of a period are one point, unless a flat stretch ends there.
-        let (last, at_target) = (knots.len() - 1, |knot| self.at_knot(knot).less(target) == 0.0);
-        if self.axis().range.periodic && roots.len() > 1 && roots[0] == knots[0] && roots.last() == knots.last() {
+        let (last, at_target) = (knots.len() - 1, |knot| less(self.at_knot(knot), target) == 0.0);
+        if self.space().range.periodic && roots.len() > 1 && roots[0] == knots[0] && roots.last() == knots.last() {
             let flat_end = at_target(last - 1) && roots[roots.len() - 2] <= knots[last - 1];
             roots.truncate(roots.len() - usize::from(!flat_end));
         }
@@ -219,7 +165,7 @@ impl<'a> Line<'a> {
 
     /// A root by bisection over the knots. Fails with the end values if the target is not between them.
     pub fn bracketed_root(&self, target: f64) -> Result<f64, [f64; 2]> {
-        let knots = self.axis().knots.ascending();
+        let knots = self.space().breakpoints().values;
         if !self.has_values(target) {
             return self
                 .constant
@@ -227,7 +173,7 @@ impl<'a> Line<'a> {
         }
         let (mut low, mut high) = (0, knots.len() - 1);
         let ends = [self.at_knot(low), self.at_knot(high)];
-        let (first, mut above) = (ends[0].less(target), ends[1].less(target));
+        let (first, mut above) = (less(ends[0], target), less(ends[1], target));
         if first == 0.0 {
             return Ok(knots[0]);
         } else if above != 0.0 && (first < 0.0) == (above < 0.0) {
@@ -235,13 +181,14 @@ impl<'a> Line<'a> {
         }
         while high - low > 1 {
             let middle = (low + high) / 2;
-            let value = self.at_knot(middle).less(target);
+            let value = less(self.at_knot(middle), target);
             if value != 0.0 && (value < 0.0) == (first < 0.0) { low = middle } else { (high, above) = (middle, value) }
         }
         if above == 0.0 {
             return Ok(knots[high]);
         }
-        let t = if self.is_nonlinear && self.tensor.outermost_nonlinear() != Some(self.along) {
+        let t = if self.constant.is_none() && self.tensor.outermost_slope_rule().is_some_and(|last| last != self.along)
+        {
             let at = |t| self.series(self.coordinate(low, t)).map_or(0.0, |[value]| value - target);
             root_by_chords(at, [at(0.0), above])
         } else {

@@ -109,7 +109,8 @@ pub unsafe extern "C" fn gspl_set_boundary_values(
         let spline = spline_mut(spline)?;
         let codes = slice("sides", sides, spline.ndim())?.iter().enumerate();
         let sides = codes.map(|(axis, &code)| constants::face_side(axis, code)).collect::<Result<Vec<_>>>()?;
-        spline.set_boundary_values(&sides, view("values", values, IxDyn(&spline.face_shape(&sides)?), strides)?)
+        let shape = spline.request_for_face(&sides).map(|(request, sides)| request.face_shape(&sides))?;
+        spline.set_boundary_values(&sides, view("values", values, IxDyn(&shape), strides)?)
     })
 }
 

@@ -2,15 +2,15 @@
 
 use super::arguments::{self, new_handle, slice, view};
 use super::{gspl_spline, gspl_status, guard};
-use crate::axis::Knots;
 use crate::error::ensure;
-use crate::spline::check_ndim;
+use crate::model::check_ndim;
+use crate::space::check_knot_count;
 use crate::{Result, Spline};
 use ndarray::IxDyn;
 
 unsafe fn create(sizes: &[usize], knots: &[*const f64], nfields: usize) -> Result<Spline> {
     let axis = |(axis, (&size, &start)): (usize, (_, &*const f64))| {
-        Knots::check_count(axis, size)?;
+        check_knot_count(axis, size)?;
         ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
         // SAFETY: the caller has `size` knots at each axis's pointer.
         unsafe { slice("knots", start, size) }

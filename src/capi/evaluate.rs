@@ -3,7 +3,6 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
-use crate::eval::{self, Tensor};
 use crate::simd::Otherwise;
 use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
@@ -37,10 +36,11 @@ unsafe fn try_shortcut(
     values: *mut f64,
     checked: Otherwise,
 ) -> gspl_status {
+    // SAFETY: the handle is live, and a point has a coordinate for each axis and `values` room for each field.
     unsafe {
-        match spline.as_ref().and_then(|spline| spline.0.tensor_if_fitted()) {
-            Some(tensor) if are_usable(point, values) && suits(tensor.axes().len()) => {
-                eval::shortcut(tensor, spline.cast(), point, values, checked)
+        match spline.as_ref().map(|spline| spline.0.model.record()) {
+            Some(tensor) if are_usable(point, values) && suits(tensor.rank) => {
+                (tensor.entry)(spline.cast(), point, values, tensor.0, checked)
             }
             _ => checked(spline.cast(), point, values),
         }
@@ -143,10 +143,11 @@ pub unsafe extern "C" fn gspl_eval_sized(
         unsafe { checked(spline.cast(), std::ptr::null(), own.ndim(), point, own.nfields(), values) }
     }
     unsafe {
-        let suits = |tensor: &&Tensor| tensor.axes().len() == ndim && tensor.fields() == nfields;
-        let result = match spline.as_ref().and_then(|spline| spline.0.tensor_if_fitted()).filter(suits) {
-            Some(tensor) if orders.is_null() && are_usable(point, values) => {
-                eval::shortcut(tensor, spline.cast(), point, values, with_own_sizes)
+        let result = match spline.as_ref().map(|spline| spline.0.model.record()) {
+            Some(tensor)
+                if (tensor.rank, tensor.fields) == (ndim, nfields) && orders.is_null() && are_usable(point, values) =>
+            {
+                (tensor.entry)(spline.cast(), point, values, tensor.0, with_own_sizes)
             }
             _ => checked(spline, orders, ndim, point, nfields, values),
         };

@@ -3,7 +3,7 @@
 use super::arguments::{self, new_handle, slice, slice_mut, view, view_mut};
 use super::{gspl_spline, gspl_status, guard};
 use crate::error::ensure;
-use crate::spline::check_ndim;
+use crate::model::check_ndim;
 use crate::storage::reserve;
 use crate::{MAX_AXES, Result, Spline};
 use ndarray::IxDyn;
@@ -108,7 +108,8 @@ pub unsafe extern "C" fn gspl_get_bspline_coefficients(
     // SAFETY: the handle is live, and the strided `out` has room for every coefficient.
     guard(|| unsafe {
         let coefficients = arguments::spline(spline)?.bspline_coefficients()?;
-        view_mut("out", out, coefficients.raw_dim(), out_strides).map(|mut out| out.assign(&coefficients))
+        view_mut("out", out, coefficients.raw_dim(), out_strides)
+            .map(|mut out| _ = crate::line::copy(&coefficients.view(), &mut out))
     })
 }
 

@@ -4,8 +4,8 @@ use super::poles::{self, Expansion, STEP, TERMS};
 use super::scaled::Scaled;
 use super::{Curve, Kind};
 use crate::Result;
-use crate::axis::{guarded, is_finite};
 use crate::error::{ensure, number};
+use crate::float::{barrier, is_finite};
 use crate::simd::{Scalar, Vector};
 use crate::storage::{collect, filled};
 
@@ -16,7 +16,7 @@ const POLE_HORIZON: f64 = 1e15;
 
 fn check_interval(low: f64, high: f64, may_be_infinite: bool) -> Result<()> {
     let is_usable = |x: f64| is_finite(x) || may_be_infinite && x.abs().to_bits() == f64::INFINITY.to_bits();
-    let is_valid = is_usable(low) && is_usable(high) && guarded(low) <= guarded(high);
+    let is_valid = is_usable(low) && is_usable(high) && barrier(low) <= barrier(high);
     ensure!(is_valid, InvalidArgument, "[{}, {}] is not a valid interval", number(low), number(high));
     Ok(())
 }
@@ -27,7 +27,7 @@ impl Curve {
         let form = self.require_barycentric()?;
         let mut values = filled(form.nodes.len(), f64::NAN)?;
         if is_finite(x) {
-            form.basis(guarded(x), &mut values);
+            form.basis(barrier(x), &mut values);
         }
         form.nodes.unsorted(&values)
     }
@@ -54,7 +54,7 @@ impl Curve {
         check_interval(low, high, false)?;
         let is_polynomial = matches!(self.kind, Kind::Newton) || self.kind == Kind::Blended(self.len().wrapping_sub(1));
         ensure!(is_polynomial, InvalidArgument, "only an interpolating polynomial has this error bound");
-        let is_valid = is_finite(derivative_bound) && guarded(derivative_bound) >= 0.0;
+        let is_valid = is_finite(derivative_bound) && barrier(derivative_bound) >= 0.0;
         ensure!(
             is_valid,
             InvalidArgument,
@@ -108,7 +108,7 @@ impl Curve {
                     let own = (x - form.nodes.x[anchor.node]).abs();
                     let radius = others().map(|(distance, _)| distance).fold(f64::MAX, f64::min);
                     let size = form.weights[anchor.node].abs()
-                        + others().map(|(distance, w)| w * (own / guarded(distance))).sum::<f64>();
+                        + others().map(|(distance, w)| w * (own / barrier(distance))).sum::<f64>();
                     let series =
                         std::array::from_fn(|m| sign * series[m] * (STEP * radius / anchor.unit).powi(m as i32));
                     Expansion { series, step: STEP * radius, noise: 4.0 * noise * size }

@@ -131,7 +131,7 @@ impl Barycentric<'_> {
         let (anchor, nodes) = (self.anchor(x), &self.nodes.x);
         let (k, (low, high)) = (anchor.node, self.nodes.ends());
         for (i, value) in values.iter_mut().enumerate() {
-            *value = self.weights[i] * if i == k { 1.0 } else { (x - nodes[k]) / crate::axis::guarded(x - nodes[i]) };
+            *value = self.weights[i] * if i == k { 1.0 } else { (x - nodes[k]) / crate::float::barrier(x - nodes[i]) };
         }
         let mut denominator = [values.iter().sum()];
         let mut factor = Scaled::ONE;

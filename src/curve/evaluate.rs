@@ -3,10 +3,10 @@
 use super::Curve;
 use super::barycentric::Anchor;
 use crate::Result;
-use crate::axis::is_finite;
 use crate::error::ensure;
-use crate::parallel::{self, Disjoint};
-use crate::simd::{Isa, MAX_LANES, Vector, dispatch};
+use crate::float::is_finite;
+use crate::parallel;
+use crate::simd::{Cursor, Isa, MAX_LANES, Vector, dispatch};
 use crate::storage::filled;
 use std::mem::MaybeUninit;
 
@@ -39,15 +39,14 @@ impl Curve {
         }
         ensure!(order <= MAX_ORDER, InvalidArgument, "the derivative's order is {order}, and the limit is {MAX_ORDER}");
         let cost = (numerator + denominator + 32) * (order + 1);
-        let (task_len, out) =
-            ((TERMS_PER_TASK / cost).max(1).next_multiple_of(MAX_LANES), Disjoint::new(out.as_mut_ptr()));
+        let (task_len, out) = ((TERMS_PER_TASK / cost).max(1).next_multiple_of(MAX_LANES), Cursor::of_mut(out));
         parallel::run(
             parallel::workers_for(x.len().saturating_mul(cost) / 2),
             x.len().div_ceil(task_len),
             &|_, task| {
                 let x = &x[task * task_len..x.len().min((task + 1) * task_len)];
                 // SAFETY: `out` is as long as `x`, and each task takes its own range of both.
-                let out = unsafe { std::slice::from_raw_parts_mut(out.get().add(task * task_len), x.len()) };
+                let out = unsafe { out.add(task * task_len).slice_mut(x.len()) };
                 // Values get a copy in which the series have no loops.
                 dispatch!(S => S::enter(#[inline(always)] || match order {
                     0 => self.evaluate::<S>(0, x, out),

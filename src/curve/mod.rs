@@ -15,8 +15,8 @@ mod series;
 
 pub use nodes::{ChebyshevKind, chebyshev_nodes, neville};
 
-use crate::axis::is_finite;
 use crate::error::{ensure, number};
+use crate::float::is_finite;
 use crate::storage::{collect, reserve_more};
 use crate::{Error, Result};
 use barycentric::Barycentric;

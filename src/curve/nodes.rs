@@ -2,8 +2,8 @@
 
 use super::{copied, scaled::Scaled};
 use crate::Result;
-use crate::axis::{guarded, is_finite};
 use crate::error::{ensure, number};
+use crate::float::{barrier, is_finite};
 use crate::storage::{collect, filled};
 
 /// Below this, differences cannot overflow.
@@ -123,7 +123,7 @@ pub fn neville(x: &[f64], y: &[f64], at: f64) -> Result<(f64, f64)> {
     if !is_finite(at) {
         return Ok((f64::NAN, f64::NAN));
     }
-    let (at, last) = (guarded(at), x.len() - 1);
+    let (at, last) = (barrier(at), x.len() - 1);
     let mut without_farthest = values[0];
     for degree in 1..=last {
         without_farthest = values[usize::from((at - x[0]).abs() > (at - x[last]).abs())];
@@ -148,7 +148,7 @@ pub enum ChebyshevKind {
 
 /// Ascending points of an interval at which polynomial interpolation is well conditioned.
 pub fn chebyshev_nodes(count: usize, low: f64, high: f64, kind: ChebyshevKind) -> Result<Vec<f64>> {
-    let is_valid = is_finite(low) && is_finite(high) && guarded(low) < guarded(high);
+    let is_valid = is_finite(low) && is_finite(high) && barrier(low) < barrier(high);
     ensure!(is_valid, InvalidArgument, "the interval [{}, {}] must be finite and ascending", number(low), number(high));
     let parts = if kind == ChebyshevKind::First { count } else { count.saturating_sub(1) }.max(1);
     let (middle, half) = (0.5 * low + 0.5 * high, 0.5 * high - 0.5 * low);

@@ -57,7 +57,7 @@ fn rotate(a: &mut [f64], b: &mut [f64], rows: usize, negligible: f64) -> bool {
     if aa.min(bb) <= negligible * negligible || ab.abs() <= 4.0 * f64::EPSILON * aa.sqrt() * bb.sqrt() {
         return false;
     }
-    let cotangent = (bb - aa) / (2.0 * crate::axis::guarded(ab));
+    let cotangent = (bb - aa) / (2.0 * crate::float::barrier(ab));
     let tangent = 1.0f64.copysign(cotangent) / (cotangent.abs() + cotangent.hypot(1.0));
     let cosine = 1.0 / tangent.hypot(1.0);
     a.iter_mut().zip(b).for_each(|(a, b)| (*a, *b) = (cosine * (*a - tangent * *b), cosine * (tangent * *a + *b)));

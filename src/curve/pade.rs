@@ -45,7 +45,7 @@ pub fn approximant(taylor: &[f64], mut m: usize, mut n: usize) -> Result<Quotien
 /// of their logarithms. It changes in step with a rescaling of x, and ignores coefficients that are only rounding.
 fn balancing_unit(taylor: &[f64]) -> f64 {
     let nonzero = || taylor.iter().enumerate().filter(|(_, c)| **c != 0.0);
-    let points = || nonzero().map(|(j, &c)| (j as f64, Scaled::new(crate::axis::guarded(c)).log2()));
+    let points = || nonzero().map(|(j, &c)| (j as f64, Scaled::new(crate::float::barrier(c)).log2()));
     let (Some(first), Some(last)) = (points().next(), points().next_back()) else { return 1.0 };
     let middle = 0.5 * (first.0 + last.0) + 0.25;
     let steepest_from = |low: (f64, f64)| {

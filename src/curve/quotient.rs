@@ -2,7 +2,7 @@
 
 use super::series::derivative_of_quotient;
 use super::{copied, scaled::Scaled};
-use crate::axis::is_finite;
+use crate::float::is_finite;
 use crate::{Error, Result};
 
 use crate::simd::{Points, Vector};

@@ -7,7 +7,7 @@
 use super::nodes::Nodes;
 use super::null_space::{NullSpace, TOLERANCE, dot};
 use super::quotient::{Newton, Quotient};
-use crate::axis::guarded;
+use crate::float::barrier;
 use crate::storage::{collect, reserve};
 use crate::{Error, Result};
 
@@ -76,7 +76,7 @@ fn orthonormal(t: &[f64], start: &[f64], count: usize) -> Result<Vec<Vec<f64>>> 
             let share = dot(earlier, &next);
             next.iter_mut().zip(earlier).for_each(|(next, earlier)| *next -= share * earlier);
         }
-        let norm = guarded(dot(&next, &next).sqrt().max(f64::MIN_POSITIVE));
+        let norm = barrier(dot(&next, &next).sqrt().max(f64::MIN_POSITIVE));
         next.iter_mut().for_each(|next| *next /= norm);
         basis.push(next);
     }

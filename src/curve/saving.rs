@@ -4,8 +4,8 @@ use super::nodes::Nodes;
 use super::quotient::{Newton, Quotient};
 use super::{Curve, Kind, MAX_CONDITIONS};
 use crate::Result;
-use crate::axis::is_finite;
-use crate::saved::{self, Contents, Reader, Writer, require};
+use crate::float::is_finite;
+use crate::saved::{self, Contents, Input, Reader, Writer, require};
 use std::path::Path;
 
 fn kinds(d: usize) -> [Kind; 5] {
@@ -30,7 +30,7 @@ impl Curve {
 
     /// A saved curve, which gives the same bits as the original.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_bytes(&saved::file::read(path.as_ref(), saved::Kind::Curve)?)
+        Self::read(Input::of_file(path.as_ref(), saved::Kind::Curve)?)
     }
 
     /// The number of bytes that saving writes.
@@ -50,7 +50,12 @@ impl Curve {
 
     /// As [`load`](Self::load), from memory. Bytes beyond the saved ones are ignored.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let from = &mut saved::open(bytes, saved::Kind::Curve)?.0;
+        Self::read(Input::of_bytes(bytes, saved::Kind::Curve)?)
+    }
+
+    fn read(mut input: Input) -> Result<Self> {
+        input.finish(&mut [])?;
+        let from = &mut input.description();
         let d = from.integer()?;
         let mut curve = Self { kind: from.one_of(&kinds(d))?, nodes: None, quotient: None, values: finite_list(from)? };
         if !matches!(curve.kind, Kind::Newton | Kind::Pade) {

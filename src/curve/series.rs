@@ -1,7 +1,7 @@
 //! Truncated power series, in ascending powers. Derivatives come from arithmetic on these.
 
 use super::scaled::Scaled;
-use crate::axis::guarded;
+use crate::float::barrier;
 
 /// Multiplies by `constant + slope e`.
 #[inline]
@@ -29,7 +29,7 @@ pub fn derivative_of_quotient(numerator: &mut [f64], denominator: &[f64], unit: 
     if leading == 0.0 {
         return if numerator.iter().all(|&term| term == 0.0) { 0.0 } else { f64::INFINITY };
     }
-    let leading = guarded(leading);
+    let leading = barrier(leading);
     if order == 0 && factor.is_one() && leading.abs() > 1e-8 {
         return numerator[0] / leading;
     }

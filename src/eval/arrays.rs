@@ -1,149 +1,172 @@
-//! A caller's coordinates and results, as the kernels read and write them.
+//! A call's coordinates and results, as the kernels read and write them. The unsafe methods need the points to exist.
 
-use crate::MAX_AXES;
-use crate::simd::{Points, Vector, prefetch};
-use crate::storage::Real;
+use crate::Precision;
+use crate::float::Real;
+use crate::simd::{Cursor, Points, Reals, Vector, prefetch};
+use ndarray::{ArrayView1, ArrayViewMut2};
 
 /// How many points ahead coordinates and results are prefetched. The processor stops at each page.
 pub const READ_AHEAD: usize = 256;
 
-/// One coordinate of consecutive points.
+/// One scaled coordinate of consecutive points.
 #[derive(Clone, Copy)]
 pub struct Column {
-    pub start: *const f64,
+    pub start: Cursor<f64>,
     pub stride: isize,
 }
 
-// SAFETY: it is only read.
-unsafe impl Sync for Column {}
-
 impl Column {
-    /// For a batch of one point. Only as many as it has axes may be read.
-    pub fn of_point(point: *const f64) -> [Self; MAX_AXES] {
-        std::array::from_fn(|k| Self { start: point.wrapping_add(k), stride: 0 })
-    }
     #[inline(always)]
-    pub fn at(self, point: usize) -> *const f64 {
-        self.start.wrapping_offset(point as isize * self.stride)
+    pub fn of(x: &[f64]) -> Self {
+        Self { start: Cursor::of(x), stride: 1 }
+    }
+
+    /// The elements must be doubles.
+    #[inline(always)]
+    pub fn of_view<T: Real>(x: &ArrayView1<T>) -> Self {
+        assert!(T::IS_DOUBLE);
+        Self { start: Cursor::strided(x.as_ptr(), x.shape(), x.strides()).cast(), stride: x.strides()[0] }
+    }
+
+    #[inline(always)]
+    pub fn at(self, point: usize) -> Cursor<f64> {
+        self.start.offset(point as isize * self.stride)
     }
 
     /// `count <= V::LANES` coordinates, the last of which also fills the spare lanes.
     #[inline(always)]
     pub unsafe fn load<V: Points>(self, first: usize, count: usize) -> V {
-        let start = self.at(first);
-        match (count == V::LANES, self.stride) {
-            (true, 1) => unsafe { V::load(start) },
-            (true, stride) => unsafe { V::columns::<1>(|lane| start.offset(lane as isize * stride))[0] },
-            (false, _) => unsafe { V::columns::<1>(|lane| self.at(first + lane.min(count - 1)))[0] },
+        let (start, offset) = (self.at(first), |lane: usize| (lane as isize * self.stride) as usize);
+        prefetch(self.at(first + READ_AHEAD).address());
+        // SAFETY: no lane reads beyond the last of the points.
+        unsafe {
+            match (count == V::LANES, self.stride) {
+                (true, 1) => start.load(),
+                (true, _) => start.gather::<V, 1>(offset)[0],
+                (false, _) => start.gather::<V, 1>(|lane| offset(lane.min(count - 1)))[0],
+            }
         }
     }
 }
 
-/// Where the results of consecutive points go.
+/// Where one derivative of each field goes, for consecutive points.
 #[derive(Clone, Copy)]
 pub struct Output {
-    pub start: *mut f64,
+    /// Only the kernels for many fields can write floats.
+    pub start: Reals,
     pub point_stride: isize,
     pub field_stride: isize,
-    /// For points that were reordered, the bits of each one's index. Only tables of many fields have this.
+    /// For points that were reordered, the bits of each one's index. Only the kernels for many fields heed this.
     pub places: Option<Column>,
-    /// Whether the elements are `f32`. Only tables of many fields have this.
-    pub is_single: bool,
 }
 
-// SAFETY: tasks write to different points.
-unsafe impl Sync for Output {}
-
 impl Output {
-    pub fn new(start: *mut f64, point_stride: isize, field_stride: isize) -> Self {
-        Self { start, point_stride, field_stride, places: None, is_single: false }
+    #[inline(always)]
+    pub fn new(start: Cursor<f64>, point_stride: isize, field_stride: isize) -> Self {
+        Self { start: start.into(), point_stride, field_stride, places: None }
     }
 
-    /// From this point on, with regard to `places`.
+    /// `results[point][field]`
+    #[inline(always)]
+    pub fn compact(results: &mut [f64], fields: usize) -> Self {
+        Self::new(Cursor::of_mut(results), fields as isize, 1)
+    }
+
+    pub fn of_view<T: Real>(out: &mut ArrayViewMut2<T>) -> Self {
+        let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).into();
+        Self { start, point_stride: out.strides()[0], field_stride: out.strides()[1], places: None }
+    }
+
+    /// The output of the points from this one on.
     #[inline(always)]
     pub fn onward(self, point: usize) -> Self {
         match self.places {
-            None => self.skip(point),
+            None => Self { start: self.start.offset(point as isize * self.point_stride), ..self },
             Some(places) => Self { places: Some(Column { start: places.at(point), ..places }), ..self },
         }
     }
 
-    /// That of one point, with regard to `places`.
-    ///
-    /// # Safety
-    /// The point must have a place.
+    /// The output of one point.
     #[inline(always)]
     pub unsafe fn of(self, point: usize) -> Self {
-        self.skip(self.places.map_or(point, |places| unsafe { *places.at(point).cast::<u64>() } as usize))
+        // SAFETY: the point has a place, if any does.
+        let place = self.places.map_or(point, |places| unsafe { places.at(point).cast::<u64>().get(0) } as usize);
+        Self { places: None, ..self }.onward(place)
     }
 
+    /// Where a point's first field goes, in an output of doubles that are in order.
     #[inline(always)]
-    pub fn skip(self, points: usize) -> Self {
-        Self {
-            start: self
-                .start
-                .wrapping_byte_offset(points as isize * self.point_stride * if self.is_single { 4 } else { 8 }),
-            ..self
-        }
+    pub fn at(self, point: usize) -> Cursor<f64> {
+        debug_assert!(self.places.is_none());
+        self.start.typed().offset(point as isize * self.point_stride)
     }
 
     /// Stores the results of consecutive points, with one field, from the `first` on.
     #[inline(always)]
     pub unsafe fn store_points<V: Vector>(&self, first: usize, results: V) {
+        // SAFETY: there is a point for each lane.
         unsafe {
-            if self.point_stride == 1 {
-                prefetch(self.start.wrapping_add(first + READ_AHEAD));
-                results.store(self.start.add(first));
+            if V::LANES == 1 {
+                self.at(first).store(results);
+            } else if self.point_stride == 1 {
+                prefetch(self.start.typed::<f64>().add(first + READ_AHEAD).address());
+                self.start.typed::<f64>().add(first).store(results);
             } else {
                 // Hiding the address stops the compiler from keeping one for every lane in memory.
-                let to = std::hint::black_box(self.start.offset(first as isize * self.point_stride));
-                prefetch(to.wrapping_offset(READ_AHEAD as isize * self.point_stride));
-                results.store_strided(to, self.point_stride, V::LANES);
+                let to = std::hint::black_box(self.at(first));
+                prefetch(to.offset(READ_AHEAD as isize * self.point_stride).address());
+                to.scatter(results, self.point_stride, V::LANES);
             }
-        }
-    }
-
-    /// Starts loading the place of the first point's fields from `first` on, if they are contiguous.
-    #[inline(always)]
-    pub fn prefetch_fields(&self, first: usize, count: usize) {
-        for field in (first..first + count).step_by(8) {
-            prefetch(self.start.wrapping_byte_add(field * if self.is_single { 4 } else { 8 }));
         }
     }
 
     /// Stores `count` lanes as the first point's fields from `first` on.
     #[inline(always)]
     pub unsafe fn store_fields<V: Vector>(self, first: usize, results: V, count: usize) {
+        // SAFETY: the point has those fields.
         unsafe {
-            match (self.field_stride == 1 && count == V::LANES, self.is_single) {
-                (true, false) => results.store(self.start.add(first)),
-                (true, true) => results.store_single(self.start.cast::<f32>().add(first)),
+            match (self.field_stride == 1 && count == V::LANES, self.start.precision) {
+                (true, Precision::Double) => self.start.typed::<f64>().add(first).store(results),
+                (true, Precision::Single) => self.start.typed::<f32>().add(first).store(results),
                 (false, _) => self.scatter(first, &{ results }, count),
             }
         }
     }
 
-    /// Not inlined, or the compiler keeps an address for every lane across the caller's loop.
+    /// It is not inlined, or the compiler keeps an address for every lane across the caller's loop.
     #[inline(never)]
     unsafe fn scatter(&self, first: usize, results: &impl Vector, count: usize) {
-        for lane in 0..count {
-            let (field, result) = ((first + lane) as isize, results.lane(lane));
-            match self.is_single {
-                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = result as f32 },
-                false => unsafe { *self.start.offset(field * self.field_stride) = result },
-            }
-        }
+        // SAFETY: as in `store_fields`.
+        (0..count).for_each(|lane| unsafe { self.set(first + lane, results.lane(lane)) });
     }
 
-    /// # Safety
-    /// The first point's fields must be writable.
+    /// Stores one field of the first point.
     #[inline(always)]
-    pub unsafe fn fill(self, fields: usize, value: f64) {
-        for field in 0..fields as isize {
-            match self.is_single {
-                true => unsafe { *self.start.cast::<f32>().offset(field * self.field_stride) = f32::narrow(value) },
-                false => unsafe { *self.start.offset(field * self.field_stride) = value },
-            }
-        }
+    pub unsafe fn set(&self, field: usize, value: f64) {
+        // SAFETY: the point has that field.
+        unsafe { self.start.set(field as isize * self.field_stride, value) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn fill(&self, fields: usize, value: f64) {
+        // SAFETY: the first point has that many fields.
+        (0..fields).for_each(|field| unsafe { self.set(field, value) });
+    }
+}
+
+/// `values[point][field]`, `gradients[point][field][axis]` and `hessians[point][field][axis][axis]`, each or null.
+#[derive(Clone, Copy)]
+pub struct VghOutput(pub [Cursor<f64>; 3]);
+
+impl VghOutput {
+    #[inline(always)]
+    pub fn new(parts: &mut [Option<&mut [f64]>; 3]) -> Self {
+        Self(parts.each_mut().map(|part| part.as_deref_mut().map_or(Cursor::new(std::ptr::null(), 0), Cursor::of_mut)))
+    }
+
+    /// The derivatives of this order, if they are wanted.
+    #[inline(always)]
+    pub fn part(&self, order: usize) -> Option<Cursor<f64>> {
+        Some(self.0[order]).filter(|part| !part.address().is_null())
     }
 }

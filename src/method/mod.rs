@@ -1,7 +1,19 @@
-//! The ways to interpolate along an axis.
+//! The ways to interpolate along an axis. A new one needs a file that implements [`Rule`], and an entry below.
+
+mod definition;
+mod secants;
+
+pub use definition::{Definition, SlopeRule};
+pub use secants::{CELLS, Neighbours, OWN, Secants};
+
+use crate::series::Series;
+use crate::simd::Points;
+use definition::Rule;
 
 macro_rules! methods {
     ($($(#[$attribute:meta])+ $name:ident = $code:literal in $file:ident,)+) => {
+        $(mod $file;)+
+
         /// How to interpolate along an axis.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
@@ -12,6 +24,20 @@ macro_rules! methods {
         impl Method {
             /// Each stands at its code.
             pub(crate) const ALL: &[Self] = &[$(Self::$name),+];
+
+            #[inline(always)]
+            pub(crate) fn definition(self) -> Definition {
+                match self {
+                    $(Self::$name => $file::Interpolant::DEFINITION,)+
+                }
+            }
+
+            #[inline(always)]
+            pub(crate) fn slopes<V: Points, const N: usize>(self, secants: &mut Secants<V, N>) -> [Series<V, N>; 2] {
+                match self {
+                    $(Self::$name => $file::Interpolant::slopes(secants),)+
+                }
+            }
         }
     };
 }

@@ -1,13 +1,11 @@
-//! Whole files: replaced atomically, and read only once their headers are sound.
+//! Whole files, which are replaced atomically.
 
-use super::{HEADER, Header, Kind, words::require};
-use crate::storage::Buffer;
 use crate::{Error, Result, platform};
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error {
+pub fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error {
     move |error| Error::Io {
         kind: error.kind(),
         message: format!("cannot {action} a file ({error}): {}", path.display()),
@@ -19,18 +17,10 @@ fn regular(metadata: Metadata) -> io::Result<Metadata> {
     if metadata.is_file() { Ok(metadata) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
-pub fn read(path: &Path, kind: Kind) -> Result<Buffer<u8>> {
-    let failed = failure("read", path);
-    let mut file = fs::metadata(path).and_then(regular).and_then(|_| File::open(path)).map_err(&failed)?;
-    let (len, mut start) = (file.metadata().map_err(&failed)?.len(), [0; HEADER]);
-    let start = &mut start[..len.min(HEADER as u64) as usize];
-    file.read_exact(start).map_err(&failed)?;
-    let size = Header::parse(start, len, kind)?.size;
-    require(size as u64 == len, "the file goes on past their end")?;
-    let mut bytes = Buffer::zeroed(size)?;
-    bytes[..HEADER].copy_from_slice(start);
-    file.read_exact(&mut bytes[HEADER..]).map_err(&failed)?;
-    Ok(bytes)
+/// The file and its length.
+pub fn open(path: &Path) -> io::Result<(File, u64)> {
+    let file = fs::metadata(path).and_then(regular).and_then(|_| File::open(path))?;
+    file.metadata().map(|metadata| (file, metadata.len()))
 }
 
 pub fn write(path: &Path, parts: &[&[u8]]) -> Result<()> {
@@ -40,21 +30,17 @@ pub fn write(path: &Path, parts: &[&[u8]]) -> Result<()> {
 /// The file that opening `path` for writing would reach, and what is there now. It fails where that would.
 fn destination(path: &Path) -> io::Result<(PathBuf, Option<Metadata>)> {
     const MAX_LINKS: usize = 64;
+    let old = match fs::metadata(path) {
+        // A rename asks only the folder's permission, so ask the file's too. This changes nothing in it.
+        Ok(old) => Some(regular(old).and_then(|old| File::options().write(true).open(path).map(|_| old))?),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    // The links are followed by hand, since an absolute path would need leave to search every folder above.
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        match fs::metadata(&path) {
-            Ok(old) => {
-                // A rename asks only the folder's permission, so ask the file's too. This changes nothing in it.
-                let old = regular(old)?;
-                File::options().write(true).open(&path)?;
-                return Ok((fs::canonicalize(path)?, Some(old)));
-            }
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-            Err(_) => match fs::read_link(&path) {
-                Ok(missing_target) => path = path.parent().unwrap_or(&path).join(missing_target),
-                Err(_) => return Ok((path, None)),
-            },
-        }
+        let Ok(target) = fs::read_link(&path) else { return Ok((path, old)) };
+        path = path.parent().unwrap_or(&path).join(target);
     }
     Err(io::Error::other("it is behind too many symbolic links"))
 }

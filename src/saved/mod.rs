@@ -1,14 +1,15 @@
 //! The container that splines and curves are saved in. `docs/file-format.md` defines it.
 
-pub mod file;
+mod file;
 mod words;
 
-pub use words::{Reader, Writer, damaged, require};
+pub use words::{Reader, Writer, require};
 
 use crate::error::ensure;
-use crate::storage::{push, reserve};
+use crate::storage::{filled, push, reserve};
 use crate::{Error, Result};
 use bytemuck::cast_slice;
+use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
@@ -89,20 +90,36 @@ impl<'a> Contents<'a> {
     }
 }
 
-struct Header {
-    size: usize,
-    coefficients: Range<usize>,
-    checksum: u64,
+/// Saved data that are being read. The coefficients go straight to their place, and only then is the checksum known.
+pub struct Input<'a> {
+    source: Box<dyn Read + 'a>,
+    path: &'a Path,
+    description: Vec<u8>,
+    /// Where the coefficients are among the saved bytes.
+    pub coefficients: Range<usize>,
+    /// What the checksum should be, until `finish` has compared it.
+    checksum: Option<u64>,
 }
 
-impl Header {
-    /// Reads the header from `start`, the first of `available` bytes.
-    fn parse(start: &[u8], available: u64, kind: Kind) -> Result<Self> {
+impl<'a> Input<'a> {
+    /// Other bytes may follow the saved ones.
+    pub fn of_bytes(bytes: &'a [u8], kind: Kind) -> Result<Self> {
+        Self::new(Box::new(bytes), bytes.len() as u64, Path::new(""), kind)
+    }
+
+    pub fn of_file(path: &'a Path, kind: Kind) -> Result<Self> {
+        let (file, len) = file::open(path).map_err(file::failure("read", path))?;
+        let input = Self::new(Box::new(file), len, path, kind)?;
+        require((input.coefficients.end + LINE) as u64 == len, "the file goes on past their end").map(|()| input)
+    }
+
+    fn new(mut source: Box<dyn Read + 'a>, available: u64, path: &'a Path, kind: Kind) -> Result<Self> {
+        let start = &mut [0; HEADER][..available.min(HEADER as u64) as usize];
+        source.read_exact(start).map_err(file::failure("read", path))?;
         let is_ours = start.iter().zip(MAGIC).all(|(&found, wanted)| found == wanted);
         ensure!(is_ours, InvalidData, "these data were not saved by gridspline");
         let truncated = |size| Error::InvalidData(format!("the saved data are truncated: {available} bytes of {size}"));
-        let start = start.get(..HEADER).ok_or_else(|| truncated(HEADER as u64))?;
-        let mut words = Reader(start);
+        let mut words = Reader(start.get(..HEADER).ok_or_else(|| truncated(HEADER as u64))?);
         let [_, version, found, size, description, coefficients, checksum, own] =
             [(); 8].map(|()| words.word().unwrap_or_default());
         require(own == crc32(&[&start[..HEADER - 8]]), "the header's checksum is wrong")?;
@@ -111,12 +128,8 @@ impl Header {
             InvalidData,
             "the data have format version {version}, and this library reads up to {VERSION}: it needs upgrading"
         );
-        ensure!(
-            found == kind as u64,
-            InvalidData,
-            "the saved data are not a {}",
-            ["spline", "curve"][kind as usize - 1]
-        );
+        let name = ["spline", "curve"][kind as usize - 1];
+        ensure!(found == kind as u64, InvalidData, "the saved data are not a {name}");
         let sum = description.saturating_add(coefficients).saturating_add((HEADER + LINE) as u64);
         require(version > 0 && description % LINE as u64 == 0 && sum == size, "the header is inconsistent")?;
         if size > available {
@@ -124,14 +137,31 @@ impl Header {
         }
         let size = usize::try_from(size).map_err(|_| Error::OutOfMemory { bytes: None })?;
         check_byte_order(coefficients as usize)?;
-        Ok(Self { size, coefficients: HEADER + description as usize..size - LINE, checksum })
+        let (coefficients, mut description) =
+            (HEADER + description as usize..size - LINE, filled(description as usize, 0)?);
+        source.read_exact(&mut description).map_err(file::failure("read", path))?;
+        Ok(Self { source, path, description, coefficients, checksum: Some(checksum) })
     }
-}
 
-/// Checks saved data, which other bytes may follow. Returns their description, and where the coefficients are.
-pub fn open(bytes: &[u8], kind: Kind) -> Result<(Reader<'_>, Range<usize>)> {
-    let Header { size, coefficients, checksum } = Header::parse(bytes, bytes.len() as u64, kind)?;
-    require(crc32(&[&bytes[HEADER..size]]) == checksum, "their checksum is wrong")?;
-    require(bytes[coefficients.end..size] == [0; LINE], "they do not end in zeros")?;
-    Ok((Reader(&bytes[HEADER..coefficients.start]), coefficients))
+    /// It may be damaged, until `finish` succeeds.
+    pub fn description(&self) -> Reader<'_> {
+        Reader(&self.description)
+    }
+
+    /// Reads the coefficients to their place, or past them if that is empty, and checks the whole. It does so only once.
+    pub fn finish(&mut self, place: &mut [u8]) -> Result<()> {
+        /// A piece this long is still in the cache when it is summed.
+        const PIECE: usize = 1 << 17;
+        let Some(checksum) = self.checksum.take() else { return Ok(()) };
+        let (len, mut hasher, mut end) = (self.coefficients.len(), crc32fast::Hasher::new(), [0; LINE]);
+        let mut spare = filled(if place.is_empty() { len.min(PIECE) } else { 0 }, 0)?;
+        hasher.update(&self.description);
+        let mut read = |piece: &mut [u8]| self.source.read_exact(piece).map(|()| hasher.update(piece));
+        let mut pieces = (0..len).step_by(PIECE).map(|start| start..len.min(start + PIECE));
+        let pieces = pieces
+            .try_for_each(|piece| read(if place.is_empty() { &mut spare[..piece.len()] } else { &mut place[piece] }));
+        pieces.and_then(|()| read(&mut end)).map_err(file::failure("read", self.path))?;
+        require(u64::from(hasher.finalize()) == checksum, "their checksum is wrong")?;
+        require(end == [0; LINE], "they do not end in zeros")
+    }
 }

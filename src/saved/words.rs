@@ -3,7 +3,7 @@
 use crate::storage::{collect, push};
 use crate::{Error, Result};
 
-pub fn damaged(what: &str) -> Error {
+fn damaged(what: &str) -> Error {
     Error::InvalidData(format!("the saved data are damaged: {what}"))
 }
 

@@ -1,6 +1,7 @@
 //! Vectors in plain Rust, which the compiler maps to the target's baseline instructions.
 
-use super::{Isa, Points, Singles, Vector};
+use super::singles::Singles;
+use super::vector::{Isa, Points, Vector, shortcut};
 use std::ops::{Add, Mul, Sub};
 
 pub struct Portable;
@@ -9,14 +10,17 @@ const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"))
 type Plain = Scalar<HAS_FMA>;
 
 impl Isa for Portable {
+    const HAS_VECTORS: bool = false;
+
+    type Narrow = Self;
     type One = Plain;
     type Pair = Pack<Plain, 2>;
     type Quad = Pack<Plain, 4>;
     type Oct = Pack<Plain, 8>;
-    type Wide = Pack<Plain, 4>;
+    type Wide = Pack<Plain, 2>;
     type Singles<const N: usize> = Singles<N, HAS_FMA>;
 
-    super::shortcut!(Portable);
+    shortcut!(Portable);
 
     #[inline(never)]
     fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
@@ -73,6 +77,7 @@ impl<const FUSED: bool> Vector for Scalar<FUSED> {
 
     #[inline(always)]
     unsafe fn load_single(from: *const f32) -> Self {
+        // SAFETY: the one element is there.
         Self(unsafe { *from }.into())
     }
 
@@ -93,6 +98,17 @@ impl<const FUSED: bool> Vector for Scalar<FUSED> {
 fn rank(value: f64) -> i64 {
     let magnitude = value.abs().to_bits() as i64;
     if value.is_sign_negative() { -magnitude } else { magnitude }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn blend_if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
+    use std::arch::x86_64::*;
+    // SAFETY: fused scalars are used only on processors with FMA, and those have AVX.
+    unsafe {
+        let is_below = _mm_cmp_sd::<_CMP_LT_OQ>(_mm_set1_pd(a), _mm_set1_pd(b));
+        _mm_cvtsd_f64(_mm_blendv_pd(_mm_set1_pd(no), _mm_set1_pd(yes), is_below))
+    }
 }
 
 impl<const FUSED: bool> Points for Scalar<FUSED> {
@@ -138,7 +154,7 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
     fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
         #[cfg(target_arch = "x86_64")]
         if FUSED {
-            return Self(super::x86::if_below(self.0, other.0, yes.0, no.0));
+            return Self(blend_if_below(self.0, other.0, yes.0, no.0));
         }
         let (a, b, infinity) = (rank(self.0), rank(other.0), rank(f64::INFINITY));
         std::hint::select_unpredictable((-infinity <= a) & (a < b) & (b <= infinity), yes, no)
@@ -150,8 +166,10 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u64) {
-        unsafe { *to = self.0.to_int_unchecked::<i64>() as u64 }
+    fn to_integers(self) -> Self {
+        debug_assert!((0.0..(1u64 << 52) as f64).contains(&self.0));
+        // SAFETY: the number is in the range that was asserted.
+        Self(f64::from_bits(unsafe { self.0.to_int_unchecked::<i64>() } as u64))
     }
 }
 
@@ -160,6 +178,7 @@ impl<V: Vector, const N: usize> Vector for Pack<V, N> {
 
     #[inline(always)]
     unsafe fn load_single(from: *const f32) -> Self {
+        // SAFETY: the elements of the pack are those of its parts.
         each_part!(i => unsafe { V::load_single(from.add(i * V::LANES)) })
     }
 
@@ -175,12 +194,14 @@ impl<V: Vector, const N: usize> Vector for Pack<V, N> {
 
     #[inline(always)]
     unsafe fn load(from: *const f64) -> Self {
+        // SAFETY: as in `load_single`.
         each_part!(i => unsafe { V::load(from.add(i * V::LANES)) })
     }
 
     #[inline(always)]
     unsafe fn store(self, to: *mut f64) {
         for i in 0..N {
+            // SAFETY: as in `load_single`.
             unsafe { self.0[i].store(to.add(i * V::LANES)) };
         }
     }
@@ -232,9 +253,7 @@ impl<V: Points, const N: usize> Points for Pack<V, N> {
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u64) {
-        for i in 0..N {
-            unsafe { self.0[i].store_indices(to.add(i * V::LANES)) };
-        }
+    fn to_integers(self) -> Self {
+        each_part!(i => self.0[i].to_integers())
     }
 }

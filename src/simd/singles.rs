@@ -1,6 +1,6 @@
 //! A vector that computes in single precision, in plain Rust, which the compiler maps to registers.
 
-use super::Vector;
+use super::vector::Vector;
 use std::ops::{Add, Mul, Sub};
 
 #[derive(Clone, Copy)]
@@ -48,21 +48,25 @@ impl<const N: usize, const FUSED: bool> Vector for Singles<N, FUSED> {
 
     #[inline(always)]
     unsafe fn load(from: *const f64) -> Self {
+        // SAFETY: there is an element for each lane.
         each_lane!(i => unsafe { *from.add(i) } as f32)
     }
 
     #[inline(always)]
     unsafe fn store(self, to: *mut f64) {
+        // SAFETY: as in `load`.
         unsafe { to.cast::<[f64; N]>().write(self.0.map(f64::from)) }
     }
 
     #[inline(always)]
     unsafe fn load_single(from: *const f32) -> Self {
+        // SAFETY: as in `load`.
         unsafe { from.cast::<Self>().read() }
     }
 
     #[inline(always)]
     unsafe fn store_single(self, to: *mut f32) {
+        // SAFETY: as in `load`.
         unsafe { to.cast::<Self>().write(self) }
     }
 

@@ -1,6 +1,9 @@
-//! The vectors of AVX2 and AVX-512. Every `unsafe` block here relies on `dispatch!` having checked the processor.
+//! The vectors of AVX2 and AVX-512.
 
-use super::{Isa, Pack, Points, Scalar, SimdLevel, Singles, Vector};
+use super::SimdLevel;
+use super::portable::{Pack, Scalar};
+use super::singles::Singles;
+use super::vector::{Isa, Points, Vector, shortcut};
 use std::arch::x86_64::*;
 use std::ops::{Add, Mul, Sub};
 
@@ -14,18 +17,18 @@ pub fn best_level() -> SimdLevel {
     }
 }
 
-#[inline(always)]
-pub fn prefetch<const HINT: i32>(address: *const i8) {
-    unsafe { _mm_prefetch::<HINT>(address) }
+/// Runs intrinsics that touch no memory.
+macro_rules! in_registers {
+    ($intrinsics:expr) => {
+        // SAFETY: these vectors exist only in kernels that `dispatch!` has entered, after checking the processor.
+        unsafe { $intrinsics }
+    };
 }
 
-/// `Points::if_below` for one lane, on a processor with FMA.
 #[inline(always)]
-pub fn if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
-    unsafe {
-        let is_below = _mm_cmp_sd::<_CMP_LT_OQ>(_mm_set1_pd(a), _mm_set1_pd(b));
-        _mm_cvtsd_f64(_mm_blendv_pd(_mm_set1_pd(no), _mm_set1_pd(yes), is_below))
-    }
+pub fn prefetch<const HINT: i32>(address: *const i8) {
+    // SAFETY: every x86-64 has the instruction, and it faults on no address.
+    unsafe { _mm_prefetch::<HINT>(address) }
 }
 
 macro_rules! instruction_set {
@@ -33,6 +36,7 @@ macro_rules! instruction_set {
         pub struct $name;
 
         impl Isa for $name {
+            type Narrow = Avx2;
             type One = Scalar<true>;
             type Pair = F64x2;
             type Quad = F64x4;
@@ -40,7 +44,7 @@ macro_rules! instruction_set {
             type Wide = $wide;
             type Singles<const N: usize> = Singles<N, true>;
 
-            crate::simd::shortcut!($name, #[target_feature(enable = $features)]);
+            shortcut!($name, #[target_feature(enable = $features)]);
 
             #[inline(always)]
             fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
@@ -48,6 +52,7 @@ macro_rules! instruction_set {
                 fn compiled<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R {
                     kernel(a, b, c, d)
                 }
+                // SAFETY: only `dispatch!` names a set, and only one that the processor has.
                 unsafe { compiled(a, b, c, d, kernel) }
             }
         }
@@ -70,13 +75,14 @@ macro_rules! binary {
     ($($method:ident = $instruction:ident),+) => {$(
         #[inline(always)]
         fn $method(self, other: Self) -> Self {
-            Self(unsafe { $instruction(self.0, other.0) })
+            Self(in_registers!($instruction(self.0, other.0)))
         }
     )+};
 }
 
 macro_rules! vector {
-    ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident, $widen:expr) => {
+    ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident,
+     $from:ident => $widen:expr) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
         pub struct $name($register);
@@ -100,59 +106,47 @@ macro_rules! vector {
             const LANES: usize = size_of::<$register>() / size_of::<f64>();
 
             #[inline(always)]
-            unsafe fn load_single(from: *const f32) -> Self {
-                Self(unsafe { $widen(from) })
+            unsafe fn load_single($from: *const f32) -> Self {
+                // SAFETY: there is an element for each lane.
+                Self(unsafe { $widen })
             }
 
             #[inline(always)]
             fn splat(value: f64) -> Self {
-                Self(unsafe { $splat(value) })
+                Self(in_registers!($splat(value)))
             }
 
             #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {
-                Self(unsafe { $mul_add(self.0, factor.0, addend.0) })
+                Self(in_registers!($mul_add(self.0, factor.0, addend.0)))
             }
         }
     };
 }
-vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd, widen_two);
-vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd, widen_four);
-vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd, widen_eight);
-
-#[inline(always)]
-unsafe fn widen_two(from: *const f32) -> __m128d {
-    unsafe { _mm_setr_pd((*from).into(), (*from.add(1)).into()) }
-}
-
-#[inline(always)]
-unsafe fn widen_four(from: *const f32) -> __m256d {
-    unsafe { _mm256_cvtps_pd(from.cast::<__m128>().read_unaligned()) }
-}
-
-#[inline(always)]
-unsafe fn widen_eight(from: *const f32) -> __m512d {
-    unsafe { _mm512_cvtps_pd(from.cast::<__m256>().read_unaligned()) }
-}
+vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd,
+    from => _mm_setr_pd((*from).into(), (*from.add(1)).into()));
+vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd,
+    from => _mm256_cvtps_pd(from.cast::<__m128>().read_unaligned()));
+vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd,
+    from => _mm512_cvtps_pd(from.cast::<__m256>().read_unaligned()));
 
 /// Two doubles from each of two places.
 #[inline(always)]
 unsafe fn two_pairs(low: *const f64, high: *const f64) -> __m256d {
+    // SAFETY: the caller vouches for both pairs.
     unsafe { _mm256_set_m128d(F64x2::load(high).0, F64x2::load(low).0) }
 }
 
 #[inline(always)]
 fn join(low: __m256d, high: __m256d) -> __m512d {
-    unsafe { _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high) }
+    in_registers!(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high))
 }
 
 impl F64x4 {
     #[inline(always)]
     fn within(self, low: f64, high: f64) -> __m256d {
-        unsafe {
-            let above_low = _mm256_cmp_pd::<_CMP_GE_OQ>(self.0, _mm256_set1_pd(low));
-            _mm256_and_pd(above_low, _mm256_cmp_pd::<_CMP_LE_OQ>(self.0, _mm256_set1_pd(high)))
-        }
+        let above_low = in_registers!(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, _mm256_set1_pd(low)));
+        in_registers!(_mm256_and_pd(above_low, _mm256_cmp_pd::<_CMP_LE_OQ>(self.0, _mm256_set1_pd(high))))
     }
 }
 
@@ -161,39 +155,40 @@ impl Points for F64x4 {
 
     #[inline(always)]
     fn floor(self) -> Self {
-        Self(unsafe { _mm256_floor_pd(self.0) })
+        Self(in_registers!(_mm256_floor_pd(self.0)))
     }
 
     #[inline(always)]
     fn outside(self, low: f64, high: f64) -> u32 {
-        unsafe { _mm256_movemask_pd(self.within(low, high)) as u32 ^ 0xf }
+        in_registers!(_mm256_movemask_pd(self.within(low, high))) as u32 ^ 0xf
     }
 
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
-        Self(unsafe { _mm256_blendv_pd(no.0, yes.0, self.within(low, high)) })
+        Self(in_registers!(_mm256_blendv_pd(no.0, yes.0, self.within(low, high))))
     }
 
     #[inline(always)]
     fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
-        Self(unsafe { _mm256_blendv_pd(no.0, yes.0, _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0)) })
+        Self(in_registers!(_mm256_blendv_pd(no.0, yes.0, _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0))))
     }
 
     #[inline(always)]
     fn is_at_least(self, other: Self) -> Self {
-        Self(unsafe { _mm256_and_pd(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0), _mm256_set1_pd(1.0)) })
+        Self(in_registers!(_mm256_and_pd(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0), _mm256_set1_pd(1.0))))
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u64) {
+    fn to_integers(self) -> Self {
         // Adding 2^52 leaves a whole number in the low bits.
         let magic = Self::splat((1u64 << 52) as f64);
-        unsafe { Self(_mm256_andnot_pd(magic.0, (self + magic).0)).store(to.cast()) }
+        Self(in_registers!(_mm256_andnot_pd(magic.0, (self + magic).0)))
     }
 
     #[inline(always)]
     unsafe fn columns<const N: usize>(row: impl Fn(usize) -> *const f64) -> [Self; N] {
         let mut columns = [Self::splat(0.0); N];
+        // SAFETY: the caller vouches for `N` elements in each row, and no load goes past them.
         unsafe {
             for j in (0..N / 2).map(|pair| 2 * pair) {
                 let (even, odd) = (two_pairs(row(0).add(j), row(2).add(j)), two_pairs(row(1).add(j), row(3).add(j)));
@@ -212,10 +207,8 @@ impl Points for F64x4 {
 impl F64x8 {
     #[inline(always)]
     fn within(self, low: f64, high: f64) -> __mmask8 {
-        unsafe {
-            let above_low = _mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, _mm512_set1_pd(low));
-            _mm512_mask_cmp_pd_mask::<_CMP_LE_OQ>(above_low, self.0, _mm512_set1_pd(high))
-        }
+        let above_low = in_registers!(_mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, _mm512_set1_pd(low)));
+        in_registers!(_mm512_mask_cmp_pd_mask::<_CMP_LE_OQ>(above_low, self.0, _mm512_set1_pd(high)))
     }
 }
 
@@ -224,7 +217,7 @@ impl Points for F64x8 {
 
     #[inline(always)]
     fn floor(self) -> Self {
-        Self(unsafe { _mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(self.0) })
+        Self(in_registers!(_mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(self.0)))
     }
 
     #[inline(always)]
@@ -234,27 +227,28 @@ impl Points for F64x8 {
 
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
-        Self(unsafe { _mm512_mask_blend_pd(self.within(low, high), no.0, yes.0) })
+        Self(in_registers!(_mm512_mask_blend_pd(self.within(low, high), no.0, yes.0)))
     }
 
     #[inline(always)]
     fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
-        Self(unsafe { _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0), no.0, yes.0) })
+        Self(in_registers!(_mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0), no.0, yes.0)))
     }
 
     #[inline(always)]
     fn is_at_least(self, other: Self) -> Self {
-        Self(unsafe { _mm512_maskz_mov_pd(_mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, other.0), _mm512_set1_pd(1.0)) })
+        Self(in_registers!(_mm512_maskz_mov_pd(_mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, other.0), _mm512_set1_pd(1.0))))
     }
 
     #[inline(always)]
-    unsafe fn store_indices(self, to: *mut u64) {
-        unsafe { Self(_mm512_castsi512_pd(_mm512_cvttpd_epi64(self.0))).spill(to.cast()) }
+    fn to_integers(self) -> Self {
+        Self(in_registers!(_mm512_castsi512_pd(_mm512_cvttpd_epi64(self.0))))
     }
 
     /// Intel's cores cannot forward the upper half of a 64-byte store to a narrower load, and stall.
     #[inline(always)]
     unsafe fn spill(self, to: *mut f64) {
+        // SAFETY: the two halves fill the vector's place, which is aligned.
         unsafe {
             to.cast::<__m256d>().write_volatile(_mm512_castpd512_pd256(self.0));
             to.add(4).cast::<__m256d>().write_volatile(_mm512_extractf64x4_pd::<1>(self.0));
@@ -264,6 +258,7 @@ impl Points for F64x8 {
     #[inline(always)]
     unsafe fn columns<const N: usize>(row: impl Fn(usize) -> *const f64) -> [Self; N] {
         let mut columns = [Self::splat(0.0); N];
+        // SAFETY: the caller vouches for `N` elements in each row, and no load goes past them.
         unsafe {
             if !N.is_multiple_of(4) {
                 let (low, high) = (F64x4::columns::<N>(&row), F64x4::columns::<N>(|lane| row(lane + 4)));

@@ -2,11 +2,12 @@
 
 use super::{Spline, with_shape};
 use crate::error::ensure;
-use crate::eval::taylor::{MAX_TERMS, Truncation};
-use crate::eval::{self, JetOutputs, Orders, Tensor};
-use crate::storage::{Real, element_count, filled};
+use crate::eval::{self, Call, Route};
+use crate::float::Real;
+use crate::series::{MAX_TERMS, Orders, Truncation};
+use crate::storage::{element_count, filled};
 use crate::{Error, Result};
-use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, AsArray, Dimension, Ix2};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMutD, AsArray, Dimension, Ix2};
 
 /// Checks a slice's length.
 #[inline(always)]
@@ -48,16 +49,11 @@ impl Spline {
     /// The orders come from `pack_orders`.
     #[inline(always)]
     pub(crate) fn eval_point<T: Real>(&self, orders: u128, point: &[T], values: &mut [T]) -> Result<()> {
-        let tensor = self.tensor()?;
-        check_len("coordinates", point.len(), tensor.axes().len())?;
-        check_len("results", values.len(), tensor.fields())?;
+        let tensor = self.model.tensor()?;
+        check_len("coordinates", point.len(), tensor.rank)?;
+        check_len("results", values.len(), tensor.fields)?;
         self.check_orders(orders)?;
-        match (T::as_doubles(point), T::as_doubles_mut(values)) {
-            (Some(point), Some(values)) if !self.settings.has_logarithms() => {
-                eval::point(tensor, orders, point, values)
-            }
-            _ => self.transformed_point(orders, point, values),
-        }
+        eval::point(tensor, orders, point, values)
     }
 
     /// As [`eval`](Self::eval), or with `orders` [`eval_derivative`](Self::eval_derivative), in single precision.
@@ -69,7 +65,11 @@ impl Spline {
     /// no more than 4 of its ulps and the axis is not periodic.
     #[inline]
     pub fn widen_coordinate(&self, axis: usize, x: f32) -> f64 {
-        if axis < self.ndim() { self.settings.within_slack(axis, x) } else { x.into() }
+        match self.model.tensor() {
+            _ if axis >= self.ndim() => x.into(),
+            Ok(tensor) => tensor.space(axis).range.widened(x),
+            Err(_) => self.model.range(axis).widened(x),
+        }
     }
 
     /// As [`eval_batch_into`](Self::eval_batch_into), in single precision.
@@ -79,7 +79,7 @@ impl Spline {
         coordinates: &[ArrayView1<f32>],
         out: ArrayViewMut<f32, D>,
     ) -> Result<()> {
-        self.transformed_batch(&self.orders(orders)?, coordinates, self.batch_output(coordinates, out)?)
+        self.batch(orders, coordinates, out.into_dyn())
     }
 
     /// As [`eval_grid_into`](Self::eval_grid_into), in single precision.
@@ -89,26 +89,34 @@ impl Spline {
         coordinates: &[ArrayView1<f32>],
         out: ArrayViewMut<f32, D>,
     ) -> Result<()> {
-        self.transformed_grid(
-            &self.orders(orders)?,
-            coordinates,
-            with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?,
-        )
+        self.grid(orders, coordinates, out.into_dyn())
     }
 
-    fn batch_output<'a, T, D: Dimension>(
+    fn batch<T: Real>(
         &self,
+        orders: Option<&[usize]>,
         coordinates: &[ArrayView1<T>],
-        out: ArrayViewMut<'a, T, D>,
-    ) -> Result<ArrayViewMut<'a, T, Ix2>> {
-        let out = with_shape("the output", out.into_dyn(), &[self.count_points(coordinates)?, self.nfields()])?;
-        Ok(out.into_dimensionality().expect("it has two dimensions"))
+        out: ArrayViewMutD<T>,
+    ) -> Result<()> {
+        let (tensor, orders) = (self.model.tensor()?, self.orders(orders)?);
+        let out = with_shape("the output", out, &[self.count_points(coordinates)?, tensor.fields])?;
+        eval::batch(tensor, &orders, coordinates, out.into_dimensionality().expect("it has two dimensions"))
     }
 
-    /// Whether the tensor's kernels for grids give the caller's results.
-    #[inline]
-    fn is_plain(&self, tensor: &Tensor) -> bool {
-        !tensor.is_careful() && !self.settings.has_logarithms()
+    fn grid<T: Real>(
+        &self,
+        orders: Option<&[usize]>,
+        coordinates: &[ArrayView1<T>],
+        out: ArrayViewMutD<T>,
+    ) -> Result<()> {
+        let (tensor, orders) = (self.model.tensor()?, self.orders(orders)?);
+        eval::grid(tensor, &orders, coordinates, with_shape("the output", out, &self.grid_shape(coordinates)?)?)
+    }
+
+    /// The route that a call takes, for tests. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn route(&self, call: Call) -> Result<Route> {
+        self.model.tensor().map(|tensor| eval::route(tensor, call))
     }
 
     /// Any of `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
@@ -120,15 +128,9 @@ impl Spline {
         gradients: Option<&mut [f64]>,
         hessians: Option<&mut [f64]>,
     ) -> Result<()> {
-        let tensor = self.tensor()?;
-        check_len("coordinates", point.len(), self.ndim())?;
-        let mut parts = [values, gradients, hessians];
-        let outputs = self.jet_outputs(1, &mut parts)?;
-        if self.settings.has_logarithms() {
-            return self.transformed_jet(point, parts);
-        }
-        // SAFETY: the lengths were checked.
-        unsafe { eval::jet(tensor, point, &outputs) }
+        let (tensor, parts) = (self.model.tensor()?, [values, gradients, hessians]);
+        check_len("coordinates", point.len(), tensor.rank)?;
+        self.check_vgh_lens(1, &parts).and_then(|()| eval::vgh_point(tensor, point, parts))
     }
 
     /// As [`eval_vgh`](Self::eval_vgh) for the points `coordinates[axis][point]`, with the points as each output's first
@@ -140,32 +142,20 @@ impl Spline {
         gradients: Option<&mut [f64]>,
         hessians: Option<&mut [f64]>,
     ) -> Result<()> {
-        let (tensor, count) = (self.tensor()?, self.count_points(coordinates)?);
-        let mut parts = [values, gradients, hessians];
-        let outputs = self.jet_outputs(count, &mut parts)?;
-        if self.settings.has_logarithms() {
-            return self.transformed_jets(coordinates, parts);
-        }
-        // SAFETY: the lengths were checked.
-        unsafe { eval::jet_batch(tensor, coordinates, &outputs) }
+        let (tensor, parts) = (self.model.tensor()?, [values, gradients, hessians]);
+        self.check_vgh_lens(self.count_points(coordinates)?, &parts)
+            .and_then(|()| eval::vgh_batch(tensor, coordinates, parts))
     }
 
     #[inline(always)]
-    fn jet_outputs(
-        &self,
-        points: usize,
-        [values, gradients, hessians]: &mut [Option<&mut [f64]>; 3],
-    ) -> Result<JetOutputs> {
+    fn check_vgh_lens(&self, points: usize, [values, gradients, hessians]: &[Option<&mut [f64]>; 3]) -> Result<()> {
         let (ndim, len) = (self.ndim(), points.saturating_mul(self.nfields()));
-        let start = |what, part: &mut Option<&mut [f64]>, per_value| match part {
-            Some(part) => check_len(what, part.len(), len.saturating_mul(per_value)).map(|()| part.as_mut_ptr()),
-            None => Ok(std::ptr::null_mut()),
+        let check = |what, part: &Option<&mut [f64]>, entries| {
+            part.as_ref().map_or(Ok(()), |part| check_len(what, part.len(), len.saturating_mul(entries)))
         };
-        Ok(JetOutputs {
-            values: start("values", values, 1)?,
-            gradients: start("gradient entries", gradients, ndim)?,
-            hessians: start("Hessian entries", hessians, ndim * ndim)?,
-        })
+        check("values", values, 1)?;
+        check("gradient entries", gradients, ndim)?;
+        check("Hessian entries", hessians, ndim * ndim)
     }
 
     /// `result[[point, field]]` for `points[[point, axis]]`: values, or with `orders` a partial derivative.
@@ -185,13 +175,7 @@ impl Spline {
         coordinates: &[ArrayView1<f64>],
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
-        let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
-        let out = self.batch_output(coordinates, out)?;
-        if self.settings.has_logarithms() {
-            self.transformed_batch(&orders, coordinates, out)
-        } else {
-            eval::batch(tensor, &orders, coordinates, out)
-        }
+        self.batch(orders, coordinates, out.into_dyn())
     }
 
     /// `result[[i0, …, ik, field]]` at every combination of `coordinates[0][i0], …, coordinates[k][ik]`, which need
@@ -210,13 +194,7 @@ impl Spline {
         coordinates: &[ArrayView1<f64>],
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
-        let (tensor, orders) = (self.tensor()?, self.orders(orders)?);
-        let out = with_shape("the output", out.into_dyn(), &self.grid_shape(coordinates)?)?;
-        if self.is_plain(tensor) {
-            eval::grid(tensor, &orders, coordinates, out)
-        } else {
-            self.transformed_grid(&orders, coordinates, out)
-        }
+        self.grid(orders, coordinates, out.into_dyn())
     }
 
     pub(super) fn count_points<T>(&self, coordinates: &[ArrayView1<T>]) -> Result<usize> {
@@ -246,9 +224,9 @@ impl Spline {
 
     #[inline(always)]
     fn check_orders(&self, orders: u128) -> Result<()> {
-        if orders != 0 && self.tensor_if_fitted().is_some_and(|tensor| !self.is_plain(tensor)) {
-            let limit =
-                "with logarithms, holes or nonlinear methods, the product of the derivative's orders, each plus one,";
+        let tensor = self.model.record();
+        if orders != 0 && (tensor.has_logarithms || tensor.outermost_slope_rule().is_some()) {
+            let limit = "with logarithms or nonlinear methods, the product of the derivative's orders, each plus one,";
             let is_allowed = Truncation::allows(&orders.to_le_bytes()[..self.ndim()]);
             ensure!(is_allowed, InvalidArgument, "{limit} may not exceed {MAX_TERMS}");
         }

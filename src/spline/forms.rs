@@ -1,18 +1,16 @@
 //! The other forms of the same spline: derivatives at the nodes, a cell's polynomial, and B-splines.
 
+use super::calculus::sweep;
 use super::evaluate::{check_len, zeros};
-use super::fitted::{Fitted, TABLE};
-use super::{Spline, check_ndim, with_shape};
-use crate::axis::{Axis, Basis};
-use crate::calculus::bspline::{Conversion, Foreign};
-use crate::calculus::separable::{self, Rows};
-use crate::calculus::{FACTORIALS, Functional};
+use super::{Spline, ascending, with_shape};
+use crate::calculus::{FACTORIALS, bspline};
 use crate::error::ensure;
 use crate::eval::Tensor;
-use crate::fit::{self, Plan, Settings, closure, table, validate};
-use crate::storage::{Buffer, Coefficients, reserve, with_elements};
-use crate::{Error, Result};
-use ndarray::{ArrayD, ArrayViewMut, AsArray, AxisDescription, CowArray, Dimension, IxDyn, Slice, s};
+use crate::line::{Matrix, apply_matrices, copy, view, view_mut};
+use crate::model::{AxisKnots, AxisRequest, Model, Request, Source, check_ndim, finite};
+use crate::storage::{Buffer, collect, reserve};
+use crate::{Boundary, Error, Method, Precision, Result};
+use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn, s};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
 #[derive(Clone, Debug)]
@@ -34,46 +32,26 @@ impl Spline {
     /// the extrapolation and [`Boundary::Periodic`](crate::Boundary::Periodic).
     pub fn fit_hermite<D: Dimension>(&mut self, tables: &[ndarray::ArrayView<f64, D>]) -> Result<()> {
         check_len("tables", tables.len(), 1 << self.ndim())?;
-        let mut settings = self.settings.clone();
-        settings.axes.iter_mut().for_each(|axis| (axis.is_hermite, axis.has_given_ends) = (true, false));
-        settings.check()?;
-        let plan = Plan::new(&settings, None)?;
-        let mut oriented = reserve(tables.len())?;
-        for (mask, given) in tables.iter().enumerate() {
-            let what = if mask == 0 { TABLE.into() } else { format!("the derivative in table {mask}") };
-            let mut given = with_shape("a table", given.view().into_dyn(), &settings.table_shape())?;
-            settings.orient(&mut given);
-            validate::finite(&settings, &what, &given, table::magnitude(&given))?;
-            let mut periodic = (0..self.ndim()).filter(|&k| settings.axes[k].must_close());
-            periodic.try_for_each(|axis| match oriented.first() {
-                None => closure::of_values(&settings, &what, axis, &given, &given),
-                Some(values) => closure::of_derivatives(&settings, &what, axis, (mask, &given), values),
-            })?;
-            oriented.push(given);
+        let (request, mut oriented) = (self.model.request()?, reserve(tables.len())?);
+        for given in tables {
+            oriented.push(ascending(&request, "a table", given.view().into_dyn(), &request.table_shape())?);
         }
-        let coefficients = fit::hermite::coefficients(&plan, &oriented)?;
-        validate::not_too_small(
-            &settings,
-            "the Hermite data's",
-            table::magnitude(&fit::view(&plan.shape, &coefficients)),
-        )?;
-        (self.fitted, self.settings) = (Some(Fitted::from_coefficients(&settings, plan, coefficients)?), settings);
-        Ok(())
+        self.model.fit_hermite(request, &oriented)
     }
 
     /// The degree along each axis: 0 for nearest, and where there is one knot.
     pub fn degrees(&self) -> Result<Vec<usize>> {
-        let degree = |axis: &Axis| match axis.basis {
-            Basis::Nearest => 0,
-            _ if axis.is_nonlinear() => 3,
-            _ => axis.degree(),
-        };
-        Ok(self.tensor()?.axes().iter().map(degree).collect())
+        let tensor = self.model.tensor()?;
+        Ok(tensor
+            .spaces()
+            .zip(tensor.slope_rules)
+            .map(|(space, rule)| rule.map_or(space.shape.degree, |_| 3))
+            .collect())
     }
 
     /// A partial derivative at every node, as a table in the order of the knots as given.
     pub fn node_derivatives(&self, orders: Option<&[usize]>) -> Result<ArrayD<f64>> {
-        let mut out = zeros(&self.settings.table_shape())?;
+        let mut out = zeros(&self.table_shape())?;
         self.node_derivatives_into(orders, out.view_mut()).map(|()| out)
     }
 
@@ -94,29 +72,25 @@ impl Spline {
         }
         let tensor = self.polynomial_tensor("a cell's polynomial")?;
         check_len("cell indices", cell.len(), self.ndim())?;
-        let mut maps = Vec::new();
-        for (k, (axis, &cell)) in tensor.axes().iter().zip(cell).enumerate() {
-            let last = axis.cell_count() - 1;
+        let mut matrices = Vec::new();
+        for (k, (space, &cell)) in tensor.spaces().zip(cell).enumerate() {
+            let (last, mut matrix) = (space.cell_count() - 1, Matrix::zeros(space.shape.width(), space.len())?);
             ensure!(cell <= last, InvalidArgument, "axis {k}, cell {cell} does not exist: the last is cell {last}");
-            let low = axis.knots.ascending()[cell];
-            let term = |order| {
-                Functional::at(axis, low, order, axis.stencil_of_cell(cell, low, order), 1.0 / FACTORIALS[order])
-            };
-            maps.push((0..=axis.degree()).map(term).collect::<Vec<_>>());
-        }
-        let mut out = zeros(&maps.iter().map(Vec::len).chain([self.nfields()]).collect::<Vec<_>>())?;
-        let rows: Vec<_> = maps.iter().map(|map| Some(map as &dyn Rows)).collect();
-        let powers = with_elements!(tensor.coefficients(), all => separable::apply(all, &tensor.shape(), &rows))?;
-        out.iter_mut().zip(powers.iter()).for_each(|(slot, &power)| *slot = power);
-        for (k, map) in maps.iter().enumerate() {
-            for (power, term) in map.iter().enumerate().filter(|(_, term)| !term.ends.is_empty()) {
-                let of_this_axis_alone = |axis: AxisDescription| match axis.axis.index() {
-                    j if j == k => Slice::from(power..power + 1),
-                    j if j < maps.len() => Slice::from(..1),
-                    _ => Slice::from(..),
-                };
-                out.slice_each_axis_mut(of_this_axis_alone).mapv_inplace(|power| power + term.constant());
+            for (order, factorial) in FACTORIALS.into_iter().enumerate().take(space.shape.width()) {
+                matrix.add_functional(order, &space.at_low_end_of(cell, order).times(1.0 / factorial))?;
             }
+            matrices.push((k, matrix));
+        }
+        let constants = Vec::from_iter(matrices.iter().map(|(_, matrix)| matrix.constants.clone()));
+        let mut out = zeros(&Vec::from_iter(constants.iter().map(Vec::len).chain([tensor.fields])))?;
+        let (powers, mut stride) = (out.as_slice_mut().expect("it is in C order"), tensor.fields);
+        sweep(tensor, matrices, powers)?;
+        // An end's datum adds to the powers of its own axis alone.
+        for of_axis in constants.iter().rev() {
+            for (power, constant) in of_axis.iter().enumerate() {
+                powers[power * stride..][..tensor.fields].iter_mut().for_each(|term| *term += constant);
+            }
+            stride *= of_axis.len();
         }
         Ok(out)
     }
@@ -128,11 +102,8 @@ impl Spline {
     }
 
     pub(crate) fn bspline_knots(&self, axis: usize) -> Result<Vec<f64>> {
-        self.axis(axis)?;
-        let axis = &self.polynomial_tensor("the B-spline form")?.axes()[axis];
-        let mut knots = reserve(axis.len() + axis.degree() + 1)?;
-        knots.extend((0..=axis.len() + axis.degree()).map(|index| axis.bspline_knot(index)));
-        Ok(knots)
+        let space = self.axis(axis).and_then(|_| self.polynomial_tensor("the B-spline form"))?.space(axis);
+        collect((0..space.len() + space.shape.width()).map(|index| space.shape.knot(&space.breakpoints(), index)))
     }
 
     pub(crate) fn bspline_shape(&self) -> Result<Vec<usize>> {
@@ -140,61 +111,55 @@ impl Spline {
     }
 
     pub(crate) fn bspline_coefficients(&self) -> Result<CowArray<'_, f64, IxDyn>> {
-        let shape = self.bspline_shape()?;
-        match self.tensor()?.coefficients() {
-            Coefficients::Double(all) => Ok(fit::view(&shape, all).into()),
-            Coefficients::Single(all) => {
-                let mut widened = zeros(&shape)?;
-                table::copy(&fit::view(&shape, all), &mut widened.view_mut());
-                Ok(widened.into())
-            }
+        let (shape, tensor) = (self.bspline_shape()?, self.model.tensor()?);
+        if tensor.precision == Precision::Double {
+            return Ok(view(&shape, tensor.elements()).into());
         }
-    }
-
-    fn has_holes(&self) -> bool {
-        self.fitted.as_ref().is_some_and(|fitted| fitted.table.magnitude.is_nan())
+        let mut widened = zeros(&shape)?;
+        copy(&view(&shape, tensor.elements::<f32>()), &mut widened.view_mut());
+        Ok(widened.into())
     }
 
     /// The tensor, if it has no holes. `what` needs that.
-    pub(super) fn whole_tensor(&self, what: &str) -> Result<&Tensor> {
-        ensure!(!self.has_holes(), InvalidArgument, "{what} does not work with holes");
-        self.tensor()
+    pub(super) fn whole_tensor(&self, what: &str) -> Result<Tensor<'_>> {
+        ensure!(!self.model.record().has_holes(), InvalidArgument, "{what} does not work with holes");
+        self.model.tensor()
     }
 
     /// The same, if its results are also weighted sums of its coefficients.
-    pub(super) fn linear_tensor(&self, what: &str) -> Result<&Tensor> {
+    pub(super) fn linear_tensor(&self, what: &str) -> Result<Tensor<'_>> {
         let tensor = self.whole_tensor(what)?;
-        let Some(axis) = tensor.outermost_nonlinear() else { return Ok(tensor) };
+        let Some(axis) = tensor.outermost_slope_rule() else { return Ok(tensor) };
         Err(Error::InvalidArgument(format!("{what} does not work with the PCHIP or Akima method of axis {axis}")))
     }
 
     /// The same, if the spline is also the caller's polynomial on each cell.
-    fn polynomial_tensor(&self, what: &str) -> Result<&Tensor> {
-        ensure!(!self.settings.has_logarithms(), InvalidArgument, "{what} does not work with logarithms");
+    fn polynomial_tensor(&self, what: &str) -> Result<Tensor<'_>> {
+        ensure!(!self.model.record().has_logarithms, InvalidArgument, "{what} does not work with logarithms");
         let tensor = self.linear_tensor(what)?;
-        let has_nearest = tensor.axes().iter().any(|axis| matches!(axis.basis, Basis::Nearest));
-        ensure!(!has_nearest, InvalidArgument, "{what} does not work with the nearest method");
+        ensure!(
+            !tensor.spaces().any(|space| space.has_steps()),
+            InvalidArgument,
+            "{what} does not work with the nearest method"
+        );
         Ok(tensor)
     }
 
-    /// On one axis, PCHIP and Akima interpolants are the Hermite splines of their own slopes.
+    /// On one axis, a slope rule's interpolant is the Hermite spline of its own slopes.
     pub(super) fn as_hermite(&self) -> Result<Option<Self>> {
-        if !matches!(self.tensor()?.axes(), [axis] if axis.is_nonlinear())
-            || self.has_holes()
-            || self.settings.has_logarithms()
-        {
+        let tensor = self.model.tensor()?;
+        if tensor.rank > 1 || tensor.slope_rules[0].is_none() || tensor.has_holes() || tensor.has_logarithms {
             return Ok(None);
         }
-        let mut hermite =
-            Self { fitted: None, settings: Settings { precision: Default::default(), ..self.settings.clone() } };
+        let request = Request { precision: Precision::Double, ..self.model.request()? };
+        let mut hermite = Self { model: Model::unfitted(&request, &[self.model.knots(0)])? };
         let mut tables = [self.node_derivatives(None)?, self.node_derivatives(Some(&[1]))?];
         // The two ends of a period differ by rounding, which is not small beside a slope near 0.
-        for table in tables.iter_mut().filter(|_| self.settings.axes[0].must_close()) {
+        for table in tables.iter_mut().filter(|_| request.axes[0].must_close()) {
             let (first, mut last) = table.multi_slice_mut((s![0, ..], s![-1, ..]));
             last.assign(&first);
         }
-        hermite.fit_hermite(&[tables[0].view(), tables[1].view()])?;
-        Ok(Some(hermite))
+        hermite.fit_hermite(&[tables[0].view(), tables[1].view()]).map(|()| Some(hermite))
     }
 
     /// The same function as a tensor-product B-spline, on the interval where its basis is complete. A dimension of
@@ -207,43 +172,33 @@ impl Spline {
         coefficients: impl AsArray<'a, f64, D>,
         degrees: &[usize],
     ) -> Result<Self> {
-        let (given, ndim) = (coefficients.into().into_dyn(), knots.len());
-        check_ndim(ndim)?;
-        check_len("degrees", degrees.len(), ndim)?;
+        Self::import(&Vec::from_iter(knots.iter().map(AsRef::as_ref)), coefficients.into().into_dyn(), degrees)
+    }
+
+    fn import(knots: &[&[f64]], given: ndarray::ArrayViewD<f64>, degrees: &[usize]) -> Result<Self> {
+        let ndim = knots.len();
+        check_ndim(ndim).and_then(|()| check_len("degrees", degrees.len(), ndim))?;
         let shape: Vec<_> = (0..=ndim).map(|k| given.shape().get(k).copied().unwrap_or(1)).collect();
         ensure!(shape[ndim] > 0, InvalidArgument, "a table needs at least one field");
         let given = with_shape("the array of coefficients", given, &shape)?;
-        let foreign: Vec<_> =
-            knots.iter().zip(degrees).map(|(knots, &degree)| Foreign { knots: knots.as_ref(), degree }).collect();
-        let axes = foreign.iter().enumerate().map(|(k, axis)| axis.settings(k, shape[k])).collect::<Result<_>>()?;
-        let settings = Settings::new(axes, shape[ndim]);
-        let plan = Plan::new(&settings, None)?;
+        let spaces =
+            (0..ndim).map(|k| bspline::space_of(k, knots[k], degrees[k], shape[k])).collect::<Result<Vec<_>>>()?;
+        let axis = |k: usize| {
+            let (axis, own_knots) = AxisKnots::given(k, &spaces[k].1)?;
+            let method =
+                Method::ALL.iter().copied().find(|method| degrees[k] > 0 && method.definition().degree() == degrees[k]);
+            let is_cubic = spaces[k].0 == crate::space::Shape::smooth(3);
+            let boundaries = [if is_cubic { Boundary::SecondDerivative(0.0) } else { Boundary::NotAKnot }; 2];
+            Ok((AxisRequest { method: method.unwrap_or_default(), boundaries, ..axis }, own_knots))
+        };
+        let (axes, own_knots): (Vec<_>, Vec<_>) = (0..ndim).map(axis).collect::<Result<_>>()?;
+        let request = Request { source: Source::of_shapes(&axes, |k| spaces[k].0), ..Request::new(axes, shape[ndim]) };
         let mut compact = Buffer::<f64>::zeroed(given.len())?;
-        validate::finite(
-            &settings,
-            "the coefficient",
-            &given,
-            table::copy(&given, &mut fit::view_mut(&shape, &mut compact)),
-        )?;
-        let conversions: Vec<_> = foreign.iter().zip(&plan.axes).map(|(from, to)| Conversion { from, to }).collect();
-        let maps: Vec<_> = conversions.iter().map(|map| Some(map as &dyn Rows)).collect();
-        let coefficients = separable::apply(&compact, &shape, &maps)?;
-        Self::from_coefficients(settings, plan, coefficients, true)
-    }
-
-    /// With `has_varying_ends`, the end data become the spline's own, so that a refit leaves it as it is.
-    pub(super) fn from_coefficients(
-        mut settings: Settings,
-        plan: Plan,
-        coefficients: Buffer<f64>,
-        has_varying_ends: bool,
-    ) -> Result<Self> {
-        let fitted = Fitted::from_coefficients(&settings, plan.clone(), coefficients)?;
-        if has_varying_ends && !settings.is_hermite() {
-            settings.faces = plan.end_data_of(&settings, fitted.tensor.coefficients())?;
-            let are_finite = settings.faces.iter().all(|face| crate::axis::is_finite(face.magnitude));
-            ensure!(are_finite, InvalidData, "the spline overflows: its derivatives at the ends are too large");
-        }
-        Ok(Self { fitted: Some(fitted), settings })
+        finite(&request, "the coefficient", &given, copy(&given, &mut view_mut(&shape, &mut compact)))?;
+        let model = Model::from_coefficients(&request, &own_knots, |tensor, all| {
+            let conversions = (0..ndim).map(|k| Ok((k, bspline::conversion(knots[k], tensor.space(k))?)));
+            apply_matrices(&compact, &shape, conversions.collect::<Result<_>>()?, all)
+        })?;
+        model.with_own_end_data(request).map(|model| Self { model })
     }
 }

@@ -1,25 +1,18 @@
 //! The public spline: it checks arguments, and keeps itself whole when a call fails.
 
 mod calculus;
-mod chain;
 mod configure;
-mod description;
 mod evaluate;
-mod fitted;
 mod forms;
 mod saving;
-mod transform;
 
 pub use forms::BSplineForm;
 pub use saving::SplineView;
 
-use crate::axis::Knots;
+use crate::Result;
 use crate::error::{ensure, tuple};
-use crate::eval::Tensor;
-use crate::fit::{AxisSettings, Settings};
-use crate::storage::Real;
-use crate::{End, Error, MAX_AXES, Result};
-use fitted::Fitted;
+use crate::float::Real;
+use crate::model::{AxisKnots, AxisRequest, Model, Request, check_ndim};
 use ndarray::{ArrayView1, ArrayViewD, AsArray, Dimension};
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -29,8 +22,7 @@ use std::ops::RangeInclusive;
 /// Create it, choose settings, fit and evaluate. A setting changed after the fit takes effect at once. A call that fails
 /// changes nothing. Evaluation takes `&self`, so any number of threads may share one spline.
 pub struct Spline {
-    fitted: Option<Fitted>,
-    settings: Settings,
+    pub(crate) model: Model,
 }
 
 impl Spline {
@@ -39,9 +31,9 @@ impl Spline {
     pub fn new(knots: &[impl AsRef<[f64]>], nfields: usize) -> Result<Self> {
         check_ndim(knots.len())?;
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
-        let axis = |(k, knots): (usize, &_)| Knots::new(k, AsRef::as_ref(knots)).map(AxisSettings::new);
-        let axes = knots.iter().enumerate().map(axis).collect::<Result<_>>()?;
-        Ok(Self { fitted: None, settings: Settings::new(axes, nfields) })
+        let given = knots.iter().enumerate().map(|(k, knots)| AxisKnots::given(k, knots.as_ref()));
+        let (axes, knots): (_, Vec<_>) = given.collect::<Result<_>>()?;
+        Model::unfitted(&Request::new(axes, nfields), &knots).map(|model| Self { model })
     }
 
     /// Creates a spline and fits it. A dimension of `values` beyond the axes holds the fields.
@@ -64,50 +56,43 @@ impl Spline {
     }
 
     fn fit_view<T: Real>(&mut self, values: ArrayViewD<T>) -> Result<()> {
-        let mut values = with_shape("the table", values, &self.settings.table_shape())?;
-        self.settings.orient(&mut values);
-        let mut settings = self.settings.clone();
-        settings.axes.iter_mut().for_each(|axis| (axis.is_hermite, axis.has_given_ends) = (false, false));
-        fitted::fit(&mut self.fitted, &self.settings, &settings, &values)?;
-        self.settings = settings;
-        Ok(())
+        let request = self.model.request()?;
+        let values = ascending(&request, "the table", values, &request.table_shape())?;
+        self.model.fit(request, &values)
     }
 
-    /// An independent copy, or [`Error::OutOfMemory`].
+    /// An independent copy, or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
     pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            fitted: self.fitted.as_ref().map(|fitted| fitted.try_clone(&self.settings)).transpose()?,
-            settings: self.settings.clone(),
-        })
+        self.model.try_clone().map(|model| Self { model })
     }
 
     /// The number of axes.
     #[inline]
     pub fn ndim(&self) -> usize {
-        self.settings.axes.len()
+        self.model.record().rank
     }
 
     /// The number of values at each node.
     #[inline]
     pub fn nfields(&self) -> usize {
-        self.settings.fields
+        self.model.record().fields
     }
 
     /// The number of knots on each axis.
     pub fn sizes(&self) -> Vec<usize> {
-        self.settings.table_shape()[..self.ndim()].to_vec()
+        (0..self.ndim()).map(|k| self.model.axis(k).count).collect()
     }
 
     /// The sizes, then the number of fields.
     pub fn table_shape(&self) -> Vec<usize> {
-        self.settings.table_shape()
+        (0..self.ndim()).map(|k| self.model.axis(k).count).chain([self.nfields()]).collect()
     }
 
     /// An axis's knots, in the order in which they were given.
     pub fn knots(&self, axis: usize) -> Result<ArrayView1<'_, f64>> {
-        let knots = self.axis(axis)?.plain_knots();
-        let mut view = ArrayView1::from(knots.given());
-        if knots.descending() {
+        let &AxisRequest { count, is_descending, .. } = self.axis(axis)?;
+        let mut view = ArrayView1::from(&self.model.plain_knots(axis)[..count]);
+        if is_descending {
             view.invert_axis(ndarray::Axis(0));
         }
         Ok(view)
@@ -115,45 +100,29 @@ impl Spline {
 
     /// The coordinates that an axis covers: with [`set_period`](Self::set_period), a whole period.
     pub fn range(&self, axis: usize) -> Result<RangeInclusive<f64>> {
-        let knots = self.axis(axis)?.plain_knots();
-        Ok(knots.end(End::Low)..=knots.end(End::High))
+        let knots = self.axis(axis).map(|_| self.model.plain_knots(axis))?;
+        Ok(knots[0]..=knots[knots.len() - 1])
     }
 
     /// How the table is stored.
     pub fn precision(&self) -> crate::Precision {
-        self.settings.precision
+        self.model.record().precision
     }
 
     /// Whether the spline has values.
     pub fn is_fitted(&self) -> bool {
-        self.fitted.is_some()
+        self.model.record().is_fitted
     }
 
-    /// The bytes of memory that the spline holds. Clones share those that depend on the knots alone.
+    /// The bytes of memory that the spline holds.
     pub fn memory_size(&self) -> usize {
-        let axes = self
-            .settings
-            .axes
-            .iter()
-            .map(|axis| size_of_val(axis) + axis.knots.bytes() + axis.plain_knots.as_ref().map_or(0, Knots::bytes));
-        let faces = self.settings.faces.iter().map(|face| face.bytes());
-        size_of::<Self>() + axes.chain(faces).chain(self.fitted.as_ref().map(Fitted::bytes)).sum::<usize>()
+        size_of::<Self>() + self.model.bytes()
     }
 
-    fn axis(&self, axis: usize) -> Result<&AxisSettings> {
+    fn axis(&self, axis: usize) -> Result<&AxisRequest> {
         let ndim = self.ndim();
         ensure!(axis < ndim, InvalidArgument, "axis {axis} does not exist: the last is axis {}", ndim - 1);
-        Ok(&self.settings.axes[axis])
-    }
-
-    #[inline(always)]
-    pub(crate) fn tensor_if_fitted(&self) -> Option<&Tensor> {
-        self.fitted.as_ref().map(|fitted| &fitted.tensor)
-    }
-
-    #[inline(always)]
-    fn tensor(&self) -> Result<&Tensor> {
-        self.tensor_if_fitted().ok_or(Error::NotFitted)
+        Ok(self.model.axis(axis))
     }
 }
 
@@ -172,9 +141,16 @@ impl fmt::Debug for Spline {
     }
 }
 
-pub(crate) fn check_ndim(ndim: usize) -> Result<()> {
-    ensure!((1..=MAX_AXES).contains(&ndim), InvalidArgument, "a table has 1 to {MAX_AXES} axes, not {ndim}");
-    Ok(())
+/// Checks the shape of a caller's array, and turns it so that its axes ascend.
+fn ascending<'a, T>(
+    request: &Request,
+    what: &str,
+    array: ArrayViewD<'a, T>,
+    shape: &[usize],
+) -> Result<ArrayViewD<'a, T>> {
+    let mut array = with_shape(what, array, shape)?;
+    request.orient(&mut array);
+    Ok(array)
 }
 
 /// Checks an array's shape, first adding the dimension of a single field if it was left out.

@@ -36,6 +36,18 @@ unsafe impl GlobalAlloc for Counting {
         record(layout, || unsafe { System.alloc_zeroed(layout) })
     }
 
+    /// The system moves a large block by its pages, so it is never held twice.
+    unsafe fn realloc(&self, start: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        USAGE.set(Usage { held: USAGE.get().held - layout.size() as isize, ..USAGE.get() });
+        let wanted = Layout::from_size_align(size, layout.align()).unwrap();
+        let moved = record(wanted, || unsafe { System.realloc(start, layout, size) });
+        USAGE.set(Usage {
+            held: USAGE.get().held + if moved.is_null() { layout.size() as isize } else { 0 },
+            ..USAGE.get()
+        });
+        moved
+    }
+
     unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
         USAGE.set(Usage { held: USAGE.get().held - layout.size() as isize, ..USAGE.get() });
         unsafe { System.dealloc(start, layout) }

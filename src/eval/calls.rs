@@ -1,0 +1,311 @@
+//! Each kind of call, as its stages: scale the coordinates, locate and contract by the route, and finish.
+//!
+//! Where there is nothing to scale or to finish, the kernels work on the caller's own arrays. The shapes must be right.
+
+use super::arrays::{Column, Output, VghOutput};
+use super::contract::FEW_FIELDS;
+use super::finish::{ChainRule, LOGARITHM_NANOSECONDS, finish_vgh};
+use super::route::{Call, Route, route};
+use super::tensor::{Job, Tensor};
+use super::vgh::VGH_ORDERS;
+use super::{grid::separable, sorted};
+use crate::float::Real;
+use crate::line::{copy, view};
+use crate::series::Orders;
+use crate::simd::{Cursor, Scratch};
+use crate::space::Miss;
+use crate::storage::{Buffer, collect, element_count, filled};
+use crate::{MAX_AXES, Result, parallel};
+use arrayvec::ArrayVec;
+use bytemuck::{cast_slice, cast_slice_mut};
+use ndarray::{ArrayView1, ArrayViewMut2, ArrayViewMutD, Axis, Slice};
+use std::ops::Range;
+
+/// The most doubles that a call converts at a time, unless one slice of a grid has more.
+const STAGED_LEN: usize = 1 << 20;
+/// The most that it keeps on the stack.
+const STACK_LEN: usize = 256;
+
+/// `Orders` as one little-endian integer, which stays in registers. An order too high for a byte is as good as 255.
+#[inline(always)]
+pub fn pack_orders(orders: impl DoubleEndedIterator<Item = usize>) -> u128 {
+    orders.rfold(0, |packed, order| packed << 8 | order.min(u8::MAX.into()) as u128)
+}
+
+#[inline(always)]
+fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+    let (mut on_stack, mut on_heap) = (Scratch::<[f64; STACK_LEN]>::UNINIT, None);
+    // SAFETY: the room on the stack is that long, and zero bits are a double.
+    work(if len <= STACK_LEN { unsafe { on_stack.cursor().zeroed(len) } } else { on_heap.insert(Buffer::zeroed(len)?) })
+}
+
+/// Every field's derivative at one point. The orders come from `pack_orders`.
+#[inline(always)]
+pub fn point<T: Real>(tensor: Tensor, orders: u128, given: &[T], results: &mut [T]) -> Result<()> {
+    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64) -> i32 {
+        1
+    }
+    assert!(given.len() == tensor.rank && results.len() == tensor.fields);
+    let (x, out) = (given.as_ptr().cast(), results.as_mut_ptr().cast());
+    // SAFETY: the lengths were asserted, and the elements are doubles.
+    if T::IS_DOUBLE && orders == 0 && unsafe { (tensor.entry)(std::ptr::null(), x, out, tensor.0, declined) } == 0 {
+        return Ok(());
+    }
+    let is_refused = match T::IS_DOUBLE && !tensor.has_logarithms {
+        true => contract_point(tensor, orders, cast_slice(given), cast_slice_mut(results)),
+        false => converted_point(tensor, &orders.to_le_bytes(), given, results)?,
+    };
+    if is_refused { refusal_of_point(tensor, given) } else { Ok(()) }
+}
+
+#[inline(always)]
+fn contract_point(tensor: Tensor, orders: u128, x: &[f64], results: &mut [f64]) -> bool {
+    debug_assert!(x.len() >= tensor.rank && results.len() == tensor.fields);
+    let kernel = tensor.program().derivatives[usize::from(orders != 0)].point;
+    // SAFETY: the callers have asserted the lengths.
+    unsafe { kernel(tensor, &orders.to_le_bytes(), Cursor::of(x), &Output::compact(results, 0)) }
+}
+
+#[inline(never)]
+fn converted_point<T: Real>(tensor: Tensor, orders: &Orders, given: &[T], results: &mut [T]) -> Result<bool> {
+    let x = scaled_point(tensor, given);
+    let rule = ChainRule::new(tensor, orders);
+    with_scratch(element_count([rule.part_count(), tensor.fields])?, |scratch| {
+        let widened = |_, k: usize| tensor.space(k).range.widened(given[k]);
+        let is_refused = rule.apply(scratch, &widened, |orders, part| {
+            Ok(contract_point(tensor, u128::from_le_bytes(*orders), &x, part))
+        });
+        results.iter_mut().zip(scratch).for_each(|(result, value)| *result = T::narrow(*value));
+        is_refused
+    })
+}
+
+#[inline(always)]
+fn scaled_point<T: Real>(tensor: Tensor, given: &[T]) -> [f64; MAX_AXES] {
+    let mut x = [0.0; MAX_AXES];
+    for k in 0..given.len() {
+        x[k] = tensor.space(k).range.scaled(given[k]);
+    }
+    x
+}
+
+#[cold]
+fn refusal_of_point<T: Real>(tensor: Tensor, given: &[T]) -> Result<()> {
+    let Some((k, Miss::Refused)) = tensor.verdict(|k| tensor.space(k).range.scaled(given[k])) else { return Ok(()) };
+    Err(tensor.space(k).range.refusal(None, k, given[k].widen()))
+}
+
+/// A batch names its first refused point, and a grid the first refused coordinate of the first axis that has one.
+#[cold]
+fn refusal<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], is_grid: bool) -> Result<()> {
+    let first_along = |k: usize| {
+        let range = &tensor.space(k).record.range;
+        Some((coordinates[k].iter().position(|&x| range.miss(range.scaled(x)) == Some(Miss::Refused))?, k))
+    };
+    let first = (0..tensor.rank).filter_map(first_along).min_by_key(|&(i, _)| if is_grid { 0 } else { i });
+    first.map_or(Ok(()), |(i, k)| Err(tensor.space(k).range.refusal(Some(i), k, coordinates[k][i].widen())))
+}
+
+/// Calls `work` for each part of a batch, with its points, their scaled coordinates, and scratch of so many numbers for
+/// each. `work` returns whether any point is refused.
+fn in_parts<T: Real>(
+    tensor: Tensor,
+    coordinates: &[ArrayView1<T>],
+    scratch_per_point: usize,
+    work: &mut dyn FnMut(Range<usize>, &[Column], &mut [f64]) -> Result<bool>,
+) -> Result<()> {
+    let count = coordinates[0].len();
+    assert!(coordinates.len() == tensor.rank && coordinates.iter().all(|x| x.len() == count));
+    let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_per_point);
+    let part_len = STAGED_LEN.checked_div(per_point).unwrap_or(count).clamp(1, count.max(1));
+    let any_refused = with_scratch(element_count([per_point, part_len])?, |scratch| {
+        let (mut start, mut any_refused) = (0, false);
+        while start < count {
+            let (len, mut columns, mut rest) =
+                (part_len.min(count - start), ArrayVec::<_, MAX_AXES>::new(), &mut *scratch);
+            for (range, given) in tensor.spaces().map(|space| &space.record.range).zip(coordinates) {
+                columns.push(if range.scales::<T>() {
+                    let x = rest.split_off_mut(..len).expect("each scaled axis has room");
+                    let cost = if tensor.has_logarithms { LOGARITHM_NANOSECONDS } else { 1 };
+                    parallel::for_each_mut((&mut *x).into(), cost, |i, x| *x = range.scaled(given[start + i]));
+                    Column::of(x)
+                } else {
+                    Column { start: Column::of_view(given).at(start), ..Column::of_view(given) }
+                });
+            }
+            any_refused |= work(start..start + len, &columns, &mut rest[..len * scratch_per_point])?;
+            start += len;
+        }
+        Ok(any_refused)
+    })?;
+    if any_refused { refusal(tensor, coordinates, false) } else { Ok(()) }
+}
+
+/// The columns and the results must have the points. Returns whether any is refused.
+unsafe fn contract_batch(tensor: Tensor, orders: &Orders, columns: &[Column], results: Output, count: usize) -> bool {
+    let (chosen, unsorted) = (route(tensor, Call::Batch(count)), || route(tensor, Call::Batch(0)));
+    let prefetches = Route::Prefetched == if chosen == Route::Sorted { unsorted() } else { chosen };
+    let job = Job { tensor, orders, columns, results, count, prefetches };
+    // SAFETY: the caller vouches for the points.
+    unsafe {
+        let if_sorted = (chosen == Route::Sorted).then(|| sorted::evaluate(&job)).flatten();
+        if_sorted.unwrap_or_else(|| job.in_parallel(|points| job.evaluate(points)))
+    }
+}
+
+/// `out[[point, field]]` from `coordinates[axis][point]`.
+pub fn batch<T: Real>(
+    tensor: Tensor,
+    orders: &Orders,
+    coordinates: &[ArrayView1<T>],
+    mut out: ArrayViewMut2<T>,
+) -> Result<()> {
+    let (fields, output) = (tensor.fields, Output::of_view(&mut out));
+    let rule = ChainRule::new(tensor, orders);
+    assert!(out.dim() == (coordinates[0].len(), fields));
+    let kernels_narrow = fields > FEW_FIELDS && tensor.outermost_slope_rule().is_none();
+    if rule.is_identity() && (T::IS_DOUBLE || kernels_narrow) {
+        // SAFETY: the output's shape was asserted, and each part's columns have its points.
+        return in_parts(tensor, coordinates, 0, &mut |points, columns, _| unsafe {
+            Ok(contract_batch(tensor, orders, columns, output.onward(points.start), points.len()))
+        });
+    }
+    in_parts(tensor, coordinates, element_count([rule.part_count(), fields])?, &mut |points, columns, scratch| {
+        let widened = |i, k: usize| tensor.space(k).range.widened(coordinates[k][points.start + i]);
+        // SAFETY: each part of the scratch has the fields of these points.
+        let any_refused = rule.apply(scratch, &widened, |orders, part| unsafe {
+            Ok(contract_batch(tensor, orders, columns, Output::compact(part, fields), points.len()))
+        });
+        for (point, results) in points.zip(scratch.chunks_exact(fields)) {
+            results.iter().enumerate().for_each(|(field, &result)| out[[point, field]] = T::narrow(result));
+        }
+        any_refused
+    })
+}
+
+/// `out[[i0, …, ik, field]]` from `coordinates[0][i0], …, coordinates[k][ik]`.
+pub fn grid<T: Real>(
+    tensor: Tensor,
+    orders: &Orders,
+    coordinates: &[ArrayView1<T>],
+    mut out: ArrayViewMutD<T>,
+) -> Result<()> {
+    assert!(
+        coordinates.len() == tensor.rank
+            && out.shape().iter().copied().eq(coordinates.iter().map(|x| x.len()).chain([tensor.fields]))
+    );
+    if out.is_empty() {
+        return Ok(());
+    } else if tensor.rank == 1 {
+        return batch(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
+    }
+    let scale = |k: usize| collect(coordinates[k].iter().map(|&x| tensor.space(k).range.scaled(x)));
+    let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
+    let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
+    if T::IS_DOUBLE && rule.is_identity() && route(tensor, Call::Grid) == Route::Separable {
+        let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).cast();
+        // SAFETY: the output's shape was asserted, and its elements are doubles.
+        any_refused = unsafe { separable(tensor, orders, &x, start, out.strides()) }?;
+    } else {
+        let per_slice = element_count([rule.part_count(), out.len() / x[0].len()])?;
+        let part_len = (STAGED_LEN / per_slice).clamp(1, x[0].len());
+        let mut scratch = Buffer::zeroed(per_slice * part_len)?;
+        for (start, part) in (0..).step_by(part_len).zip(scaled[0].chunks(part_len)) {
+            x[0] = part;
+            let widened = |point: usize, k: usize| {
+                let i = point / x[k + 1..].iter().map(|x| x.len()).product::<usize>() % x[k].len();
+                tensor.space(k).range.widened(coordinates[k][if k == 0 { start + i } else { i }])
+            };
+            let scratch = &mut scratch[..per_slice * part.len()];
+            any_refused |=
+                rule.apply(scratch, &widened, |orders, results| contract_grid(tensor, orders, &x, results))?;
+            let mut out = out.slice_axis_mut(Axis(0), Slice::from(start..start + part.len()));
+            copy(&view(out.shape(), &scratch[..out.len()]), &mut out);
+        }
+    }
+    if any_refused { refusal(tensor, coordinates, true) } else { Ok(()) }
+}
+
+/// Writes a grid in C order, and returns whether any point is refused.
+fn contract_grid(tensor: Tensor, orders: &Orders, x: &[&[f64]], results: &mut [f64]) -> Result<bool> {
+    const POINTS_PER_BATCH: usize = 1 << 14;
+    let (rank, fields) = (tensor.rank, tensor.fields);
+    let later_points = Vec::from_iter((0..=rank).map(|k| x[k..].iter().map(|x| x.len()).product::<usize>()));
+    assert!(results.len() == later_points[0] * fields);
+    if route(tensor, Call::Grid) == Route::Separable {
+        let strides = Vec::from_iter(later_points[1..].iter().map(|points| (points * fields) as isize).chain([1]));
+        // SAFETY: the length was asserted, and these are the strides of C order.
+        return unsafe { separable(tensor, orders, x, Cursor::of_mut(results), &strides) };
+    }
+    let (mut points, mut any_refused) = (filled(rank * POINTS_PER_BATCH.min(later_points[0]), 0.0)?, false);
+    for (start, results) in (0..).step_by(POINTS_PER_BATCH).zip(results.chunks_mut(POINTS_PER_BATCH * fields)) {
+        let count = results.len() / fields;
+        for (k, column) in points.chunks_exact_mut(count).take(rank).enumerate() {
+            (start..).zip(column).for_each(|(point, slot)| *slot = x[k][point / later_points[k + 1] % x[k].len()]);
+        }
+        let columns = Vec::from_iter(points.chunks_exact(count).take(rank).map(Column::of));
+        // SAFETY: the columns and the results have that many points.
+        any_refused |= unsafe { contract_batch(tensor, orders, &columns, Output::compact(results, fields), count) };
+    }
+    Ok(any_refused)
+}
+
+/// Values, gradients and Hessians, each as `[point][field][…]` if it is wanted.
+type Vgh<'a> = [Option<&'a mut [f64]>; 3];
+
+#[inline(always)]
+fn assert_room(tensor: Tensor, parts: &Vgh, count: usize) {
+    let lens = [1, tensor.rank, tensor.rank * tensor.rank]
+        .map(|entries| count.saturating_mul(tensor.fields).saturating_mul(entries));
+    assert!(parts.iter().zip(lens).all(|(part, len)| part.as_ref().is_none_or(|part| part.len() == len)));
+}
+
+/// Has `contract` write some points' results, and finishes them. The scratch stands in for values and gradients.
+fn finished_vgh(
+    tensor: Tensor,
+    [values, gradients, hessians]: Vgh,
+    scratch: &mut [f64],
+    given: super::finish::Given,
+    contract: impl FnOnce(VghOutput) -> bool,
+) -> bool {
+    let (spare_values, spare_gradients) = scratch.split_at_mut(scratch.len() / (1 + tensor.rank));
+    let gradients = gradients.or(hessians.is_some().then_some(spare_gradients));
+    let mut parts = [values.or(Some(spare_values)), gradients, hessians];
+    let any_refused = contract(VghOutput::new(&mut parts));
+    finish_vgh(tensor, parts.map(Option::unwrap_or_default), given);
+    any_refused
+}
+
+#[inline(always)]
+pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
+    assert!(given.len() == tensor.rank);
+    assert_room(tensor, &parts, 1);
+    // SAFETY: the lengths were asserted.
+    let contract = |x: &[f64], to| unsafe { (tensor.program().vgh.point)(tensor, &VGH_ORDERS, Cursor::of(x), &to) };
+    let is_refused = match tensor.has_logarithms {
+        false => contract(given, VghOutput::new(&mut parts)),
+        true => with_scratch(element_count([tensor.fields, 1 + tensor.rank])?, |scratch| {
+            Ok(finished_vgh(tensor, parts, scratch, &|_, k| given[k], |to| contract(&scaled_point(tensor, given), to)))
+        })?,
+    };
+    if is_refused { refusal_of_point(tensor, given) } else { Ok(()) }
+}
+
+pub fn vgh_batch(tensor: Tensor, coordinates: &[ArrayView1<f64>], mut parts: Vgh) -> Result<()> {
+    assert_room(tensor, &parts, coordinates[0].len());
+    let scratch_per_point = if tensor.has_logarithms { element_count([tensor.fields, 1 + tensor.rank])? } else { 0 };
+    in_parts(tensor, coordinates, scratch_per_point, &mut |points, columns, scratch| {
+        let contract = |results| {
+            let job = Job { tensor, orders: &VGH_ORDERS, columns, results, count: points.len(), prefetches: false };
+            // SAFETY: the lengths were asserted, and each part of the results was cut to these points.
+            job.in_parallel(|points| unsafe { job.evaluate(points) })
+        };
+        let mut own: Vgh = std::array::from_fn(|order| {
+            parts[order].as_mut()?.split_off_mut(..points.len() * tensor.fields * tensor.rank.pow(order as u32))
+        });
+        Ok(match tensor.has_logarithms {
+            false => contract(VghOutput::new(&mut own)),
+            true => finished_vgh(tensor, own, scratch, &|i, k| coordinates[k][points.start + i], contract),
+        })
+    })
+}

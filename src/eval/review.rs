@@ -1,0 +1,127 @@
+//! A second look at the few points whose contraction may be wrong.
+//!
+//! Those are the points that miss the table, that lie where the B-splines' weights cancel, or that multiply a hole by a
+//! weight of 0. The last two kinds are summed again, slowly, with each space's most accurate functional.
+
+use super::arrays::Output;
+use super::tensor::Tensor;
+use crate::series::{Orders, VALUES};
+use crate::simd::Isa;
+use crate::space::{Functional, Miss, Stencil};
+use crate::{MAX_AXES, Scale};
+use arrayvec::ArrayVec;
+
+/// What is to become of a point's contraction. The lowest rank among its axes decides.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    rank: u8,
+    miss: Option<Miss>,
+}
+
+impl Outcome {
+    pub const STANDS: Self = Self { rank: u8::MAX, miss: None };
+    pub const IN_DOUBT: Self = Self { rank: u8::MAX - 1, miss: None };
+
+    pub fn of_miss((axis, miss): (usize, Miss)) -> Self {
+        Self { rank: miss.precedence() * MAX_AXES as u8 + axis as u8, miss: Some(miss) }
+    }
+
+    /// Locates any coordinate on axis `k`, as the kernels of `S` would. A miss leaves the stencil as it is.
+    #[inline(always)]
+    pub fn locate<S: Isa>(tensor: Tensor, k: usize, (x, order): (f64, usize), stencil: &mut Stencil) -> Self {
+        let space = tensor.space(k);
+        match space.stencil::<S::Narrow>(x, order, stencil) {
+            Err(miss) => Self::of_miss((k, miss)),
+            _ if tensor.has_holes() && stencil.weights[..space.shape.width()].contains(&0.0) => Self::IN_DOUBT,
+            _ if space.end_point(x, order).is_some() => Self::IN_DOUBT,
+            _ => Self::STANDS,
+        }
+    }
+
+    #[inline(always)]
+    pub fn or(self, other: Self) -> Self {
+        if self.rank <= other.rank { self } else { other }
+    }
+
+    #[inline(always)]
+    pub fn stands(self) -> bool {
+        self.rank == Self::STANDS.rank
+    }
+
+    pub fn is_miss(self) -> bool {
+        self.miss.is_some()
+    }
+
+    pub fn is_refusal(self) -> bool {
+        matches!(self.miss, Some(Miss::Refused))
+    }
+
+    /// Mends a point's results, and returns whether it is refused. A fill need not have a logarithm, so among logarithms
+    /// it is left to the finish.
+    ///
+    /// # Safety
+    /// The output must have the point, and hold the kernel's results for it unless it misses.
+    #[inline(always)]
+    pub unsafe fn settle(self, tensor: Tensor, orders: &Orders, point: &dyn Fn(usize) -> f64, output: &Output) -> bool {
+        // SAFETY: the point has each field.
+        unsafe {
+            match self.miss {
+                Some(_) if tensor.value_scale == Scale::Log => output.fill(tensor.fields, f64::NAN),
+                Some(miss) => output.fill(tensor.fields, miss.result(*orders != VALUES)),
+                None if self.stands() => {}
+                None => sum_again(tensor, orders, point, output),
+            }
+        }
+        self.is_refusal()
+    }
+}
+
+#[inline(never)]
+unsafe fn sum_again(tensor: Tensor, orders: &Orders, point: &dyn Fn(usize) -> f64, output: &Output) {
+    let is_at_end = tensor.spaces().enumerate().any(|(k, space)| space.end_point(point(k), orders[k].into()).is_some());
+    let mut functionals = ArrayVec::<_, MAX_AXES>::new();
+    for field in 0..tensor.fields {
+        // SAFETY: the point has each field.
+        if is_at_end || unsafe { output.start.get(field as isize * output.field_stride) }.is_nan() {
+            for k in functionals.len()..tensor.rank {
+                let mut functional = tensor.space(k).functional(point(k), orders[k].into()).unwrap_or_default();
+                // An end's datum does not vary along the axes that are summed inside this one.
+                if orders[k + 1..].iter().any(|&order| order > 0) {
+                    functional.constant = 0.0;
+                }
+                functionals.push(functional);
+            }
+            // SAFETY: as above.
+            unsafe { output.set(field, contract_functionals::<false>(tensor, &functionals, field).value) };
+        }
+    }
+}
+
+/// A number, and the sum of the magnitudes of its terms.
+#[derive(Clone, Copy, Default)]
+pub struct Sum {
+    pub value: f64,
+    pub size: f64,
+}
+
+/// Applies a functional along each of the last axes, to the coefficients from `offset` on. Sizes come only if asked for.
+pub fn contract_functionals<const SIZES: bool>(tensor: Tensor, functionals: &[Functional], offset: usize) -> Sum {
+    let [functional, inner @ ..] = functionals else {
+        let value = tensor.coefficient(offset);
+        return Sum { value, size: value.abs() };
+    };
+    let stride = tensor.stride(tensor.rank - functionals.len());
+    let term = |j: usize| contract_functionals::<SIZES>(tensor, inner, offset + functional.indices[j] * stride);
+    let (base, mut change) = (if functional.is_plain { Sum::default() } else { term(0) }, Sum::default());
+    for j in usize::from(!functional.is_plain)..functional.len {
+        let (term, weight) = (term(j), functional.weights[j]);
+        change.value += weight * (term.value - base.value);
+        if SIZES {
+            change.size += weight.abs() * if functional.is_plain { term.size } else { (term.value - base.value).abs() };
+        }
+    }
+    Sum {
+        value: functional.of_one * base.value + change.value + functional.constant,
+        size: if SIZES { base.size + change.size } else { 0.0 },
+    }
+}

@@ -1,0 +1,297 @@
+//! What evaluation sees of a model: spaces, coefficients, and the kernels that were chosen for them.
+
+use super::arrays::{Column, Output, VghOutput};
+use super::contract::{Contraction, DistantRows, Kernel};
+use crate::float::{Real, with_real};
+use crate::method::{Definition, SlopeRule};
+use crate::series::{Orders, VALUES};
+use crate::simd::{Cursor, Otherwise, Points, Reals, ShortcutFn};
+use crate::space::{Miss, Space, SpaceRecord};
+use crate::storage::{Base, Layout, Span};
+use crate::{MAX_AXES, Method, Precision, Scale, parallel};
+use std::ffi::c_void;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Points in a run. A bit mask of 32 covers them.
+pub const RUN: usize = 32;
+const NANOSECONDS_PER_TASK: usize = 8_000;
+
+/// The first record of a model's block. The [`Program`] and the spaces follow it.
+#[derive(Clone, Copy)]
+pub struct TensorRecord {
+    /// The whole evaluation of a value at one point, or else a function that always declines.
+    pub entry: ShortcutFn,
+    pub rank: usize,
+    pub fields: usize,
+    /// Without coefficients, a model has no spaces or program either.
+    pub is_fitted: bool,
+    pub precision: Precision,
+    pub value_scale: Scale,
+    /// Whether any axis or the values are logarithmic.
+    pub has_logarithms: bool,
+    /// The method of each axis that has a slope rule.
+    pub slope_rules: [Option<Method>; MAX_AXES],
+    /// The number of coefficients. They are in C order with the fields last, and a cache line of zeros follows them.
+    pub len: usize,
+    pub coefficients: Span<u8>,
+    /// Where a view's coefficients are, or null.
+    pub viewed: *const u8,
+    /// Room for each cell's polynomial, if the route may use them.
+    pub polynomials: Span<[f64; 4]>,
+    /// The magnitude of the largest value as it is stored, or NaN if there are holes.
+    pub magnitude: f64,
+}
+
+impl TensorRecord {
+    /// The spans of this record, the program and the spaces, and the layout of what follows them.
+    #[inline(always)]
+    pub fn spans(rank: usize) -> (Span<Self>, Span<Program>, Span<SpaceRecord>, Layout) {
+        let mut layout = Layout::START;
+        (layout.add(1), layout.add(1), layout.add(rank), layout)
+    }
+
+    /// The `entry` of a tensor that has no kernel for it.
+    pub unsafe extern "C" fn decline(
+        context: *const c_void,
+        x: *const f64,
+        out: *mut f64,
+        _: Base,
+        next: Otherwise,
+    ) -> i32 {
+        // SAFETY: these are the arguments that the caller meant for it.
+        unsafe { next(context, x, out) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Program {
+    pub shape: Contraction,
+    pub distant_rows: DistantRows,
+    pub contract: Kernel,
+    pub contract_in_singles: Option<Kernel>,
+    /// The kernels for values, and then those for derivatives.
+    pub derivatives: [Kernels<Output>; 2],
+    pub vgh: Kernels<VghOutput>,
+    /// Takes a block's offset and its weights for three orders.
+    pub contract_vgh: unsafe fn(Tensor, usize, Cursor<f64>, &VghOutput),
+    /// Whether the cells' polynomials can stand for these coefficients, and have been computed.
+    pub polynomials_suit: bool,
+}
+
+/// Takes a scaled coordinate for each axis, and returns whether the point is refused.
+pub type PointKernel<R> = unsafe fn(Tensor, &Orders, Cursor<f64>, &R) -> bool;
+
+/// The ways to locate and contract, for results of one kind. Each needs its points and their results to exist.
+#[derive(Clone, Copy)]
+pub struct Kernels<R> {
+    pub point: PointKernel<R>,
+    /// It takes the points that a fused `point` cannot.
+    pub fallback: PointKernel<R>,
+    /// Evaluates whole vectors of points while they are in the interior, and returns where it stopped.
+    pub stream: Option<unsafe fn(&Job<R>, usize, usize) -> usize>,
+    /// Evaluates up to [`RUN`] points of any kind, and returns whether any is refused.
+    pub run: unsafe fn(&Job<R>, usize, usize) -> bool,
+}
+
+impl<R> Kernels<R> {
+    pub fn general(point: PointKernel<R>, run: unsafe fn(&Job<R>, usize, usize) -> bool) -> Self {
+        Self { point, fallback: point, stream: None, run }
+    }
+}
+
+pub trait Results: Copy + Sync {
+    fn kernels<'a>(program: &'a Program, orders: &Orders) -> &'a Kernels<Self>;
+    /// The results of the points from this one on.
+    fn skip(self, tensor: Tensor, points: usize) -> Self;
+}
+
+impl Results for Output {
+    #[inline(always)]
+    fn kernels<'a>(program: &'a Program, orders: &Orders) -> &'a Kernels<Self> {
+        &program.derivatives[usize::from(*orders != VALUES)]
+    }
+
+    #[inline(always)]
+    fn skip(self, _: Tensor, points: usize) -> Self {
+        self.onward(points)
+    }
+}
+
+impl Results for VghOutput {
+    #[inline(always)]
+    fn kernels<'a>(program: &'a Program, _: &Orders) -> &'a Kernels<Self> {
+        &program.vgh
+    }
+
+    fn skip(self, tensor: Tensor, points: usize) -> Self {
+        let skipped = |order: usize| points * tensor.fields * tensor.rank.pow(order as u32);
+        Self(std::array::from_fn(|order| self.part(order).map_or(self.0[order], |part| part.add(skipped(order)))))
+    }
+}
+
+/// A model's block. Only its record may be read unless it is fitted.
+#[derive(Clone, Copy)]
+pub struct Tensor<'a>(pub Base<'a>);
+
+impl std::ops::Deref for Tensor<'_> {
+    type Target = TensorRecord;
+    #[inline(always)]
+    fn deref(&self) -> &TensorRecord {
+        &self.0.get(TensorRecord::spans(0).0)[0]
+    }
+}
+
+impl<'a> Tensor<'a> {
+    #[inline(always)]
+    pub fn program(self) -> &'a Program {
+        debug_assert!(self.is_fitted);
+        &self.0.get(TensorRecord::spans(0).1)[0]
+    }
+
+    #[inline(always)]
+    pub fn space(self, k: usize) -> Space<'a> {
+        debug_assert!(self.is_fitted && k < self.rank);
+        Space { record: &self.0.get(TensorRecord::spans(k + 1).2)[k], base: self.0 }
+    }
+
+    #[inline(always)]
+    pub fn spaces(self) -> impl DoubleEndedIterator<Item = Space<'a>> + ExactSizeIterator {
+        (0..self.rank).map(move |k| self.space(k))
+    }
+
+    /// The shape of the coefficients, with the fields last.
+    pub fn shape(self) -> Vec<usize> {
+        self.spaces().map(|space| space.len()).chain([self.fields]).collect()
+    }
+
+    /// The distance between neighbouring coefficients of an axis.
+    pub fn stride(self, k: usize) -> usize {
+        self.program().shape.steps[k].stride
+    }
+
+    /// The coefficients and their padding.
+    #[inline(always)]
+    pub fn padded(self) -> Reals {
+        let start = if self.viewed.is_null() { self.0.get(self.coefficients).as_ptr() } else { self.viewed };
+        Reals::new(Cursor::new(start, self.bytes() + crate::storage::CACHE_LINE), self.precision)
+    }
+
+    #[inline]
+    pub fn elements<T: Real>(self) -> &'a [T] {
+        assert!(self.is_fitted && self.precision == T::PRECISION);
+        // SAFETY: there are that many of that type, in the block or in bytes that outlive the view.
+        unsafe { self.padded().typed().slice(self.len) }
+    }
+
+    #[inline]
+    pub fn coefficient(self, index: usize) -> f64 {
+        with_real!(self.precision, T => self.elements::<T>()[index].widen())
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        self.len * self.precision.bytes()
+    }
+
+    #[inline(always)]
+    pub fn has_holes(self) -> bool {
+        self.magnitude.is_nan()
+    }
+
+    #[inline(always)]
+    pub fn slope_rule(self, k: usize) -> Option<(Method, SlopeRule)> {
+        let method = self.slope_rules[k]?;
+        if let Definition::Slopes(rule) = method.definition() { Some((method, rule)) } else { None }
+    }
+
+    /// The axis with a slope rule that is applied last. Without one, results are weighted sums of the coefficients.
+    pub fn outermost_slope_rule(self) -> Option<usize> {
+        self.slope_rules[..self.rank].iter().position(Option::is_some)
+    }
+
+    /// If a point misses the table, the axis that decides its result, and how.
+    pub fn verdict(self, scaled: impl Fn(usize) -> f64) -> Option<(usize, Miss)> {
+        let miss = |(k, space): (usize, Space)| Some((k, space.range.miss(scaled(k))?));
+        self.spaces().enumerate().filter_map(miss).min_by_key(|(_, miss)| miss.precedence())
+    }
+}
+
+/// A batch of points with scaled coordinates.
+#[derive(Clone, Copy)]
+pub struct Job<'a, R> {
+    pub tensor: Tensor<'a>,
+    pub orders: &'a Orders,
+    pub columns: &'a [Column],
+    pub results: R,
+    pub count: usize,
+    /// Whether blocks must be prefetched between locating and contracting, which a fused kernel cannot do.
+    pub prefetches: bool,
+}
+
+impl<R: Results> Job<'_, R> {
+    /// Roughly, with the table in the cache.
+    pub fn nanoseconds_per_point(&self) -> usize {
+        let (tensor, shape) = (self.tensor, &self.tensor.program().shape);
+        if tensor.outermost_slope_rule().is_some() && R::kernels(tensor.program(), self.orders).stream.is_none() {
+            return (3 * shape.fields).saturating_mul(1 << (2 * shape.rank - 1));
+        }
+        shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8
+    }
+
+    /// Shares the points out among threads. `evaluate` and the result say whether any point is refused.
+    pub fn in_parallel(&self, evaluate: impl Fn(Range<usize>) -> bool + Sync) -> bool {
+        let (count, cost) = (self.count, self.nanoseconds_per_point());
+        let workers = parallel::workers_for(count.saturating_mul(cost));
+        if workers == 1 {
+            return evaluate(0..count);
+        }
+        let (len, any_refused) = ((NANOSECONDS_PER_TASK / cost).max(1), AtomicBool::new(false));
+        let len = len.next_multiple_of(if len < 8 { 8 } else { RUN });
+        parallel::run(workers, count.div_ceil(len), &|_, task| {
+            if evaluate(task * len..count.min((task + 1) * len)) {
+                any_refused.store(true, Ordering::Relaxed);
+            }
+        });
+        any_refused.into_inner()
+    }
+
+    /// Locates and contracts some points, which must exist. Their results may overwrite their own coordinates.
+    pub unsafe fn evaluate(&self, Range { mut start, end }: Range<usize>) -> bool {
+        let (kernels, mut any_refused) = (R::kernels(self.tensor.program(), self.orders), false);
+        while start < end {
+            // SAFETY: both kernels are given only points of the range.
+            unsafe {
+                start = kernels.stream.filter(|_| !self.prefetches).map_or(start, |stream| stream(self, start, end));
+                any_refused |= start < end && (kernels.run)(self, start, end.min(start + RUN));
+            }
+            start += RUN;
+        }
+        any_refused
+    }
+
+    /// The coordinates of a point, which must exist.
+    #[inline(always)]
+    pub unsafe fn point(&self, i: usize) -> [f64; MAX_AXES] {
+        let mut point = [0.0; MAX_AXES];
+        // SAFETY: each column has the point.
+        point.iter_mut().zip(self.columns).for_each(|(x, column)| *x = unsafe { column.at(i).get(0) });
+        point
+    }
+
+    /// Axis `k`'s coordinates of `count <= V::LANES` points, which must exist, as [`Space::fold`] leaves them.
+    #[inline(always)]
+    pub unsafe fn folded<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
+        // SAFETY: the column has the points.
+        self.tensor.space(k).fold(unsafe { self.columns[k].load(first, count) }, self.orders[k].into())
+    }
+}
+
+/// A `run` kernel that calls the one for a point.
+pub unsafe fn point_by_point<R: Results>(job: &Job<R>, start: usize, end: usize) -> bool {
+    let (tensor, kernel) = (job.tensor, R::kernels(job.tensor.program(), job.orders).point);
+    // SAFETY: the caller vouches for the points.
+    (start..end).fold(false, |any, i| unsafe {
+        any | kernel(tensor, job.orders, Cursor::of(&job.point(i)), &job.results.skip(tensor, i))
+    })
+}

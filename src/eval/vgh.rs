@@ -1,0 +1,218 @@
+//! The kernels for a value, its gradient and its Hessian: in one pass over a block, or else as separate derivatives.
+
+use super::arrays::{Output, VghOutput};
+use super::block_sum::{ANY_WIDTH, LONG_WIDTH, with_axes};
+use super::contract::{Contraction, Lanes};
+use super::fused::{self, Fused, MAX_RANK, Rows};
+use super::staged::locate_point;
+use super::tensor::{Job, Results, Tensor};
+use super::vgh_sum::{VghSum, Weights, absorb, terms};
+use crate::float::Real;
+use crate::series::{Orders, VALUES};
+use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Scratch, enter};
+use crate::space::MAX_WIDTH;
+use crate::{MAX_AXES, Precision};
+
+/// The highest order along each axis, which decides where the interior is.
+pub const VGH_ORDERS: Orders = [2; MAX_AXES];
+
+/// Unpacks a list of derivatives, whose `n`th axis summed is `axis_of(n)`, as the `index`th of all points' fields.
+#[inline(always)]
+unsafe fn write(
+    to: &VghOutput,
+    index: usize,
+    rank: usize,
+    axis_of: impl Fn(usize) -> usize,
+    term: impl Fn(usize) -> f64,
+) {
+    // SAFETY: the caller vouches for that index in each part that is wanted.
+    unsafe {
+        if let Some(values) = to.part(0) {
+            values.set(index, term(0));
+        }
+        if let Some(gradients) = to.part(1) {
+            for n in 0..rank {
+                gradients.set(index * rank + axis_of(n), term(terms(n)));
+            }
+        }
+        if let Some(hessians) = to.part(2) {
+            for n in 0..rank {
+                for m in 0..n + 1 {
+                    let derivative = term(terms(n) + 1 + m);
+                    hessians.set((index * rank + axis_of(n)) * rank + axis_of(m), derivative);
+                    hessians.set((index * rank + axis_of(m)) * rank + axis_of(n), derivative);
+                }
+            }
+        }
+    }
+}
+
+/// Calls `evaluate` for each distinct derivative that is wanted of `count` points. Returns whether any may be refused.
+unsafe fn by_derivatives(
+    tensor: Tensor,
+    to: &VghOutput,
+    count: usize,
+    evaluate: &dyn Fn(&Orders, Output) -> bool,
+) -> bool {
+    let (rank, mut any) = (tensor.rank, (0..3).all(|order| to.part(order).is_none()));
+    for (order, start) in (0..3).filter_map(|order| Some((order, to.part(order)?))) {
+        let entries = rank.pow(order as u32);
+        for (entry, row, column) in (0..entries).map(|entry| (entry, entry / rank, entry % rank)) {
+            if row > column {
+                for hessian in (0..count * tensor.fields).map(|index| start.add(index * entries)) {
+                    // SAFETY: the caller vouches for the points, and the mirrored entry came earlier.
+                    unsafe { hessian.set(entry, hessian.get(column * rank + row)) };
+                }
+                continue;
+            }
+            let mut orders = VALUES;
+            [column, row].into_iter().take(order).for_each(|k| orders[k] += 1);
+            any |=
+                evaluate(&orders, Output::new(start.add(entry), (tensor.fields * entries) as isize, entries as isize));
+        }
+    }
+    any
+}
+
+pub unsafe fn point_by_derivatives(tensor: Tensor, _: &Orders, point: Cursor<f64>, to: &VghOutput) -> bool {
+    let kernel = |orders: &Orders| Output::kernels(tensor.program(), orders).point;
+    // SAFETY: each output is a part of this one, so the conditions of a `PointKernel` carry over.
+    unsafe { by_derivatives(tensor, to, 1, &|orders, output| kernel(orders)(tensor, orders, point, &output)) }
+}
+
+pub unsafe fn run_by_derivatives(job: &Job<VghOutput>, start: usize, end: usize) -> bool {
+    let Job { tensor, columns, count, prefetches, .. } = *job;
+    // SAFETY: each output is a part of the job's, from the first of these points on, and is moved back by as many.
+    unsafe {
+        by_derivatives(tensor, &job.results.skip(tensor, start), end - start, &|orders, output| {
+            let results = output.onward(start.wrapping_neg());
+            Job { tensor, orders, columns, results, count, prefetches }.evaluate(start..end)
+        })
+    }
+}
+
+pub unsafe fn staged_point<S: Isa>(tensor: Tensor, orders: &Orders, point: Cursor<f64>, to: &VghOutput) -> bool {
+    // SAFETY: the conditions are those of a `PointKernel`, and a located block lies within the coefficients.
+    enter!(S, |tensor, orders, point, to| unsafe {
+        debug_assert!(*orders == VGH_ORDERS);
+        let mut weights = Scratch::<[f64; MAX_AXES * 3 * MAX_WIDTH]>::UNINIT;
+        let (offset, outcome) = locate_point::<S, 3, 1>(tensor, point, |_| [0, 1, 2], weights.cursor());
+        if !outcome.is_miss() {
+            (tensor.program().contract_vgh)(tensor, offset, weights.cursor(), to);
+        }
+        !outcome.stands()
+            && by_derivatives(tensor, to, 1, &|orders, output| {
+                outcome.settle(tensor, orders, &|k| point.get(k), &output)
+            })
+    })
+}
+
+/// What the lanes hold in a staged pass.
+pub fn lanes(shape: &Contraction) -> Lanes {
+    let is_row = shape.fields == 1 && shape.precision == Precision::Double && shape.width != LONG_WIDTH;
+    if is_row { Lanes::Row } else { Lanes::Fields }
+}
+
+pub fn contraction<S: Isa>(shape: &Contraction) -> unsafe fn(Tensor, usize, Cursor<f64>, &VghOutput) {
+    match (lanes(shape), shape.precision, shape.width) {
+        (Lanes::Row, ..) => with_axes!(shape.rank - 1, false, N => along_row::<S, N>),
+        (_, Precision::Single, _) => with_axes!(shape.rank, false, N => across_fields::<S, f32, N, LONG_WIDTH>),
+        (_, _, LONG_WIDTH) => with_axes!(shape.rank, false, N => across_fields::<S, f64, N, LONG_WIDTH>),
+        _ => with_axes!(shape.rank, S::HAS_VECTORS, N => across_fields::<S, f64, N, ANY_WIDTH>),
+    }
+}
+
+unsafe fn along_row<S: Isa, N: VghSum>(tensor: Tensor, offset: usize, start: Cursor<f64>, to: &VghOutput) {
+    // SAFETY: the caller vouches for the block, the weights and the results.
+    enter!(S, |tensor, offset, start, to| unsafe {
+        rows_at::<S, S::One, N, ANY_WIDTH, 1>(tensor, |_| offset, Weights { start, points: 1 }, (to, 0))
+    })
+}
+
+unsafe fn across_fields<S: Isa, T: Real, N: VghSum, const WIDTH: usize>(
+    tensor: Tensor,
+    offset: usize,
+    start: Cursor<f64>,
+    to: &VghOutput,
+) {
+    // SAFETY: as in `along_row`, and only lanes that hold fields are stored.
+    enter!(S, |tensor, offset, start, to| unsafe {
+        let (rank, fields, to) = (N::AXES.unwrap_or(tensor.rank), tensor.fields, *to);
+        let (block, mut list) = (tensor.padded().typed::<T>().add(offset), Scratch::<N::Room<S::Quad>>::UNINIT);
+        let (steps, list) = (&tensor.program().shape.steps[..rank], list.cursor::<f64>());
+        for first in (0..fields).step_by(4) {
+            N::vgh::<S::Quad, WIDTH>(block.add(first), steps, Weights { start, points: 1 }, list.cast());
+            for lane in 0..4.min(fields - first) {
+                write(&to, first + lane, rank, |n| rank - 1 - n, |term| list.get(4 * term + lane));
+            }
+        }
+    })
+}
+
+/// One field at `P::LANES <= MAX` located points. `N` sums all axes but the last, along which vectors lie.
+#[inline(always)]
+unsafe fn rows_at<S: Isa, P: Points, N: VghSum, const WIDTH: usize, const MAX: usize>(
+    tensor: Tensor,
+    offset: impl Fn(usize) -> usize,
+    weights: Weights,
+    (&to, first): (&VghOutput, usize),
+) {
+    let (last, steps) = (N::AXES.unwrap_or(tensor.rank - 1), &tensor.program().shape.steps);
+    let (mut rows, mut lists) = (Scratch::<[N::Room<S::Quad>; MAX]>::UNINIT, Scratch::<[N::Room<P>; 5]>::UNINIT);
+    let (rows, lists, room) = (rows.cursor::<S::Quad>(), lists.cursor::<P>(), size_of::<N::Room<u8>>());
+    let (whole, all) = (lists.add(4 * room), tensor.padded().typed::<f64>());
+    // SAFETY: the caller vouches for the blocks, the weights and the results. Each list is written before it is read.
+    unsafe {
+        for lane in 0..P::LANES {
+            let weights = Weights { start: weights.start.add(lane), ..weights };
+            N::vgh::<S::Quad, WIDTH>(all.add(offset(lane)), &steps[..last], weights, rows.add(lane * room));
+        }
+        for term in 0..terms(last) {
+            let columns = rows.add(term).cast().gather::<P, 4>(|lane| 4 * lane * room);
+            for j in 0..4 {
+                lists.set(j * room + term, columns[j]);
+            }
+        }
+        for j in 0..steps[last].width::<WIDTH>().clamp(1, 4) {
+            let weight = |order| weights.at(last, order, j);
+            absorb(whole, lists.add(j * room), last, [weight(0).load(), weight(1).load(), weight(2).load()], j);
+        }
+        for lane in 0..P::LANES {
+            let axis_of = |n| if n == last { n } else { last - 1 - n };
+            write(&to, first + lane, last + 1, axis_of, |term| whole.add(term).cast::<f64>().get(lane));
+        }
+    }
+}
+
+/// One vector of points on cubic axes, rounded as the staged route rounds it. `N` sums all axes but the last.
+pub struct CubicBlocks<N>(N);
+
+impl<N: VghSum> Fused for CubicBlocks<N> {
+    type Results = VghOutput;
+    const RANK: usize = N::AXES.unwrap() + 1;
+    const ORDERS: Option<&Orders> = Some(&VGH_ORDERS);
+
+    #[inline(always)]
+    unsafe fn evaluate<S: Isa, P: Points, const COUNT: usize>(
+        tensor: Tensor,
+        _: &Orders,
+        x: &Rows,
+        to: (&VghOutput, usize),
+    ) {
+        const { assert!(COUNT == 1) };
+        let (mut weights, mut offsets) = (Scratch::<[P; MAX_RANK * 3 * MAX_WIDTH]>::UNINIT, [Indices::UNINIT]);
+        let weights = Weights { start: weights.cursor(), points: P::LANES };
+        // SAFETY: the caller vouches for the points, whose blocks lie within the coefficients. The scratch is aligned.
+        unsafe {
+            fused::locate::<P, Self, 4, 1, 3>(
+                tensor,
+                x,
+                |_| [0, 1, 2],
+                &mut offsets,
+                #[inline(always)]
+                |k, _, order, j, weight| weights.at(k, order, j).spill(weight),
+            );
+            rows_at::<S, P, N, 4, MAX_LANES>(tensor, |lane| offsets[0].get::<P>(lane), weights, to);
+        }
+    }
+}

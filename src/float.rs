@@ -1,0 +1,68 @@
+//! The two precisions, and tests of numbers that raise no floating-point exception, since a host may trap those.
+
+use crate::Precision;
+
+/// Keeps arithmetic on a value behind the test that makes it valid. The compiler takes floating-point operations to
+/// have no side effects, and would otherwise move them ahead of the test.
+pub use std::hint::black_box as barrier;
+
+pub fn is_finite(value: f64) -> bool {
+    barrier(value.abs().to_bits()) < f64::INFINITY.to_bits()
+}
+
+pub fn is_nan(value: f64) -> bool {
+    barrier(value.abs().to_bits()) > f64::INFINITY.to_bits()
+}
+
+/// A type in which numbers are stored or passed.
+pub trait Real: bytemuck::Pod + PartialEq + Send + Sync + Into<f64> {
+    const PRECISION: Precision;
+    const IS_DOUBLE: bool = matches!(Self::PRECISION, Precision::Double);
+    const MAX: f64;
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self.into()
+    }
+
+    /// Too large a number gives infinity, and raises no exception.
+    fn narrow(value: f64) -> Self;
+}
+
+impl Real for f64 {
+    const PRECISION: Precision = Precision::Double;
+    const MAX: f64 = f64::MAX;
+
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        value
+    }
+}
+
+impl Real for f32 {
+    const PRECISION: Precision = Precision::Single;
+    const MAX: f64 = f32::MAX as f64;
+
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        // This uses masks, since the compiler would convert both sides of a choice.
+        let (bits, infinity) = (value.to_bits() as i64, f64::INFINITY.to_bits() as i64);
+        let excess = bits & i64::MAX;
+        let is_too_large = ((<f32 as Real>::MAX.to_bits() as i64 - excess) & (excess - infinity)) >> 63;
+        f64::from_bits(((bits | is_too_large & infinity) & !(is_too_large as u64 >> 12) as i64) as u64) as f32
+    }
+}
+
+/// Evaluates the expression with the given name standing for a precision's [`Real`].
+macro_rules! with_real {
+    ($precision:expr, $real:ident => $body:expr) => {
+        if $precision == $crate::Precision::Double {
+            type $real = f64;
+            $body
+        } else {
+            type $real = f32;
+            $body
+        }
+    };
+}
+pub(crate) use with_real;

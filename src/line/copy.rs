@@ -1,0 +1,122 @@
+//! Reading a table, whatever its strides, and copying it to where a sweep can work on it.
+
+use crate::float::Real;
+use crate::parallel;
+use crate::simd::{Cursor, Isa, dispatch};
+use ndarray::{ArrayViewD, ArrayViewMutD};
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The side of the squares in which a transposing copy goes.
+const TILE: usize = 32;
+const ELEMENTS_PER_TASK: usize = 1 << 14;
+
+pub fn view<'a, T>(shape: &[usize], elements: &'a [T]) -> ArrayViewD<'a, T> {
+    ArrayViewD::from_shape(shape, elements).expect("the buffer was sized for the shape")
+}
+
+pub fn view_mut<'a, T>(shape: &[usize], elements: &'a mut [T]) -> ArrayViewMutD<'a, T> {
+    ArrayViewMutD::from_shape(shape, elements).expect("the buffer was sized for the shape")
+}
+
+/// The largest magnitude in the table: infinite or NaN if any element is. Raises no floating-point exception.
+pub fn magnitude<T: Real>(table: &ArrayViewD<T>) -> f64 {
+    let from = Cursor::strided(table.as_ptr(), table.shape(), table.strides());
+    // SAFETY: the tiles lie within the table, and nothing is written.
+    walk(table.shape(), [table.strides(); 2], &|[start, _], rows, columns| unsafe {
+        dispatch!(S => S::enter(#[inline(always)] || walk_tile::<T, T, false>(from.offset(start), from, rows, columns)))
+    })
+}
+
+/// Copies the table, and returns its [`magnitude`].
+pub fn copy<A: Real, B: Real>(table: &ArrayViewD<A>, copy: &mut ArrayViewMutD<B>) -> f64 {
+    assert_eq!(table.shape(), copy.shape());
+    let from = Cursor::strided(table.as_ptr(), table.shape(), table.strides());
+    let to = Cursor::strided(copy.as_mut_ptr(), copy.shape(), copy.strides());
+    // SAFETY: the shapes agree, so the tiles lie within both arrays, and no two tasks have the same tile.
+    walk(table.shape(), [table.strides(), copy.strides()], &|[a, b], rows, columns| unsafe {
+        dispatch!(S => S::enter(#[inline(always)] || walk_tile::<A, B, true>(from.offset(a), to.offset(b), rows, columns)))
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Loop {
+    len: usize,
+    from: isize,
+    to: isize,
+}
+
+const ONCE: Loop = Loop { len: 1, from: 0, to: 0 };
+
+/// Calls `visit` with the offsets, the rows and the columns of each tile, and returns the largest of its results.
+fn walk(shape: &[usize], [from, to]: [&[isize]; 2], visit: &(dyn Fn([isize; 2], Loop, Loop) -> u64 + Sync)) -> f64 {
+    let dimensions = shape.iter().zip(from).zip(to);
+    let mut outer: Vec<_> =
+        dimensions.map(|((&len, &from), &to)| Loop { len, from, to }).filter(|l| l.len > 1).collect();
+    outer.sort_unstable_by_key(|l| Reverse(l.to.unsigned_abs()));
+    outer.dedup_by(|inner, outer| {
+        let joins = outer.from == inner.from * inner.len as isize && outer.to == inner.to * inner.len as isize;
+        if joins {
+            *outer = Loop { len: outer.len * inner.len, ..*inner };
+        }
+        joins
+    });
+    // Columns run along the target's memory, and rows along the source's if that is another direction.
+    let columns = outer.pop().unwrap_or(ONCE);
+    let nearest = (0..outer.len()).min_by_key(|&k| outer[k].from.unsigned_abs());
+    let rows = nearest.map_or(ONCE, |k| outer.remove(k));
+    let transposes = rows.len > 1 && rows.from.unsigned_abs() < columns.from.unsigned_abs();
+    let tile_columns = columns.len.min(if transposes { TILE } else { ELEMENTS_PER_TASK });
+    let tile_rows = (ELEMENTS_PER_TASK / tile_columns).min(if transposes { 2 * TILE } else { usize::MAX });
+    let (across, down) = (columns.len.div_ceil(tile_columns), rows.len.div_ceil(tile_rows));
+    let tiles = across * down * outer.iter().map(|l| l.len).product::<usize>();
+
+    let largest = AtomicU64::new(0);
+    parallel::run(parallel::workers_for(shape.iter().product::<usize>() / 2), tiles, &|_, tile| {
+        let (column, row) = (tile % across * tile_columns, tile / across % down * tile_rows);
+        let (mut from, mut to, mut rest) = (0, 0, tile / across / down);
+        let indices = outer.iter().rev().map(|l| {
+            let index = rest % l.len;
+            rest /= l.len;
+            (l, index)
+        });
+        for (l, index) in indices.chain([(&rows, row), (&columns, column)]) {
+            (from, to) = (from + index as isize * l.from, to + index as isize * l.to);
+        }
+        let rows = Loop { len: tile_rows.min(rows.len - row), ..rows };
+        let columns = Loop { len: tile_columns.min(columns.len - column), ..columns };
+        let bits = visit([from, to], rows, columns);
+        if bits > largest.load(Ordering::Relaxed) {
+            largest.fetch_max(bits, Ordering::Relaxed);
+        }
+    });
+    f64::from_bits(largest.into_inner())
+}
+
+/// Magnitudes order as their bits do, with NaN above infinity.
+#[inline(always)]
+unsafe fn walk_tile<A: Real, B: Real, const COPY: bool>(
+    from: Cursor<A>,
+    to: Cursor<B>,
+    rows: Loop,
+    columns: Loop,
+) -> u64 {
+    let mut largest = 0;
+    for row in 0..rows.len as isize {
+        let (from, to) = (from.offset(row * rows.from), to.offset(row * rows.to));
+        let mut line = |from_step: isize, to_step: isize| {
+            for i in 0..columns.len as isize {
+                // SAFETY: the caller vouches for the tile.
+                unsafe {
+                    let value = from.offset(i * from_step).get(0).widen();
+                    largest = largest.max(value.to_bits() as i64 & i64::MAX);
+                    if COPY {
+                        to.offset(i * to_step).set(0, B::narrow(value));
+                    }
+                }
+            }
+        };
+        if columns.from == 1 && columns.to == 1 { line(1, 1) } else { line(columns.from, columns.to) }
+    }
+    largest as u64
+}

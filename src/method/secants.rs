@@ -1,0 +1,29 @@
+//! What a slope rule sees: the secants of the cells around a point's own, as series, with a point in each lane.
+//!
+//! Lanes take different branches of a rule, so every branch is computed, and made harmless where it does not apply.
+//! A point that lies between two branches takes the one that holds just beyond it, so its derivatives are one-sided.
+
+use crate::series::{Rounded, Series, Truncation};
+
+/// The cells from two below a point's own to two above.
+pub const CELLS: usize = 5;
+pub const OWN: usize = 2;
+
+/// What the knots say of those cells.
+pub struct Neighbours<V> {
+    /// 1 if the cell exists, and else 0.
+    pub exists: [V; CELLS],
+    /// The width of the point's own cell over this one's, or 0.
+    pub ratios: [V; CELLS],
+    /// Below and above, the own cell's share of its width and its neighbour's together, or 0.
+    pub shares: [V; 2],
+}
+
+pub struct Secants<'a, V, const N: usize> {
+    /// Secants and slopes are in units of the own cell's width.
+    pub of_cells: [Rounded<V, N>; CELLS],
+    pub cells: &'a Neighbours<V>,
+    pub terms: &'a Truncation,
+    /// What [`Rounded::cleaned`] needs. A rule cleans each quantity whose sign chooses a branch.
+    pub units: Option<&'a Series<V, N>>,
+}

@@ -1,0 +1,89 @@
+//! Bounds on the rounding in a series, so that rounding does not choose the branch of a slope's formula.
+//!
+//! Where the table crosses zero or two secants tie, the derivatives along the axes that were applied earlier depend on
+//! which branch holds just beyond the point. That is read from a series' first term that is not 0, so a term that is 0
+//! but for rounding must be made exactly 0.
+
+use super::taylor::Series;
+use crate::simd::Points;
+use std::ops::{Add, Mul, Sub};
+
+/// A series, and bounds on the rounding of its terms.
+#[derive(Clone, Copy)]
+pub struct Rounded<V, const N: usize> {
+    pub series: Series<V, N>,
+    /// The bound for the value, then that for the other terms, in units of the weights that made each.
+    pub noise: Series<V, 2>,
+}
+
+impl<V: Points, const N: usize> Rounded<V, N> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self { series: Series::constant(V::splat(0.0)), noise: Series::constant(V::splat(0.0)) }
+    }
+
+    /// A coefficient whose rounding is this share of its magnitude. Values alone need no bounds.
+    #[inline(always)]
+    pub fn of(coefficient: V, tolerance: f64) -> Self {
+        let bound = if N > 1 { magnitude(coefficient) * V::splat(tolerance) } else { V::splat(0.0) };
+        Self { series: Series::constant(coefficient), noise: Series([bound; 2]) }
+    }
+
+    /// `yes` in the lanes where a flag, 0 or 1, is set.
+    #[inline(always)]
+    pub fn if_set(flag: V, yes: Self, no: Self) -> Self {
+        Self { series: Series::if_set(flag, yes.series, no.series), noise: Series::if_set(flag, yes.noise, no.noise) }
+    }
+
+    /// The series times -1 or 1.
+    #[inline(always)]
+    pub fn with_sign(self, sign: V) -> Self {
+        Self { series: self.series * sign, ..self }
+    }
+
+    /// Puts 0 for the leading terms that are within their rounding. Without `units`, no branch matters.
+    #[inline(always)]
+    pub fn cleaned(mut self, units: Option<&Series<V, N>>) -> Self {
+        let Some(units) = units.filter(|_| N > 1) else { return self };
+        let (zero, mut is_leading) = (V::splat(0.0), V::splat(1.0));
+        if (magnitude(self.series.value()) - self.noise.value()).outside(f64::MIN_POSITIVE, f64::INFINITY) == 0 {
+            return self;
+        }
+        for term in 0..N {
+            let (noise, found) = (self.noise.0[term.min(1)] * units.0[term], self.series.0[term]);
+            is_leading = noise.if_below(magnitude(found), zero, is_leading);
+            self.series.0[term] = zero.if_below(is_leading, zero, found);
+        }
+        self
+    }
+}
+
+#[inline(always)]
+pub fn magnitude<V: Points>(x: V) -> V {
+    x.if_below(V::splat(0.0), V::splat(0.0) - x, x)
+}
+
+impl<V: Points, const N: usize> Add for Rounded<V, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { series: self.series + other.series, noise: self.noise + other.noise }
+    }
+}
+
+impl<V: Points, const N: usize> Sub for Rounded<V, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { series: self.series - other.series, noise: self.noise + other.noise }
+    }
+}
+
+/// The factor must not be negative.
+impl<V: Points, const N: usize> Mul<V> for Rounded<V, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: V) -> Self {
+        Self { series: self.series * factor, noise: self.noise * factor }
+    }
+}

@@ -1,0 +1,173 @@
+//! What a kernel may ask of an instruction set and of its vectors.
+
+use crate::storage::Base;
+use std::ffi::c_void;
+use std::ops::{Add, Mul, Sub};
+
+/// The lanes of the narrowest and the widest [`Isa::Wide`].
+pub const MIN_LANES: usize = 2;
+pub const MAX_LANES: usize = 8;
+
+/// An instruction set, as its vectors of one, two, four, eight and the most lanes.
+pub trait Isa: 'static {
+    /// Whether its vectors are registers. If not, a kernel that only uses them better is not worth its code.
+    const HAS_VECTORS: bool = true;
+
+    /// The set whose kernels for one point serve this one too. It rounds alike.
+    type Narrow: Isa;
+    type One: Points;
+    type Pair: Vector;
+    type Quad: Vector;
+    type Oct: Vector;
+    type Wide: Points;
+    type Singles<const N: usize>: Vector;
+
+    /// Calls `kernel`, which must be `#[inline(always)]`, with its arguments in registers.
+    fn enter_with<A, B, C, D, R>(a: A, b: B, c: C, d: D, kernel: impl FnOnce(A, B, C, D) -> R) -> R;
+
+    /// `K`, compiled for this set, as a function that can be jumped to.
+    fn shortcut<K: Shortcut>() -> ShortcutFn;
+
+    /// Calls `kernel`, which must be `#[inline(always)]`.
+    #[inline(always)]
+    fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+        Self::enter_with(
+            (),
+            (),
+            (),
+            (),
+            #[inline(always)]
+            |_, _, _, _| kernel(),
+        )
+    }
+}
+
+/// A kernel so short that the calls around it would cost as much again. It cannot panic, and returns 0, or else jumps
+/// to `otherwise` with its first three arguments, which lets a C entry point jump to it in turn.
+pub trait Shortcut {
+    /// Returns whether it has written the results. It must be `#[inline(always)]`, and takes the caller's word for them.
+    unsafe fn run<S: Isa>(data: Base, input: *const f64, results: *mut f64) -> bool;
+}
+
+/// `(context, input, results)`
+pub type Otherwise = unsafe extern "C" fn(*const c_void, *const f64, *mut f64) -> i32;
+/// `(context, input, results, data, otherwise)`
+pub type ShortcutFn = unsafe extern "C" fn(*const c_void, *const f64, *mut f64, Base, Otherwise) -> i32;
+
+/// The body of `Isa::shortcut`, with any attributes that the set needs.
+macro_rules! shortcut {
+    ($isa:ty $(, #[$attribute:meta])?) => {
+        fn shortcut<K: $crate::simd::Shortcut>() -> $crate::simd::ShortcutFn {
+            $(#[$attribute])?
+            unsafe extern "C" fn compiled<K: $crate::simd::Shortcut>(
+                context: *const std::ffi::c_void,
+                input: *const f64,
+                results: *mut f64,
+                data: $crate::storage::Base,
+                otherwise: $crate::simd::Otherwise,
+            ) -> i32 {
+                // SAFETY: the caller vouches for the arguments of both.
+                unsafe { if K::run::<$isa>(data, input, results) { 0 } else { otherwise(context, input, results) } }
+            }
+            compiled::<K>
+        }
+    };
+}
+pub(super) use shortcut;
+
+/// `LANES` numbers. Unless a type says otherwise, they are doubles, laid out as an array. The unsafe methods need
+/// `LANES` elements at their pointer, and kernels reach them through a [`Cursor`](super::Cursor), which asserts that.
+pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    const LANES: usize;
+
+    fn splat(value: f64) -> Self;
+
+    /// `self * factor + addend`, fused where the set can.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+
+    #[inline(always)]
+    unsafe fn load(from: *const f64) -> Self {
+        // SAFETY: the elements are there, and a vector is an array of them.
+        unsafe { from.cast::<Self>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f64) {
+        // SAFETY: as in `load`.
+        unsafe { to.cast::<Self>().write_unaligned(self) }
+    }
+
+    unsafe fn load_single(from: *const f32) -> Self;
+
+    #[inline(always)]
+    unsafe fn store_single(self, to: *mut f32) {
+        for lane in 0..Self::LANES {
+            // SAFETY: there is an element for each lane.
+            unsafe { *to.add(lane) = self.lane(lane) as f32 };
+        }
+    }
+
+    #[inline(always)]
+    fn lane(&self, index: usize) -> f64 {
+        assert!(index < Self::LANES);
+        // SAFETY: a vector is an array of doubles.
+        unsafe { *std::ptr::from_ref(self).cast::<f64>().add(index) }
+    }
+
+    #[inline(always)]
+    fn set_lane(&mut self, index: usize, value: f64) {
+        assert!(index < Self::LANES && size_of::<Self>() == Self::LANES * size_of::<f64>());
+        // SAFETY: a vector of that size is an array of doubles.
+        unsafe { *std::ptr::from_mut(self).cast::<f64>().add(index) = value }
+    }
+}
+
+/// A vector whose lanes belong to different points. Its comparisons raise nothing on a quiet NaN.
+pub trait Points: Vector {
+    fn divide(self, divisor: Self) -> Self;
+
+    /// The smaller of two numbers, neither NaN.
+    fn min(self, other: Self) -> Self;
+
+    /// The larger of two numbers, neither NaN.
+    fn max(self, other: Self) -> Self;
+
+    /// Rounds down lanes that are less than 2^31 in magnitude.
+    fn floor(self) -> Self;
+
+    /// A bit for each lane that is not in `[low, high]`.
+    fn outside(self, low: f64, high: f64) -> u32;
+
+    /// `yes` in the lanes where `self` is in `[low, high]`, and `no` in the others.
+    fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self;
+
+    /// `yes` in the lanes where `self < other`, and `no` in the others.
+    fn if_below(self, other: Self, yes: Self, no: Self) -> Self;
+
+    /// 1 in the lanes that are not below `other`, and 0 in the rest. Neither may be NaN.
+    fn is_at_least(self, other: Self) -> Self;
+
+    /// The lanes' values as integers, in place of their bits. They must be whole numbers in `[0, 2^52)`.
+    fn to_integers(self) -> Self;
+
+    /// As `store`, to a place that is aligned for the vector, for lanes that will soon be loaded one by one.
+    #[inline(always)]
+    unsafe fn spill(self, to: *mut f64) {
+        // SAFETY: this asks more of its caller than `store` does.
+        unsafe { self.store(to) }
+    }
+
+    /// Reads `N` consecutive doubles from `row(lane)` for each lane, and returns them transposed. Plain loads and
+    /// shuffles do it: gather instructions are slow on many processors.
+    #[inline(always)]
+    unsafe fn columns<const N: usize>(row: impl Fn(usize) -> *const f64) -> [Self; N] {
+        let mut columns = [Self::splat(0.0); N];
+        for j in 0..N {
+            for lane in 0..Self::LANES {
+                // SAFETY: the caller vouches for `N` elements in each row.
+                columns[j].set_lane(lane, unsafe { *row(lane).add(j) });
+            }
+        }
+        columns
+    }
+}

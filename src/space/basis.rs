@@ -1,0 +1,244 @@
+//! The B-splines that are not zero on a cell, and their derivatives, at one point per lane.
+//!
+//! De Boor, *A Practical Guide to Splines* (2001), chapter IX, has the definitions.
+//!
+//! A cubic axis of `n` knots has `n + 2` B-splines, on its knots continued by the end steps. Four are not zero on a
+//! cell. With `t` running from 0 to 1 across it, they are
+//!
+//! ```text
+//! B0 = a (1 - t)³     B1 = 1 - B0 - G     B2 = G - B3     B3 = d t³     G = g0 + g1 t + g2 t² + g3 t³
+//! ```
+//!
+//! so a cell's low knot, the reciprocal of its width and its whole basis fill exactly one cache line.
+//!
+//! Double knots leave one continuous derivative, and take `2n` B-splines of the same form.
+
+use super::blossom::{MAX_WIDTH, Shape, blossom};
+use super::knots::Knots;
+use super::lattice::Lattice;
+use crate::float::barrier;
+use crate::simd::{Cursor, Indices, Points, Vector, prefetch_far};
+use crate::storage::{Base, Block, Layout, Span};
+
+/// `[low knot, 1 / width, a, d, g0, g1, g2, g3]`
+type CubicCell = [f64; 8];
+
+/// `[low knot, 1 / width, 0, 0]`, then the B-splines' coefficients for each power of `t` in turn.
+type PowerCell = [f64; 4 + MAX_WIDTH * MAX_WIDTH];
+
+/// How the B-splines are computed. Degrees 0, 1 and 3 have closed forms, and the others a table of powers.
+#[derive(Clone, Copy)]
+pub enum Basis {
+    Constant,
+    Linear,
+    EvenCubic { inverse_step: f64, last_cell: f64 },
+    Cubic(Span<CubicCell>),
+    Powers(Span<PowerCell>),
+}
+
+impl Basis {
+    pub fn plan(layout: &mut Layout, knots: Knots, shape: Shape) -> Self {
+        match (shape.degree, knots.spacing.even_step) {
+            (0, _) => Self::Constant,
+            (1, _) => Self::Linear,
+            (3, Some(step)) if shape.multiplicity == 1 => {
+                Self::EvenCubic { inverse_step: 1.0 / barrier(step), last_cell: (knots.len() - 2) as f64 }
+            }
+            (3, _) => Self::Cubic(layout.add(knots.len() - 1)),
+            _ => Self::Powers(layout.add(knots.len() - 1)),
+        }
+    }
+
+    pub fn fill(&self, block: &mut Block, knots: Knots, shape: Shape) {
+        match *self {
+            Self::Cubic(cells) => (0..cells.len).for_each(|i| block.put(cells, i, cubic_cell(&knots, i, shape))),
+            Self::Powers(cells) => (0..cells.len).for_each(|i| block.put(cells, i, power_cell(&knots, i, shape))),
+            _ => {}
+        }
+    }
+
+    /// Starts loading what `weights` will read for a cell.
+    #[inline(always)]
+    pub fn prefetch(&self, (base, knots, lattice): Tables, cell: usize) {
+        match *self {
+            Self::Cubic(cells) => prefetch_far(base.get(cells).as_ptr().wrapping_add(cell)),
+            _ if lattice.is_some() => {}
+            _ => prefetch_far(knots.as_ptr().wrapping_add(cell)),
+        }
+    }
+
+    /// Calls `found(v, i, j, weight)` with derivative `orders[i]` of the `j`th B-spline of `cells[v]`, at the `v`th vector
+    /// from `x` on. Each step takes all the vectors in turn, so that their long chains of instructions overlap.
+    ///
+    /// # Safety
+    /// The tables must be those of `plan`, each lane of `cells` one of their cells, and `WIDTH` the degree plus 1, or 0.
+    #[inline(always)]
+    pub unsafe fn weights<V: Points, const WIDTH: usize, const COUNT: usize, const N: usize>(
+        &self,
+        (base, knots, lattice): Tables,
+        (x, cells): (Cursor<f64>, &[V; COUNT]),
+        orders: [usize; N],
+        mut found: impl FnMut(usize, usize, usize, V),
+    ) {
+        let mut indices = [const { Indices::UNINIT }; COUNT];
+        // With `let`, `record` holds the first numbers of each lane's entry in that table, and `entry` finds it.
+        macro_rules! each {
+            ($(let $record:pat = $entry:ident of $table:expr;)? |$x:ident, $cell:pat_param, $order:ident| $weights:expr) => {{
+                $(let (table, pitch) = (Cursor::of($table).cast::<f64>(), pitch($table));
+                for v in 0..COUNT {
+                    indices[v].set(cells[v]);
+                })?
+                for v in 0..COUNT {
+                    let ($x, $cell) = (x.add(v * V::LANES).load::<V>(), cells[v]);
+                    $(let $entry = |lane| indices[v].get::<V>(lane) * pitch;
+                    let $record = table.gather::<V, _>($entry);)?
+                    for i in 0..N {
+                        let $order = orders[i];
+                        let weights = $weights;
+                        for j in 0..weights.len() {
+                            found(v, i, j, weights[j]);
+                        }
+                    }
+                }
+            }};
+        }
+        let may_be = |width| WIDTH == 0 || WIDTH == width;
+        // SAFETY: each table has an entry for every cell, and the knots one more. The width rules out the last arm.
+        unsafe {
+            match (*self, *lattice) {
+                (Self::Linear, Some(lattice)) if may_be(2) => {
+                    each!(|x, cell, order| linear(x - lattice.low(cell), lattice.high(cell) - lattice.low(cell), order))
+                }
+                (Self::Linear, None) if may_be(2) => {
+                    each!(let [low, high] = entry of knots; |x, _, order| linear(x - low, high - low, order))
+                }
+                (Self::EvenCubic { inverse_step, .. }, Some(lattice)) if may_be(4) => {
+                    each!(|x, cell, order| cubic(x - lattice.low(cell), V::splat(inverse_step), even_shape(), order))
+                }
+                (Self::EvenCubic { inverse_step, .. }, None) if may_be(4) => {
+                    each!(let [low] = entry of knots; |x, _, order| cubic(x - low, V::splat(inverse_step), even_shape(), order))
+                }
+                (Self::Cubic(table), _) if may_be(4) => {
+                    each!(let [low, inverse_step, a, d, g0, g1, g2, g3] = entry of base.get(table);
+                    |x, _, order| cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order))
+                }
+                (Self::Powers(table), _) if WIDTH == 0 => each!(let [low, inverse_step] = entry of base.get(table);
+                    |x, _, order| horner(x - low, inverse_step, Cursor::of(base.get(table)).cast(), entry, order)),
+                (Self::Constant, _) if may_be(1) => each!(|_x, _, order| [V::splat(f64::from(order == 0))]),
+                _ => std::hint::unreachable_unchecked(),
+            }
+        }
+    }
+}
+
+/// A space's block, its breakpoints, and their lattice if they have one.
+pub type Tables<'a> = (Base<'a>, &'a [f64], &'a Option<Lattice>);
+
+/// The doubles in each entry of a table.
+const fn pitch<T>(_: &[T]) -> usize {
+    size_of::<T>() / size_of::<f64>()
+}
+
+/// `[a, d, g0, g1, g2, g3]` on even knots.
+#[inline(always)]
+fn even_shape<V: Vector>() -> [V; 6] {
+    let (sixth, half) = (V::splat(1.0 / 6.0), V::splat(0.5));
+    [sixth, sixth, sixth, half, half, V::splat(-1.0 / 3.0)]
+}
+
+/// A true division makes the weights exactly 0 and 1 on the knots.
+#[inline(always)]
+fn linear<V: Points>(distance: V, step: V, order: usize) -> [V; 2] {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let t = if order == 0 { distance } else { one }.divide(step);
+    match order {
+        0 => [one - t, t],
+        1 => [zero - t, t],
+        _ => [zero; 2],
+    }
+}
+
+#[inline(always)]
+fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6], order: usize) -> [V; 4] {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let t = distance * inverse_step;
+    let s = one - t;
+    if order == 0 {
+        let (first, last) = ((a * s) * (s * s), (d * t) * (t * t));
+        let upper = g3.mul_add(t, g2).mul_add(t * t, g1.mul_add(t, g0));
+        return [first, one - upper - first, upper - last, last];
+    }
+    let (three, six) = (V::splat(3.0), V::splat(6.0));
+    let (scale, first, upper, last) = match order {
+        1 => {
+            let upper = g3.mul_add(t, g2 * V::splat(2.0 / 3.0)).mul_add(t, g1 * V::splat(1.0 / 3.0));
+            (three * inverse_step, a * s * (zero - s), upper, d * t * t)
+        }
+        2 => (six * inverse_step * inverse_step, a * s, g3.mul_add(t, g2 * V::splat(1.0 / 3.0)), d * t),
+        3 => (six * inverse_step * inverse_step * inverse_step, zero - a, g3, d),
+        _ => return [zero; 4],
+    };
+    [scale * first, scale * (zero - first - upper), scale * (upper - last), scale * last]
+}
+
+/// `G'` is a multiple of the middle quadratic B-spline, `1 - p (1 - t)² - q t²`.
+fn cubic_cell(knots: &Knots, cell: usize, Shape { multiplicity, .. }: Shape) -> CubicCell {
+    let step = |i| knots.step(cell as isize + i);
+    let [far_below, below, h, above, far_above] =
+        if multiplicity == 1 { [-2, -1, 0, 1, 2].map(step) } else { [step(-1), 0.0, step(0), 0.0, step(1)] };
+    let (p, q, one_minus_p) = (h / (below + h), h / (h + above), below / (below + h));
+    let middle = below + h + above;
+    let share = h / middle;
+    [
+        knots.values[cell],
+        1.0 / h,
+        p * (h / (far_below + below + h)),
+        q * (h / (h + above + far_above)),
+        one_minus_p * (below / middle),
+        3.0 * share * one_minus_p,
+        3.0 * share * p,
+        -share * (p + q),
+    ]
+}
+
+/// Horner's scheme on the [`PowerCell`] at each lane's `entry` of the table.
+#[inline(always)]
+unsafe fn horner<V: Points>(
+    distance: V,
+    inverse_step: V,
+    table: Cursor<f64>,
+    entry: impl Fn(usize) -> usize + Copy,
+    order: usize,
+) -> [V; MAX_WIDTH] {
+    let (t, mut weights, mut scale) = (distance * inverse_step, [V::splat(0.0); MAX_WIDTH], V::splat(1.0));
+    for _ in 0..if order < MAX_WIDTH { order } else { 0 } {
+        scale = scale * inverse_step;
+    }
+    for power in (order..MAX_WIDTH).rev() {
+        let factor = scale * V::splat((power + 1 - order..power + 1).product::<usize>() as f64);
+        // SAFETY: the caller vouches for the entries, and each has a row for every power.
+        let terms = unsafe { table.add(4 + MAX_WIDTH * power).gather::<V, MAX_WIDTH>(entry) };
+        for j in 0..MAX_WIDTH {
+            weights[j] = weights[j].mul_add(t, terms[j] * factor);
+        }
+    }
+    weights
+}
+
+/// A polynomial's coefficient for `tᵏ` is `C(degree, k)` times the `k`th difference of its blossoms at zeros and ones.
+/// Here `t` holds the knots around the cell, in units of its width.
+fn power_cell(knots: &Knots, cell: usize, Shape { degree, .. }: Shape) -> PowerCell {
+    let (step, mut t) = (|i: usize| knots.step((cell + i) as isize - degree as isize), [0.0; 2 * MAX_WIDTH]);
+    (degree..=2 * degree).for_each(|i| t[i + 1] = t[i] + step(i) / step(degree));
+    (0..degree).rev().for_each(|i| t[i] = t[i + 1] - step(i) / step(degree));
+    let mut differences: [_; MAX_WIDTH] =
+        std::array::from_fn(|ones| blossom(&t, degree, 0, |level| f64::from(level <= ones)).weights);
+    let (mut record, mut binomial): (PowerCell, _) = ([0.0; _], 1);
+    (record[0], record[1]) = (knots.values[cell], 1.0 / step(degree));
+    for (k, terms) in record[4..].chunks_exact_mut(MAX_WIDTH).enumerate().take(degree + 1) {
+        terms.copy_from_slice(&differences[0].map(|difference| binomial as f64 * difference));
+        (0..degree).for_each(|i| differences[i] = std::array::from_fn(|j| differences[i + 1][j] - differences[i][j]));
+        binomial = binomial * (degree - k) / (k + 1);
+    }
+    record
+}

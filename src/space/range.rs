@@ -1,0 +1,189 @@
+//! The first steps of locating a coordinate: its scale, its period, and the policy for what lies outside the table.
+
+use crate::float::{Real, barrier, is_finite, is_nan};
+use crate::simd::{Points, Scalar, Vector};
+use crate::{Extrapolation, Scale};
+
+/// A coordinate this many ulps beyond an end counts as on it.
+const SLACK_ULPS: f64 = 4.0;
+/// Coordinates within this many periods wrap by one multiplication, farther ones by an exact remainder.
+const NEAR_PERIODS: f64 = 1048576.0;
+
+/// Coordinates are *scaled* ones, so logarithms on a logarithmic axis, unless they are called *given*.
+#[derive(Clone, Copy, Default)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+    slack: f64,
+    inverse_span: f64,
+    pub periodic: bool,
+    pub policies: [Extrapolation; 2],
+    pub scale: Scale,
+    given_ends: [f64; 2],
+}
+
+/// Where to evaluate the spline for a coordinate.
+#[derive(Clone, Copy)]
+pub enum Place {
+    Inside(f64),
+    /// At this end, with no variation along the axis.
+    Clamped(f64),
+    /// On the tangent at this end.
+    Tangent(f64),
+    /// On the polynomial of the cell at this end.
+    Extended(f64),
+}
+
+/// Why the spline is not evaluated at a coordinate.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Miss {
+    Refused,
+    NotANumber,
+    Fill(f64),
+}
+
+impl Miss {
+    /// Of a point's misses, the first with the lowest precedence decides.
+    pub fn precedence(self) -> u8 {
+        match self {
+            Miss::Refused => 0,
+            Miss::NotANumber => 1,
+            Miss::Fill(_) => 2,
+        }
+    }
+
+    /// What stands for the value, or for a derivative.
+    pub fn result(self, derivative: bool) -> f64 {
+        match self {
+            Miss::Fill(fill) if !derivative => fill,
+            Miss::Fill(fill) if is_finite(fill) => 0.0,
+            _ => f64::NAN,
+        }
+    }
+}
+
+impl Range {
+    pub fn new(
+        scale: Scale,
+        [given_ends, [low, high]]: [[f64; 2]; 2],
+        periodic: bool,
+        policies: [Extrapolation; 2],
+    ) -> Self {
+        // One knot has no period to wrap by, and is constant anyway.
+        let (periodic, policies) =
+            if periodic && low == high { (false, [Extrapolation::Clamp; 2]) } else { (periodic, policies) };
+        let inverse_span = if periodic { 1.0 / barrier(high - low) } else { 0.0 };
+        let magnitude = low.abs().max(high.abs());
+        let slack = SLACK_ULPS * (magnitude.next_up() - magnitude);
+        Self { low, high, slack, inverse_span, periodic, policies, scale, given_ends }
+    }
+
+    /// Whether given coordinates of this type differ from scaled ones.
+    #[inline(always)]
+    pub fn scales<T: Real>(&self) -> bool {
+        !T::IS_DOUBLE || self.scale == Scale::Log
+    }
+
+    #[inline(always)]
+    pub fn scaled<T: Real>(&self, given: T) -> f64 {
+        let x = self.widened(given);
+        match self.scale {
+            Scale::Log if !x.is_nan() && barrier(x) > 0.0 => barrier(x).ln(),
+            Scale::Log if !x.is_nan() => f64::NEG_INFINITY,
+            _ => x,
+        }
+    }
+
+    /// The double that a given coordinate stands for. Within 4 of its own ulps of the range it is on it, unless it wraps.
+    #[inline(always)]
+    pub fn widened<T: Real>(&self, given: T) -> f64 {
+        if !self.scales::<T>() || given.widen().is_nan() || self.periodic {
+            return given.widen();
+        }
+        let (x, [low, high], share) = (barrier(given.widen()), self.given_ends, SLACK_ULPS * T::PRECISION.epsilon());
+        let slack = share * low.abs().max(high.abs());
+        // On a logarithmic axis the low end has its own scale.
+        let below = if self.scale == Scale::Log { share * low } else { slack };
+        if low - below <= x && x <= high + slack { x.clamp(low, high) } else { x }
+    }
+
+    /// Brings into the range the lanes that need nothing more: wrapped ones and, for values, clamped ones.
+    #[inline(always)]
+    pub fn fold<V: Points>(&self, mut x: V, order: usize) -> V {
+        let (low, high) = (V::splat(self.low), V::splat(self.high));
+        if self.periodic {
+            let period = self.high - self.low;
+            let (near_low, near_high) = (self.low - NEAR_PERIODS * period, self.high + NEAR_PERIODS * period);
+            let near = x.if_within(near_low, near_high, x, low);
+            let turns = ((near - low) * V::splat(self.inverse_span)).floor();
+            let wrapped = turns.mul_add(V::splat(-period), near).max(low).min(high);
+            let on_range = near.max(low).min(high);
+            let folded = x.if_within(self.low - self.slack, self.high + self.slack, on_range, wrapped);
+            return x.if_within(near_low, near_high, folded, x);
+        }
+        if order == 0 && matches!(self.policies[0], Extrapolation::Clamp) {
+            x = x.if_within(f64::NEG_INFINITY, self.low, low, x);
+        }
+        if order == 0 && matches!(self.policies[1], Extrapolation::Clamp) {
+            x = x.if_within(self.high, f64::INFINITY, high, x);
+        }
+        x
+    }
+
+    /// Why the spline is not evaluated at a coordinate, if it is not.
+    #[inline]
+    pub fn miss(&self, x: f64) -> Option<Miss> {
+        if Scalar::<false>::splat(x).outside(self.low, self.high) == 0 { None } else { self.place(x).err() }
+    }
+
+    /// Decides any coordinate that `fold` has left outside.
+    pub fn place(&self, x: f64) -> Result<Place, Miss> {
+        let finite = is_finite(x);
+        if !finite && is_nan(x) {
+            let strict = !self.periodic && self.policies.iter().any(|policy| matches!(policy, Extrapolation::Error));
+            return Err(if strict { Miss::Refused } else { Miss::NotANumber });
+        }
+        let x = barrier(x);
+        let nearest = x.clamp(self.low, self.high);
+        if self.low - self.slack <= x && x <= self.high + self.slack {
+            return Ok(Place::Inside(nearest));
+        }
+        if self.periodic {
+            return if finite { Ok(Place::Inside(self.wrap(x))) } else { Err(Miss::Refused) };
+        }
+        match self.policies[usize::from(x > self.high)] {
+            Extrapolation::Clamp => Ok(Place::Clamped(nearest)),
+            Extrapolation::Fill(fill) => Err(Miss::Fill(fill)),
+            Extrapolation::Linear if finite => Ok(Place::Tangent(nearest)),
+            Extrapolation::Extend if finite => Ok(Place::Extended(nearest)),
+            _ => Err(Miss::Refused),
+        }
+    }
+
+    /// The error for a given coordinate, which says why no rule of the axis wraps it or extrapolates to it.
+    pub fn refusal(&self, point: Option<usize>, axis: usize, value: f64) -> crate::Error {
+        use Extrapolation::*;
+        let (x, [low, high]) = (self.scaled(value), self.given_ends);
+        let remark = match self.policies[usize::from(!is_nan(x) && barrier(x) > self.high)] {
+            _ if is_nan(x) => "",
+            _ if self.periodic => ", and only a finite one can be wrapped into a period",
+            Error => "",
+            Linear | Extend if self.scale == Scale::Log && x.is_sign_negative() && !is_finite(x) => {
+                ", and has no logarithm to extrapolate to: on a logarithmic axis, a coordinate that is not positive can \
+                only be clamped or filled"
+            }
+            Linear | Extend => {
+                ", and only a finite one can be extrapolated; an infinite one can be clamped or filled in evaluation"
+            }
+            Fill(_) if is_finite(x) => ", where the fill leaves no spline of the other axes",
+            Clamp | Fill(_) => ", and the limits of an integral must be finite",
+        };
+        crate::Error::OutOfRange { point, axis, value, low, high, remark }
+    }
+
+    #[inline(never)]
+    fn wrap(&self, x: f64) -> f64 {
+        let period = self.high - self.low;
+        (self.low + (x % period - self.low % period).rem_euclid(period)).min(self.high)
+    }
+}
