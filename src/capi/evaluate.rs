@@ -3,7 +3,8 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::gspl_spline;
 use super::status::{gspl_status, guard};
-use crate::simd::Otherwise;
+use crate::eval::Tensor;
+use crate::float::Real;
 use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
 
@@ -12,14 +13,8 @@ use std::ffi::c_void;
 /// A point that is refused gives NaN as well as GSPL_OUT_OF_RANGE. A NaN coordinate always gives NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval(spline: *const gspl_spline, point: *const f64, values: *mut f64) -> gspl_status {
-    #[inline(never)]
-    unsafe extern "C" fn checked(spline: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
-        guard(|| unsafe {
-            let spline = arguments::spline(spline.cast())?;
-            spline.eval(slice("point", point, spline.ndim())?, slice_mut("values", values, spline.nfields())?)
-        })
-    }
-    unsafe { try_shortcut(spline, |_| true, point, values, checked) }
+    // SAFETY: the handle is NULL or live, `point` has ndim entries, and `values` has nfields.
+    unsafe { eval_at::<0>(spline, point, values) }
 }
 
 #[inline(always)]
@@ -27,52 +22,43 @@ fn are_usable(point: *const f64, values: *mut f64) -> bool {
     !point.is_null() && !values.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>())
 }
 
-/// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not.
+/// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not. The point
+/// has `NDIM` coordinates or, if that is 0, one for each axis.
 #[inline(always)]
-unsafe fn try_shortcut(
-    spline: *const gspl_spline,
-    suits: impl Fn(usize) -> bool,
-    point: *const f64,
-    values: *mut f64,
-    checked: Otherwise,
-) -> gspl_status {
-    // SAFETY: the handle is live, and a point has a coordinate for each axis and `values` room for each field.
+unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: *const f64, values: *mut f64) -> gspl_status {
+    // SAFETY: the handle is NULL or live, the point is as long as stated, and `values` has room for each field.
     unsafe {
         match spline.as_ref().map(|spline| spline.0.model.record()) {
-            Some(tensor) if are_usable(point, values) && suits(tensor.rank) => {
-                (tensor.entry)(spline.cast(), point, values, tensor.0, checked)
+            Some(tensor) if are_usable(point, values) && (NDIM == 0 || tensor.rank == NDIM) => {
+                (tensor.entry)(spline.cast(), point, values, tensor.0, checked::<NDIM>)
             }
-            _ => checked(spline.cast(), point, values),
+            _ => checked::<NDIM>(spline.cast(), point, values),
         }
     }
 }
 
-#[inline(always)]
-unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: [f64; NDIM], values: *mut f64) -> gspl_status {
-    #[inline(never)]
-    unsafe extern "C" fn checked<const NDIM: usize>(
-        spline: *const c_void,
-        point: *const f64,
-        values: *mut f64,
-    ) -> gspl_status {
-        guard(|| unsafe {
-            let spline = arguments::spline(spline.cast())?;
-            spline.eval(slice("point", point, NDIM)?, slice_mut("values", values, spline.nfields())?)
-        })
-    }
-    unsafe { try_shortcut(spline, |ndim| ndim == NDIM, point.as_ptr(), values, checked::<NDIM>) }
+#[inline(never)]
+unsafe extern "C" fn checked<const NDIM: usize>(handle: *const c_void, point: *const f64, values: *mut f64) -> i32 {
+    // SAFETY: these are the arguments of `eval_at`.
+    guard(|| unsafe {
+        let spline = arguments::spline(handle.cast())?;
+        let point = slice("point", point, if NDIM == 0 { spline.ndim() } else { NDIM })?;
+        spline.eval(point, slice_mut("values", values, spline.nfields())?)
+    })
 }
 
 /// gspl_eval for a spline of one axis.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval_1d(spline: *const gspl_spline, x: f64, values: *mut f64) -> gspl_status {
-    unsafe { eval_at(spline, [x], values) }
+    // SAFETY: the handle is NULL or live, and `values` has nfields entries.
+    unsafe { eval_at::<1>(spline, [x].as_ptr(), values) }
 }
 
 /// gspl_eval for a spline of two axes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_eval_2d(spline: *const gspl_spline, x: f64, y: f64, values: *mut f64) -> gspl_status {
-    unsafe { eval_at(spline, [x, y], values) }
+    // SAFETY: the handle is NULL or live, and `values` has nfields entries.
+    unsafe { eval_at::<2>(spline, [x, y].as_ptr(), values) }
 }
 
 /// gspl_eval for a spline of three axes.
@@ -84,7 +70,8 @@ pub unsafe extern "C" fn gspl_eval_3d(
     z: f64,
     values: *mut f64,
 ) -> gspl_status {
-    unsafe { eval_at(spline, [x, y, z], values) }
+    // SAFETY: the handle is NULL or live, and `values` has nfields entries.
+    unsafe { eval_at::<3>(spline, [x, y, z].as_ptr(), values) }
 }
 
 /// As gspl_eval, for the partial derivative of order `orders[k]` along each axis k. NULL `orders` means values.
@@ -98,6 +85,18 @@ pub unsafe extern "C" fn gspl_eval_derivative(
     point: *const f64,
     values: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the conditions are the same.
+    unsafe { derivative(spline, orders, point, values) }
+}
+
+#[inline(always)]
+pub unsafe fn derivative<T: Real>(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    point: *const T,
+    values: *mut T,
+) -> i32 {
+    // SAFETY: the handle is NULL or live, `point` and any `orders` have ndim entries, and `values` has nfields.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
@@ -119,42 +118,38 @@ pub unsafe extern "C" fn gspl_eval_sized(
     values: *mut f64,
     status: *mut gspl_status,
 ) {
-    #[inline(never)]
-    unsafe extern "C" fn checked(
-        spline: *const gspl_spline,
-        orders: *const i32,
-        ndim: usize,
-        point: *const f64,
-        nfields: usize,
-        values: *mut f64,
-    ) -> gspl_status {
-        guard(|| unsafe {
-            let values = slice_mut("values", values, nfields)?;
-            let result = arguments::spline(spline).and_then(|spline| {
-                let (point, orders) =
-                    (slice("point", point, ndim)?, arguments::packed_orders(orders, ndim.min(spline.ndim()))?);
-                spline.eval_point(orders, point, values)
-            });
-            result.inspect_err(|_| values.fill(f64::NAN))
-        })
-    }
-    unsafe extern "C" fn with_own_sizes(spline: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
-        let own = unsafe { &(*spline.cast::<gspl_spline>()).0 };
-        unsafe { checked(spline.cast(), std::ptr::null(), own.ndim(), point, own.nfields(), values) }
-    }
+    // SAFETY: the handle is NULL or live, and the arrays have the stated sizes, which are the spline's if it jumps.
     unsafe {
-        let result = match spline.as_ref().map(|spline| spline.0.model.record()) {
-            Some(tensor)
-                if (tensor.rank, tensor.fields) == (ndim, nfields) && orders.is_null() && are_usable(point, values) =>
-            {
-                (tensor.entry)(spline.cast(), point, values, tensor.0, with_own_sizes)
-            }
-            _ => checked(spline, orders, ndim, point, nfields, values),
+        let fits = |tensor: &Tensor| (tensor.rank, tensor.fields) == (ndim, nfields) && are_usable(point, values);
+        let result = match spline.as_ref().map(|spline| spline.0.model.record()).filter(fits) {
+            Some(tensor) if orders.is_null() => (tensor.entry)(spline.cast(), point, values, tensor.0, own_sizes),
+            _ => sized(spline, orders, (point, ndim), (values, nfields)),
         };
         if !status.is_null() {
             status.write_unaligned(result);
         }
     }
+}
+
+unsafe extern "C" fn own_sizes(handle: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
+    // SAFETY: gspl_eval_sized has found a live handle, whose sizes are the arrays'.
+    unsafe {
+        let spline = &(*handle.cast::<gspl_spline>()).0;
+        sized(handle.cast(), std::ptr::null(), (point, spline.ndim()), (values, spline.nfields()))
+    }
+}
+
+#[inline(never)]
+unsafe fn sized(spline: *const gspl_spline, orders: *const i32, x: (*const f64, usize), out: (*mut f64, usize)) -> i32 {
+    // SAFETY: these are the arguments of gspl_eval_sized, each array with its length.
+    guard(|| unsafe {
+        let values = slice_mut("values", out.0, out.1)?;
+        let result = arguments::spline(spline).and_then(|spline| {
+            let point = slice("point", x.0, x.1)?;
+            spline.eval_point(arguments::packed_orders(orders, point.len().min(spline.ndim()))?, point, values)
+        });
+        result.inspect_err(|_| values.fill(f64::NAN))
+    })
 }
 
 /// Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
@@ -167,6 +162,7 @@ pub unsafe extern "C" fn gspl_eval_vgh(
     gradients: *mut f64,
     hessians: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is NULL or live, `point` has ndim entries, and each output is NULL or has the stated shape.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, nfields) = (spline.ndim(), spline.nfields());
@@ -196,13 +192,26 @@ pub unsafe extern "C" fn gspl_eval_batch(
     out: *mut f64,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the conditions are the same.
+    unsafe { batch(spline, orders, npoints, (coords, coord_strides), (out, out_strides)) }
+}
+
+/// A pointer, and one to its strides.
+type Strided<P> = (P, *const isize);
+
+pub unsafe fn batch<T: Real>(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    npoints: usize,
+    (coords, coord_strides): Strided<*const *const T>,
+    (out, out_strides): Strided<*mut T>,
+) -> gspl_status {
+    // SAFETY: the handle is NULL or live, any `orders` has ndim entries, and the ndim columns and `out` cover `npoints`.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
-        let ndim = spline.ndim();
-        let (orders, columns) =
-            (arguments::orders(orders, ndim)?, coordinates(ndim, |_| npoints, coords, coord_strides)?);
-        let out = view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?;
-        spline.eval_batch_into(Some(&orders[..ndim]), &columns[..ndim], out)
+        let (ndim, orders) = (spline.ndim(), arguments::packed_orders(orders, spline.ndim())?);
+        let columns = coordinates(ndim, |_| npoints, coords, coord_strides)?;
+        spline.batch(orders, &columns[..ndim], view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?)
     })
 }
 
@@ -218,6 +227,7 @@ pub unsafe extern "C" fn gspl_eval_vgh_batch(
     gradients: *mut f64,
     hessians: *mut f64,
 ) -> gspl_status {
+    // SAFETY: the handle is NULL or live, and the ndim columns and each output that is not NULL cover `npoints`.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, len) = (spline.ndim(), npoints.saturating_mul(spline.nfields()));
@@ -243,12 +253,22 @@ pub unsafe extern "C" fn gspl_eval_grid(
     out: *mut f64,
     out_strides: *const isize,
 ) -> gspl_status {
+    // SAFETY: the conditions are the same.
+    unsafe { grid(spline, orders, (sizes, coords), (out, out_strides)) }
+}
+
+pub unsafe fn grid<T: Real>(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    (sizes, coords): (*const usize, *const *const T),
+    (out, out_strides): Strided<*mut T>,
+) -> gspl_status {
+    // SAFETY: the handle is NULL or live, each list has ndim entries, `coords[k]` has `sizes[k]`, and `out` covers the grid.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let ndim = spline.ndim();
-        let (orders, sizes) = (arguments::orders(orders, ndim)?, slice("sizes", sizes, ndim)?);
+        let (orders, sizes) = (arguments::packed_orders(orders, ndim)?, slice("sizes", sizes, ndim)?);
         let out = view_mut("out", out, IxDyn(&[sizes, &[spline.nfields()]].concat()), out_strides)?;
-        let columns = coordinates(ndim, |axis| sizes[axis], coords, std::ptr::null())?;
-        spline.eval_grid_into(Some(&orders[..ndim]), &columns[..ndim], out)
+        spline.grid(orders, &coordinates(ndim, |axis| sizes[axis], coords, std::ptr::null())?[..ndim], out)
     })
 }

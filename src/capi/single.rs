@@ -1,8 +1,8 @@
 //! Fitting and evaluating with float arguments.
 
-use super::arguments::{self, coordinates, slice, slice_mut, view, view_mut};
-use super::{gspl_spline, gspl_status, guard};
-use ndarray::{Ix2, IxDyn};
+use super::arguments::{self, view};
+use super::{evaluate, gspl_spline, gspl_status, guard};
+use ndarray::IxDyn;
 
 /// gspl_fit from floats. How the table is stored is up to gspl_set_precision.
 #[unsafe(no_mangle)]
@@ -27,12 +27,8 @@ pub unsafe extern "C" fn gspl_eval_f32(
     point: *const f32,
     values: *mut f32,
 ) -> gspl_status {
-    // SAFETY: the handle is live, `point` and any `orders` have ndim entries, and `values` has nfields.
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        let (ndim, values) = (spline.ndim(), slice_mut("values", values, spline.nfields())?);
-        spline.eval_point(arguments::packed_orders(orders, ndim)?, slice("point", point, ndim)?, values)
-    })
+    // SAFETY: the conditions are the same.
+    unsafe { evaluate::derivative(spline, orders, point, values) }
 }
 
 /// gspl_eval_batch on floats.
@@ -46,13 +42,8 @@ pub unsafe extern "C" fn gspl_eval_batch_f32(
     out: *mut f32,
     out_strides: *const isize,
 ) -> gspl_status {
-    // SAFETY: the handle is live, any `orders` has ndim entries, and the ndim columns and `out` cover `npoints`.
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        let (ndim, out) = (spline.ndim(), view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?);
-        let columns = coordinates(ndim, |_| npoints, coords, coord_strides)?;
-        spline.eval_batch_into_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), &columns[..ndim], out)
-    })
+    // SAFETY: the conditions are the same.
+    unsafe { evaluate::batch(spline, orders, npoints, (coords, coord_strides), (out, out_strides)) }
 }
 
 /// gspl_eval_grid on floats.
@@ -65,14 +56,8 @@ pub unsafe extern "C" fn gspl_eval_grid_f32(
     out: *mut f32,
     out_strides: *const isize,
 ) -> gspl_status {
-    // SAFETY: the handle is live, each list has ndim entries, `coords[k]` has `sizes[k]`, and `out` covers the grid.
-    guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
-        let (ndim, sizes) = (spline.ndim(), slice("sizes", sizes, spline.ndim())?);
-        let out = view_mut("out", out, IxDyn(&[sizes, &[spline.nfields()]].concat()), out_strides)?;
-        let columns = coordinates(ndim, |axis| sizes[axis], coords, std::ptr::null())?;
-        spline.eval_grid_into_f32(Some(&arguments::orders(orders, ndim)?[..ndim]), &columns[..ndim], out)
-    })
+    // SAFETY: the conditions are the same.
+    unsafe { evaluate::grid(spline, orders, (sizes, coords), (out, out_strides)) }
 }
 
 /// The double that those three take a float coordinate for. Passing it to the other functions makes them agree on what is

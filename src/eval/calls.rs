@@ -106,17 +106,14 @@ fn refusal<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], is_grid: bool
     first.map_or(Ok(()), |(i, k)| Err(tensor.space(k).range.refusal(Some(i), k, coordinates[k][i].widen())))
 }
 
-/// Calls `work` for each part of a batch, with its points, their scaled coordinates, and scratch of so many numbers for
-/// each. `work` returns whether any point is refused.
-fn in_parts<T: Real>(
-    tensor: Tensor,
-    coordinates: &[ArrayView1<T>],
-    scratch_per_point: usize,
-    work: &mut dyn FnMut(Range<usize>, &[Column], &mut [f64]) -> Result<bool>,
-) -> Result<()> {
+/// Takes some points, their scaled coordinates and their scratch, and returns whether any is refused.
+type PartWork<'a> = &'a mut dyn FnMut(Range<usize>, &[Column], &mut [f64]) -> Result<bool>;
+
+/// Calls `work` for each part of a batch, with scratch of so many numbers for each point.
+fn in_parts<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], scratch_len: usize, work: PartWork) -> Result<()> {
     let count = coordinates[0].len();
     assert!(coordinates.len() == tensor.rank && coordinates.iter().all(|x| x.len() == count));
-    let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_per_point);
+    let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_len);
     let part_len = STAGED_LEN.checked_div(per_point).unwrap_or(count).clamp(1, count.max(1));
     let any_refused = with_scratch(element_count([per_point, part_len])?, |scratch| {
         let (mut start, mut any_refused) = (0, false);
@@ -133,7 +130,7 @@ fn in_parts<T: Real>(
                     Column { start: Column::of_view(given).at(start), ..Column::of_view(given) }
                 });
             }
-            any_refused |= work(start..start + len, &columns, &mut rest[..len * scratch_per_point])?;
+            any_refused |= work(start..start + len, &columns, &mut rest[..len * scratch_len])?;
             start += len;
         }
         Ok(any_refused)

@@ -118,18 +118,8 @@ impl<'a> Job<'a> {
             (0..MAX_WIDTH).for_each(|j| line_weights[weights_index(1, i) + j * GROUP] = stencil.weights[j]);
         }
         let line = Contraction::new(&[Step { stride: fields, ..last.step }], fields, Precision::Double);
-        Ok(Self {
-            tensor,
-            orders,
-            outer,
-            last,
-            slabs,
-            stretches,
-            line: (line, dispatch!(S => line.kernel::<S>())),
-            line_offsets,
-            line_weights,
-            output,
-        })
+        let line = (line, dispatch!(S => line.kernel::<S>()));
+        Ok(Self { tensor, orders, outer, last, slabs, stretches, line, line_offsets, line_weights, output })
     }
 
     fn run(&self) -> Result<()> {
@@ -225,10 +215,8 @@ unsafe fn blend<S: Isa>(from: Cursor<impl Real>, step: Step, stencil: &Stencil, 
             for i in $range.step_by(<$vector>::LANES) {
                 let mut total = from.add(i).load::<$vector>() * Vector::splat(stencil.weights[0]);
                 for j in 1..step.width.min(MAX_WIDTH) {
-                    total = from
-                        .add(i + j * step.stride)
-                        .load::<$vector>()
-                        .mul_add(Vector::splat(stencil.weights[j]), total);
+                    let term = from.add(i + j * step.stride).load::<$vector>();
+                    total = term.mul_add(Vector::splat(stencil.weights[j]), total);
                 }
                 to.add(i).store(total);
             }

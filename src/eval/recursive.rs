@@ -20,7 +20,7 @@ const MAX_WIDE_RANK: usize = 6;
 /// A `PointKernel`, for orders that [`Truncation`] allows.
 pub unsafe fn point(tensor: Tensor, orders: &Orders, point: Cursor<f64>, output: &Output) -> bool {
     // SAFETY: the caller vouches for the point and its results.
-    unsafe { some_fields(tensor, orders, point, *output, 0..tensor.fields) }
+    unsafe { at_point(tensor, orders, point, *output, 0..tensor.fields) }
 }
 
 /// A `run` kernel, for any number of points, and for orders that [`Truncation`] allows.
@@ -34,27 +34,14 @@ pub fn field_derivative(tensor: Tensor, axis: usize, order: u8, field: usize, po
     let (mut orders, mut result) = (VALUES, [0.0]);
     orders[axis] = order;
     assert!(field < tensor.fields);
+    let output = Output::new(Cursor::of_mut(&mut result), 0, 0);
     // SAFETY: with strides of 0, every field has the one place.
-    unsafe {
-        some_fields(
-            tensor,
-            &orders,
-            Cursor::of(point),
-            Output::new(Cursor::of_mut(&mut result), 0, 0),
-            field..field + 1,
-        )
-    };
+    unsafe { at_point(tensor, &orders, Cursor::of(point), output, field..field + 1) };
     result[0]
 }
 
-unsafe fn some_fields(
-    tensor: Tensor,
-    orders: &Orders,
-    point: Cursor<f64>,
-    results: Output,
-    fields: Range<usize>,
-) -> bool {
-    let columns: [_; MAX_AXES] = std::array::from_fn(|k| Column { start: point.add(k), stride: 0 });
+unsafe fn at_point(tensor: Tensor, orders: &Orders, x: Cursor<f64>, results: Output, fields: Range<usize>) -> bool {
+    let columns: [_; MAX_AXES] = std::array::from_fn(|k| Column { start: x.add(k), stride: 0 });
     let job = Job { tensor, orders, columns: &columns[..tensor.rank], results, count: 1, prefetches: false };
     // SAFETY: the caller vouches for the point and its results.
     unsafe { evaluate(&job, 0..1, fields) }
@@ -62,15 +49,21 @@ unsafe fn some_fields(
 
 unsafe fn evaluate(job: &Job<Output>, points: Range<usize>, fields: Range<usize>) -> bool {
     let (terms, is_wide) = (&Truncation::new(job.orders), points.len() > 1 && job.tensor.rank <= MAX_WIDE_RANK);
-    let kernel: unsafe fn(&Job<Output>, &Truncation, Range<usize>, Range<usize>) -> bool = dispatch!(S => match (terms.len, is_wide) {
-        (1, true) if const { <S as Isa>::HAS_VECTORS } => by_lanes::<S, <S as Isa>::Wide, 1, MAX_WIDE_RANK>,
-        (1, _) => by_lanes::<<S as Isa>::Narrow, <<S as Isa>::Narrow as Isa>::One, 1, MAX_AXES>,
-        (..=FEW_TERMS, true) if const { <S as Isa>::HAS_VECTORS } => by_lanes::<S, <S as Isa>::Wide, FEW_TERMS, MAX_WIDE_RANK>,
-        (..=FEW_TERMS, _) => by_lanes::<<S as Isa>::Narrow, <<S as Isa>::Narrow as Isa>::One, FEW_TERMS, MAX_AXES>,
-        _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_AXES>,
-    });
+    let kernel = dispatch!(S => kernel::<S>(terms.len, is_wide));
     // SAFETY: the caller vouches for the points, and the kernel has room for the terms and the axes.
     unsafe { kernel(job, terms, points, fields) }
+}
+
+type Kernel = unsafe fn(&Job<Output>, &Truncation, Range<usize>, Range<usize>) -> bool;
+
+fn kernel<S: Isa>(terms: usize, is_wide: bool) -> Kernel {
+    match (terms, is_wide) {
+        (1, true) if const { S::HAS_VECTORS } => by_lanes::<S, S::Wide, 1, MAX_WIDE_RANK>,
+        (1, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, 1, MAX_AXES>,
+        (..=FEW_TERMS, true) if const { S::HAS_VECTORS } => by_lanes::<S, S::Wide, FEW_TERMS, MAX_WIDE_RANK>,
+        (..=FEW_TERMS, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, FEW_TERMS, MAX_AXES>,
+        _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_AXES>,
+    }
 }
 
 unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
@@ -139,14 +132,13 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
             // Clearing all the nodes first would cost a third as much as combining them.
             let (rule, mut nodes) = (&walk.rules[depth], Scratch::<[Rounded<V, N>; MAX_WIDTH]>::UNINIT);
             for j in 0..MAX_WIDTH {
+                let (node, offset) = (nodes.cursor::<Rounded<V, N>>().add(j), *base + rule.offsets[j]);
                 if !rule.nodes.contains(&j) {
-                    nodes.cursor().set(j, Rounded::<V, N>::zero());
+                    node.set(0, Rounded::zero());
                 } else if depth + 1 < walk.rules.len() {
-                    walk.series::<S>(depth + 1, &(*base + rule.offsets[j]), nodes.cursor().add(j));
+                    walk.series::<S>(depth + 1, &offset, node);
                 } else {
-                    nodes
-                        .cursor()
-                        .set(j, Rounded::<V, N>::of(walk.load(*base + rule.offsets[j]), walk.arithmetic.tolerance));
+                    node.set(0, Rounded::of(walk.load(offset), walk.arithmetic.tolerance));
                 }
             }
             let nodes = &nodes.cursor().slice(1)[0];

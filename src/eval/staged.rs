@@ -81,10 +81,7 @@ pub unsafe fn run<S: Isa>(job: &Job<Output>, start: usize, end: usize) -> bool {
         let mut points = Scratch::<[[f64; MAX_AXES]; RUN]>::UNINIT;
         let (points, outcomes) = (points.cursor::<f64>(), outcomes.cursor::<Outcome>());
         for i in bits(doubtful, count).filter(|&i| !outcomes.get(i).is_miss()) {
-            job.columns
-                .iter()
-                .enumerate()
-                .for_each(|(k, column)| points.set(i * MAX_AXES + k, column.at(start + i).get(0)));
+            (0..tensor.rank).for_each(|k| points.set(i * MAX_AXES + k, job.columns[k].at(start + i).get(0)));
         }
         let located = |i: usize, count| Located {
             count,

@@ -82,6 +82,9 @@ pub struct Program {
 /// Takes a scaled coordinate for each axis, and returns whether the point is refused.
 pub type PointKernel<R> = unsafe fn(Tensor, &Orders, Cursor<f64>, &R) -> bool;
 
+/// Takes the start and the end of some of a job's points.
+pub type BatchKernel<R, Answer> = unsafe fn(&Job<R>, usize, usize) -> Answer;
+
 /// The ways to locate and contract, for results of one kind. Each needs its points and their results to exist.
 #[derive(Clone, Copy)]
 pub struct Kernels<R> {
@@ -89,13 +92,13 @@ pub struct Kernels<R> {
     /// It takes the points that a fused `point` cannot.
     pub fallback: PointKernel<R>,
     /// Evaluates whole vectors of points while they are in the interior, and returns where it stopped.
-    pub stream: Option<unsafe fn(&Job<R>, usize, usize) -> usize>,
+    pub stream: Option<BatchKernel<R, usize>>,
     /// Evaluates up to [`RUN`] points of any kind, and returns whether any is refused.
-    pub run: unsafe fn(&Job<R>, usize, usize) -> bool,
+    pub run: BatchKernel<R, bool>,
 }
 
 impl<R> Kernels<R> {
-    pub fn general(point: PointKernel<R>, run: unsafe fn(&Job<R>, usize, usize) -> bool) -> Self {
+    pub fn general(point: PointKernel<R>, run: BatchKernel<R, bool>) -> Self {
         Self { point, fallback: point, stream: None, run }
     }
 }

@@ -82,10 +82,10 @@ impl Model {
             return self.describe(&request);
         }
         // On the same spaces, the old fit can be undone in place.
-        let (mut undo, mut fit, size) =
+        let (undo, mut fit, size) =
             (NodeValues::new(&request, tensor, false)?, Fit::new(&request, self)?, tensor.magnitude);
         self.commit(None, fit.cannot_overflow(size), &request, &mut |model| {
-            with_real!(request.precision, T => undo.apply(&request, model.coefficients_mut::<T>()));
+            with_real!(request.precision, T => undo.apply(&request, &mut fit.sweeper, model.coefficients_mut::<T>()));
             fit.solve(model, size).map(|()| size)
         })
     }
@@ -108,11 +108,11 @@ impl Model {
     /// Fits the values that the coefficients, which are of this type, give at the nodes.
     fn fit_recovered<T: Real>(&mut self, request: Request) -> Result<()> {
         let (before, tensor) = (self.request()?, self.tensor()?);
-        let mut undo = NodeValues::new(&before, tensor, false)?;
-        let mut recover = |convert: fn(f64) -> f64| {
+        let undo = NodeValues::new(&before, tensor, false)?;
+        let recover = |convert: fn(f64) -> f64| {
             let mut all = Buffer::<T>::zeroed(tensor.len)?;
             all.iter_mut().zip(tensor.elements::<T>()).for_each(|(slot, c)| *slot = T::narrow(convert(c.widen())));
-            undo.apply(&before, &mut all);
+            undo.apply(&before, &mut fit::sweeper(&before)?, &mut all);
             Ok(all)
         };
         let (mut all, nodes) = (recover(|c| c)?, &[None; MAX_AXES]);

@@ -24,7 +24,7 @@ pub struct Fit<'a> {
     /// Each axis that is solved along, with its factors, and the system for its ends if it is cubic.
     axes: Vec<(usize, Factors, Option<EndSystem>)>,
     end_data: EndData<'a>,
-    sweeper: Sweeper,
+    pub sweeper: Sweeper,
     /// The base-2 logarithm of a generous bound on how much the fit can magnify its data.
     growth: f64,
 }
@@ -32,7 +32,7 @@ pub struct Fit<'a> {
 impl<'a> Fit<'a> {
     /// The model's tables must serve the request.
     pub fn new(request: &'a Request, model: &Model) -> Result<Self> {
-        let (tensor, shape, mut axes, mut growth) = (model.record(), request.coefficient_shape(), Vec::new(), 0.0);
+        let (tensor, mut axes, mut growth) = (model.record(), Vec::new(), 0.0);
         for k in request.solved_axes() {
             let (space, boundaries, factors) = (tensor.space(k), request.axes[k].boundaries, model.axes()[k].factors);
             let ends = match &factors {
@@ -44,8 +44,7 @@ impl<'a> Fit<'a> {
             axes.push((k, factors, ends));
             growth += growth_along(space, boundaries);
         }
-        let sweeper = Sweeper::new(&shape, request.solved_axes().map(|k| (k, shape[k])))?;
-        Ok(Self { request, axes, end_data: EndData::new(request, model)?, sweeper, growth })
+        Ok(Self { request, axes, sweeper: sweeper(request)?, end_data: EndData::new(request, model)?, growth })
     }
 
     /// Whether `solve` is sure to succeed on values of this magnitude.
@@ -75,6 +74,12 @@ impl<'a> Fit<'a> {
     }
 }
 
+/// One sweeper serves a fit and its inverse.
+pub fn sweeper(request: &Request) -> Result<Sweeper> {
+    let shape = request.coefficient_shape();
+    Sweeper::new(&shape, request.solved_axes().map(|k| (k, shape[k])))
+}
+
 /// Coefficients grow at most as a power of the ratio of two steps, and end data as a power of a step.
 fn growth_along(space: Space, boundaries: [Boundary; 2]) -> f64 {
     let (Spacing { narrowest, widest, .. }, degree) = (space.spacing, space.shape.degree);
@@ -100,7 +105,7 @@ pub fn check_coefficients(tensor: Tensor) -> Result<f64> {
 }
 
 /// The inverse of a fit, which leaves the values at the nodes in the interior of the coefficients.
-pub struct NodeValues(Vec<(usize, Matrix)>, Sweeper);
+pub struct NodeValues(Vec<(usize, Matrix)>);
 
 impl NodeValues {
     /// With `recovers_end_data`, the data of the end conditions come back too, in their slots.
@@ -122,12 +127,11 @@ impl NodeValues {
             }
             matrices.push((k, matrix));
         }
-        let shape = tensor.shape();
-        Ok(Self(matrices, Sweeper::new(&shape, request.solved_axes().map(|k| (k, shape[k])))?))
+        Ok(Self(matrices))
     }
 
-    pub fn apply<T: Real>(&mut self, request: &Request, coefficients: &mut [T]) {
-        self.0.iter().for_each(|(k, matrix)| self.1.sweep(coefficients, *k, matrix));
+    pub fn apply<T: Real>(&self, request: &Request, sweeper: &mut Sweeper, coefficients: &mut [T]) {
+        self.0.iter().for_each(|(k, matrix)| sweeper.sweep(coefficients, *k, matrix));
         // Rounding must not reopen a period.
         end_data::close_periods(request, coefficients, |axis| axis.is_periodic() && !self.0.is_empty());
     }
@@ -136,7 +140,7 @@ impl NodeValues {
 /// The data on every face, edge and corner with which a fit would give a tensor's coefficients.
 pub fn end_data_of(request: &Request, tensor: Tensor) -> Result<Vec<Face>> {
     let (mut data, mut faces) = (collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, Vec::new());
-    NodeValues::new(request, tensor, true)?.apply(request, &mut data);
+    NodeValues::new(request, tensor, true)?.apply(request, &mut sweeper(request)?, &mut data);
     for sides in end_data::combinations(request, |k, end| {
         request.axes[k].boundary(end).has_datum() && !request.acts_on_logarithms(k)
     })? {

@@ -33,6 +33,7 @@ pub struct AxisRequest {
 
 /// What determines the coefficients.
 #[derive(Clone, Copy, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "it lies in a block, which holds no pointers")]
 pub enum Source {
     /// The values at the nodes do, through each axis's method and ends.
     Table,

@@ -207,26 +207,19 @@ impl<V: Vector, const N: usize> Vector for Pack<V, N> {
     }
 }
 
+/// Methods that act on each part alone, and take only vectors.
+macro_rules! part_by_part {
+    ($($method:ident($($argument:ident),*)),+) => {$(
+        #[inline(always)]
+        fn $method(self $(, $argument: Self)*) -> Self {
+            each_part!(i => self.0[i].$method($($argument.0[i]),*))
+        }
+    )+};
+}
+
 impl<V: Points, const N: usize> Points for Pack<V, N> {
-    #[inline(always)]
-    fn divide(self, divisor: Self) -> Self {
-        each_part!(i => self.0[i].divide(divisor.0[i]))
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        each_part!(i => self.0[i].min(other.0[i]))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        each_part!(i => self.0[i].max(other.0[i]))
-    }
-
-    #[inline(always)]
-    fn floor(self) -> Self {
-        each_part!(i => self.0[i].floor())
-    }
+    part_by_part!(divide(divisor), min(other), max(other), floor(), to_integers());
+    part_by_part!(if_below(other, yes, no), is_at_least(other));
 
     #[inline(always)]
     fn outside(self, low: f64, high: f64) -> u32 {
@@ -240,20 +233,5 @@ impl<V: Points, const N: usize> Points for Pack<V, N> {
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
         each_part!(i => self.0[i].if_within(low, high, yes.0[i], no.0[i]))
-    }
-
-    #[inline(always)]
-    fn if_below(self, other: Self, yes: Self, no: Self) -> Self {
-        each_part!(i => self.0[i].if_below(other.0[i], yes.0[i], no.0[i]))
-    }
-
-    #[inline(always)]
-    fn is_at_least(self, other: Self) -> Self {
-        each_part!(i => self.0[i].is_at_least(other.0[i]))
-    }
-
-    #[inline(always)]
-    fn to_integers(self) -> Self {
-        each_part!(i => self.0[i].to_integers())
     }
 }

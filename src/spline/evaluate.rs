@@ -4,10 +4,10 @@ use super::{Spline, with_shape};
 use crate::error::ensure;
 use crate::eval::{self, Call, Route};
 use crate::float::Real;
-use crate::series::{MAX_TERMS, Orders, Truncation};
+use crate::series::{MAX_TERMS, Truncation};
 use crate::storage::{element_count, filled};
 use crate::{Error, Result};
-use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMutD, AsArray, Dimension, Ix2};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMut2, ArrayViewMutD, AsArray, Dimension, Ix2};
 
 /// Checks a slice's length.
 #[inline(always)]
@@ -79,7 +79,7 @@ impl Spline {
         coordinates: &[ArrayView1<f32>],
         out: ArrayViewMut<f32, D>,
     ) -> Result<()> {
-        self.batch(orders, coordinates, out.into_dyn())
+        self.any_batch(orders, coordinates, out.into_dyn())
     }
 
     /// As [`eval_grid_into`](Self::eval_grid_into), in single precision.
@@ -89,28 +89,25 @@ impl Spline {
         coordinates: &[ArrayView1<f32>],
         out: ArrayViewMut<f32, D>,
     ) -> Result<()> {
-        self.grid(orders, coordinates, out.into_dyn())
+        self.grid(self.packed_orders(orders)?, coordinates, out.into_dyn())
     }
 
-    fn batch<T: Real>(
-        &self,
-        orders: Option<&[usize]>,
-        coordinates: &[ArrayView1<T>],
-        out: ArrayViewMutD<T>,
-    ) -> Result<()> {
-        let (tensor, orders) = (self.model.tensor()?, self.orders(orders)?);
-        let out = with_shape("the output", out, &[self.count_points(coordinates)?, tensor.fields])?;
-        eval::batch(tensor, &orders, coordinates, out.into_dimensionality().expect("it has two dimensions"))
+    /// The output has two dimensions, and the orders come from `pack_orders`.
+    pub(crate) fn batch<T: Real>(&self, orders: u128, x: &[ArrayView1<T>], out: ArrayViewMut2<T>) -> Result<()> {
+        let tensor = self.model.tensor()?;
+        self.check_orders(orders).and_then(|()| eval::batch(tensor, &orders.to_le_bytes(), x, out))
     }
 
-    fn grid<T: Real>(
-        &self,
-        orders: Option<&[usize]>,
-        coordinates: &[ArrayView1<T>],
-        out: ArrayViewMutD<T>,
-    ) -> Result<()> {
-        let (tensor, orders) = (self.model.tensor()?, self.orders(orders)?);
-        eval::grid(tensor, &orders, coordinates, with_shape("the output", out, &self.grid_shape(coordinates)?)?)
+    fn any_batch<T: Real>(&self, orders: Option<&[usize]>, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {
+        let (fields, orders) = (self.model.tensor()?.fields, self.packed_orders(orders)?);
+        let out = with_shape("the output", out, &[self.count_points(x)?, fields])?;
+        self.batch(orders, x, out.into_dimensionality().expect("it has two dimensions"))
+    }
+
+    pub(crate) fn grid<T: Real>(&self, orders: u128, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {
+        let tensor = self.model.tensor()?;
+        self.check_orders(orders)?;
+        eval::grid(tensor, &orders.to_le_bytes(), x, with_shape("the output", out, &self.grid_shape(x)?)?)
     }
 
     /// The route that a call takes, for tests. It is no part of the stable interface.
@@ -175,7 +172,7 @@ impl Spline {
         coordinates: &[ArrayView1<f64>],
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
-        self.batch(orders, coordinates, out.into_dyn())
+        self.any_batch(orders, coordinates, out.into_dyn())
     }
 
     /// `result[[i0, …, ik, field]]` at every combination of `coordinates[0][i0], …, coordinates[k][ik]`, which need
@@ -194,7 +191,7 @@ impl Spline {
         coordinates: &[ArrayView1<f64>],
         out: ArrayViewMut<f64, D>,
     ) -> Result<()> {
-        self.grid(orders, coordinates, out.into_dyn())
+        self.grid(self.packed_orders(orders)?, coordinates, out.into_dyn())
     }
 
     pub(super) fn count_points<T>(&self, coordinates: &[ArrayView1<T>]) -> Result<usize> {
@@ -209,11 +206,6 @@ impl Spline {
     fn grid_shape<T>(&self, coordinates: &[ArrayView1<T>]) -> Result<Vec<usize>> {
         check_len("coordinate arrays", coordinates.len(), self.ndim())?;
         Ok(coordinates.iter().map(|x| x.len()).chain([self.nfields()]).collect())
-    }
-
-    fn orders(&self, given: Option<&[usize]>) -> Result<Orders> {
-        let orders = self.packed_orders(given)?;
-        self.check_orders(orders).map(|()| orders.to_le_bytes())
     }
 
     #[inline(always)]

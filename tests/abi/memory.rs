@@ -151,3 +151,20 @@ fn a_batch_that_has_no_memory_to_sort_in_gives_the_same_results() {
     });
     assert!(sorted == unsorted);
 }
+
+#[test]
+fn a_clone_is_one_block_and_its_handle() {
+    let table = scattered(10_000);
+    for sizes in [&[5][..], &[300], &[6, 7, 8]] {
+        let (spline, mut copy) = (fitted(sizes, 2, &table), Handle(null_mut()));
+        let (point, mut values) = ([0.3; 3], [[0.0; 2]; 2]);
+        let low_face = [GSPL_LOW, GSPL_ALONG, GSPL_ALONG];
+        ok(unsafe { gspl_set_boundary(spline.0, 0, GSPL_LOW, GSPL_FIRST_DERIVATIVE, 1.0) });
+        ok(unsafe { gspl_set_boundary_values(spline.0, low_face.as_ptr(), table.as_ptr(), null()) });
+        assert_eq!(measure(|| ok(unsafe { gspl_clone(spline.0, &mut copy.0) })).allocations, 2, "{sizes:?}");
+        ok(unsafe { gspl_eval(spline.0, point.as_ptr(), values[0].as_mut_ptr()) });
+        drop(spline);
+        ok(unsafe { gspl_eval(copy.0, point.as_ptr(), values[1].as_mut_ptr()) });
+        assert_eq!(values[0], values[1]);
+    }
+}
