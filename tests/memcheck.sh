@@ -5,8 +5,6 @@ set -eu
 project=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-# save.c runs as another user if it starts as root.
-chmod 755 "$work"
 cp "$1/libgridspline.so" "$work/libgridspline.so.0"
 cd "$work"
 export LD_LIBRARY_PATH="$work"

@@ -193,3 +193,15 @@ fn a_period_closes_relative_to_each_fields_own_size() {
     spline.fit(&array![[0.0, 0.0], [1e20, 1e-20], [1e7, 1e-33]]).unwrap();
     assert_refused(spline.fit(&array![[0.0, 0.0], [1e20, 1e-20], [1e7, 1e-31]]), DATA, &["axis 0", "field 1"]);
 }
+
+#[test]
+fn a_call_that_wants_no_results_still_refuses_a_point_outside_with_every_method() {
+    for method in crate::support::random::METHODS {
+        let mut spline = Spline::from_table(&[[0.0, 1.0, 3.0]], &[1.0, 4.0, 2.0]).unwrap();
+        spline.set_method(0, method).unwrap();
+        for (x, is_inside) in [(2.0, true), (3.5, false)] {
+            assert_eq!(spline.eval_vgh(&[x], None, None, None).is_ok(), is_inside, "{method:?}");
+            assert_eq!(spline.eval_vgh_batch(&[ArrayView1::from(&[x; 9])], None, None, None).is_ok(), is_inside);
+        }
+    }
+}

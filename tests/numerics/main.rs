@@ -18,6 +18,7 @@ mod paths;
 mod pitfalls;
 mod polynomials;
 mod properties;
+mod routes;
 mod saving;
 mod sequences;
 mod short_ends;

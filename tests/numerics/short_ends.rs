@@ -137,3 +137,16 @@ fn a_cubic_comes_back_at_a_short_end_cell_with_any_condition_and_any_other_axis(
         }
     });
 }
+
+/// An import has no end conditions, so nothing may assume one. By Marsden's identity, the coefficient of `x³` for a
+/// B-spline is the product of its three inner knots.
+#[test]
+fn an_import_with_a_short_end_cell_extends_its_own_cubic() {
+    let knots = [0.0, 0.0, 0.0, 0.0, 1.0, 2.0, 3.0, 3.0625, 3.0625, 3.0625, 3.0625];
+    let coefficients = Vec::from_iter(knots[1..10].windows(3).map(|inner| inner.iter().product::<f64>()));
+    let mut spline = Spline::from_bspline(&[&knots[..]], &coefficients, &[3]).unwrap();
+    spline.set_extrapolation(0, gridspline::Side::Both, Extrapolation::Extend).unwrap();
+    let size = 16f64.powi(3) * 27.0;
+    assert_on_every_path(&spline, "value".into(), &[0], &[5.0], [125.0, 8.0 * size]);
+    assert_on_every_path(&spline, "second derivative".into(), &[2], &[3.0625], [6.0 * 3.0625, size]);
+}

@@ -6,4 +6,5 @@ mod program;
 mod bindings;
 mod c;
 mod docs;
+mod imports;
 mod installation;
