@@ -95,8 +95,8 @@ impl<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool>
             for v in 0..COUNT {
                 let (x, cell) = (x[0].add(v * P::LANES).load::<P>(), |lane| indices[v].get::<P>(lane));
                 let distance = x - match &space.lattice {
-                    Some(lattice) => lattice.low(cells[v]),
-                    None => Cursor::of(space.breakpoints().values).gather::<P, 1>(cell)[0],
+                    Some(lattice) if P::LANES > 1 => lattice.low(cells[v]),
+                    _ => Cursor::of(space.breakpoints().values).gather::<P, 1>(cell)[0],
                 };
                 let [a0, a1, a2, a3] = polynomials.gather::<P, 4>(|lane| 4 * cell(lane));
                 let mut result = match orders[0] {

@@ -9,7 +9,7 @@ use super::review::Outcome;
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::series::{FEW_TERMS, MAX_TERMS, Orders, Rounded, Series, Truncation, VALUES, factorials};
-use crate::simd::{Cursor, Indices, Isa, Points, Portable, Scratch, dispatch, enter};
+use crate::simd::{Cursor, Isa, Points, Portable, Reals, Scratch, dispatch, enter};
 use crate::space::{MAX_WIDTH, Places};
 use crate::{MAX_AXES, Precision};
 use std::ops::Range;
@@ -82,7 +82,7 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
     // SAFETY: the caller vouches for the points. Zero bits are a valid rule, and `series` writes its result.
     enter!(S, |job, terms, points, fields| unsafe {
         let (mut rules, mut any_refused) = (Scratch::<[AxisRule<V>; RANK]>::UNINIT, false);
-        let rules = rules.cursor::<AxisRule<V>>().zeroed(rank);
+        let (rules, coefficients) = (rules.cursor::<AxisRule<V>>().zeroed(rank), tensor.padded());
         for first in points.clone().step_by(V::LANES) {
             let (count, mut missed) = (V::LANES.min(points.end - first), 0);
             let (mut next, mut scale) = ([rule_count, 0], V::splat(scale));
@@ -98,7 +98,7 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
             for rule in &rules[1..if needs_branches { rank } else { 1 }] {
                 units = Some(terms.multiply(rule.gains(terms), units.unwrap_or(Series::constant(V::splat(1.0)))));
             }
-            let walk = Walk::<V, N> { tensor, arithmetic: Arithmetic { terms, tolerance, units }, rules };
+            let walk = Walk::<V, N> { coefficients, arithmetic: Arithmetic { terms, tolerance, units }, rules };
             for field in fields.clone() {
                 let mut result = Scratch::<Rounded<V, N>>::UNINIT;
                 walk.series::<S>(0, &V::splat(field as isize as f64), result.cursor());
@@ -116,7 +116,7 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
 }
 
 struct Walk<'a, V, const N: usize> {
-    tensor: Tensor<'a>,
+    coefficients: Reals,
     arithmetic: Arithmetic<'a, V, N>,
     /// The axis that is applied last comes first.
     rules: &'a [AxisRule<V>],
@@ -131,17 +131,17 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
         enter!(S, |walk, depth, base, out| unsafe {
             // Clearing all the nodes first would cost a third as much as combining them.
             let (rule, mut nodes) = (&walk.rules[depth], Scratch::<[Rounded<V, N>; MAX_WIDTH]>::UNINIT);
+            let (to, all, base) = (nodes.cursor::<Rounded<V, N>>(), walk.coefficients, *base);
             for j in 0..MAX_WIDTH {
-                let (node, offset) = (nodes.cursor::<Rounded<V, N>>().add(j), *base + rule.offsets[j]);
                 if !rule.nodes.contains(&j) {
-                    node.set(0, Rounded::zero());
+                    to.set(j, Rounded::zero());
                 } else if depth + 1 < walk.rules.len() {
-                    walk.series::<S>(depth + 1, &offset, node);
+                    walk.series::<S>(depth + 1, &(base + rule.offsets[j]), to.add(j));
                 } else {
-                    node.set(0, Rounded::of(walk.load(offset), walk.arithmetic.tolerance));
+                    to.set(j, Rounded::of(all.gather(base + rule.offsets[j]), walk.arithmetic.tolerance));
                 }
             }
-            let nodes = &nodes.cursor().slice(1)[0];
+            let nodes = &to.cast().slice(1)[0];
             if N > FEW_TERMS {
                 walk.combine_apart(rule, nodes, out)
             } else {
@@ -155,21 +155,5 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
     unsafe fn combine_apart(&self, rule: &AxisRule<V>, nodes: &[Rounded<V, N>; MAX_WIDTH], out: Cursor<Rounded<V, N>>) {
         // SAFETY: the caller vouches for the place.
         unsafe { out.set(0, rule.combine(&self.arithmetic, nodes)) }
-    }
-
-    #[inline(always)]
-    unsafe fn load(&self, offsets: V) -> V {
-        let (mut indices, all, mut values) = (Indices::UNINIT, self.tensor.padded(), V::splat(0.0));
-        indices.set(offsets);
-        // SAFETY: the caller vouches for the offsets.
-        unsafe {
-            if all.precision == Precision::Double {
-                return all.typed::<f64>().gather::<V, 1>(|lane| indices.get::<V>(lane))[0];
-            }
-            for lane in 0..V::LANES {
-                values.set_lane(lane, all.typed::<f32>().get(indices.get::<V>(lane)).into());
-            }
-        }
-        values
     }
 }

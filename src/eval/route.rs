@@ -6,7 +6,7 @@ use super::contract::{Contraction, DistantRows, Lanes};
 use super::fused::{self, Blocks, Entry, Fused, MAX_RANK};
 use super::polynomials::{self, Horner};
 use super::staged::{self, CACHED_CELLS};
-use super::tensor::{Kernels, Program, Tensor, TensorRecord, point_by_point};
+use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord, point_by_point};
 use super::vgh::{self, CubicBlocks};
 use super::{recursive, sorted};
 use crate::simd::{Isa, ShortcutFn, dispatch};
@@ -119,7 +119,7 @@ fn general_program<S: Isa>(tensor: Tensor) -> Program {
 fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> Option<ShortcutFn> {
     let Program { derivatives, vgh, shape, .. } = program;
     if tensor.outermost_slope_rule().is_some() {
-        *derivatives = [Kernels::general(recursive::point, recursive::run); 2];
+        *derivatives = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
     }
     match (route(tensor, Call::Vgh), shape.rank) {
         (Route::ByDerivatives, _) => *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives),
@@ -176,7 +176,7 @@ fn fuse_polynomials<S: Isa, const HAS_NODES: bool, const IS_MONOTONIC: bool>(
 ) -> ShortcutFn {
     fuse::<S, Horner<true, false, false>, VECTORS>(derivatives);
     fuse::<S, Horner<false, HAS_NODES, IS_MONOTONIC>, VECTORS>(values);
-    derivatives.run = fused::run_on_one_axis::<S, Horner<true, false, false>>;
-    values.run = fused::run_on_one_axis::<S, Horner<false, HAS_NODES, IS_MONOTONIC>>;
+    (derivatives.run, derivatives.run_len) = (fused::run_on_one_axis::<S, Horner<true, false, false>>, RUN);
+    (values.run, values.run_len) = (fused::run_on_one_axis::<S, Horner<false, HAS_NODES, IS_MONOTONIC>>, RUN);
     S::Narrow::shortcut::<Entry<Horner<false, HAS_NODES, IS_MONOTONIC>>>()
 }

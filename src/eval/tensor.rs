@@ -10,6 +10,7 @@ use crate::space::{Miss, Space, SpaceRecord};
 use crate::storage::{Base, Layout, Span};
 use crate::{MAX_AXES, Method, Precision, Scale, parallel};
 use std::ffi::c_void;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -93,13 +94,14 @@ pub struct Kernels<R> {
     pub fallback: PointKernel<R>,
     /// Evaluates whole vectors of points while they are in the interior, and returns where it stopped.
     pub stream: Option<BatchKernel<R, usize>>,
-    /// Evaluates up to [`RUN`] points of any kind, and returns whether any is refused.
+    /// Evaluates up to `run_len` points of any kind, and returns whether any is refused.
     pub run: BatchKernel<R, bool>,
+    pub run_len: usize,
 }
 
 impl<R> Kernels<R> {
     pub fn general(point: PointKernel<R>, run: BatchKernel<R, bool>) -> Self {
-        Self { point, fallback: point, stream: None, run }
+        Self { point, fallback: point, stream: None, run, run_len: RUN }
     }
 }
 
@@ -176,7 +178,7 @@ impl<'a> Tensor<'a> {
     /// The coefficients and their padding.
     #[inline(always)]
     pub fn padded(self) -> Reals {
-        let start = if self.viewed.is_null() { self.0.get(self.coefficients).as_ptr() } else { self.viewed };
+        let start = select_unpredictable(self.viewed.is_null(), self.0.get(self.coefficients).as_ptr(), self.viewed);
         Reals::new(Cursor::new(start, self.bytes() + crate::storage::CACHE_LINE), self.precision)
     }
 
@@ -266,9 +268,9 @@ impl<R: Results> Job<'_, R> {
             // SAFETY: both kernels are given only points of the range.
             unsafe {
                 start = kernels.stream.filter(|_| !self.prefetches).map_or(start, |stream| stream(self, start, end));
-                any_refused |= start < end && (kernels.run)(self, start, end.min(start + RUN));
+                any_refused |= start < end && (kernels.run)(self, start, end.min(start + kernels.run_len));
             }
-            start += RUN;
+            start += kernels.run_len;
         }
         any_refused
     }

@@ -225,6 +225,23 @@ impl Reals {
         with_real!(self.precision, T => unsafe { self.typed::<T>().offset(index).get(0) }.widen())
     }
 
+    /// The element at each lane's index, which must be a whole number.
+    #[inline(always)]
+    pub unsafe fn gather<V: Points>(self, at: V) -> V {
+        let (mut indices, mut values) = (Indices::UNINIT, at);
+        indices.set(at);
+        // SAFETY: as in `get`, for each lane.
+        unsafe {
+            if self.precision == Precision::Double {
+                return self.typed::<f64>().gather::<V, 1>(|lane| indices.get::<V>(lane))[0];
+            }
+            for lane in 0..V::LANES {
+                values.set_lane(lane, self.typed::<f32>().get(indices.get::<V>(lane)).into());
+            }
+        }
+        values
+    }
+
     #[inline(always)]
     pub unsafe fn set(self, index: isize, value: f64) {
         // SAFETY: as in `get`.

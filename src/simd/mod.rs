@@ -97,6 +97,10 @@ macro_rules! enter {
 }
 pub(crate) use enter;
 
+/// Tells the compiler to lay the calling branch out of line.
+#[cold]
+pub fn seldom() {}
+
 /// Starts loading the cache line of any address.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {

@@ -23,7 +23,7 @@ pub use places::Places;
 pub use range::{Miss, Place, Range};
 
 use crate::options::Equation;
-use crate::simd::{Cursor, Isa, Points, Portable, Vector, enter};
+use crate::simd::{Cursor, Isa, Points, Portable, Vector, enter, seldom};
 use crate::storage::{Base, Block, Layout, Span};
 use crate::{Boundary, End};
 use basis::Basis;
@@ -148,6 +148,9 @@ impl<'a> Space<'a> {
                     }
                 }
                 (_, &Some(lattice)) => {
+                    if WIDTH == 4 {
+                        seldom();
+                    }
                     for v in 0..COUNT {
                         cells[v] = lattice.cells(x.add(v * V::LANES).load());
                     }

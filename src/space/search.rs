@@ -6,7 +6,7 @@
 //! usually finishes. Where knots crowd into a bucket, a branch-free bisection of fixed length does.
 
 use crate::float::barrier;
-use crate::simd::{Cursor, Indices, Points, Scratch, prefetch_far};
+use crate::simd::{Cursor, Indices, Points, Scratch, prefetch_far, seldom};
 use crate::storage::{Base, Block, Layout, Span};
 use std::hint::select_unpredictable;
 
@@ -53,8 +53,8 @@ impl Buckets {
 #[derive(Clone, Copy)]
 pub struct Search {
     buckets: Buckets,
-    /// The leading bits that name the first bucket.
-    first_bucket: usize,
+    /// How many bytes before the table it would start, if the buckets were numbered from a double of 0.
+    lead: usize,
     /// `[first cell, the next cell's knot]`. A bucket's points lie in the `window` cells from its first.
     table: Span<[f64; 2]>,
     window: usize,
@@ -68,8 +68,8 @@ impl Search {
             .map(|buckets| (buckets.most_cells(knots).max(2), buckets))
             .min_by_key(|&(window, buckets)| (window, buckets.of(high)))
             .expect("there is always an offset");
-        let first_bucket = (buckets.bits(knots[0]) >> buckets.shift) as usize;
-        Self { buckets, first_bucket, table: layout.add(buckets.of(high) + 1 + SPARE_BUCKETS), window }
+        let lead = ((buckets.bits(knots[0]) >> buckets.shift) as usize).wrapping_mul(size_of::<[f64; 2]>());
+        Self { buckets, lead, table: layout.add(buckets.of(high) + 1 + SPARE_BUCKETS), window }
     }
 
     pub fn fill(&self, block: &mut Block, knots: &[f64]) {
@@ -93,6 +93,7 @@ impl Search {
         // SAFETY: a point between the ends falls in a bucket of the table.
         unsafe {
             if self.window > 2 && COUNT * V::LANES == 1 {
+                seldom();
                 return [V::splat(self.bisect(table, knots, x.get(0))); COUNT];
             } else if self.window > 2 {
                 let mut found = Scratch::<[V; COUNT]>::UNINIT;
@@ -150,10 +151,9 @@ impl Search {
         x - V::splat(self.buckets.low) + V::splat(self.buckets.offset)
     }
 
-    /// Where the table would start if the buckets were numbered from a double of 0.
     #[inline(always)]
     fn origin(&self, base: Base) -> Cursor<f64> {
-        Cursor::of(base.get(self.table)).add(self.first_bucket.wrapping_neg()).cast()
+        Cursor::of(base.get(self.table)).cast::<u8>().add(self.lead.wrapping_neg()).cast()
     }
 }
 
