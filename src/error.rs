@@ -79,16 +79,21 @@ fn shortage(bytes: Option<usize>) -> String {
     bytes.map_or_else(|| "the size exceeds the address space".into(), |bytes| format!("cannot allocate {bytes} bytes"))
 }
 
-/// Returns the named kind of error, with a formatted message, unless the condition holds.
+/// Returns the named kind of error, with a formatted message.
+macro_rules! fail {
+    ($kind:ident, $($message:tt)+) => { return Err($crate::Error::$kind(format!($($message)+))) };
+}
+
+/// Fails in that way unless the condition holds.
 macro_rules! ensure {
-    ($condition:expr, $kind:ident, $($message:tt)+) => {
+    ($condition:expr, $($error:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::Error::$kind(format!($($message)+)));
+            $crate::error::fail!($($error)+);
         }
     };
 }
-pub(crate) use ensure;
+pub(crate) use {ensure, fail};
 
 /// As `{:?}`, which compares the number and so raises the invalid exception on a NaN. A host may trap that.
 pub(crate) fn number(value: f64) -> String {

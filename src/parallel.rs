@@ -94,7 +94,7 @@ impl Invitation {
     fn while_running(pool: &ThreadPool, workers: usize, help: Help, own_share: impl FnOnce()) {
         let invitation = Arc::new(Self::default());
         // SAFETY: on every path, the reference is withdrawn below and those who took it have left before this returns.
-        invitation.state().help = Some(unsafe { std::mem::transmute::<Help, Help<'static>>(help) });
+        lock(&invitation.state).help = Some(unsafe { std::mem::transmute::<Help, Help<'static>>(help) });
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             for worker in 1..workers {
                 let invitation = invitation.clone();
@@ -102,7 +102,7 @@ impl Invitation {
             }
             own_share()
         }));
-        let mut state = invitation.state();
+        let mut state = lock(&invitation.state);
         state.help = None;
         let left = invitation.all_left.wait_while(state, |state| state.present > 0);
         let workers_panic = left.unwrap_or_else(PoisonError::into_inner).panic.take();
@@ -112,19 +112,19 @@ impl Invitation {
     }
 
     fn accept(&self, worker: usize) {
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         let Some(help) = state.help else { return };
         state.present += 1;
         drop(state);
         let panic = catch_unwind(AssertUnwindSafe(|| help(worker))).err();
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         (state.present, state.panic) = (state.present - 1, state.panic.take().or(panic));
         self.all_left.notify_one();
     }
+}
 
-    fn state(&self) -> MutexGuard<'_, Attendance> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Calls `work` with each element's index and the element, on several threads if that much work for each pays.
@@ -137,16 +137,13 @@ pub fn for_each_mut(elements: ArrayViewMut1<f64>, nanoseconds: usize, work: impl
     }
 }
 
-fn in_chunks(
-    mut elements: ArrayViewMut1<f64>,
-    workers: usize,
-    len: usize,
-    work: &(dyn Fn(usize, ArrayViewMut1<f64>) + Sync),
-) {
-    let (tasks, chunks) =
-        (elements.len().div_ceil(len), Mutex::new(elements.axis_chunks_iter_mut(Axis(0), len).enumerate()));
+type ChunkWork<'a> = &'a (dyn Fn(usize, ArrayViewMut1<f64>) + Sync);
+
+fn in_chunks(mut elements: ArrayViewMut1<f64>, workers: usize, len: usize, work: ChunkWork) {
+    let tasks = elements.len().div_ceil(len);
+    let chunks = Mutex::new(elements.axis_chunks_iter_mut(Axis(0), len).enumerate());
     run(workers, tasks, &|_, _| {
-        let next = chunks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = lock(&chunks).next();
         next.into_iter().for_each(|(task, chunk)| work(task * len, chunk));
     });
 }
@@ -160,7 +157,7 @@ struct Process {
 /// A forked child inherits its parent's record without the threads, and perhaps locked, so it starts its own.
 fn this_process() -> &'static Process {
     static CURRENT: AtomicPtr<Process> = AtomicPtr::new(std::ptr::null_mut());
-    let id = platform::process_id();
+    let id = std::process::id();
     loop {
         let seen = CURRENT.load(Ordering::Acquire);
         // SAFETY: a published record is never freed.
@@ -177,7 +174,7 @@ fn this_process() -> &'static Process {
 
 fn pool() -> Option<Arc<ThreadPool>> {
     let threads = num_threads();
-    let mut current = this_process().pool.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut current = lock(&this_process().pool);
     if current.0 != threads {
         *current = (threads, (threads > 1).then(|| start_pool(threads - 1)).flatten());
     }

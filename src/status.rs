@@ -102,17 +102,14 @@ pub fn copy_message(origin: usize, buffer: &mut [u8]) {
 
 /// Adds `origin` to the indices, which are written as `crate::error` lays down.
 fn renumber(text: &str, origin: usize) -> String {
-    let mut is_index = false;
-    let mut in_tuple = false;
+    let (mut is_index, mut in_tuple) = (false, false);
     let words = text.split(' ').map(|word| {
         let digits = word.trim_start_matches('(').split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
         let index = digits.parse::<usize>().ok().filter(|_| is_index);
         in_tuple = index.is_some() && (in_tuple || word.starts_with('(')) && !word.contains(')');
         is_index = in_tuple || ["axis", "knot", "node", "cell", "point", "field"].contains(&word);
-        index.map_or_else(
-            || word.into(),
-            |index| word.replacen(digits, &(index.wrapping_add(origin) as isize).to_string(), 1),
-        )
+        let Some(index) = index else { return word.into() };
+        word.replacen(digits, &(index.wrapping_add(origin) as isize).to_string(), 1)
     });
     words.collect::<Vec<String>>().join(" ")
 }

@@ -9,22 +9,15 @@ use crate::storage::reserve;
 
 /// The shape and the breakpoints of the space that can hold `len` B-splines on these knots. `k` is for messages.
 pub fn space_of(k: usize, knots: &[f64], degree: usize, len: usize) -> Result<(Shape, Vec<f64>)> {
-    ensure!(
-        matches!((degree, len), (1 | 3 | 5, _) | (0, 1)),
-        InvalidArgument,
-        "axis {k}: the degree is {degree}, and must be 1, 3 or 5, or 0 with one coefficient"
-    );
+    let (is_offered, rule) = (matches!((degree, len), (1 | 3 | 5, _) | (0, 1)), "1, 3 or 5, or 0 with one coefficient");
+    ensure!(is_offered, InvalidArgument, "axis {k}: the degree is {degree}, and must be {rule}");
     ensure!(len > degree, InvalidArgument, "axis {k}: {len} coefficients are too few for the degree {degree}");
     let (given, wanted) = (knots.len(), len + degree + 1);
     ensure!(given == wanted, InvalidArgument, "axis {k} has {given} knots, and its coefficients need {wanted}");
     for (i, &knot) in knots.iter().enumerate() {
         let is_valid = is_finite(knot) && (i == 0 || barrier(knot) >= knots[i - 1]);
-        ensure!(
-            is_valid,
-            InvalidData,
-            "axis {k}, knot {i} is {}: knots must be finite and must not decrease",
-            number(knot)
-        );
+        let rule = "knots must be finite and must not decrease";
+        ensure!(is_valid, InvalidData, "axis {k}, knot {i} is {}: {rule}", number(knot));
     }
     let base = &knots[degree..=len];
     ensure!(base[0] < base[base.len() - 1], InvalidData, "axis {k}: the knots leave no interval to evaluate on");

@@ -29,11 +29,8 @@ impl Integral {
         let (first, last) = (inside(start), inside(end));
         let turns = if space.range.periodic { (((end - start) - (last - first)) / (high - low)).round() } else { 0.0 };
 
-        let cells = if turns > 0.0 {
-            [0, space.cell_count() - 1]
-        } else {
-            [first.min(last), last.max(first)].map(|x| cell_of(space, x))
-        };
+        let covered = if turns > 0.0 { [low, high] } else { [first.min(last), last.max(first)] };
+        let cells = covered.map(|x| cell_of(space, x));
         let (skipped, mut matrix) = (cells[0] * space.shape.multiplicity, Matrix::zeros(1, space.len())?);
         let mut weights = filled((cells[1] - cells[0]) * space.shape.multiplicity + space.shape.width(), 0.0)?;
         let mut add = |from, to, factor| add_inside(space, [from, to], factor, &mut weights, skipped);

@@ -37,16 +37,9 @@ impl<'a> Line<'a> {
     /// Without a constant, the point must not miss the table. Its coordinate along the line is ignored.
     pub fn new(tensor: Tensor<'a>, along: usize, field: usize, point: [f64; MAX_AXES], constant: Option<f64>) -> Self {
         let picks_one = Functional { len: 1, of_one: 1.0, ..Functional::default() };
-        let functional =
-            |k| if k == along { picks_one } else { tensor.space(k).functional(point[k], 0).unwrap_or_default() };
-        Self {
-            tensor,
-            along,
-            field,
-            point,
-            functionals: RefCell::new((0..tensor.rank).map(functional).collect()),
-            constant,
-        }
+        let at_the_point = |k| tensor.space(k).functional(point[k], 0).unwrap_or_default();
+        let functionals = (0..tensor.rank).map(|k| if k == along { picks_one } else { at_the_point(k) }).collect();
+        Self { tensor, along, field, point, functionals: RefCell::new(functionals), constant }
     }
 
     /// The Taylor coefficients at `x`, if the values are not weighted sums.
@@ -86,9 +79,8 @@ impl<'a> Line<'a> {
             sum = Sum { value: sum.value + weight * term.value, size: sum.size + weight.abs() * term.size };
         }
         // A fit also spreads the rounding of the coefficients on either side.
-        for beside in
-            [knot.wrapping_sub(1), knot + 2 * margin + 1].into_iter().filter(|&i| margin > 0 && i < space.len())
-        {
+        let neighbours = [knot.wrapping_sub(1), knot + 2 * margin + 1];
+        for beside in neighbours.into_iter().filter(|&i| margin > 0 && i < space.len()) {
             sum.size += self.coefficient(beside).size / 8.0;
         }
         sum
@@ -105,8 +97,7 @@ impl<'a> Line<'a> {
             return (Polynomial(powers), self.as_stored(Sum { value: 0.0, size }).size);
         }
         let (first, width) = (cell * space.shape.multiplicity, space.shape.width());
-        let coefficients =
-            ArrayVec::<_, MAX_WIDTH>::from_iter((first..first + width).map(|index| self.coefficient(index)));
+        let coefficients: ArrayVec<_, MAX_WIDTH> = (first..first + width).map(|i| self.coefficient(i)).collect();
         let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[space.shape.degree / 2].value);
         for (order, power) in powers[..width].iter_mut().enumerate() {
             let weights = space.stencil_of_cell(cell, knots[cell], order).weights;
@@ -140,11 +131,8 @@ impl<'a> Line<'a> {
             let mut start = 0.0;
             for (i, &end) in stops[..=count].iter().enumerate() {
                 let is_knot = i == count;
-                let after = if is_knot {
-                    less(self.at_knot(cell + 1), target)
-                } else {
-                    less(Sum { value: piece.at(end), size }, 0.0)
-                };
+                let inside = || less(Sum { value: piece.at(end), size }, 0.0);
+                let after = if is_knot { less(self.at_knot(cell + 1), target) } else { inside() };
                 if before != 0.0 && after != 0.0 && (before < 0.0) != (after < 0.0) {
                     roots.add(self.coordinate(cell, piece.root_between(start, end, before < 0.0)))?;
                 }
@@ -166,12 +154,10 @@ impl<'a> Line<'a> {
     /// A root by bisection over the knots. Fails with the end values if the target is not between them.
     pub fn bracketed_root(&self, target: f64) -> Result<f64, [f64; 2]> {
         let knots = self.space().breakpoints().values;
-        if !self.has_values(target) {
-            return self
-                .constant
-                .map_or(Err([0, knots.len() - 1].map(|knot| self.at_knot(knot).value)), |value| Err([value; 2]));
-        }
         let (mut low, mut high) = (0, knots.len() - 1);
+        if !self.has_values(target) {
+            return Err([low, high].map(|knot| self.constant.unwrap_or_else(|| self.at_knot(knot).value)));
+        }
         let ends = [self.at_knot(low), self.at_knot(high)];
         let (first, mut above) = (less(ends[0], target), less(ends[1], target));
         if first == 0.0 {
@@ -187,8 +173,8 @@ impl<'a> Line<'a> {
         if above == 0.0 {
             return Ok(knots[high]);
         }
-        let t = if self.constant.is_none() && self.tensor.outermost_slope_rule().is_some_and(|last| last != self.along)
-        {
+        let is_polynomial = self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along);
+        let t = if self.constant.is_none() && !is_polynomial {
             let at = |t| self.series(self.coordinate(low, t)).map_or(0.0, |[value]| value - target);
             root_by_chords(at, [at(0.0), above])
         } else {

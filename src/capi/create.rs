@@ -23,18 +23,11 @@ unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) ->
     spline.fit(unsafe { view("values", values, IxDyn(&spline.table_shape()), strides) }?)
 }
 
-unsafe fn create_fitted(
-    sizes: &[usize],
-    knots: &[*const f64],
-    values: *const f64,
-    out: *mut *mut gspl_spline,
-) -> gspl_status {
-    // SAFETY: the caller has each axis's knots, a value for each node in C order, and room for a handle at `out`.
+unsafe fn create_fitted(sizes: &[usize], knots: &[*const f64], values: *const f64) -> Result<gspl_spline> {
+    // SAFETY: the caller has each axis's knots, and a value for each node in C order.
     unsafe {
-        new_handle(out, || {
-            let mut spline = create(sizes, knots, 1)?;
-            fit(&mut spline, values, std::ptr::null()).map(|()| gspl_spline(spline))
-        })
+        let mut spline = create(sizes, knots, 1)?;
+        fit(&mut spline, values, std::ptr::null()).map(|()| gspl_spline(spline))
     }
 }
 
@@ -69,7 +62,7 @@ pub unsafe extern "C" fn gspl_create_1d(
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
     // SAFETY: `x` and `values` have `nx` entries, and `out` has room for a handle.
-    unsafe { create_fitted(&[nx], &[x], values, out) }
+    unsafe { new_handle(out, || create_fitted(&[nx], &[x], values)) }
 }
 
 /// gspl_create and gspl_fit in one, for one field on two axes: `values[i * ny + j]` belongs to `x[i]`, `y[j]`.
@@ -83,7 +76,7 @@ pub unsafe extern "C" fn gspl_create_2d(
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
     // SAFETY: `x` has `nx` entries, `y` has `ny`, `values` has their product, and `out` has room for a handle.
-    unsafe { create_fitted(&[nx, ny], &[x, y], values, out) }
+    unsafe { new_handle(out, || create_fitted(&[nx, ny], &[x, y], values)) }
 }
 
 /// gspl_create and gspl_fit in one, for one field on three axes: `values[(i * ny + j) * nz + k]` belongs to `x[i]`,
@@ -100,7 +93,7 @@ pub unsafe extern "C" fn gspl_create_3d(
     out: *mut *mut gspl_spline,
 ) -> gspl_status {
     // SAFETY: each axis has as many knots as its count, `values` has their product, and `out` has room for a handle.
-    unsafe { create_fitted(&[nx, ny, nz], &[x, y, z], values, out) }
+    unsafe { new_handle(out, || create_fitted(&[nx, ny, nz], &[x, y, z], values)) }
 }
 
 /// Fits the spline to a table, with one value for each node and field, in the order of the knots as given.

@@ -4,13 +4,9 @@ use super::arguments::{self, new_handle, slice, slice_mut};
 use super::{gspl_curve, gspl_status, guard};
 use crate::{Curve, Result};
 
-unsafe fn from_points(
-    n: usize,
-    x: *const f64,
-    y: *const f64,
-    out: *mut *mut gspl_curve,
-    make: impl FnOnce(&[f64], &[f64]) -> Result<Curve>,
-) -> gspl_status {
+type Make<'a> = &'a dyn Fn(&[f64], &[f64]) -> Result<Curve>;
+
+unsafe fn from_points(n: usize, x: *const f64, y: *const f64, out: *mut *mut gspl_curve, make: Make) -> gspl_status {
     // SAFETY: the caller has `n` entries in `x` and in `y`, and room for a handle at `out`.
     unsafe { new_handle(out, || make(slice("x", x, n)?, slice("y", y, n)?).map(gspl_curve)) }
 }
@@ -28,7 +24,7 @@ pub unsafe extern "C" fn gspl_curve_polynomial(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, Curve::polynomial) }
+    unsafe { from_points(n, x, y, out, &Curve::polynomial) }
 }
 
 /// Creates the same polynomial in Newton's form, on the nodes in the order given. Beyond a few dozen nodes that order
@@ -41,7 +37,7 @@ pub unsafe extern "C" fn gspl_curve_newton(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, Curve::newton) }
+    unsafe { from_points(n, x, y, out, &Curve::newton) }
 }
 
 /// Adds a point to a curve from gspl_curve_newton, in time linear in the nodes.
@@ -61,7 +57,7 @@ pub unsafe extern "C" fn gspl_curve_barycentric(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x`, `y` and `weights` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, |x, y| Curve::barycentric(x, y, slice("weights", weights, n)?)) }
+    unsafe { from_points(n, x, y, out, &|x, y| Curve::barycentric(x, y, slice("weights", weights, n)?)) }
 }
 
 /// Creates Berrut's rational interpolant, whose weights alternate between 1 and -1. It has no real poles.
@@ -73,7 +69,7 @@ pub unsafe extern "C" fn gspl_curve_berrut(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, Curve::berrut) }
+    unsafe { from_points(n, x, y, out, &Curve::berrut) }
 }
 
 /// Creates Floater and Hormann's rational interpolant, which blends the polynomials through each `d + 1` neighbouring
@@ -87,7 +83,7 @@ pub unsafe extern "C" fn gspl_curve_floater_hormann(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, |x, y| Curve::floater_hormann(x, y, d)) }
+    unsafe { from_points(n, x, y, out, &|x, y| Curve::floater_hormann(x, y, d)) }
 }
 
 /// Creates the rational interpolant whose denominator has at most this degree, and whose numerator has the rest of the
@@ -101,7 +97,7 @@ pub unsafe extern "C" fn gspl_curve_rational(
     out: *mut *mut gspl_curve,
 ) -> gspl_status {
     // SAFETY: `x` and `y` have `n` entries, and `out` has room for a handle.
-    unsafe { from_points(n, x, y, out, |x, y| Curve::rational(x, y, denominator_degree)) }
+    unsafe { from_points(n, x, y, out, &|x, y| Curve::rational(x, y, denominator_degree)) }
 }
 
 /// As gspl_curve_rational, but sets `unattainable[i]` to 1 for each point that cannot be attained and to 0 for the
@@ -117,7 +113,7 @@ pub unsafe extern "C" fn gspl_curve_rational_reduced(
 ) -> gspl_status {
     // SAFETY: `x`, `y` and `unattainable` have `n` entries, and `out` has room for a handle.
     unsafe {
-        from_points(n, x, y, out, |x, y| {
+        from_points(n, x, y, out, &|x, y| {
             let flags = slice_mut("unattainable", unattainable, n)?;
             let (curve, missed) = Curve::rational_reduced(x, y, denominator_degree)?;
             flags.iter_mut().enumerate().for_each(|(i, flag)| *flag = missed.contains(&i).into());

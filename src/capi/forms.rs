@@ -1,6 +1,6 @@
 //! The other forms of the same spline.
 
-use super::arguments::{self, new_handle, slice, slice_mut, view, view_mut};
+use super::arguments::{self, new_handle, slice, view, view_mut};
 use super::{gspl_spline, gspl_status, guard};
 use crate::error::ensure;
 use crate::model::check_ndim;
@@ -70,9 +70,7 @@ pub unsafe extern "C" fn gspl_cell_polynomial(
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let powers = spline.cell_polynomial(slice("cell", cell, spline.ndim())?)?;
-        let slots = slice_mut("coefficients", coefficients, powers.len())?;
-        slots.iter_mut().zip(powers).for_each(|(slot, power)| *slot = power);
-        Ok(())
+        arguments::write_all("coefficients", coefficients, powers.as_slice().expect("it is in C order"))
     })
 }
 

@@ -32,7 +32,7 @@ pub unsafe extern "C" fn gspl_get_knots(spline: *const gspl_spline, axis: usize,
     // SAFETY: the handle is live, and `knots` has room for the axis's knots.
     guard(|| unsafe {
         let given = arguments::spline(spline)?.knots(axis)?;
-        slice_mut("knots", knots, given.len()).map(|knots| given.assign_to(knots))
+        slice_mut("knots", knots, given.len()).map(|knots| knots.iter_mut().zip(given).for_each(|(slot, &x)| *slot = x))
     })
 }
 

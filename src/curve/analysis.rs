@@ -1,15 +1,12 @@
 //! How far a curve can be trusted: its basis, its Lebesgue constant, its error bound and its poles.
 
-use super::poles::{self, Expansion, STEP, TERMS};
+use super::poles::{self, Expansion};
 use super::scaled::Scaled;
 use super::{Curve, Kind};
 use crate::Result;
 use crate::error::{ensure, number};
 use crate::float::{barrier, is_finite};
-use crate::simd::{Scalar, Vector};
 use crate::storage::{collect, filled};
-
-type One = Scalar<false>;
 
 /// A pole farther out than this many times the curve's own scale could not be told from none.
 const POLE_HORIZON: f64 = 1e15;
@@ -41,7 +38,7 @@ impl Curve {
             return Ok(f64::INFINITY);
         }
         let mut values = filled(form.nodes.len(), 0.0)?;
-        maximum(&form.nodes.x, low, high, |x| {
+        maximum(&form.nodes.x, low, high, &mut |x| {
             form.basis(x, &mut values);
             let mean = values.iter().map(|value| value.abs() / values.len() as f64).sum::<f64>();
             if is_finite(mean) { (Scaled::new(mean) * Scaled::new(values.len() as f64)).value() } else { mean }
@@ -55,16 +52,13 @@ impl Curve {
         let is_polynomial = matches!(self.kind, Kind::Newton) || self.kind == Kind::Blended(self.len().wrapping_sub(1));
         ensure!(is_polynomial, InvalidArgument, "only an interpolating polynomial has this error bound");
         let is_valid = is_finite(derivative_bound) && barrier(derivative_bound) >= 0.0;
-        ensure!(
-            is_valid,
-            InvalidArgument,
-            "the derivative's bound is {}, and must be finite and not negative",
-            number(derivative_bound)
-        );
+        let rule = "must be finite and not negative";
+        ensure!(is_valid, InvalidArgument, "the derivative's bound is {}, and {rule}", number(derivative_bound));
         let mut nodes = self.nodes()?.0;
         nodes.sort_unstable_by(f64::total_cmp);
         let factor = Scaled::new(derivative_bound) / (1..=nodes.len()).map(|k| k as f64).product();
-        maximum(&nodes, low, high, |x| (nodes.iter().map(|node| x - node).product::<Scaled>() * factor).value().abs())
+        let node_polynomial = |x: f64| nodes.iter().map(|node| x - node).product::<Scaled>();
+        maximum(&nodes, low, high, &mut |x| (node_polynomial(x) * factor).value().abs())
     }
 
     /// The real poles within an interval, which may be infinite, ascending. A multiple one comes once.
@@ -75,44 +69,13 @@ impl Curve {
             let (low, high) = (low.max(origin - horizon), high.min(origin + horizon));
             if low <= high { poles::zeros(low, high, self.len() + self.degrees().1, expand) } else { Ok(Vec::new()) }
         };
-        let noise = 4.0 * f64::EPSILON;
-        match (&self.quotient, self.barycentric_form()) {
-            (Some(quotient), _) if quotient.denominator.degree() > 0 => search(quotient.origin, quotient.unit, &|x| {
-                let ((t, reach), mut series) = (quotient.reach(One::splat(x)), [[One::splat(0.0); 2]; TERMS]);
-                let (denominator, shrink) = (&quotient.denominator, 1.0 / reach.lane(0));
-                denominator.expand(t, One::splat(shrink), &mut series, 0);
-                let step = (2.0 / denominator.degree() as f64).min(0.5) * STEP;
-                let size = denominator.centres.iter().zip(&denominator.coefficients).rev().fold(
-                    (0.0, 1.0),
-                    |(size, power), (centre, c)| {
-                        (size * ((t.lane(0) - centre) * shrink).abs() + c.abs() * power, power * shrink)
-                    },
-                );
-                let series = std::array::from_fn(|m| series[m][0].lane(0) * step.powi(m as i32));
-                Expansion { series, step: step * quotient.unit / shrink, noise: 16.0 * noise * size.0 }
-            }),
+        match (&self.quotient, &self.barycentric) {
+            (Some(form), _) if form.denominator.degree() > 0 => {
+                search(form.origin, form.unit, &|x| Expansion::of_quotient(form, x))
+            }
             (None, Some(form)) if form.blended_degree.is_none() && form.nodes.len() > 1 => {
                 let (first, last) = form.nodes.ends();
-                search(first, last - first, &|x| {
-                    let (anchor, mut sums) = (form.anchor(x), [[One::splat(0.0); 2]; TERMS]);
-                    form.sum(One::splat(x), &[anchor], &mut sums);
-                    let mut series = sums.map(|sum| sum[1].lane(0));
-                    form.expand(x, anchor, &mut [0.0], &mut series);
-                    // With the nearest node's factor it is smooth there, and this sign undoes the jump to the next one's.
-                    let sign = if anchor.node % 2 == 0 { 1.0 } else { -1.0 };
-                    let others = || {
-                        let terms =
-                            form.nodes.x.iter().zip(form.weights).enumerate().filter(|(i, _)| *i != anchor.node);
-                        terms.map(|(_, (node, w))| ((x - node).abs(), w.abs()))
-                    };
-                    let own = (x - form.nodes.x[anchor.node]).abs();
-                    let radius = others().map(|(distance, _)| distance).fold(f64::MAX, f64::min);
-                    let size = form.weights[anchor.node].abs()
-                        + others().map(|(distance, w)| w * (own / barrier(distance))).sum::<f64>();
-                    let series =
-                        std::array::from_fn(|m| sign * series[m] * (STEP * radius / anchor.unit).powi(m as i32));
-                    Expansion { series, step: STEP * radius, noise: 4.0 * noise * size }
-                })
+                search(first, last - first, &|x| Expansion::of_barycentric(form, x))
             }
             _ => Ok(Vec::new()),
         }
@@ -120,7 +83,7 @@ impl Curve {
 }
 
 /// The function has one peak between neighbouring nodes. Every gap is searched roughly, and the best few closely.
-fn maximum(nodes: &[f64], low: f64, high: f64, mut function: impl FnMut(f64) -> f64) -> Result<f64> {
+fn maximum(nodes: &[f64], low: f64, high: f64, function: &mut dyn FnMut(f64) -> f64) -> Result<f64> {
     let inner = &nodes[nodes.partition_point(|&x| x <= low)..];
     let inner = &inner[..inner.partition_point(|&x| x < high)];
     let edge = |i: usize| if i == 0 { low } else { inner.get(i - 1).copied().unwrap_or(high) };

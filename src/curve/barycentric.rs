@@ -10,13 +10,14 @@
 //! the node's gap, so no term overflows at any scale. Putting `x + h e` for `x` gives the same as power series in `e`.
 
 use super::nodes::Nodes;
-use super::scaled::Scaled;
 use super::series::{derivative_of_quotient, divide_linear, multiply_linear};
+use super::{copied, scaled::Scaled};
+use crate::Result;
 use crate::simd::{MAX_LANES, Points};
 
-pub struct Barycentric<'a> {
-    pub nodes: &'a Nodes,
-    pub weights: &'a [f64],
+pub struct Barycentric {
+    pub nodes: Nodes,
+    pub weights: Vec<f64>,
     /// For Floater and Hormann's weights, the degree of the local polynomials. The highest is the polynomial itself.
     pub blended_degree: Option<usize>,
 }
@@ -28,7 +29,13 @@ pub struct Anchor {
     pub unit: f64,
 }
 
-impl Barycentric<'_> {
+impl Barycentric {
+    pub fn try_clone(&self) -> Result<Self> {
+        let Nodes { x, y, places } = &self.nodes;
+        let nodes = Nodes { x: copied(x)?, y: copied(y)?, places: copied(places)? };
+        Ok(Self { nodes, weights: copied(&self.weights)?, ..*self })
+    }
+
     #[inline(always)]
     pub fn anchor(&self, x: f64) -> Anchor {
         let node = self.nodes.nearest(x);
@@ -49,7 +56,7 @@ impl Barycentric<'_> {
         let zero = V::splat(0.0);
         sums.fill([zero; 2]);
         let mut first = [zero; 2];
-        for ((&node, &value), &weight) in self.nodes.x.iter().zip(&self.nodes.y).zip(self.weights) {
+        for ((&node, &value), &weight) in self.nodes.x.iter().zip(&self.nodes.y).zip(&self.weights) {
             let ratio = unit.divide(own_x.if_within(node, node, unit, x - V::splat(node)));
             let (mut term, rise) =
                 (ratio * own_x.if_within(node, node, zero, V::splat(weight)), V::splat(value) - own_y);
@@ -72,20 +79,13 @@ impl Barycentric<'_> {
         denominator[0] += self.weights[anchor.node];
     }
 
-    /// The derivative whose order is one less than the length of the sums. It overwrites them.
+    /// The derivative whose order is one less than the length of the two sums. It overwrites them and the spare series.
     #[inline(always)]
-    pub fn finish(
-        &self,
-        x: f64,
-        anchor: Anchor,
-        numerator: &mut [f64],
-        denominator: &mut [f64],
-        spare: &mut [f64],
-    ) -> f64 {
+    pub fn finish(&self, x: f64, anchor: Anchor, [numerator, denominator, spare]: [&mut [f64]; 3]) -> f64 {
         self.expand(x, anchor, numerator, denominator);
         let ((low, high), mut factor) = (self.nodes.ends(), Scaled::ONE);
         if let Some(degree) = self.blended_degree.filter(|_| x < low || x > high) {
-            factor = self.denominator_outside(x, anchor, degree, denominator, spare);
+            factor = self.denominator_outside(x, anchor, degree, [denominator, spare]);
         }
         let base = if numerator.len() == 1 { self.nodes.y[anchor.node] } else { 0.0 };
         base + derivative_of_quotient(numerator, denominator, anchor.unit, factor)
@@ -93,14 +93,7 @@ impl Barycentric<'_> {
 
     /// Beyond the nodes the denominator's terms cancel. It is also `Σ ±1 / Π (x - x[i])` over the runs of `degree + 1`
     /// nodes, whose pairs have one sign. Returns the reciprocal of a factor that is left out of `series`.
-    pub fn denominator_outside(
-        &self,
-        x: f64,
-        anchor: Anchor,
-        degree: usize,
-        series: &mut [f64],
-        term: &mut [f64],
-    ) -> Scaled {
+    fn denominator_outside(&self, x: f64, anchor: Anchor, degree: usize, [series, term]: [&mut [f64]; 2]) -> Scaled {
         let (count, is_below) = (self.nodes.len(), x < self.nodes.x[0]);
         let node = |depth: usize| self.nodes.x[if is_below { depth } else { count - 1 - depth }];
         let slope = |depth: usize| anchor.unit / (x - node(depth));
@@ -144,7 +137,7 @@ impl Barycentric<'_> {
                 denominator = [self.weights[k]];
             }
             Some(degree) if x < low || x > high => {
-                factor = self.denominator_outside(x, anchor, degree, &mut denominator, &mut [0.0])
+                factor = self.denominator_outside(x, anchor, degree, [&mut denominator, &mut [0.0]])
             }
             _ => {}
         }

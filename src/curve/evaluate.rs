@@ -40,35 +40,31 @@ impl Curve {
         ensure!(order <= MAX_ORDER, InvalidArgument, "the derivative's order is {order}, and the limit is {MAX_ORDER}");
         let cost = (numerator + denominator + 32) * (order + 1);
         let (task_len, out) = ((TERMS_PER_TASK / cost).max(1).next_multiple_of(MAX_LANES), Cursor::of_mut(out));
-        parallel::run(
-            parallel::workers_for(x.len().saturating_mul(cost) / 2),
-            x.len().div_ceil(task_len),
-            &|_, task| {
-                let x = &x[task * task_len..x.len().min((task + 1) * task_len)];
-                // SAFETY: `out` is as long as `x`, and each task takes its own range of both.
-                let out = unsafe { out.add(task * task_len).slice_mut(x.len()) };
-                // Values get a copy in which the series have no loops.
-                dispatch!(S => S::enter(#[inline(always)] || match order {
-                    0 => self.evaluate::<S>(0, x, out),
-                    _ => self.evaluate::<S>(order, x, out),
-                }));
-            },
-        );
+        let workers = parallel::workers_for(count.saturating_mul(cost) / 2);
+        parallel::run(workers, count.div_ceil(task_len), &|_, task| {
+            let x = &x[task * task_len..count.min((task + 1) * task_len)];
+            // SAFETY: `out` is as long as `x`, and each task takes its own range of both.
+            let out = unsafe { out.add(task * task_len).slice_mut(x.len()) };
+            // Values get a copy in which the series have no loops.
+            dispatch!(S => S::enter(#[inline(always)] || match order {
+                0 => self.evaluate::<S>(0, x, out),
+                _ => self.evaluate::<S>(order, x, out),
+            }));
+        });
         Ok(())
     }
 
     #[inline(always)]
     fn evaluate<S: Isa>(&self, order: usize, x: &[f64], out: &mut [f64]) {
-        let (zero, len, barycentric) = (S::Wide::splat(0.0), order + 1, self.barycentric_form());
+        let (zero, len, barycentric) = (S::Wide::splat(0.0), order + 1, self.barycentric.as_ref());
         let mut room = [MaybeUninit::<[S::Wide; 2]>::uninit(); 2 * (MAX_ORDER + 1)];
         room[..2 * len].fill(MaybeUninit::new([zero; 2]));
         // SAFETY: the first `2 * len` entries were just written.
-        let (sums, series) =
-            unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<[S::Wide; 2]>(), 2 * len) }
-                .split_at_mut(len);
+        let written = unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<[S::Wide; 2]>(), 2 * len) };
+        let (sums, series) = written.split_at_mut(len);
         let [numerator, denominator, spare] = &mut [[0.0; MAX_ORDER + 1]; 3];
         let (numerator, denominator, spare) = (&mut numerator[..len], &mut denominator[..len], &mut spare[..len]);
-        let (low, high) = barycentric.as_ref().map_or((0.0, 0.0), |form| form.nodes.ends());
+        let (low, high) = barycentric.map_or((0.0, 0.0), |form| form.nodes.ends());
         // A rational interpolant has both forms, and only the quotient keeps its degrees far out.
         let is_barycentric = |x: f64| barycentric.is_some() && (self.quotient.is_none() || (low..=high).contains(&x));
 
@@ -77,7 +73,7 @@ impl Curve {
             finite.iter_mut().zip(x).filter(|(_, x)| is_finite(**x)).for_each(|(slot, &x)| *slot = x);
             // SAFETY: `finite` has `MAX_LANES` entries, which no vector exceeds.
             let (lanes, mut reach) = (unsafe { S::Wide::load(finite.as_ptr()) }, zero);
-            if let Some(form) = &barycentric {
+            if let Some(form) = barycentric {
                 for lane in 0..S::Wide::LANES {
                     anchors[lane] = form.anchor(finite[lane]);
                 }
@@ -88,18 +84,15 @@ impl Curve {
                 reach = quotient.reach(lanes).1;
             }
             for (lane, out) in out.iter_mut().enumerate() {
-                let form = barycentric.as_ref().filter(|_| is_barycentric(finite[lane]));
+                let form = barycentric.filter(|_| is_barycentric(finite[lane]));
                 for (m, [above, below]) in if form.is_some() { &*sums } else { &*series }.iter().enumerate() {
                     (numerator[m], denominator[m]) = (above.lane(lane), below.lane(lane));
                 }
                 *out = match (form, &self.quotient) {
-                    (Some(form), _) if is_finite(x[lane]) => {
-                        form.finish(finite[lane], anchors[lane], numerator, denominator, spare)
-                    }
-                    (None, Some(quotient)) if is_finite(x[lane]) => {
-                        quotient.finish(reach.lane(lane), numerator, denominator)
-                    }
-                    _ => f64::NAN,
+                    _ if !is_finite(x[lane]) => f64::NAN,
+                    (Some(form), _) => form.finish(finite[lane], anchors[lane], [numerator, denominator, spare]),
+                    (None, Some(quotient)) => quotient.finish(reach.lane(lane), numerator, denominator),
+                    (None, None) => f64::NAN,
                 };
             }
         }

@@ -15,12 +15,12 @@ mod series;
 
 pub use nodes::{ChebyshevKind, chebyshev_nodes, neville};
 
-use crate::error::{ensure, number};
+use crate::error::{ensure, fail, number};
 use crate::float::is_finite;
 use crate::storage::{collect, reserve_more};
 use crate::{Error, Result};
 use barycentric::Barycentric;
-use nodes::{Nodes, check_number};
+use nodes::{Nodes, check_point};
 use quotient::{Newton, Quotient};
 use rational::Solution;
 use scaled::Scaled;
@@ -48,8 +48,7 @@ enum Kind {
 /// Nodes may come in any order, but must be distinct.
 pub struct Curve {
     kind: Kind,
-    /// The nodes come with their barycentric weights.
-    nodes: Option<(Nodes, Vec<f64>)>,
+    barycentric: Option<Barycentric>,
     quotient: Option<Quotient>,
     /// The values at the centres of Newton's form.
     values: Vec<f64>,
@@ -57,7 +56,9 @@ pub struct Curve {
 
 impl Curve {
     fn with_weights(kind: Kind, nodes: Nodes, weights: Vec<f64>) -> Self {
-        Self { kind, nodes: Some((nodes, weights)), quotient: None, values: Vec::new() }
+        let blended_degree = if let Kind::Blended(d) = kind { Some(d) } else { None };
+        let barycentric = Some(Barycentric { nodes, weights, blended_degree });
+        Self { kind, barycentric, quotient: None, values: Vec::new() }
     }
 
     /// The polynomial through the points, in barycentric form. It is trustworthy only on nodes that crowd towards the
@@ -74,18 +75,17 @@ impl Curve {
         Nodes::new(x, y)?;
         let denominator = Newton::in_powers(vec![1.0])?;
         let quotient = Quotient { numerator: Newton::default(), denominator, origin: 0.0, unit: 1.0 };
-        let mut curve = Self { kind: Kind::Newton, nodes: None, quotient: Some(quotient), values: Vec::new() };
+        let mut curve = Self { kind: Kind::Newton, barycentric: None, quotient: Some(quotient), values: Vec::new() };
         x.iter().zip(y).try_for_each(|(&x, &y)| curve.add_node(x, y)).map(|()| curve)
     }
 
     /// Adds a point to a curve from [`newton`](Self::newton), in time linear in the nodes.
     pub fn add_node(&mut self, x: f64, y: f64) -> Result<()> {
         let point = self.divided_differences()?.len();
-        check_number("the coordinate", point, x)?;
-        check_number("the value", point, y)?;
+        check_point(point, x, y)?;
         let form = &mut self.quotient.as_mut().expect("Newton's form is a quotient").numerator;
         if let Some(other) = form.centres.iter().position(|&centre| centre == x) {
-            return Err(Error::InvalidData(format!("point {other} and point {point} share the coordinate {x:?}")));
+            fail!(InvalidData, "point {other} and point {point} share the coordinate {x:?}");
         }
         reserve_more(&mut self.values)?;
         form.push(x, y).map(|()| self.values.push(y))
@@ -125,21 +125,15 @@ impl Curve {
         let (curve, missed) = Self::rational_reduced(x, y, denominator_degree)?;
         let Some(&point) = missed.first() else { return Ok(curve) };
         let (found, count) = (number(curve.value(x[point])), missed.len());
-        Err(Error::Singular(format!(
-            "point {point} is unattainable ({count} in all): with these degrees the value there is {found}, not {:?}",
-            y[point]
-        )))
+        let cause = format!("with these degrees the value there is {found}, not {:?}", y[point]);
+        fail!(Singular, "point {point} is unattainable ({count} in all): {cause}")
     }
 
     /// As [`rational`](Self::rational), but returns the unattainable points, and the curve through the others.
     pub fn rational_reduced(x: &[f64], y: &[f64], denominator_degree: usize) -> Result<(Self, Vec<usize>)> {
         let (mut nodes, mut n, mut missed) = (Nodes::new(x, y)?, denominator_degree, Vec::new());
-        let count = x.len();
-        ensure!(
-            n < count,
-            InvalidArgument,
-            "the denominator's degree is {n}, and must be less than the number of points, {count}"
-        );
+        let (count, rule) = (x.len(), "must be less than the number of points");
+        ensure!(n < count, InvalidArgument, "the denominator's degree is {n}, and {rule}, {count}");
         let fits = count <= MAX_CONDITIONS;
         ensure!(fits, InvalidArgument, "there are {count} points, and the limit for given degrees is {MAX_CONDITIONS}");
         let (mut m, mut kept) = (count - 1 - n, collect(0..count)?);
@@ -171,7 +165,7 @@ impl Curve {
         let quotient = pade::approximant(&taylor[..count], numerator_degree, denominator_degree)?;
         let is_in_range = quotient.numerator.coefficients.iter().all(|&c| is_finite(c));
         ensure!(is_in_range, InvalidData, "the approximant overflows");
-        Ok(Self { kind: Kind::Pade, nodes: None, quotient: Some(quotient), values: Vec::new() })
+        Ok(Self { kind: Kind::Pade, barycentric: None, quotient: Some(quotient), values: Vec::new() })
     }
 
     pub(crate) fn pade_len(numerator_degree: usize, denominator_degree: usize) -> Result<usize> {
@@ -183,21 +177,21 @@ impl Curve {
 
     /// An independent copy, or [`Error::OutOfMemory`].
     pub fn try_clone(&self) -> Result<Self> {
-        let nodes = self.nodes.as_ref().map(|(nodes, weights)| Ok((nodes.try_clone()?, copied(weights)?)));
+        let barycentric = self.barycentric.as_ref().map(Barycentric::try_clone).transpose()?;
         let quotient = self.quotient.as_ref().map(Quotient::try_clone).transpose()?;
-        Ok(Self { kind: self.kind, nodes: nodes.transpose()?, quotient, values: copied(&self.values)? })
+        Ok(Self { kind: self.kind, barycentric, quotient, values: copied(&self.values)? })
     }
 
     /// The number of nodes: 0 for a Padé approximant.
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
-        self.nodes.as_ref().map_or(self.values.len(), |(nodes, _)| nodes.len())
+        self.barycentric.as_ref().map_or(self.values.len(), |form| form.nodes.len())
     }
 
     /// The nodes' coordinates and values, in the order given.
     pub fn nodes(&self) -> Result<(Vec<f64>, Vec<f64>)> {
-        match (&self.nodes, &self.quotient) {
-            (Some((nodes, _)), _) => Ok((nodes.unsorted(&nodes.x)?, nodes.unsorted(&nodes.y)?)),
+        match (&self.barycentric, &self.quotient) {
+            (Some(Barycentric { nodes, .. }), _) => Ok((nodes.unsorted(&nodes.x)?, nodes.unsorted(&nodes.y)?)),
             (_, Some(form)) => Ok((copied(&form.numerator.centres[..self.len()])?, copied(&self.values)?)),
             _ => Ok(Default::default()),
         }
@@ -215,7 +209,7 @@ impl Curve {
 
     /// The barycentric weights, to a common factor, in the nodes' order. Newton's and Padé's forms have none.
     pub fn weights(&self) -> Result<Vec<f64>> {
-        self.require_barycentric().and_then(|form| form.nodes.unsorted(form.weights))
+        self.require_barycentric().and_then(|form| form.nodes.unsorted(&form.weights))
     }
 
     /// The divided differences `f[x0], f[x0, x1], …` of a curve from [`newton`](Self::newton).
@@ -238,14 +232,8 @@ impl Curve {
         form.ok_or_else(|| Error::InvalidArgument(format!("the curve is not {what}")))
     }
 
-    #[inline(always)]
-    fn barycentric_form(&self) -> Option<Barycentric<'_>> {
-        let blended_degree = if let Kind::Blended(d) = self.kind { Some(d) } else { None };
-        self.nodes.as_ref().map(|(nodes, weights)| Barycentric { nodes, weights, blended_degree })
-    }
-
-    fn require_barycentric(&self) -> Result<Barycentric<'_>> {
-        self.barycentric_form().ok_or_else(|| Error::InvalidArgument("the curve is not in barycentric form".into()))
+    fn require_barycentric(&self) -> Result<&Barycentric> {
+        self.barycentric.as_ref().ok_or_else(|| Error::InvalidArgument("the curve is not in barycentric form".into()))
     }
 }
 

@@ -1,22 +1,21 @@
 //! A curve's nodes, checked and sorted, and what needs only them: weights, Neville's scheme, Chebyshev points.
 
-use super::{copied, scaled::Scaled};
+use super::scaled::Scaled;
 use crate::Result;
-use crate::error::{ensure, number};
+use crate::error::{ensure, fail, number};
 use crate::float::{barrier, is_finite};
 use crate::storage::{collect, filled};
 
 /// Below this, differences cannot overflow.
 const MAX_MAGNITUDE: f64 = 1e300;
 
-pub fn check_number(what: &str, point: usize, value: f64) -> Result<()> {
-    let is_valid = value.abs().to_bits() <= MAX_MAGNITUDE.to_bits();
-    ensure!(
-        is_valid,
-        InvalidData,
-        "{what} of point {point} is {}: it must be finite, and at most {MAX_MAGNITUDE:e} in magnitude",
-        number(value)
-    );
+pub fn check_point(point: usize, x: f64, y: f64) -> Result<()> {
+    for (what, given) in [("the coordinate", x), ("the value", y)] {
+        if given.abs().to_bits() > MAX_MAGNITUDE.to_bits() {
+            let rule = format!("it must be finite, and at most {MAX_MAGNITUDE:e} in magnitude");
+            fail!(InvalidData, "{what} of point {point} is {}: {rule}", number(given));
+        }
+    }
     Ok(())
 }
 
@@ -33,20 +32,12 @@ impl Nodes {
         ensure!(!x.is_empty(), InvalidArgument, "a curve needs at least one point");
         ensure!(x.len() == y.len(), InvalidArgument, "there are {} coordinates and {} values", x.len(), y.len());
         let mut places = collect(0..x.len())?;
-        for (i, (&x, &y)) in x.iter().zip(y).enumerate() {
-            check_number("the coordinate", i, x)?;
-            check_number("the value", i, y)?;
-        }
+        (0..x.len()).try_for_each(|i| check_point(i, x[i], y[i]))?;
         places.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]).then(a.cmp(&b)));
-        for pair in places.windows(2) {
-            let (a, b) = (pair[0], pair[1]);
+        for (&a, &b) in places.iter().zip(&places[1..]) {
             ensure!(x[a] != x[b], InvalidData, "point {a} and point {b} share the coordinate {:?}", x[a]);
         }
         Ok(Self { x: collect(places.iter().map(|&i| x[i]))?, y: collect(places.iter().map(|&i| y[i]))?, places })
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { x: copied(&self.x)?, y: copied(&self.y)?, places: copied(&self.places)? })
     }
 
     pub fn len(&self) -> usize {

@@ -18,7 +18,7 @@ pub struct NullSpace {
 
 impl NullSpace {
     /// `size` is that of the data that the entries came from, which must be moderate.
-    pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64, size: f64) -> Result<Self> {
+    pub fn new(rows: usize, columns: usize, entry: &dyn Fn(usize, usize) -> f64, size: f64) -> Result<Self> {
         // Each column of the matrix, followed by that of the rotations so far.
         let mut stacked = reserve(columns)?;
         for j in 0..columns {

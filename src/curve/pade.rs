@@ -21,7 +21,7 @@ pub fn approximant(taylor: &[f64], mut m: usize, mut n: usize) -> Result<Quotien
     };
     let term = |power: usize, less: usize| power.checked_sub(less).map_or(0.0, |j| c[j]);
     let null = loop {
-        let null = NullSpace::new(n, n + 1, |i, j| term(m + 1 + i, j), size)?;
+        let null = NullSpace::new(n, n + 1, &|i, j| term(m + 1 + i, j), size)?;
         if null.dimension == 1 {
             break null;
         }

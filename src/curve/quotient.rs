@@ -2,11 +2,11 @@
 
 use super::series::derivative_of_quotient;
 use super::{copied, scaled::Scaled};
+use crate::Result;
+use crate::error::ensure;
 use crate::float::is_finite;
-use crate::{Error, Result};
-
 use crate::simd::{Points, Vector};
-use crate::storage::{collect, reserve_more};
+use crate::storage::{filled, reserve, reserve_more};
 
 /// `Σ coefficients[j] Π (t - centres[i])`, over `i < j`.
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct Newton {
 
 impl Newton {
     pub fn in_powers(coefficients: Vec<f64>) -> Result<Self> {
-        Ok(Self { centres: collect(coefficients.iter().map(|_| 0.0))?, coefficients, diagonal: Vec::new() })
+        Ok(Self { centres: filled(coefficients.len(), 0.0)?, coefficients, diagonal: Vec::new() })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -33,12 +33,9 @@ impl Newton {
 
     /// Adds a node, distinct from the others, in linear time.
     pub fn push(&mut self, t: f64, value: f64) -> Result<()> {
-        let (point, mut diagonal) = (self.centres.len(), crate::storage::reserve(self.centres.len() + 1)?);
-        let overflow =
-            || Error::InvalidData(format!("the divided differences at point {point} leave the range of a double"));
-        if !is_finite(value) {
-            return Err(overflow());
-        }
+        let (point, mut diagonal) = (self.centres.len(), reserve(self.centres.len() + 1)?);
+        let fault = "leave the range of a double";
+        ensure!(is_finite(value), InvalidData, "the divided differences at point {point} {fault}");
         diagonal.push(value);
         for (order, (centre, earlier)) in self.centres.iter().rev().zip(&self.diagonal).enumerate() {
             let rise = 0.5 * diagonal[order] - 0.5 * earlier;
@@ -46,9 +43,7 @@ impl Newton {
             // Underflow loses the term, unless the difference of those before it was only rounding.
             let is_lost =
                 difference.abs() < f64::MIN_POSITIVE && rise.abs() > 1e-13 * earlier.abs() && (t - centre).abs() > 1.0;
-            if !is_finite(difference) || is_lost {
-                return Err(overflow());
-            }
+            ensure!(is_finite(difference) && !is_lost, InvalidData, "the divided differences at point {point} {fault}");
             diagonal.push(difference);
         }
         reserve_more(&mut self.centres)?;

@@ -7,9 +7,10 @@
 use super::nodes::Nodes;
 use super::null_space::{NullSpace, TOLERANCE, dot};
 use super::quotient::{Newton, Quotient};
+use crate::Result;
+use crate::error::fail;
 use crate::float::barrier;
 use crate::storage::{collect, reserve};
-use crate::{Error, Result};
 
 pub enum Solution {
     /// The barycentric weights, and the same function as a quotient.
@@ -24,9 +25,7 @@ pub fn solve(nodes: &Nodes, m: usize, mut n: usize) -> Result<Solution> {
     let t = collect(nodes.x.iter().map(|x| (x - origin) / unit))?;
     if let Some(i) = t.windows(2).position(|pair| pair[0] == pair[1]) {
         let (a, b) = (nodes.places[i], nodes.places[i + 1]);
-        return Err(Error::InvalidData(format!(
-            "point {a} and point {b} are too close, beside the span of the others"
-        )));
+        fail!(InvalidData, "point {a} and point {b} are too close, beside the span of the others");
     }
     // Each equation is scaled so that a value beside a pole does not drown the others.
     let mut magnitudes = collect(nodes.y.iter().map(|y| y.abs()))?;
@@ -40,7 +39,7 @@ pub fn solve(nodes: &Nodes, m: usize, mut n: usize) -> Result<Solution> {
     let entry =
         |i: usize, j: usize| above[i].iter().zip(&below[j]).zip(&scaled).map(|((a, b), y)| a * b * y).sum::<f64>();
     let null = loop {
-        let null = NullSpace::new(count - 1 - m, n + 1, |i, j| entry(m + 1 + i, j), 1.0)?;
+        let null = NullSpace::new(count - 1 - m, n + 1, &|i, j| entry(m + 1 + i, j), 1.0)?;
         if null.dimension == 1 {
             break null;
         }
@@ -87,10 +86,8 @@ fn orthonormal(t: &[f64], start: &[f64], count: usize) -> Result<Vec<Vec<f64>>> 
 fn leja_order(t: &[f64], count: usize) -> Result<Vec<usize>> {
     let (mut order, mut products) = (reserve(count)?, collect(t.iter().map(|t| 1.0 + t.abs()))?);
     for _ in 0..count {
-        let next = (0..t.len())
-            .filter(|i| !order.contains(i))
-            .max_by(|&a, &b| products[a].total_cmp(&products[b]))
-            .unwrap_or(0);
+        let unused = (0..t.len()).filter(|i| !order.contains(i));
+        let next = unused.max_by(|&a, &b| products[a].total_cmp(&products[b])).unwrap_or(0);
         products.iter_mut().zip(t).for_each(|(product, other)| *product *= (other - t[next]).abs());
         order.push(next);
     }

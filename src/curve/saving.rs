@@ -2,7 +2,7 @@
 
 use super::nodes::Nodes;
 use super::quotient::{Newton, Quotient};
-use super::{Curve, Kind, MAX_CONDITIONS};
+use super::{Barycentric, Curve, Kind, MAX_CONDITIONS};
 use crate::Result;
 use crate::float::is_finite;
 use crate::saved::{self, Contents, Input, Reader, Writer, require};
@@ -57,17 +57,18 @@ impl Curve {
         input.finish(&mut [])?;
         let from = &mut input.description();
         let d = from.integer()?;
-        let mut curve = Self { kind: from.one_of(&kinds(d))?, nodes: None, quotient: None, values: finite_list(from)? };
-        if !matches!(curve.kind, Kind::Newton | Kind::Pade) {
+        let (kind, values) = (from.one_of(&kinds(d))?, finite_list(from)?);
+        let mut curve = Self { kind, barycentric: None, quotient: None, values };
+        if !matches!(kind, Kind::Newton | Kind::Pade) {
             let (nodes, weights) = (Nodes::new(&from.list()?, &from.list()?)?, finite_list(from)?);
             require(d < nodes.len() && weights.len() == nodes.len(), "the weights do not match the nodes")?;
-            curve.nodes = Some((nodes, weights));
+            curve.barycentric = Self::with_weights(kind, nodes, weights).barycentric;
         }
-        if matches!(curve.kind, Kind::Rational | Kind::Newton | Kind::Pade) {
+        if matches!(kind, Kind::Rational | Kind::Newton | Kind::Pade) {
             let (origin, unit) = (from.number()?, from.number()?);
             let (numerator, denominator) = (read_polynomial(from)?, read_polynomial(from)?);
             let lengths = [&numerator.centres, &numerator.coefficients, &numerator.diagonal].map(Vec::len);
-            let is_whole = match curve.kind {
+            let is_whole = match kind {
                 Kind::Newton => lengths == [curve.values.len(); 3] && denominator.degree() == 0,
                 _ => curve.values.is_empty() && numerator.degree() + denominator.degree() < MAX_CONDITIONS,
             };
@@ -80,16 +81,14 @@ impl Curve {
     fn contents(&self) -> Result<Contents<'static>> {
         let (mut out, d) = (Writer::default(), if let Kind::Blended(d) = self.kind { d } else { 0 });
         out.integers(&[d, kinds(d).iter().position(|&kind| kind == self.kind).expect("every kind has a code")])?;
-        out.list(&self.values)?;
-        if let Some((nodes, weights)) = &self.nodes {
-            [&nodes.unsorted(&nodes.x)?, &nodes.unsorted(&nodes.y)?, weights]
-                .iter()
-                .try_for_each(|list| out.list(list))?;
+        out.lists(&[&self.values])?;
+        if let Some(Barycentric { nodes, weights, .. }) = &self.barycentric {
+            out.lists(&[&nodes.unsorted(&nodes.x)?, &nodes.unsorted(&nodes.y)?, weights])?;
         }
         if let Some(form) = &self.quotient {
             out.numbers(&[form.origin, form.unit])?;
             for part in [&form.numerator, &form.denominator] {
-                [&part.centres, &part.coefficients, &part.diagonal].iter().try_for_each(|list| out.list(list))?;
+                out.lists(&[&part.centres, &part.coefficients, &part.diagonal])?;
             }
         }
         Contents::new(saved::Kind::Curve, out, &[])

@@ -19,13 +19,11 @@ impl Scaled {
     /// `value` must be finite.
     #[inline]
     pub fn new(value: f64) -> Self {
-        match (value.to_bits() >> 52 & 0x7ff) as i64 {
+        let bits = value.to_bits();
+        match (bits >> 52 & 0x7ff) as i64 {
             0 if value == 0.0 => Self { mantissa: 0.0, exponent: i64::MIN / 4 },
             0 => Self::new(crate::float::barrier(value) * power_of_two(64)).shifted(-64),
-            biased => Self {
-                mantissa: f64::from_bits(value.to_bits() & !(0x7ff << 52) | 1023 << 52),
-                exponent: biased - 1023,
-            },
+            biased => Self { mantissa: f64::from_bits(bits & !(0x7ff << 52) | 1023 << 52), exponent: biased - 1023 },
         }
     }
 

@@ -43,9 +43,6 @@ fn scaled_derivative(numerator: &mut [f64], denominator: &[f64], unit: f64, fact
         numerator[m] -= (1..=m).map(|j| denominator[j] / leading * numerator[m - j]).sum::<f64>();
     }
     let factorial: Scaled = (1..=order).map(|k| k as f64).product();
-    (Scaled::new(numerator[order]) / Scaled::new(leading)
-        * factor
-        * factorial
-        * Scaled::new(unit).power(-(order as i64)))
-    .value()
+    let term = Scaled::new(numerator[order]) / Scaled::new(leading);
+    (term * factor * factorial * Scaled::new(unit).power(-(order as i64))).value()
 }

@@ -3,14 +3,13 @@
 //! A block whose tables serve the request is overwritten, but only once nothing can fail. Otherwise a new block replaces it.
 
 use super::fit::{self, Fit, NodeValues};
-use super::request::{AxisRequest, Face, Request, Sides, Source};
+use super::request::{AxisRequest, Face, NODES, Request, Sides, Source};
 use super::{AxisKnots, Contents, Model, end_data, periods, validate};
 use crate::eval::{Tensor, activate};
 use crate::float::{Real, with_real};
 use crate::line::{copy, magnitude, view, view_mut};
-use crate::space::Shape;
 use crate::storage::{Buffer, collect, push};
-use crate::{MAX_AXES, Precision, Result, Scale};
+use crate::{Precision, Result, Scale};
 use ndarray::ArrayViewD;
 
 /// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside the
@@ -20,26 +19,23 @@ const MAX_KEPT_VALUES: usize = 8192;
 impl Model {
     /// Fits a table whose axes ascend.
     pub fn fit<T: Real>(&mut self, mut request: Request, values: &ArrayViewD<T>) -> Result<()> {
-        request.source = Source::Table;
-        let is_kept =
-            values.len() <= request.axes.iter().map(|axis| axis.knot_count()).sum::<usize>().max(MAX_KEPT_VALUES);
+        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
+        let is_kept = values.len() <= MAX_KEPT_VALUES.max(request.axes.iter().map(AxisRequest::knot_count).sum());
         let (table_len, has_logarithms) = (if is_kept { values.len() } else { 0 }, request.value_scale == Scale::Log);
         let is_reusable = self.record().is_fitted && self.serves(&request) && self.table().len() == table_len;
         let fresh = (!is_reusable).then(|| self.renewed(&request, Contents::Zeros, table_len)).transpose()?;
         let target = fresh.as_ref().unwrap_or(self);
         let mut fit = Fit::new(&request, target)?;
-        let validate = |tensor: Tensor, size| {
-            validate::table(&request, tensor, values, size)
-                .and_then(|()| periods::check_table(&request, values))
-                .map(|()| size)
+        let check = |tensor: Tensor, size| {
+            validate::table(&request, tensor, values, size)?;
+            periods::check_table(&request, values).map(|()| size)
         };
         // Fresh storage may be spoilt, so its values are checked as they are copied.
-        let checked =
-            (is_reusable || has_logarithms).then(|| validate(target.record(), magnitude(values))).transpose()?;
+        let checked = (is_reusable || has_logarithms).then(|| check(target.record(), magnitude(values))).transpose()?;
         let cannot_fail = checked.is_some_and(|size| fit.cannot_overflow(if has_logarithms { 1e3 } else { size }));
         self.commit(fresh, cannot_fail, &request, &mut |model| {
             let size = with_real!(request.precision, S => {
-                let mut interior = end_data::region(&request, model.coefficients_mut::<S>(), &[None; MAX_AXES]);
+                let mut interior = end_data::region(&request, model.coefficients_mut::<S>(), &NODES);
                 if !has_logarithms {
                     copy(values, &mut interior)
                 } else {
@@ -47,7 +43,7 @@ impl Model {
                     magnitude(&interior.view())
                 }
             });
-            checked.map_or_else(|| validate(model.record(), size), Ok)?;
+            checked.map_or_else(|| check(model.record(), size), Ok)?;
             if is_kept {
                 copy(values, &mut view_mut(values.shape(), model.table_mut()));
             }
@@ -58,9 +54,7 @@ impl Model {
     /// Takes on a request, with the same values at the nodes.
     pub fn revise(&mut self, request: Request) -> Result<()> {
         request.check()?;
-        let newly_closed = Vec::from_iter(
-            (0..request.axes.len()).filter(|&k| request.axes[k].must_close() && !self.axis(k).must_close()),
-        );
+        let newly_closed = Vec::from_iter(request.closed_axes().filter(|&k| !self.axis(k).must_close()));
         for &k in &newly_closed {
             request.faces.iter().try_for_each(|face| periods::check_face(&request, self.tensor().ok(), k, face))?;
         }
@@ -78,12 +72,12 @@ impl Model {
             return with_real!(tensor.precision, T => self.fit_recovered::<T>(request));
         }
         newly_closed.iter().try_for_each(|&k| periods::check_spline(&request, self, k))?;
-        if request.source != Source::Table {
+        if !request.is_from_table() {
             return self.describe(&request);
         }
         // On the same spaces, the old fit can be undone in place.
-        let (undo, mut fit, size) =
-            (NodeValues::new(&request, tensor, false)?, Fit::new(&request, self)?, tensor.magnitude);
+        let undo = NodeValues::new(&request, tensor, false)?;
+        let (mut fit, size) = (Fit::new(&request, self)?, tensor.magnitude);
         self.commit(None, fit.cannot_overflow(size), &request, &mut |model| {
             with_real!(request.precision, T => undo.apply(&request, &mut fit.sweeper, model.coefficients_mut::<T>()));
             fit.solve(model, size).map(|()| size)
@@ -94,15 +88,9 @@ impl Model {
     pub fn revise_face(&mut self, mut request: Request, sides: Sides, values: &ArrayViewD<f64>) -> Result<()> {
         let face = Face::new(sides, values)?;
         validate::finite(&request, validate::END_DATUM, values, face.magnitude)?;
-        let mut periodic = (0..request.axes.len()).filter(|&k| request.axes[k].must_close());
-        periodic.try_for_each(|k| periods::check_face(&request, self.tensor().ok(), k, &face))?;
+        request.closed_axes().try_for_each(|k| periods::check_face(&request, self.tensor().ok(), k, &face))?;
         request.faces.retain(|other| other.sides != sides);
         push(&mut request.faces, face).and_then(|()| self.revise(request))
-    }
-
-    /// Takes on a request that differs only in its policies.
-    pub fn revise_policies(&mut self, request: Request) -> Result<()> {
-        self.describe(&request)
     }
 
     /// Fits the values that the coefficients, which are of this type, give at the nodes.
@@ -115,31 +103,24 @@ impl Model {
             undo.apply(&before, &mut fit::sweeper(&before)?, &mut all);
             Ok(all)
         };
-        let (mut all, nodes) = (recover(|c| c)?, &[None; MAX_AXES]);
-        let values = end_data::region(&before, &mut all, nodes);
+        let mut all = recover(|c| c)?;
+        let values = end_data::region(&before, &mut all, &NODES);
         if before.value_scale == Scale::Log {
             let plain = collect(values.iter().map(|value| value.widen().exp()))?;
             return self.fit(request, &view(values.shape(), &plain));
         } else if request.value_scale == Scale::Log {
-            validate::recovered(
-                &request,
-                &values.view(),
-                &end_data::region(&before, &mut recover(f64::abs)?, nodes).view(),
-            )?;
+            let mut sizes = recover(f64::abs)?;
+            validate::recovered(&request, &values.view(), &end_data::region(&before, &mut sizes, &NODES).view())?;
         }
         self.fit(request, &values.view())
     }
 
     /// `tables[mask]` has ascending axes, and is differentiated along the axes whose bits are set.
     pub fn fit_hermite(&mut self, mut request: Request, tables: &[ArrayViewD<f64>]) -> Result<()> {
-        request.source = Source::of_shapes(&request.axes, |_| Shape::HERMITE);
+        request.axes.iter_mut().for_each(|axis| axis.source = Source::Hermite);
         request.check()?;
         let model = Self::from_coefficients(&request, &self.knots_for(&request)?, |tensor, all| {
-            for (mask, given) in tables.iter().enumerate() {
-                let what = if mask == 0 { validate::TABLE.into() } else { format!("the derivative in table {mask}") };
-                validate::finite(&request, &what, given, magnitude(given))?;
-                periods::check_hermite_table(&request, tensor, &what, tables, mask)?;
-            }
+            periods::check_hermite(&request, tensor, tables)?;
             fit::hermite(&request, tensor, tables, all)?;
             validate::not_too_small(request.precision, "the Hermite data's", magnitude(&view(&[all.len()], all)))
         });
@@ -173,7 +154,7 @@ impl Model {
     }
 
     /// The knots that a request has for these axes.
-    pub(super) fn knots_for(&self, request: &Request) -> Result<Vec<AxisKnots<'_>>> {
+    fn knots_for(&self, request: &Request) -> Result<Vec<AxisKnots<'_>>> {
         let for_axis = |(k, wanted): (usize, &AxisRequest)| match self.axis(k) {
             own if (own.scale, own.closing_knot) == (wanted.scale, wanted.closing_knot) => Ok(self.knots(k)),
             own => AxisKnots::derived(k, &self.plain_knots(k)[..own.count], wanted),
@@ -181,7 +162,7 @@ impl Model {
         request.axes.iter().enumerate().map(for_axis).collect()
     }
 
-    fn renewed(&self, request: &Request, contents: Contents, table_len: usize) -> Result<Self> {
+    pub(super) fn renewed(&self, request: &Request, contents: Contents, table_len: usize) -> Result<Self> {
         Self::new(request, &self.knots_for(request)?, contents, table_len)
     }
 

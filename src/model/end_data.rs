@@ -3,13 +3,14 @@
 //! A cubic axis has a slot beyond each end. The tensor holds the table inside, derivatives on its faces and cross
 //! derivatives on its edges and corners, so that one sweep per axis solves de Boor's Theorem 2 in any dimension.
 
-use super::request::{AxisRequest, Face, Request, Sides, ends};
+use super::request::{AxisRequest, Face, NODES, Request, Sides, ends, face_at};
 use super::{Factors, Model};
 use crate::float::Real;
 use crate::line::{EndSystem, Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
 use crate::storage::{collect, filled, push};
-use crate::{Boundary, End, MAX_AXES, Result};
+use crate::{Boundary, End, Result};
 use ndarray::{ArrayViewD, ArrayViewMutD, Axis, Slice};
+use std::slice::ChunksExactMut;
 
 impl Face {
     /// `given` has ascending axes.
@@ -34,51 +35,35 @@ pub fn region<'a, T>(request: &Request, all: &'a mut [T], sides: &Sides) -> Arra
     for (k, axis) in request.axes.iter().enumerate() {
         let (shape, len) = (request.shape(k), tensor.len_of(Axis(k)));
         let table = shape.margin()..shape.margin() + axis.count * shape.multiplicity;
-        tensor.slice_axis_inplace(
-            Axis(k),
-            Slice::from(sides[k].map_or(table, |end| [0..1, len - 1..len][end as usize].clone())),
-        );
+        let slots = sides[k].map_or(table, |end| if end == End::Low { 0..1 } else { len - 1..len });
+        tensor.slice_axis_inplace(Axis(k), Slice::from(slots));
     }
     tensor
 }
 
-/// Calls `change(block, row, k)` for each block of the tensor that axis `k` runs through, in rows of that length.
-fn for_blocks<T>(
-    request: &Request,
-    all: &mut [T],
-    is_chosen: impl Fn(usize) -> bool,
-    change: impl Fn(&mut [T], usize, usize),
-) {
-    let mut block_len = all.len();
-    for (k, len) in request.coefficient_shape().into_iter().enumerate().take(request.axes.len()) {
-        if is_chosen(k) {
-            all.chunks_exact_mut(block_len).for_each(|block| change(block, block_len / len, k));
-        }
-        block_len /= len;
-    }
+/// The blocks of the tensor that axis `k` runs through, and the length of their rows.
+fn blocks_along<'a, T>(request: &Request, all: &'a mut [T], k: usize) -> (ChunksExactMut<'a, T>, usize) {
+    let row = (k + 1..request.rank()).map(|j| request.coefficient_count(j)).product::<usize>() * request.fields;
+    (all.chunks_exact_mut(request.coefficient_count(k) * row), row)
 }
 
 /// Copies the low knot's slots to the high knot's, on the chosen axes.
-pub fn close_periods<T: Real>(request: &Request, all: &mut [T], is_chosen: impl Fn(&AxisRequest) -> bool) {
-    for_blocks(
-        request,
-        all,
-        |k| is_chosen(&request.axes[k]),
-        |block, row, k| {
-            let (start, len) = (request.shape(k).margin() * row, request.shape(k).multiplicity * row);
-            block.copy_within(start..start + len, block.len() - start - len)
-        },
-    );
+pub fn close_periods<T: Real>(request: &Request, all: &mut [T], is_chosen: &dyn Fn(&AxisRequest) -> bool) {
+    for k in (0..request.rank()).filter(|&k| is_chosen(&request.axes[k])) {
+        let (blocks, row) = blocks_along(request, all, k);
+        let (start, len) = (request.shape(k).margin() * row, request.shape(k).multiplicity * row);
+        blocks.for_each(|block| block.copy_within(start..start + len, block.len() - start - len));
+    }
 }
 
 /// Every face, edge and corner of the chosen ends of cubic axes, each after those that it bounds.
-pub fn combinations(request: &Request, is_chosen: impl Fn(usize, End) -> bool) -> Result<Vec<Sides>> {
+pub fn combinations(request: &Request, is_chosen: &dyn Fn(usize, End) -> bool) -> Result<Vec<Sides>> {
     let mut found = Vec::new();
-    for k in (0..request.axes.len()).filter(|&k| request.takes_end_data(k)) {
+    for k in (0..request.rank()).filter(|&k| request.takes_end_data(k)) {
         let without_this_axis = found.len();
         for end in End::BOTH.into_iter().filter(|&end| is_chosen(k, end)) {
             for i in 0..=without_this_axis {
-                let sides = with_side(if i == 0 { [None; MAX_AXES] } else { found[i - 1] }, k, Some(end));
+                let sides = with_side(if i == 0 { NODES } else { found[i - 1] }, k, Some(end));
                 push(&mut found, sides)?;
             }
         }
@@ -92,6 +77,7 @@ fn with_side(mut sides: Sides, k: usize, side: Option<End>) -> Sides {
 }
 
 /// The sides as a number in base 3, which grows along the list that `combinations` gives.
+#[inline(never)]
 fn rank_of(sides: &Sides) -> usize {
     sides.iter().rfold(0, |rank, side| 3 * rank + side.map_or(0, |end| 1 + end as usize))
 }
@@ -112,16 +98,14 @@ impl<'a> EndData<'a> {
         given.retain(|face| face.is_active(request));
         given.sort_unstable_by_key(|face| rank_of(&face.sides));
         let mut data = Self { request, constants: Vec::new(), given, derived: Vec::new() };
-        let equation = |k: usize, end| request.axes[k].boundary(end).equation();
-        let face = |k, end| with_side([None; MAX_AXES], k, Some(end));
-        let varies = |data: &Self, k, end| !data.given.is_empty() && data.find(&face(k, end)).is_some();
+        let equation = |k, end| request.boundary(k, end).equation();
+        let varies = |data: &Self, k, end| !data.given.is_empty() && data.find(&face_at(k, end)).is_some();
         let is_zero = |k, end| !varies(&data, k, end) && equation(k, end).is_none_or(|equation| equation.value == 0.0);
         // A condition on derivatives alone gives 0 on a constant face, so only the others need those faces' corners.
-        let mut all_sides =
-            combinations(request, |k, end| varies(&data, k, end) || !is_zero(k, end) && request.weighs_values())?;
-        let cubic_ends =
-            (0..request.axes.len()).filter(|&k| request.takes_end_data(k)).flat_map(|k| End::BOTH.map(|end| (k, end)));
-        all_sides.extend(cubic_ends.filter(|&(k, end)| !is_zero(k, end)).map(|(k, end)| face(k, end)));
+        let has_corners = |k, end| varies(&data, k, end) || !is_zero(k, end) && request.weighs_values();
+        let mut all_sides = combinations(request, &has_corners)?;
+        let nonzero = request.equations().filter(|&(k, end, _)| !is_zero(k, end));
+        all_sides.extend(nonzero.map(|(k, end, _)| face_at(k, end)));
 
         for sides in all_sides {
             if data.find(&sides).is_some() {
@@ -165,18 +149,12 @@ impl<'a> EndData<'a> {
         let (mut values, mut estimates) = (filled(len, 0.0)?, filled(len, 0.0)?);
         for &(k, end) in &sources {
             let (space, mut shape) = (tensor.space(k), request.face_shape(&sides));
-            let (Factors::Cubic(factors), Some(equation)) =
-                (model.axes()[k].factors, request.axes[k].boundary(end).equation())
-            else {
-                unreachable!("an end with data has an equation on a cubic axis")
-            };
+            let Factors::Cubic(factors) = model.axes()[k].factors else { unreachable!("only a cubic axis has data") };
+            let equation = request.boundary(k, end).equation().expect("an end with data has an equation");
             shape[k] = space.len();
             let adjoining = self.find(&with_side(sides, k, None)).expect("it came earlier").view(request);
-            let mut padded = filled(len * space.len(), 0.0)?;
-            copy(
-                &adjoining,
-                &mut view_mut(&shape, &mut padded).slice_axis_mut(Axis(k), Slice::from(1..space.len() - 1)),
-            );
+            let (mut padded, interior) = (filled(len * space.len(), 0.0)?, Slice::from(1..space.len() - 1));
+            copy(&adjoining, &mut view_mut(&shape, &mut padded).slice_axis_mut(Axis(k), interior));
             let ends = EndSystem::new(k, (&factors, tensor.0), space.breakpoints(), [Boundary::NotAKnot; 2])?;
             Sweeper::new(&shape, [(k, shape[k])].into_iter())?.sweep(&mut padded, k, &factors.solver(tensor.0, &ends));
             let (stencil, mut derivative) = (space.stencil_of_equation(end, &equation), Matrix::zeros(1, space.len())?);
@@ -195,17 +173,13 @@ impl<'a> EndData<'a> {
 
     /// Writes every end slot of a padded tensor.
     pub fn place<T: Real>(&self, all: &mut [T]) {
-        let margins: [_; MAX_AXES] =
-            std::array::from_fn(|k| if k < self.request.axes.len() { self.request.shape(k).margin() } else { 0 });
-        for_blocks(
-            self.request,
-            all,
-            |k| margins[k] > 0,
-            |block, row, k| {
-                let (margin, len) = (margins[k] * row, block.len());
-                [0..margin, len - margin..len].into_iter().for_each(|slots| block[slots].fill(T::zeroed()));
-            },
-        );
+        for k in self.request.solved_axes() {
+            let (blocks, row) = blocks_along(self.request, all, k);
+            let margin = self.request.shape(k).margin() * row;
+            for block in blocks {
+                [0, block.len() - margin].into_iter().for_each(|start| block[start..][..margin].fill(T::zeroed()));
+            }
+        }
         for (sides, value) in &self.constants {
             let mut slots = region(self.request, all, sides);
             copy(&view(&[], &[*value]).broadcast(slots.shape()).expect("one number fits any shape"), &mut slots);

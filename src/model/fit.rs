@@ -1,7 +1,7 @@
 //! From values to coefficients and back: one sweep per axis, in place, over the table padded with its end data.
 
 use super::end_data::{self, EndData};
-use super::request::{Face, Request};
+use super::request::{Face, NODES, Request};
 use super::{Factors, Model};
 use crate::error::ensure;
 use crate::eval::Tensor;
@@ -9,7 +9,7 @@ use crate::float::{Real, is_finite, with_real};
 use crate::line::{EndSystem, Matrix, Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
 use crate::storage::{collect, push};
-use crate::{Boundary, End, MAX_AXES, Precision, Result};
+use crate::{Boundary, End, Precision, Result};
 use ndarray::{ArrayViewD, Axis, Slice};
 
 /// A fit whose intermediate values are bounded by 2 to this power cannot overflow, with a wide margin.
@@ -35,12 +35,8 @@ impl<'a> Fit<'a> {
         let (tensor, mut axes, mut growth) = (model.record(), Vec::new(), 0.0);
         for k in request.solved_axes() {
             let (space, boundaries, factors) = (tensor.space(k), request.axes[k].boundaries, model.axes()[k].factors);
-            let ends = match &factors {
-                Factors::Cubic(factors) => {
-                    Some(EndSystem::new(k, (factors, tensor.0), space.breakpoints(), boundaries)?)
-                }
-                _ => None,
-            };
+            let cubic = if let Factors::Cubic(cubic) = &factors { Some((cubic, tensor.0)) } else { None };
+            let ends = cubic.map(|cubic| EndSystem::new(k, cubic, space.breakpoints(), boundaries)).transpose()?;
             axes.push((k, factors, ends));
             growth += growth_along(space, boundaries);
         }
@@ -61,7 +57,7 @@ impl<'a> Fit<'a> {
         with_real!(self.request.precision, T => {
             let all: &mut [T] = bytemuck::cast_slice_mut(bytes);
             self.end_data.place(all);
-            end_data::close_periods(self.request, all, |axis| axis.closing_knot.is_some());
+            end_data::close_periods(self.request, all, &|axis| axis.closing_knot.is_some());
             for (k, factors, ends) in self.axes.iter().rev() {
                 match (factors, ends) {
                     (Factors::Cubic(factors), Some(ends)) => self.sweeper.sweep(all, *k, &factors.solver(base, ends)),
@@ -92,15 +88,15 @@ fn growth_along(space: Space, boundaries: [Boundary; 2]) -> f64 {
     6.0 + power as f64 * (widest.log2() - narrowest.log2()) + order as f64 * widest.log2().max(0.0)
 }
 
+pub fn magnitude_of_coefficients(tensor: Tensor) -> f64 {
+    with_real!(tensor.precision, T => magnitude(&view(&[tensor.len], tensor.elements::<T>())))
+}
+
 /// Returns their magnitude.
 pub fn check_coefficients(tensor: Tensor) -> Result<f64> {
-    let (size, most) =
-        with_real!(tensor.precision, T => (magnitude(&view(&[tensor.len], tensor.elements::<T>())), <T as Real>::MAX));
-    ensure!(
-        size.to_bits() <= (MAX_SHARE * most).to_bits(),
-        InvalidData,
-        "the spline overflows: its values or their derivatives are too large for the knots' spacing"
-    );
+    let (size, most) = (magnitude_of_coefficients(tensor), with_real!(tensor.precision, T => <T as Real>::MAX));
+    let cause = "its values or their derivatives are too large for the knots' spacing";
+    ensure!(size.to_bits() <= (MAX_SHARE * most).to_bits(), InvalidData, "the spline overflows: {cause}");
     Ok(size)
 }
 
@@ -112,16 +108,15 @@ impl NodeValues {
     pub fn new(request: &Request, tensor: Tensor, recovers_end_data: bool) -> Result<Self> {
         let mut matrices = Vec::new();
         for (k, space) in request.solved_axes().map(|k| (k, tensor.space(k))) {
-            let (mut matrix, width, margin) =
-                (Matrix::zeros(space.len(), space.len())?, space.shape.width(), space.shape.margin());
+            let (width, margin) = (space.shape.width(), space.shape.margin());
+            let mut matrix = Matrix::zeros(space.len(), space.len())?;
             for (knot, &x) in space.breakpoints().values.iter().enumerate() {
                 let stencil = space.stencil_of_cell(knot.min(space.cell_count() - 1), x, 0);
                 matrix.add_mean(margin + knot, stencil.first, &stencil.weights[..width], margin + knot)?;
             }
             for (end, row) in End::BOTH.into_iter().zip([0, space.len() - 1]).filter(|_| recovers_end_data) {
-                if let Some(stencil) =
-                    request.axes[k].boundary(end).equation().map(|end_is| space.stencil_of_equation(end, &end_is))
-                {
+                if let Some(equation) = request.boundary(k, end).equation() {
+                    let stencil = space.stencil_of_equation(end, &equation);
                     matrix.add(row, stencil.first, &stencil.weights[..width])?;
                 }
             }
@@ -133,7 +128,7 @@ impl NodeValues {
     pub fn apply<T: Real>(&self, request: &Request, sweeper: &mut Sweeper, coefficients: &mut [T]) {
         self.0.iter().for_each(|(k, matrix)| sweeper.sweep(coefficients, *k, matrix));
         // Rounding must not reopen a period.
-        end_data::close_periods(request, coefficients, |axis| axis.is_periodic() && !self.0.is_empty());
+        end_data::close_periods(request, coefficients, &|axis| axis.is_periodic() && !self.0.is_empty());
     }
 }
 
@@ -141,15 +136,11 @@ impl NodeValues {
 pub fn end_data_of(request: &Request, tensor: Tensor) -> Result<Vec<Face>> {
     let (mut data, mut faces) = (collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, Vec::new());
     NodeValues::new(request, tensor, true)?.apply(request, &mut sweeper(request)?, &mut data);
-    for sides in end_data::combinations(request, |k, end| {
-        request.axes[k].boundary(end).has_datum() && !request.acts_on_logarithms(k)
-    })? {
+    let takes_data = |k, end| request.boundary(k, end).has_datum() && !request.acts_on_logarithms(k);
+    for sides in end_data::combinations(request, &takes_data)? {
         let face = Face::new(sides, &end_data::region(request, &mut data, &sides).view())?;
-        ensure!(
-            is_finite(face.magnitude),
-            InvalidData,
-            "the spline overflows: its derivatives at the ends are too large"
-        );
+        let is_in_range = is_finite(face.magnitude);
+        ensure!(is_in_range, InvalidData, "the spline overflows: its derivatives at the ends are too large");
         push(&mut faces, face)?;
     }
     Ok(faces)
@@ -160,11 +151,11 @@ pub fn hermite(request: &Request, tensor: Tensor, tables: &[ArrayViewD<f64>], al
     let (shape, doubled) = (tensor.shape(), || (0..tensor.rank).filter(|&k| request.shape(k).multiplicity == 2));
     let usable: usize = doubled().map(|k| 1 << k).sum();
     for (mask, given) in tables.iter().enumerate().filter(|(mask, _)| mask & !usable == 0) {
-        let mut slots = end_data::region(request, all, &[None; MAX_AXES]);
+        let mut slots = end_data::region(request, all, &NODES);
         doubled().for_each(|k| slots.slice_axis_inplace(Axis(k), Slice::new((mask >> k & 1) as isize, None, 2)));
         copy(given, &mut slots);
     }
-    end_data::close_periods(request, all, |axis| axis.closing_knot.is_some());
+    end_data::close_periods(request, all, &|axis| axis.closing_knot.is_some());
     let mut sweeper = Sweeper::new(&shape, doubled().map(|k| (k, shape[k])))?;
     doubled().for_each(|k| sweeper.sweep(all, k, &Tangents(tensor.space(k).breakpoints())));
     Ok(())

@@ -1,33 +1,25 @@
 //! A model as it is saved. The codes here belong to the format, and never change.
 
-use super::request::{AxisRequest, Face, Request, Source, ends};
-use super::{AxisKnots, Contents, Model, validate};
+use super::request::{AxisRequest, Face, NODES, Request, Source, ends};
+use super::{AxisKnots, Contents, Model, fit, validate};
 use crate::eval::activate;
 use crate::float::{is_finite, with_real};
-use crate::line::{magnitude, view};
+use crate::line::view;
 use crate::saved::{self, Input, Kind, Reader, Writer, require};
-use crate::space::{Shape, check_knots};
+use crate::space::check_knots;
 use crate::storage::{element_count, push};
-use crate::{Boundary, End, Extrapolation, MAX_AXES, Method, Precision, Result, Scale};
+use crate::{Boundary, End, Extrapolation, Method, Precision, Result, Scale};
 use std::mem::discriminant;
 
 const SCALES: [Scale; 2] = [Scale::Plain, Scale::Log];
 const PRECISIONS: [Precision; 2] = [Precision::Double, Precision::Single];
+const SOURCES: [Source; 3] = [Source::Table, Source::Hermite, Source::BSplines];
 const SIDES: [Option<End>; 3] = [None, Some(End::Low), Some(End::High)];
 
 fn boundaries([value, at, a, b, c]: [f64; 5]) -> [Boundary; 8] {
     use Boundary::*;
-    let linear = Linear { weights: [a, b, c], at, value };
-    [
-        NotAKnot,
-        Natural,
-        FirstDerivative(value),
-        SecondDerivative(value),
-        Periodic,
-        ThirdDerivative(value),
-        EndCubic,
-        linear,
-    ]
+    let [first, second, third] = [FirstDerivative(value), SecondDerivative(value), ThirdDerivative(value)];
+    [NotAKnot, Natural, first, second, Periodic, third, EndCubic, Linear { weights: [a, b, c], at, value }]
 }
 
 fn policies(fill: f64) -> [Extrapolation; 5] {
@@ -43,23 +35,18 @@ impl Model {
     pub fn contents(&self) -> Result<saved::Contents<'_>> {
         let (request, mut out) = (self.request()?, Writer::default());
         let (precision, scale) = (code(&PRECISIONS, &request.precision), code(&SCALES, &request.value_scale));
-        out.integers(&[request.axes.len(), request.fields, precision, scale])?;
-        (0..request.axes.len()).try_for_each(|k| write_axis(&mut out, &request, k, &self.knots(k)))?;
+        out.integers(&[request.rank(), request.fields, precision, scale])?;
+        (0..request.rank()).try_for_each(|k| write_axis(&mut out, self.axis(k), &self.knots(k)))?;
         out.integers(&[request.faces.len()])?;
         for face in &request.faces {
-            face.sides[..request.axes.len()]
-                .iter()
-                .try_for_each(|side| out.integers(&[side.map_or(0, |end| 1 + end as usize)]))?;
-            out.list(&face.values)?;
+            out.integers(&face.sides.map(|side| side.map_or(0, |end| 1 + end as usize))[..request.rank()])?;
+            out.lists(&[&face.values])?;
         }
         let Ok(tensor) = self.tensor() else { return saved::Contents::new(Kind::Spline, out, &[]) };
         out.numbers(&[tensor.magnitude])?;
-        out.list(self.table())?;
-        saved::Contents::new(
-            Kind::Spline,
-            out,
-            with_real!(tensor.precision, T => bytemuck::cast_slice(tensor.elements::<T>())),
-        )
+        out.lists(&[self.table()])?;
+        let coefficients = with_real!(tensor.precision, T => bytemuck::cast_slice(tensor.elements::<T>()));
+        saved::Contents::new(Kind::Spline, out, coefficients)
     }
 
     pub fn load(mut input: Input) -> Result<Self> {
@@ -86,21 +73,17 @@ impl Model {
         let (size, table) = (from.number()?, from.list()?);
         let expected = element_count(request.coefficient_shape()).map(|count| count * request.precision.bytes());
         require(expected == Ok(bytes), "the coefficients do not match the knots")?;
-        require(
-            table.is_empty() || element_count(request.table_shape()) == Ok(table.len()),
-            "the table does not match the knots",
-        )?;
+        let is_whole = table.is_empty() || element_count(request.table_shape()) == Ok(table.len());
+        require(is_whole, "the table does not match the knots")?;
         let read = &mut |place: &mut [u8]| input.finish(place);
-        let mut model =
-            Self::new(&request, &knots, viewed.map_or(Contents::Read(read), Contents::Viewed), table.len())?;
+        let contents = viewed.map_or(Contents::Read(read), Contents::Viewed);
+        let mut model = Self::new(&request, &knots, contents, table.len())?;
         let tensor = model.record();
-        let is_from_table = !table.is_empty() || tensor.outermost_slope_rule().is_some();
-        require(!is_from_table || request.source == Source::Table, "the spline is both fitted to a table and given")?;
+        let needs_a_table = !table.is_empty() || tensor.outermost_slope_rule().is_some();
+        require(!needs_a_table || request.is_from_table(), "the spline is both fitted to a table and given")?;
         let is_sound = match size.is_nan() {
             true => tensor.spaces().all(|space| space.shape.degree <= 1),
-            false => {
-                with_real!(tensor.precision, T => is_finite(magnitude(&view(&[tensor.len], tensor.elements::<T>()))))
-            }
+            false => is_finite(fit::magnitude_of_coefficients(tensor)),
         };
         require(is_sound, "a coefficient is not finite")?;
         model.table_mut().copy_from_slice(&table);
@@ -109,13 +92,9 @@ impl Model {
     }
 }
 
-fn write_axis(out: &mut Writer, request: &Request, k: usize, knots: &AxisKnots) -> Result<()> {
-    let (axis, is_doubled) = (&request.axes[k], request.nominal_shape(k) == Shape::HERMITE);
-    let source = if is_doubled { 1 } else { 2 * usize::from(request.source.is_beyond_a_table(k, axis)) };
-    out.integers(&[axis.method as usize, source, axis.is_descending.into()])?;
-    [&knots.scaled[..axis.count], &knots.scaled[axis.count..], &knots.plain]
-        .iter()
-        .try_for_each(|list| out.list(list))?;
+fn write_axis(out: &mut Writer, axis: &AxisRequest, knots: &AxisKnots) -> Result<()> {
+    out.integers(&[axis.method as usize, axis.source as usize, axis.is_descending.into()])?;
+    out.lists(&[&knots.scaled[..axis.count], &knots.scaled[axis.count..], &knots.plain])?;
     for (boundary, policy) in axis.boundaries.iter().zip(&axis.policies) {
         out.numbers(&match *boundary {
             Boundary::Linear { weights: [a, b, c], at, value } => [value, at, a, b, c],
@@ -133,15 +112,15 @@ fn read_request(from: &mut Reader) -> Result<(Request, Vec<AxisKnots<'static>>)>
     let (precision, value_scale) = (from.one_of(&PRECISIONS)?, from.one_of(&SCALES)?);
     validate::check_ndim(ndim)?;
     require(fields > 0, "there are no fields")?;
-    let (axes, sources, knots): (Vec<_>, Vec<_>, _) = (0..ndim).map(|k| read_axis(from, k)).collect::<Result<_>>()?;
-    let shape =
-        |k: usize| if sources[k] == 1 { Shape::HERMITE } else { Shape::smooth(axes[k].method.definition().degree()) };
-    let source = if sources.iter().any(|&source| source > 0) { Source::of_shapes(&axes, shape) } else { Source::Table };
-    let mut request = Request { precision, value_scale, source, ..Request::new(axes, fields) };
+    let (axes, knots) = (0..ndim).map(|k| read_axis(from, k)).collect::<Result<_>>()?;
+    let mut request = Request { axes, fields, precision, value_scale, faces: Vec::new() };
+    if !request.is_from_table() {
+        request.axes.iter_mut().for_each(|axis| *axis = axis.given(axis.source == Source::Hermite));
+    }
     for _ in 0..from.integer()? {
-        let mut sides = [None; MAX_AXES];
+        let mut sides = NODES;
         sides[..ndim].iter_mut().try_for_each(|side| from.one_of(&SIDES).map(|found| *side = found))?;
-        let takes_data = |(k, end): (usize, End)| request.axes[k].boundary(end).equation().is_some();
+        let takes_data = |(k, end)| request.boundary(k, end).equation().is_some();
         require(ends(&sides).count() > 0 && ends(&sides).all(takes_data), "end data have no end")?;
         let (shape, values) = (request.face_shape(&sides), from.list()?);
         require(element_count(shape.iter().copied()) == Ok(values.len()), "end data have the wrong size")?;
@@ -152,23 +131,16 @@ fn read_request(from: &mut Reader) -> Result<(Request, Vec<AxisKnots<'static>>)>
     request.check().map(|()| (request, knots))
 }
 
-/// Returns the axis, the code of its source, and its knots.
-fn read_axis(from: &mut Reader, k: usize) -> Result<(AxisRequest, usize, AxisKnots<'static>)> {
-    let (method, source, is_descending) = (from.one_of(Method::ALL)?, from.one_of(&[0, 1, 2])?, from.flag()?);
+fn read_axis(from: &mut Reader, k: usize) -> Result<(AxisRequest, AxisKnots<'static>)> {
+    let (method, source, is_descending) = (from.one_of(Method::ALL)?, from.one_of(&SOURCES)?, from.flag()?);
     let (mut scaled, closing, plain) = (from.list()?, from.list()?, from.list()?);
     let (count, scale) = (scaled.len(), SCALES[usize::from(!plain.is_empty())]);
-    let mut axis = AxisRequest {
-        count,
-        is_descending,
-        closing_knot: closing.first().copied(),
-        scale,
-        method,
-        ..Default::default()
-    };
+    let closing_knot = closing.first().copied();
+    let mut axis = AxisRequest { count, is_descending, closing_knot, scale, method, source, ..Default::default() };
     let ascend =
         |knots: &[f64]| require(!check_knots(k, knots)? && (count > 1 || !is_descending), "knots are out of order");
     ascend(&scaled)?;
-    if let Some(closing) = axis.closing_knot {
+    if let Some(closing) = closing_knot {
         require(is_finite(closing) && closing > scaled[count - 1], "a period is too short")?;
         push(&mut scaled, closing).and_then(|()| ascend(&scaled))?;
     }
@@ -184,5 +156,5 @@ fn read_axis(from: &mut Reader, k: usize) -> Result<(AxisRequest, usize, AxisKno
     }
     let is_periodic = axis.boundaries[1] == Boundary::Periodic;
     require(axis.is_periodic() == is_periodic && closing.len() <= is_periodic.into(), "a period is inconsistent")?;
-    Ok((axis, source, AxisKnots { plain: plain.into(), scaled: scaled.into() }))
+    Ok((axis, AxisKnots { plain: plain.into(), scaled: scaled.into() }))
 }

@@ -1,7 +1,7 @@
 //! An axis's knots, from the caller's to those that its space is built on.
 
 use super::request::AxisRequest;
-use crate::error::ensure;
+use crate::error::fail;
 use crate::space::check_knots;
 use crate::storage::collect;
 use crate::{Result, Scale};
@@ -29,12 +29,8 @@ impl<'a> AxisKnots<'a> {
             return check_knots(k, &scaled).map(|_| Self { plain: Cow::default(), scaled: scaled.into() });
         }
         let given = in_other_order(plain, axis)?;
-        for (i, knot) in given.iter().enumerate() {
-            ensure!(
-                *knot > 0.0,
-                InvalidData,
-                "axis {k}, knot {i} is {knot:?}: a logarithmic axis needs positive knots"
-            );
+        if let Some(i) = given.iter().position(|&knot| knot <= 0.0) {
+            fail!(InvalidData, "axis {k}, knot {i} is {:?}: a logarithmic axis needs positive knots", given[i]);
         }
         let logarithms = collect(given.iter().map(|&knot| crate::float::barrier(knot).ln()))?;
         check_knots(k, &logarithms)?;

@@ -16,7 +16,7 @@ mod request;
 mod validate;
 
 pub use knots::AxisKnots;
-pub use request::{AxisRequest, Face, Request, Sides, Source, ends};
+pub use request::{AxisRequest, Face, NODES, Request, Sides, Source, ends};
 pub use validate::{check_equation, check_ndim, finite, not_too_small};
 
 use crate::eval::{Tensor, TensorRecord, polynomial_count};
@@ -33,7 +33,6 @@ pub struct Model(Block);
 /// The part of the block that evaluation does not see.
 #[derive(Clone, Copy)]
 struct Description {
-    source: Source,
     axes: Span<AxisRecord>,
     /// The table as it was given, in C order with ascending axes, if it is kept.
     table: Span<f64>,
@@ -82,9 +81,9 @@ impl Model {
 
     /// Lays out a block, allocates it and fills its tables. If it has coefficients, `activate` then completes it.
     fn new(request: &Request, knots: &[AxisKnots], contents: Contents, table_len: usize) -> Result<Self> {
-        let (rank, is_fitted) = (request.axes.len(), !matches!(contents, Contents::Unfitted));
+        let (rank, is_fitted) = (request.rank(), !matches!(contents, Contents::Unfitted));
         let (tensor_span, _, spaces_span, mut layout) = TensorRecord::spans(rank);
-        let (description_span, axes_span) = (layout.add(1), layout.add(rank));
+        let (description_span, axes) = (layout.add(1), layout.add(rank));
         let plan = |k| AxisPlan::new(&mut layout, request, k, &knots[k], is_fitted);
         let plans = (0..rank).map(plan).collect::<Result<Vec<_>>>()?;
         let has_slope_rule = |k: usize| k < rank && matches!(request.definition(k), Some(Definition::Slopes(_)));
@@ -103,26 +102,22 @@ impl Model {
             polynomials: Span::EMPTY,
             magnitude: 0.0,
         };
-        tensor.polynomials =
-            layout.add(plans[0].space.as_ref().map_or(0, |(space, _)| polynomial_count(&tensor, space)));
-        tensor.coefficients =
-            layout.add(if tensor.viewed.is_null() { tensor.len * request.precision.bytes() } else { 0 });
+        let polynomials = plans[0].space.as_ref().map_or(0, |(space, _)| polynomial_count(&tensor, space));
+        let own_bytes = if tensor.viewed.is_null() { tensor.len * request.precision.bytes() } else { 0 };
+        (tensor.polynomials, tensor.coefficients) = (layout.add(polynomials), layout.add(own_bytes));
         layout.add::<u8>(CACHE_LINE);
-        let (table, before_faces) = (layout.add(table_len), layout);
+        let description = Description { axes, table: layout.add(table_len), before_faces: layout, faces: Span::EMPTY };
+        lay_out_faces(&mut layout, &request.faces, |_, _| {});
 
-        let mut block = Block::zeroed(lay_out_faces(before_faces, &request.faces, |_, _, _| {}).1)?;
+        let mut block = Block::zeroed(layout)?;
         if let Contents::Read(read) = contents {
             read(block.get_mut(tensor.coefficients))?;
         }
         block.put(tensor_span, 0, tensor);
-        block.put(
-            description_span,
-            0,
-            Description { source: request.source, axes: axes_span, table, before_faces, faces: Span::EMPTY },
-        );
+        block.put(description_span, 0, description);
         for (k, mut plan) in plans.into_iter().enumerate() {
             plan.fill(&mut block, k, &knots[k])?;
-            block.put(axes_span, k, plan.axis);
+            block.put(axes, k, plan.axis);
             plan.space.inspect(|(space, _)| block.put(spaces_span, k, *space));
         }
         let mut model = Self(block);
@@ -130,15 +125,17 @@ impl Model {
     }
 
     /// Records a request that the tables serve: its ends, its policies and its end data. If that fails, nothing changes.
-    fn describe(&mut self, request: &Request) -> Result<()> {
+    pub fn describe(&mut self, request: &Request) -> Result<()> {
         let (description, (_, _, spaces, mut layout)) = (*self.description(), TensorRecord::spans(self.record().rank));
-        let (faces, whole) = lay_out_faces(description.before_faces, &request.faces, |_, _, _| {});
+        let [mut whole, mut written] = [description.before_faces; 2];
+        let faces = lay_out_faces(&mut whole, &request.faces, |_, _| {});
         self.0.resize(whole)?;
-        lay_out_faces(description.before_faces, &request.faces, |i, face, values| {
+        lay_out_faces(&mut written, &request.faces, |i, values| {
+            let face = &request.faces[i];
             self.0.put(faces, i, FaceRecord { sides: face.sides, magnitude: face.magnitude, values });
             face.values.iter().enumerate().for_each(|(j, &value)| self.0.put(values, j, value));
         });
-        self.0.put(layout.add(1), 0, Description { source: request.source, faces, ..description });
+        self.0.put(layout.add(1), 0, Description { faces, ..description });
         for (k, &axis) in request.axes.iter().enumerate() {
             self.0.put(description.axes, k, AxisRecord { request: axis, ..self.axes()[k] });
             if let Ok(tensor) = self.tensor() {
@@ -151,14 +148,14 @@ impl Model {
 
     /// Whether this block's tables are those of a request, so that `describe` is enough to take it on.
     fn serves(&self, request: &Request) -> bool {
+        let (record, is_from_table) = (self.record(), request.is_from_table());
         let key = |axis: &AxisRequest| {
-            let solves_a_period =
-                matches!(axis.method.definition(), Definition::Collocation { .. }) && axis.is_periodic();
-            let fit = (request.source == Source::Table).then_some((axis.method, solves_a_period));
-            (axis.scale, axis.closing_knot, fit.filter(|_| self.record().is_fitted))
+            let is_banded = matches!(axis.method.definition(), Definition::Collocation { .. });
+            let solver = (is_from_table && record.is_fitted).then_some((axis.method, is_banded && axis.is_periodic()));
+            (axis.scale, axis.closing_knot, solver)
         };
-        let (record, source) = (self.record(), self.description().source);
-        (record.precision, record.value_scale, source) == (request.precision, request.value_scale, request.source)
+        (record.precision, record.value_scale) == (request.precision, request.value_scale)
+            && self.axes().iter().all(|own| own.request.source == Source::Table) == is_from_table
             && self.axes().iter().zip(&request.axes).all(|(own, wanted)| key(&own.request) == key(wanted))
     }
 
@@ -169,15 +166,8 @@ impl Model {
         for &FaceRecord { sides, magnitude, values } in base.get(description.faces) {
             faces.push(Face { sides, magnitude, values: collect(base.get(values).iter().copied())? });
         }
-        let (axes, fields) = (self.axes().iter().map(|axis| axis.request).collect(), record.fields);
-        Ok(Request {
-            axes,
-            fields,
-            precision: record.precision,
-            value_scale: record.value_scale,
-            source: description.source,
-            faces,
-        })
+        let axes = self.axes().iter().map(|axis| axis.request).collect();
+        Ok(Request { axes, fields: record.fields, precision: record.precision, value_scale: record.value_scale, faces })
     }
 
     /// A view's copy has its own coefficients.
@@ -186,7 +176,7 @@ impl Model {
             return self.0.try_clone().map(Self);
         }
         let (request, tensor) = (self.request()?, self.tensor()?);
-        let mut copy = Self::new(&request, &self.knots_for(&request)?, Contents::Zeros, self.table().len())?;
+        let mut copy = self.renewed(&request, Contents::Zeros, self.table().len())?;
         with_real!(tensor.precision, T => copy.coefficients_mut::<T>().copy_from_slice(tensor.elements()));
         copy.table_mut().copy_from_slice(self.table());
         crate::eval::activate(&mut copy.0, tensor.magnitude);
@@ -221,12 +211,8 @@ impl Model {
 
     pub fn range(&self, k: usize) -> Range {
         let (axis, ends) = (self.axis(k), |knots: &[f64]| [knots[0], knots[knots.len() - 1]]);
-        Range::new(
-            axis.scale,
-            [ends(self.plain_knots(k)), ends(&self.knots(k).scaled)],
-            axis.is_periodic(),
-            axis.policies,
-        )
+        let (plain, scaled) = (ends(self.plain_knots(k)), ends(&self.knots(k).scaled));
+        Range::new(axis.scale, [plain, scaled], axis.is_periodic(), axis.policies)
     }
 
     pub fn bytes(&self) -> usize {
@@ -254,15 +240,11 @@ impl Model {
     }
 }
 
-/// Calls `place` with each face's index and span. Returns the span of their records, and the layout of the whole block.
-fn lay_out_faces(
-    mut layout: Layout,
-    faces: &[Face],
-    mut place: impl FnMut(usize, &Face, Span<f64>),
-) -> (Span<FaceRecord>, Layout) {
+/// Calls `place` with each face's index and the span of its values. Returns the span of their records.
+fn lay_out_faces(layout: &mut Layout, faces: &[Face], mut place: impl FnMut(usize, Span<f64>)) -> Span<FaceRecord> {
     let records = layout.add(faces.len());
-    faces.iter().enumerate().for_each(|(i, face)| place(i, face, layout.add(face.values.len())));
-    (records, layout)
+    faces.iter().enumerate().for_each(|(i, face)| place(i, layout.add(face.values.len())));
+    records
 }
 
 /// An axis whose tables have their places, and are yet to be filled.
@@ -285,17 +267,15 @@ impl<'a> AxisPlan<'a> {
                 breakpoints = knots::breakpoints_of_steps(&knots.scaled, boundary)?.into();
                 stored = layout.add(breakpoints.len());
             }
-            _ if request.source != Source::Table => {}
+            _ if !request.is_from_table() => {}
             Some(Definition::Moments) => axis.factors = Factors::Cubic(CubicFactors::plan(layout, breakpoints.len())),
             Some(Definition::Collocation { .. }) => {
                 axis.factors = Factors::Banded(BandFactors::plan(layout, breakpoints.len(), shape))
             }
             _ => {}
         }
-        Ok(Self {
-            axis,
-            space: Some((SpaceRecord::plan(layout, Knots::new(&breakpoints), stored, shape), breakpoints)),
-        })
+        let space = SpaceRecord::plan(layout, Knots::new(&breakpoints), stored, shape);
+        Ok(Self { axis, space: Some((space, breakpoints)) })
     }
 
     fn fill(&mut self, block: &mut Block, k: usize, knots: &AxisKnots) -> Result<()> {

@@ -1,16 +1,16 @@
 //! Checks that data agree at the two ends of a periodic axis. All arrays have ascending axes.
 
 use super::Model;
-use super::request::{Face, Request, Source, ends};
-use super::validate::{END_DATUM, TABLE, largest_finite, place};
-use crate::error::{ensure, number};
+use super::request::{Face, Request, ends};
+use super::validate::{END_DATUM, TABLE, finite, largest_finite, place};
+use crate::error::{fail, number};
 use crate::eval::{self, Tensor};
 use crate::float::{Real, barrier, with_real};
-use crate::line::{view, view_mut};
+use crate::line::{magnitude, view, view_mut};
 use crate::series::VALUES;
 use crate::space::Stencil;
 use crate::storage::{element_count, filled};
-use crate::{End, Error, Precision, Result};
+use crate::{End, Precision, Result};
 use ndarray::{ArrayView1, ArrayViewD, Axis};
 
 const HINT: &str = "; if the table leaves out the knot that closes the period, make it an open period: give set_period, \
@@ -37,36 +37,34 @@ fn log_step(tensor: Tensor, k: usize) -> f64 {
 }
 
 pub fn check_table<T: Real>(request: &Request, values: &ArrayViewD<T>) -> Result<()> {
-    let mut periodic = (0..request.axes.len()).filter(|&k| request.axes[k].must_close());
-    periodic.try_for_each(|k| compare(request, (TABLE, HINT), k, values, (&|_| 0.0, 0.0, T::PRECISION)))
+    request.closed_axes().try_for_each(|k| compare(request, [TABLE, HINT], k, values, (&|_| 0.0, 0.0, T::PRECISION)))
 }
 
-/// A table of derivatives may be 0 but for rounding, so the values count towards its size.
-pub fn check_hermite_table(
-    request: &Request,
-    tensor: Tensor,
-    what: &str,
-    tables: &[ArrayViewD<f64>],
-    mask: usize,
-) -> Result<()> {
-    let log_gain = -(0..tensor.rank).filter(|k| mask >> k & 1 == 1).map(|k| log_step(tensor, k)).sum::<f64>();
-    let (words, size) = ((what, if mask == 0 { HINT } else { "" }), |field| size_of_field(&tables[0], field));
-    let mut periodic = (0..tensor.rank).filter(|&k| request.axes[k].must_close());
-    periodic.try_for_each(|k| compare(request, words, k, &tables[mask], (&size, log_gain, Precision::Double)))
+/// Each table must be finite too. One of derivatives may be 0 but for rounding, so the values count towards its size.
+pub fn check_hermite(request: &Request, tensor: Tensor, tables: &[ArrayViewD<f64>]) -> Result<()> {
+    for (mask, table) in tables.iter().enumerate() {
+        let what = if mask == 0 { TABLE.into() } else { format!("the derivative in table {mask}") };
+        finite(request, &what, table, magnitude(table))?;
+        let log_gain = -(0..tensor.rank).filter(|k| mask >> k & 1 == 1).map(|k| log_step(tensor, k)).sum::<f64>();
+        let (words, size) = ([&*what, if mask == 0 { HINT } else { "" }], |field| size_of_field(&tables[0], field));
+        for k in request.closed_axes() {
+            compare(request, words, k, table, (&size, log_gain, Precision::Double))?;
+        }
+    }
+    Ok(())
 }
 
 /// End data are judged beside a spline's coefficients, if it has any.
 pub fn check_face(request: &Request, tensor: Option<Tensor>, axis: usize, face: &Face) -> Result<()> {
-    let log_gain = |tensor, (k, end): (usize, End)| {
-        let weights = request.axes[k].boundary(end).equation().map_or([0.0; 4], |equation| equation.weights);
-        let of_order =
-            |order: usize| weights[order].abs().max(f64::MIN_POSITIVE).log2() - order as f64 * log_step(tensor, k);
+    let log_gain = |tensor, (k, end)| {
+        let weights = request.boundary(k, end).equation().map_or([0.0; 4], |equation| equation.weights);
+        let of_order = |n: usize| weights[n].abs().max(f64::MIN_POSITIVE).log2() - n as f64 * log_step(tensor, k);
         (0..4).filter(|&order| weights[order] != 0.0).map(of_order).fold(-1e4, f64::max)
     };
     let size = |field| tensor.map_or(0.0, |tensor| size_of_coefficients(tensor, field));
     let log_gain = tensor.map_or(0.0, |tensor| ends(&face.sides).map(|end| log_gain(tensor, end)).sum());
     let precision = tensor.map_or(Precision::Double, |tensor| tensor.precision);
-    compare(request, (END_DATUM, ""), axis, &face.view(request), (&size, log_gain, precision))
+    compare(request, [END_DATUM, ""], axis, &face.view(request), (&size, log_gain, precision))
 }
 
 /// Checks a fitted spline's own values. Given coefficients will not be fitted again, so their derivatives must agree too.
@@ -79,8 +77,8 @@ pub fn check_spline(request: &Request, model: &Model, axis: usize) -> Result<()>
     let mut values = filled(element_count(shape.iter().copied())?, 0.0)?;
     eval::grid(tensor, &VALUES, &nodes, view_mut(&shape, &mut values))?;
     let size = |field| size_of_coefficients(tensor, field);
-    compare(request, (TABLE, HINT), axis, &view(&shape, &values), (&size, 0.0, tensor.precision))?;
-    if request.source == Source::Table || knots.len() == 1 { Ok(()) } else { check_derivatives(tensor, axis) }
+    compare(request, [TABLE, HINT], axis, &view(&shape, &values), (&size, 0.0, tensor.precision))?;
+    if request.is_from_table() || knots.len() == 1 { Ok(()) } else { check_derivatives(tensor, axis) }
 }
 
 /// Checks the continuous derivatives on every line of the coefficients, and so between the nodes too.
@@ -101,49 +99,38 @@ fn check_derivatives(tensor: Tensor, axis: usize) -> Result<()> {
             let term =
                 |end: &Stencil, j: usize| unit * end.weights[j] * tensor.coefficient(line + (end.first + j) * stride);
             let [low, high] = ends.each_ref().map(|end| (0..space.shape.width()).map(|j| term(end, j)).sum::<f64>());
-            ensure!(
-                (low - high).abs() <= allowed * sizes[line % fields],
-                InvalidData,
-                "axis {axis} cannot be periodic: the derivatives that were given differ between its two ends{}",
-                if fields > 1 { format!(", in field {}", line % fields) } else { String::new() }
-            );
+            let do_agree = (low - high).abs() <= allowed * sizes[line % fields];
+            if !do_agree {
+                let field = if fields > 1 { format!(", in field {}", line % fields) } else { String::new() };
+                let cause = "the derivatives that were given differ between its two ends";
+                fail!(InvalidData, "axis {axis} cannot be periodic: {cause}{field}");
+            }
         }
     }
     Ok(())
 }
 
-/// Fails at the first pair that differs. The words name the data, and end the message.
-fn compare<T: Real>(
-    request: &Request,
-    (what, hint): (&str, &str),
-    axis: usize,
-    data: &ArrayViewD<T>,
-    beside: Yardstick,
-) -> Result<()> {
-    let (size, log_gain, precision) = beside;
+/// Fails at the first pair along axis `k` that differs. The words name the data, and end the message.
+fn compare<T: Real>(request: &Request, words: [&str; 2], k: usize, data: &ArrayViewD<T>, by: Yardstick) -> Result<()> {
+    let ([what, hint], (size, log_gain, precision)) = (words, by);
     for field in 0..request.fields {
         let own = data.index_axis(Axis(data.ndim() - 1), field);
-        let (low, high) = (own.index_axis(Axis(axis), 0), own.index_axis(Axis(axis), own.len_of(Axis(axis)) - 1));
+        let (low, high) = (own.index_axis(Axis(k), 0), own.index_axis(Axis(k), own.len_of(Axis(k)) - 1));
         // The gain alone might overflow, so it is applied to a logarithm.
-        let (other_size, mut allowed) =
-            (|| (size(field).max(f64::from_bits(1)).log2() + log_gain).min(1023.0).exp2(), None);
+        let other_size = || (size(field).max(f64::from_bits(1)).log2() + log_gain).min(1023.0).exp2();
+        let mut allowed = None;
         for (i, (low, high)) in low.iter().zip(&high).enumerate().filter(|(_, (low, high))| low != high) {
             let (low, high) = (low.widen(), high.widen());
             let allowed = *allowed.get_or_insert_with(|| tolerance(precision) * largest_finite(&own).max(other_size()));
             if low.is_nan() && high.is_nan() || (0.5 * low - 0.5 * high).abs().to_bits() <= (0.5 * allowed).to_bits() {
                 continue;
             }
-            let (mut shape, inner) = (data.shape().to_vec(), own.shape()[axis + 1..].iter().product::<usize>());
-            shape[axis] = request.axes[axis].count;
-            let node = place(
-                request,
-                &shape,
-                (((i / inner + 1) * shape[axis] - 1) * inner + i % inner) * request.fields + field,
-            );
+            let (mut shape, inner) = (data.shape().to_vec(), own.shape()[k + 1..].iter().product::<usize>());
+            shape[k] = request.axes[k].count;
+            let at_high_end = ((i / inner + 1) * shape[k] - 1) * inner + i % inner;
+            let node = place(request, &shape, at_high_end * request.fields + field);
             let (high, low) = (number(high), number(low));
-            return Err(Error::InvalidData(format!(
-                "axis {axis} is periodic, but {what} at {node} is {high} and at the other end {low}{hint}"
-            )));
+            fail!(InvalidData, "axis {k} is periodic, but {what} at {node} is {high} and at the other end {low}{hint}");
         }
     }
     Ok(())

@@ -48,7 +48,7 @@ fn thread_local_bytes_of_the_program() -> usize {
 pub fn with_all_cpus<R>(work: impl FnOnce() -> R) -> R {
     let Some(own) = Cpus::of_thread(0) else { return work() };
     let mut all = own;
-    Cpus::of_thread(super::process_id() as libc::pid_t).inspect(|main_thread| all.include(main_thread));
+    Cpus::of_thread(std::process::id() as libc::pid_t).inspect(|main_thread| all.include(main_thread));
     if is_bound_by_openmp() {
         openmp_places(&mut all);
         // A runtime that cannot be asked, such as a static one, has spread its own threads over its places.

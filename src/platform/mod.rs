@@ -15,7 +15,7 @@ pub fn advise_huge_pages(start: *mut u8, bytes: usize) {
 }
 
 pub use linux::{stack_overhead, with_all_cpus};
-pub use system::{FloatEnvironment, keep_library_loaded, keep_owner, process_id, with_signals_blocked};
+pub use system::{FloatEnvironment, keep_library_loaded, keep_owner, with_signals_blocked};
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -35,11 +35,6 @@ mod linux {
 mod system {
     use std::mem::MaybeUninit;
     use std::ptr::null_mut;
-
-    pub fn process_id() -> u32 {
-        // SAFETY: `getpid` takes no arguments and cannot fail.
-        unsafe { libc::getpid() as u32 }
-    }
 
     /// Gives a file the owner and the group of the one that it replaces, as far as this user may.
     pub fn keep_owner(file: &std::fs::File, old: &std::fs::Metadata) {
@@ -104,8 +99,6 @@ mod system {
 
 #[cfg(not(unix))]
 mod system {
-    pub use std::process::id as process_id;
-
     pub fn keep_owner(_: &std::fs::File, _: &std::fs::Metadata) {}
 
     pub fn keep_library_loaded() {}

@@ -2,14 +2,12 @@
 
 use crate::{Error, Result, platform};
 use std::fs::{self, File, Metadata};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 pub fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error {
-    move |error| Error::Io {
-        kind: error.kind(),
-        message: format!("cannot {action} a file ({error}): {}", path.display()),
-    }
+    let message = move |error: &io::Error| format!("cannot {action} a file ({error}): {}", path.display());
+    move |error| Error::Io { kind: error.kind(), message: message(&error) }
 }
 
 /// Opening a pipe could block, and renaming over a device would remove it.
@@ -23,8 +21,8 @@ pub fn open(path: &Path) -> io::Result<(File, u64)> {
     file.metadata().map(|metadata| (file, metadata.len()))
 }
 
-pub fn write(path: &Path, parts: &[&[u8]]) -> Result<()> {
-    destination(path).and_then(|(file, old)| replace(&file, old, parts)).map_err(failure("write", path))
+pub fn write(path: &Path, fill: &dyn Fn(&mut File) -> io::Result<()>) -> Result<()> {
+    destination(path).and_then(|(file, old)| replace(&file, old, fill)).map_err(failure("write", path))
 }
 
 /// The file that opening `path` for writing would reach, and what is there now. It fails where that would.
@@ -45,7 +43,7 @@ fn destination(path: &Path) -> io::Result<(PathBuf, Option<Metadata>)> {
     Err(io::Error::other("it is behind too many symbolic links"))
 }
 
-fn replace(path: &Path, old: Option<Metadata>, parts: &[&[u8]]) -> io::Result<()> {
+fn replace(path: &Path, old: Option<Metadata>, fill: &dyn Fn(&mut File) -> io::Result<()>) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let (mut file, draft) = create_draft(folder).map_err(|error| match old {
         Some(_) => io::Error::new(error.kind(), format!("replacing it safely needs a new file in its folder: {error}")),
@@ -57,7 +55,7 @@ fn replace(path: &Path, old: Option<Metadata>, parts: &[&[u8]]) -> io::Result<()
             // Some file systems have no permissions.
             let _ = file.set_permissions(old.permissions());
         }
-        parts.iter().try_for_each(|part| file.write_all(part))?;
+        fill(&mut file)?;
         file.sync_all()?;
         drop(file);
         fs::rename(&draft, path)

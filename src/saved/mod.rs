@@ -5,11 +5,11 @@ mod words;
 
 pub use words::{Reader, Writer, require};
 
-use crate::error::ensure;
-use crate::storage::{filled, push, reserve};
+use crate::error::{ensure, fail};
+use crate::storage::{filled, reserve};
 use crate::{Error, Result};
 use bytemuck::cast_slice;
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -46,46 +46,39 @@ pub struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn new(kind: Kind, Writer(mut description): Writer, coefficients: &'a [u8]) -> Result<Self> {
+    pub fn new(kind: Kind, mut words: Writer, coefficients: &'a [u8]) -> Result<Self> {
         check_byte_order(coefficients.len())?;
-        while description.len() % (LINE / 8) != 0 {
-            push(&mut description, 0)?;
-        }
-        Ok(Self { kind, description, coefficients })
+        words.integers(&[0; LINE / 8][..words.0.len().next_multiple_of(LINE / 8) - words.0.len()])?;
+        Ok(Self { kind, description: words.0, coefficients })
     }
 
     pub fn size(&self) -> usize {
         HEADER + size_of_val(&self.description[..]) + self.coefficients.len() + LINE
     }
 
-    fn with_parts<R>(&self, consume: impl FnOnce(&[&[u8]]) -> R) -> R {
+    fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let body = [cast_slice(&self.description), self.coefficients, &[0; LINE]];
         let (magic, sizes) = (u64::from_le_bytes(MAGIC), [self.size(), body[0].len(), body[1].len()].map(|n| n as u64));
         let mut header =
             [magic, VERSION, self.kind as u64, sizes[0], sizes[1], sizes[2], crc32(&body), 0].map(u64::to_le);
         header[7] = crc32(&[cast_slice(&header[..7])]).to_le();
-        consume(&[cast_slice(&header), body[0], body[1], body[2]])
+        [cast_slice(&header)].into_iter().chain(body).try_for_each(|part| out.write_all(part))
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        self.with_parts(|parts| file::write(path, parts))
+        file::write(path, &|file| self.write_to(file))
     }
 
-    pub fn write_into(&self, buffer: &mut [u8]) -> Result<()> {
+    pub fn write_into(&self, mut buffer: &mut [u8]) -> Result<()> {
         let (given, size) = (buffer.len(), self.size());
         ensure!(given >= size, InvalidArgument, "the buffer has {given} bytes, and {size} are needed");
-        self.with_parts(|parts| {
-            parts.iter().fold(0, |at, part| {
-                buffer[at..][..part.len()].copy_from_slice(part);
-                at + part.len()
-            })
-        });
+        self.write_to(&mut buffer).expect("the buffer has room");
         Ok(())
     }
 
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut bytes = reserve(self.size())?;
-        self.with_parts(|parts| parts.iter().for_each(|part| bytes.extend_from_slice(part)));
+        self.write_to(&mut bytes).expect("a vector takes all that is written");
         Ok(bytes)
     }
 }
@@ -123,11 +116,10 @@ impl<'a> Input<'a> {
         let [_, version, found, size, description, coefficients, checksum, own] =
             [(); 8].map(|()| words.word().unwrap_or_default());
         require(own == crc32(&[&start[..HEADER - 8]]), "the header's checksum is wrong")?;
-        ensure!(
-            version <= VERSION,
-            InvalidData,
-            "the data have format version {version}, and this library reads up to {VERSION}: it needs upgrading"
-        );
+        if version > VERSION {
+            let remedy = format!("this library reads up to {VERSION}: it needs upgrading");
+            fail!(InvalidData, "the data have format version {version}, and {remedy}");
+        }
         let name = ["spline", "curve"][kind as usize - 1];
         ensure!(found == kind as u64, InvalidData, "the saved data are not a {name}");
         let sum = description.saturating_add(coefficients).saturating_add((HEADER + LINE) as u64);

@@ -19,14 +19,13 @@ impl Writer {
         values.iter().try_for_each(|&value| push(&mut self.0, (value as u64).to_le()))
     }
 
-    pub fn numbers<'a>(&mut self, values: impl IntoIterator<Item = &'a f64>) -> Result<()> {
-        values.into_iter().try_for_each(|value| push(&mut self.0, value.to_bits().to_le()))
+    pub fn numbers(&mut self, values: &[f64]) -> Result<()> {
+        values.iter().try_for_each(|value| push(&mut self.0, value.to_bits().to_le()))
     }
 
-    /// Writes the count, then the numbers.
-    pub fn list(&mut self, values: &[f64]) -> Result<()> {
-        self.integers(&[values.len()])?;
-        self.numbers(values)
+    /// Writes each list's count, then its numbers.
+    pub fn lists(&mut self, lists: &[&[f64]]) -> Result<()> {
+        lists.iter().try_for_each(|list| self.integers(&[list.len()]).and_then(|()| self.numbers(list)))
     }
 }
 

@@ -4,12 +4,12 @@ use super::Spline;
 use super::evaluate::check_len;
 use crate::calculus::integral::{Integral, constant_part, filled_part};
 use crate::calculus::roots::Line;
-use crate::error::ensure;
+use crate::error::{ensure, fail};
 use crate::eval::Tensor;
 use crate::float::{barrier, is_finite, with_real};
 use crate::line::{Matrix, apply_matrices};
 use crate::method::Definition;
-use crate::model::{Model, Source, not_too_small};
+use crate::model::{AxisRequest, Model, Source, not_too_small};
 use crate::space::Miss;
 use crate::storage::{collect, filled};
 use crate::{Boundary, End, Error, Extrapolation, MAX_AXES, Result, Scale, parallel};
@@ -28,12 +28,7 @@ impl Spline {
         if let Some(hermite) = self.as_hermite()? {
             return hermite.integrate(low, high);
         }
-        ensure!(
-            !self.model.record().has_logarithms,
-            InvalidArgument,
-            "an exact integral does not work with logarithms"
-        );
-        let tensor = self.linear_tensor("an exact integral")?;
+        let tensor = self.plain_tensor("an exact integral")?;
         [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
         let along = |(k, space)| Integral::new(space, k, low[k], high[k]);
         let integrals = tensor.spaces().enumerate().map(along).collect::<Result<Vec<_>>>()?;
@@ -59,8 +54,8 @@ impl Spline {
     /// The spline of the other axes, with their settings, at this coordinate. It may not be in a fill.
     pub fn fix_axis(&self, axis: usize, coordinate: f64) -> Result<Self> {
         let space = self.axis(axis).and_then(|_| self.linear_tensor("fixing a coordinate"))?.space(axis);
-        let (functional, mut matrix) =
-            (space.functional(space.range.scaled(coordinate), 0), Matrix::zeros(1, space.len())?);
+        let functional = space.functional(space.range.scaled(coordinate), 0);
+        let mut matrix = Matrix::zeros(1, space.len())?;
         matrix.add_functional(0, &functional.map_err(|_| space.range.refusal(None, axis, coordinate))?)?;
         self.without_axis(axis, matrix, 1.0)
     }
@@ -68,25 +63,20 @@ impl Spline {
     /// The matrix has one row, and `of_one` is what it makes of the constant 1.
     fn without_axis(&self, axis: usize, matrix: Matrix, of_one: f64) -> Result<Self> {
         ensure!(self.ndim() > 1, InvalidArgument, "a spline's only axis cannot be removed");
-        let (mut request, kept) = (self.model.request()?, |k| k + usize::from(k >= axis));
+        let mut request = self.model.request()?;
         // Beside a condition on the value, a face's data are constant only at the nodes. Beside an axis of imported
         // double knots, they have not been read from the coefficients yet.
         let has_varying_ends = !request.faces.is_empty() || request.has_double_knots() || request.weighs_values();
         for (k, end) in (0..self.ndim()).flat_map(|k| End::BOTH.map(|end| (k, end))) {
             // Between the nodes, a corner's datum bends a natural end.
-            if request.axes[k].boundary(end) == Boundary::Natural
-                && !request.acts_on_logarithms(k)
-                && request.has_data_at(k, end)
-            {
+            let is_bent = request.has_data_at(k, end) && !request.acts_on_logarithms(k);
+            if is_bent && request.boundary(k, end) == Boundary::Natural {
                 request.axes[k].boundaries[end as usize] = Boundary::SecondDerivative(0.0);
             }
         }
         request.faces.clear();
         request.axes.remove(axis);
-        if let Source::Coefficients(shapes) = request.source {
-            request.source = Source::of_shapes(&request.axes, |k| shapes[kept(k)]);
-        }
-        let knots = Vec::from_iter((0..request.axes.len()).map(|k| self.model.knots(kept(k))));
+        let knots = Vec::from_iter((0..self.ndim()).filter(|&k| k != axis).map(|k| self.model.knots(k)));
         for kept in &mut request.axes {
             kept.boundaries = kept.boundaries.map(|boundary| boundary.scaled(of_one));
             let mut equations = kept.boundaries.iter().filter_map(|boundary| boundary.equation());
@@ -114,12 +104,9 @@ impl Spline {
     /// ends. The two ends of a period count as the low one.
     pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
         self.check_solvable(axis, field)?;
-        if let Some(last) = self.model.tensor()?.outermost_slope_rule() {
-            ensure!(
-                last == axis,
-                InvalidArgument,
-                "all roots can be found only along axis {last}, the PCHIP or Akima axis that is applied last; the batch form works along any"
-            );
+        if let Some(last) = self.model.tensor()?.outermost_slope_rule().filter(|&last| last != axis) {
+            let which = "the PCHIP or Akima axis that is applied last; the batch form works along any";
+            fail!(InvalidArgument, "all roots can be found only along axis {last}, {which}");
         }
         check_len("coordinates", point.len(), self.ndim())?;
         ensure!(is_finite(target), InvalidArgument, "the target is {target}, and must be finite");
@@ -137,10 +124,9 @@ impl Spline {
         target: f64,
     ) -> Result<(Line<'_>, f64, Option<f64>)> {
         let (tensor, mut x) = (self.model.tensor()?, [0.0; MAX_AXES]);
-        tensor
-            .spaces()
-            .enumerate()
-            .for_each(|(k, space)| x[k] = if k == axis { space.range.low } else { space.range.scaled(given(k)) });
+        for (k, space) in tensor.spaces().enumerate() {
+            x[k] = if k == axis { space.range.low } else { space.range.scaled(given(k)) };
+        }
         let constant = match tensor.verdict(|k| x[k]) {
             Some((k, Miss::Refused)) => return Err(tensor.space(k).range.refusal(point, k, given(k))),
             verdict => verdict.map(|(_, miss)| miss.result(false)),
@@ -148,9 +134,8 @@ impl Spline {
         let (scaled_constant, target) = match tensor.value_scale {
             // A fill need not have a logarithm, and any number can stand for both.
             Scale::Log if constant == Some(target) => (Some(0.0), 0.0),
-            Scale::Log => {
-                (constant.map(|_| f64::NAN), if target.to_bits() as i64 > 0 { barrier(target).ln() } else { f64::NAN })
-            }
+            Scale::Log if target.to_bits() as i64 > 0 => (constant.and(Some(f64::NAN)), barrier(target).ln()),
+            Scale::Log => (constant.and(Some(f64::NAN)), f64::NAN),
             _ => (constant, target),
         };
         Ok((Line::new(tensor, axis, field, x, scaled_constant), target, constant))
@@ -182,26 +167,22 @@ impl Spline {
             let target = coordinates[axis][point];
             let (line, scaled, constant) = self.line(axis, field, Some(point), &|k| coordinates[k][point], target)?;
             let plain = |end: f64| if self.model.record().value_scale == Scale::Log { barrier(end).exp() } else { end };
-            let failure = |ends: [f64; 2]| Error::NoRoot {
-                point,
-                axis,
-                target,
-                ends: constant.map_or(ends.map(plain), |c| [c; 2]),
-            };
+            let plain_ends = |ends: [f64; 2]| constant.map_or(ends.map(plain), |value| [value; 2]);
+            let failure = |ends| Error::NoRoot { point, axis, target, ends: plain_ends(ends) };
             line.bracketed_root(scaled).map(|root| self.plain_root(axis, root)).map_err(failure)
         };
         let first_failure = AtomicUsize::new(count);
         parallel::for_each_mut(roots, 100 << self.ndim(), |point, root| {
-            *root =
-                solve(point).inspect_err(|_| _ = first_failure.fetch_min(point, Ordering::Relaxed)).unwrap_or(f64::NAN);
+            let found = solve(point).inspect_err(|_| _ = first_failure.fetch_min(point, Ordering::Relaxed));
+            *root = found.unwrap_or(f64::NAN);
         });
         Some(first_failure.into_inner()).filter(|&point| point < count).map_or(Ok(()), |point| solve(point).map(drop))
     }
 
     fn check_solvable(&self, axis: usize, field: usize) -> Result<()> {
         let last = self.whole_tensor("solving")?.fields - 1;
-        let has_steps = matches!(self.axis(axis)?.method.definition(), Definition::Steps { .. })
-            && self.model.request()?.source == Source::Table;
+        let &AxisRequest { method, source, .. } = self.axis(axis)?;
+        let has_steps = matches!(method.definition(), Definition::Steps { .. }) && source == Source::Table;
         ensure!(!has_steps, InvalidArgument, "axis {axis}: a nearest axis has no roots to solve for");
         ensure!(field <= last, InvalidArgument, "field {field} does not exist: the last is field {last}");
         Ok(())

@@ -1,10 +1,10 @@
 //! A spline's setters. Each makes a new request, and has the model take it on.
 
-use super::{Spline, ascending};
-use crate::error::{ensure, number};
+use super::{Spline, oriented};
+use crate::error::{ensure, fail, number};
 use crate::float::{barrier, is_finite};
 use crate::model::{Request, Sides, Source, check_equation, ends};
-use crate::{Boundary, End, Extrapolation, MAX_AXES, Method, Precision, Result, Scale, Side};
+use crate::{Boundary, End, Extrapolation, Method, Precision, Result, Scale, Side};
 use ndarray::{ArrayViewD, AsArray, Dimension};
 
 impl Spline {
@@ -53,11 +53,8 @@ impl Spline {
     /// other than periodic; it keeps them for when it becomes cubic.
     pub fn set_boundary(&mut self, axis: usize, side: Side, boundary: Boundary) -> Result<()> {
         let (before, is_periodic) = (*self.axis(axis)?, boundary == Boundary::Periodic);
-        ensure!(
-            !is_periodic || side == Side::Both,
-            InvalidArgument,
-            "axis {axis}: a periodic boundary must be set on both sides"
-        );
+        let is_valid = !is_periodic || side == Side::Both;
+        ensure!(is_valid, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
         if let Some(equation) = boundary.equation().filter(|_| before.scale == Scale::Plain) {
             let knots = &self.model.plain_knots(axis)[..before.count];
             side.ends().iter().try_for_each(|&end| check_equation(axis, knots, end, &equation))?;
@@ -73,11 +70,7 @@ impl Spline {
         side.ends().iter().for_each(|&end| changed.boundaries[end as usize] = boundary);
         request.faces.retain(|face| face.sides[axis].is_none_or(|end| !side.ends().contains(&end)));
         let is_same = changed.boundaries == before.boundaries && request.faces.len() == face_count;
-        if is_same && !request.source.is_beyond_a_table(axis, &before) {
-            Ok(())
-        } else {
-            self.refit(request, Some(axis))
-        }
+        if is_same && before.source == Source::Table { Ok(()) } else { self.refit(request, Some(axis)) }
     }
 
     /// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
@@ -86,16 +79,12 @@ impl Spline {
         let before = *self.axis(axis)?;
         ensure!(before.scale == Scale::Plain, InvalidArgument, "axis {axis}: a logarithmic axis cannot be periodic");
         let (low, high) = (self.model.plain_knots(axis)[0], self.model.plain_knots(axis)[before.count - 1]);
-        let slack = 4.0 * f64::EPSILON * low.abs().max(high.abs());
-        ensure!(
-            is_finite(period) && barrier(period) > 0.0 && barrier(period) >= high - low - slack,
-            InvalidArgument,
-            "axis {axis}: the period is {}, and must be finite, positive and at least the knots' span, {:?}",
-            number(period),
-            high - low
-        );
+        let (span, slack) = (high - low, 4.0 * f64::EPSILON * low.abs().max(high.abs()));
+        let is_valid = is_finite(period) && barrier(period) > 0.0 && barrier(period) >= span - slack;
+        let rule = "must be finite, positive and at least the knots' span";
+        ensure!(is_valid, InvalidArgument, "axis {axis}: the period is {}, and {rule}, {span:?}", number(period));
         let mut request = self.refittable_request()?;
-        request.axes[axis].closing_knot = (period > high - low + slack).then_some(low + period);
+        request.axes[axis].closing_knot = (period > span + slack).then_some(low + period);
         request.axes[axis].boundaries = [Boundary::Periodic; 2];
         request.faces.retain(|face| face.sides[axis].is_none());
         self.refit(request, Some(axis))
@@ -120,28 +109,26 @@ impl Spline {
         ensure!(given.len() == ndim, InvalidArgument, "{} sides were given for {ndim} axes", given.len());
         ensure!(count > 0, InvalidArgument, "the sides name no end: at least one must be low or high");
         for (axis, end) in ends(given) {
-            let boundary = request.axes[axis].boundary(end);
-            ensure!(
-                boundary.equation().is_some() && (boundary != Boundary::Natural || count > 1),
-                InvalidArgument,
-                "axis {axis}: the condition at the {} end takes no data; first set one that gives a derivative",
-                if end == End::Low { "low" } else { "high" }
-            );
+            let (boundary, name) = (request.boundary(axis, end), if end == End::Low { "low" } else { "high" });
+            let is_valid = boundary.equation().is_some() && (boundary != Boundary::Natural || count > 1);
+            let remedy = "first set one that gives a derivative";
+            ensure!(is_valid, InvalidArgument, "axis {axis}: the condition at the {name} end takes no data; {remedy}");
         }
-        Ok((request, std::array::from_fn::<_, MAX_AXES, _>(|k| given.get(k).copied().flatten())))
+        Ok((request, std::array::from_fn(|k| given.get(k).copied().flatten())))
     }
 
     fn set_face(&mut self, sides: &[Option<End>], values: ArrayViewD<f64>) -> Result<()> {
         let (request, sides) = self.request_for_face(sides)?;
-        let values = ascending(&request, "the array of end data", values, &request.face_shape(&sides))?;
-        self.model.revise_face(as_table(request, None)?, sides, &values)
+        let values = oriented(&request, "the array of end data", values, &sides)?;
+        check_refit(&request)?;
+        self.model.revise_face(request, sides, &values)
     }
 
     /// Chooses what coordinates beyond one or both ends of an axis give. A periodic axis wraps instead.
     pub fn set_extrapolation(&mut self, axis: usize, side: Side, policy: Extrapolation) -> Result<()> {
         let mut request = self.axis(axis).and_then(|_| self.model.request())?;
         side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy);
-        self.model.revise_policies(request)
+        self.model.describe(&request)
     }
 
     fn refittable_request(&self) -> Result<Request> {
@@ -152,21 +139,19 @@ impl Spline {
     }
 
     /// `redefined` is an axis whose method or ends the caller has chosen anew.
-    fn refit(&mut self, request: Request, redefined: Option<usize>) -> Result<()> {
+    fn refit(&mut self, mut request: Request, redefined: Option<usize>) -> Result<()> {
         request.check()?;
-        self.model.revise(as_table(request, redefined)?)
+        if let Some(k) = redefined.filter(|&k| request.axes[k].source == Source::BSplines) {
+            request.axes[k].source = Source::Table;
+        }
+        check_refit(&request)?;
+        self.model.revise(request)
     }
 }
 
-/// Makes the values at the nodes the source of a request, unless it has double knots. No other axis than one that was
-/// redefined may lose its given ends by that.
-fn as_table(request: Request, redefined: Option<usize>) -> Result<Request> {
-    for (k, axis) in request.axes.iter().enumerate().filter(|&(k, _)| Some(k) != redefined) {
-        ensure!(
-            !request.source.is_beyond_a_table(k, axis) || request.nominal_shape(k).multiplicity > 1,
-            InvalidArgument,
-            "axis {k} is an imported quintic, and the refit that this setting needs would change its ends"
-        );
-    }
-    Ok(if request.has_double_knots() { request } else { Request { source: Source::Table, ..request } })
+/// A refit starts from the values at the nodes, and no axis may lose its given ends by that.
+fn check_refit(request: &Request) -> Result<()> {
+    let Some(k) = request.axes.iter().position(|axis| axis.source == Source::BSplines) else { return Ok(()) };
+    let loss = "the refit that this setting needs would change its ends";
+    fail!(InvalidArgument, "axis {k} is an imported quintic, and {loss}")
 }

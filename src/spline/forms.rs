@@ -2,15 +2,16 @@
 
 use super::calculus::sweep;
 use super::evaluate::{check_len, zeros};
-use super::{Spline, ascending, with_shape};
+use super::{Spline, oriented, with_shape};
 use crate::calculus::{FACTORIALS, bspline};
-use crate::error::ensure;
+use crate::error::{ensure, fail};
 use crate::eval::Tensor;
 use crate::line::{Matrix, apply_matrices, copy, view, view_mut};
-use crate::model::{AxisKnots, AxisRequest, Model, Request, Source, check_ndim, finite};
+use crate::model::{AxisKnots, Model, NODES, Request, check_ndim, finite};
+use crate::space::Shape;
 use crate::storage::{Buffer, collect, reserve};
-use crate::{Boundary, Error, Method, Precision, Result};
-use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn, s};
+use crate::{Boundary, Method, Precision, Result};
+use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
 #[derive(Clone, Debug)]
@@ -32,21 +33,17 @@ impl Spline {
     /// the extrapolation and [`Boundary::Periodic`](crate::Boundary::Periodic).
     pub fn fit_hermite<D: Dimension>(&mut self, tables: &[ndarray::ArrayView<f64, D>]) -> Result<()> {
         check_len("tables", tables.len(), 1 << self.ndim())?;
-        let (request, mut oriented) = (self.model.request()?, reserve(tables.len())?);
+        let (request, mut ascending) = (self.model.request()?, reserve(tables.len())?);
         for given in tables {
-            oriented.push(ascending(&request, "a table", given.view().into_dyn(), &request.table_shape())?);
+            ascending.push(oriented(&request, "a table", given.view().into_dyn(), &NODES)?);
         }
-        self.model.fit_hermite(request, &oriented)
+        self.model.fit_hermite(request, &ascending)
     }
 
     /// The degree along each axis: 0 for nearest, and where there is one knot.
     pub fn degrees(&self) -> Result<Vec<usize>> {
         let tensor = self.model.tensor()?;
-        Ok(tensor
-            .spaces()
-            .zip(tensor.slope_rules)
-            .map(|(space, rule)| rule.map_or(space.shape.degree, |_| 3))
-            .collect())
+        Ok((0..tensor.rank).map(|k| tensor.slope_rules[k].map_or(tensor.space(k).shape.degree, |_| 3)).collect())
     }
 
     /// A partial derivative at every node, as a table in the order of the knots as given.
@@ -130,18 +127,20 @@ impl Spline {
     pub(super) fn linear_tensor(&self, what: &str) -> Result<Tensor<'_>> {
         let tensor = self.whole_tensor(what)?;
         let Some(axis) = tensor.outermost_slope_rule() else { return Ok(tensor) };
-        Err(Error::InvalidArgument(format!("{what} does not work with the PCHIP or Akima method of axis {axis}")))
+        fail!(InvalidArgument, "{what} does not work with the PCHIP or Akima method of axis {axis}")
     }
 
-    /// The same, if the spline is also the caller's polynomial on each cell.
-    fn polynomial_tensor(&self, what: &str) -> Result<Tensor<'_>> {
+    /// The same, if it also has no logarithms.
+    pub(super) fn plain_tensor(&self, what: &str) -> Result<Tensor<'_>> {
         ensure!(!self.model.record().has_logarithms, InvalidArgument, "{what} does not work with logarithms");
-        let tensor = self.linear_tensor(what)?;
-        ensure!(
-            !tensor.spaces().any(|space| space.has_steps()),
-            InvalidArgument,
-            "{what} does not work with the nearest method"
-        );
+        self.linear_tensor(what)
+    }
+
+    /// The same, if the spline is also one polynomial between neighbouring knots.
+    fn polynomial_tensor(&self, what: &str) -> Result<Tensor<'_>> {
+        let tensor = self.plain_tensor(what)?;
+        let has_steps = tensor.spaces().any(|space| space.has_steps());
+        ensure!(!has_steps, InvalidArgument, "{what} does not work with the nearest method");
         Ok(tensor)
     }
 
@@ -156,8 +155,8 @@ impl Spline {
         let mut tables = [self.node_derivatives(None)?, self.node_derivatives(Some(&[1]))?];
         // The two ends of a period differ by rounding, which is not small beside a slope near 0.
         for table in tables.iter_mut().filter(|_| request.axes[0].must_close()) {
-            let (first, mut last) = table.multi_slice_mut((s![0, ..], s![-1, ..]));
-            last.assign(&first);
+            let all = table.as_slice_mut().expect("it is in C order");
+            all.copy_within(..tensor.fields, all.len() - tensor.fields);
         }
         hermite.fit_hermite(&[tables[0].view(), tables[1].view()]).map(|()| Some(hermite))
     }
@@ -181,18 +180,19 @@ impl Spline {
         let shape: Vec<_> = (0..=ndim).map(|k| given.shape().get(k).copied().unwrap_or(1)).collect();
         ensure!(shape[ndim] > 0, InvalidArgument, "a table needs at least one field");
         let given = with_shape("the array of coefficients", given, &shape)?;
-        let spaces =
-            (0..ndim).map(|k| bspline::space_of(k, knots[k], degrees[k], shape[k])).collect::<Result<Vec<_>>>()?;
+        let space = |k: usize| bspline::space_of(k, knots[k], degrees[k], shape[k]);
+        let spaces = (0..ndim).map(space).collect::<Result<Vec<_>>>()?;
         let axis = |k: usize| {
-            let (axis, own_knots) = AxisKnots::given(k, &spaces[k].1)?;
-            let method =
-                Method::ALL.iter().copied().find(|method| degrees[k] > 0 && method.definition().degree() == degrees[k]);
-            let is_cubic = spaces[k].0 == crate::space::Shape::smooth(3);
-            let boundaries = [if is_cubic { Boundary::SecondDerivative(0.0) } else { Boundary::NotAKnot }; 2];
-            Ok((AxisRequest { method: method.unwrap_or_default(), boundaries, ..axis }, own_knots))
+            let ((mut axis, own_knots), shape) = (AxisKnots::given(k, &spaces[k].1)?, spaces[k].0);
+            let has_the_degree = |method: &Method| shape.degree > 0 && method.definition().degree() == shape.degree;
+            axis.method = Method::ALL.iter().copied().find(has_the_degree).unwrap_or_default();
+            if shape == Shape::smooth(3) {
+                axis.boundaries = [Boundary::SecondDerivative(0.0); 2];
+            }
+            Ok((axis.given(shape == Shape::HERMITE), own_knots))
         };
         let (axes, own_knots): (Vec<_>, Vec<_>) = (0..ndim).map(axis).collect::<Result<_>>()?;
-        let request = Request { source: Source::of_shapes(&axes, |k| spaces[k].0), ..Request::new(axes, shape[ndim]) };
+        let request = Request { axes, fields: shape[ndim], ..Request::default() };
         let mut compact = Buffer::<f64>::zeroed(given.len())?;
         finite(&request, "the coefficient", &given, copy(&given, &mut view_mut(&shape, &mut compact)))?;
         let model = Model::from_coefficients(&request, &own_knots, |tensor, all| {

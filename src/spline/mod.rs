@@ -10,10 +10,10 @@ pub use forms::BSplineForm;
 pub use saving::SplineView;
 
 use crate::Result;
-use crate::error::{ensure, tuple};
+use crate::error::{ensure, fail, tuple};
 use crate::float::Real;
-use crate::model::{AxisKnots, AxisRequest, Model, Request, check_ndim};
-use ndarray::{ArrayView1, ArrayViewD, AsArray, Dimension};
+use crate::model::{AxisKnots, AxisRequest, Model, NODES, Request, Sides, check_ndim};
+use ndarray::{ArrayBase, ArrayView1, ArrayViewD, AsArray, Axis, Dimension, IxDyn, RawData};
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -33,7 +33,7 @@ impl Spline {
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
         let given = knots.iter().enumerate().map(|(k, knots)| AxisKnots::given(k, knots.as_ref()));
         let (axes, knots): (_, Vec<_>) = given.collect::<Result<_>>()?;
-        Model::unfitted(&Request::new(axes, nfields), &knots).map(|model| Self { model })
+        Model::unfitted(&Request { axes, fields: nfields, ..Request::default() }, &knots).map(|model| Self { model })
     }
 
     /// Creates a spline and fits it. A dimension of `values` beyond the axes holds the fields.
@@ -57,7 +57,7 @@ impl Spline {
 
     fn fit_view<T: Real>(&mut self, values: ArrayViewD<T>) -> Result<()> {
         let request = self.model.request()?;
-        let values = ascending(&request, "the table", values, &request.table_shape())?;
+        let values = oriented(&request, "the table", values, &NODES)?;
         self.model.fit(request, &values)
     }
 
@@ -93,7 +93,7 @@ impl Spline {
         let &AxisRequest { count, is_descending, .. } = self.axis(axis)?;
         let mut view = ArrayView1::from(&self.model.plain_knots(axis)[..count]);
         if is_descending {
-            view.invert_axis(ndarray::Axis(0));
+            view.invert_axis(Axis(0));
         }
         Ok(view)
     }
@@ -141,35 +141,21 @@ impl fmt::Debug for Spline {
     }
 }
 
-/// Checks the shape of a caller's array, and turns it so that its axes ascend.
-fn ascending<'a, T>(
-    request: &Request,
-    what: &str,
-    array: ArrayViewD<'a, T>,
-    shape: &[usize],
-) -> Result<ArrayViewD<'a, T>> {
-    let mut array = with_shape(what, array, shape)?;
-    request.orient(&mut array);
-    Ok(array)
+/// Checks the shape of a caller's data for these sides, and turns them so that their axes ascend.
+fn oriented<'a, T>(request: &Request, what: &str, data: ArrayViewD<'a, T>, sides: &Sides) -> Result<ArrayViewD<'a, T>> {
+    let mut data = with_shape(what, data, &request.face_shape(sides))?;
+    (0..request.rank()).filter(|&k| request.axes[k].is_descending).for_each(|k| data.invert_axis(Axis(k)));
+    Ok(data)
 }
 
 /// Checks an array's shape, first adding the dimension of a single field if it was left out.
-fn with_shape<S: ndarray::RawData>(
-    what: &str,
-    mut array: ndarray::ArrayBase<S, ndarray::IxDyn>,
-    shape: &[usize],
-) -> Result<ndarray::ArrayBase<S, ndarray::IxDyn>> {
-    let (given, wanted) =
-        (array.shape(), shape.strip_suffix(&[1]).filter(|_| array.ndim() < shape.len()).unwrap_or(shape));
-    ensure!(
-        given == wanted,
-        InvalidArgument,
-        "{what} has the shape {}, and the spline needs {}",
-        tuple(given.iter().copied()),
-        tuple(wanted.iter().copied())
-    );
-    if array.ndim() < shape.len() {
-        array.insert_axis_inplace(ndarray::Axis(array.ndim()));
+fn with_shape<S: RawData>(what: &str, mut array: ArrayBase<S, IxDyn>, shape: &[usize]) -> Result<ArrayBase<S, IxDyn>> {
+    let wanted = shape.strip_suffix(&[1]).filter(|_| array.ndim() < shape.len()).unwrap_or(shape);
+    if array.shape() != wanted {
+        let [given, wanted] = [array.shape(), wanted].map(|sizes| tuple(sizes.iter().copied()));
+        fail!(InvalidArgument, "{what} has the shape {given}, and the spline needs {wanted}");
+    } else if array.ndim() < shape.len() {
+        array.insert_axis_inplace(Axis(array.ndim()));
     }
     Ok(array)
 }
