@@ -132,14 +132,14 @@ impl Boundary {
     }
 
     /// The same condition, on a multiple of the spline.
-    pub(crate) fn scaled(mut self, factor: f64) -> Self {
-        use Boundary::*;
-        if let FirstDerivative(value) | SecondDerivative(value) | ThirdDerivative(value) | Linear { value, .. } =
-            &mut self
-        {
-            *value *= factor;
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        match self {
+            Self::FirstDerivative(value) => Self::FirstDerivative(value * factor),
+            Self::SecondDerivative(value) => Self::SecondDerivative(value * factor),
+            Self::ThirdDerivative(value) => Self::ThirdDerivative(value * factor),
+            Self::Linear { weights, at, value } => Self::Linear { weights, at, value: value * factor },
+            _ => self,
         }
-        self
     }
 }
 

@@ -58,8 +58,8 @@ impl Barycentric {
         let mut first = [zero; 2];
         for ((&node, &value), &weight) in self.nodes.x.iter().zip(&self.nodes.y).zip(&self.weights) {
             let ratio = unit.divide(own_x.if_within(node, node, unit, x - V::splat(node)));
-            let (mut term, rise) =
-                (ratio * own_x.if_within(node, node, zero, V::splat(weight)), V::splat(value) - own_y);
+            let mut term = ratio * own_x.if_within(node, node, zero, V::splat(weight));
+            let rise = V::splat(value) - own_y;
             first = [term.mul_add(rise, first[0]), term + first[1]];
             for sum in &mut sums[1..] {
                 term = term * ratio;

@@ -3,7 +3,8 @@
 //! The line is walked in steps on which a Taylor polynomial is exact to rounding. That polynomial is monotonic between
 //! its turning points, so each change of sign between them is one zero, and so is a stretch that is within rounding of 0.
 
-use super::{Barycentric, Quotient};
+use super::barycentric::Barycentric;
+use super::quotient::Quotient;
 use crate::Result;
 use crate::calculus::polynomial::Polynomial;
 use crate::error::fail;

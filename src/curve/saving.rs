@@ -1,8 +1,9 @@
 //! Saving and loading a curve. The codes here belong to the format, and never change.
 
+use super::barycentric::Barycentric;
 use super::nodes::Nodes;
 use super::quotient::{Newton, Quotient};
-use super::{Barycentric, Curve, Kind, MAX_CONDITIONS};
+use super::{Curve, Kind, MAX_CONDITIONS};
 use crate::Result;
 use crate::float::is_finite;
 use crate::saved::{self, Contents, Input, Reader, Writer, require};

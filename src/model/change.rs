@@ -16,6 +16,9 @@ use ndarray::ArrayViewD;
 /// axes' own tables. A larger one is recovered from the coefficients, to their rounding.
 const MAX_KEPT_VALUES: usize = 8192;
 
+/// Writes a model's coefficients, and returns the magnitude of its values.
+type Write<'a> = &'a mut dyn FnMut(&mut Model) -> Result<f64>;
+
 impl Model {
     /// Fits a table whose axes ascend.
     pub fn fit<T: Real>(&mut self, mut request: Request, values: &ArrayViewD<T>) -> Result<()> {
@@ -58,12 +61,10 @@ impl Model {
         for &k in &newly_closed {
             request.faces.iter().try_for_each(|face| periods::check_face(&request, self.tensor().ok(), k, face))?;
         }
-        let Ok(tensor) = self.tensor() else {
-            return if self.serves(&request) {
-                self.describe(&request)
-            } else {
-                self.renewed(&request, Contents::Unfitted, 0).map(|new| *self = new)
-            };
+        let tensor = match self.tensor() {
+            Ok(tensor) => tensor,
+            Err(_) if self.serves(&request) => return self.describe(&request),
+            Err(_) => return self.renewed(&request, Contents::Unfitted, 0).map(|new| *self = new),
         };
         if !self.table().is_empty() {
             let (shape, table) = (request.table_shape(), collect(self.table().iter().copied())?);
@@ -167,14 +168,7 @@ impl Model {
     }
 
     /// Has `write` put the coefficients in a fresh block, in this one if it cannot fail, or else in a copy of this one.
-    /// It returns the magnitude of the values.
-    fn commit(
-        &mut self,
-        fresh: Option<Self>,
-        cannot_fail: bool,
-        request: &Request,
-        write: &mut dyn FnMut(&mut Self) -> Result<f64>,
-    ) -> Result<()> {
+    fn commit(&mut self, fresh: Option<Self>, cannot_fail: bool, request: &Request, write: Write) -> Result<()> {
         let is_fresh = fresh.is_some();
         let mut replacement = if is_fresh || cannot_fail { fresh } else { Some(self.try_clone()?) };
         let model = replacement.as_mut().unwrap_or(self);

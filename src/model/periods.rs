@@ -99,12 +99,12 @@ fn check_derivatives(tensor: Tensor, axis: usize) -> Result<()> {
             let term =
                 |end: &Stencil, j: usize| unit * end.weights[j] * tensor.coefficient(line + (end.first + j) * stride);
             let [low, high] = ends.each_ref().map(|end| (0..space.shape.width()).map(|j| term(end, j)).sum::<f64>());
-            let do_agree = (low - high).abs() <= allowed * sizes[line % fields];
-            if !do_agree {
-                let field = if fields > 1 { format!(", in field {}", line % fields) } else { String::new() };
-                let cause = "the derivatives that were given differ between its two ends";
-                fail!(InvalidData, "axis {axis} cannot be periodic: {cause}{field}");
+            if (low - high).abs() <= allowed * sizes[line % fields] {
+                continue;
             }
+            let field = if fields > 1 { format!(", in field {}", line % fields) } else { String::new() };
+            let cause = "the derivatives that were given differ between its two ends";
+            fail!(InvalidData, "axis {axis} cannot be periodic: {cause}{field}");
         }
     }
     Ok(())

@@ -56,6 +56,7 @@ pub struct Face {
     pub magnitude: f64,
 }
 
+/// The sides of the face at one end of an axis.
 pub fn face_at(k: usize, end: End) -> Sides {
     std::array::from_fn(|j| (j == k).then_some(end))
 }

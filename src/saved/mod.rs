@@ -129,8 +129,8 @@ impl<'a> Input<'a> {
         }
         let size = usize::try_from(size).map_err(|_| Error::OutOfMemory { bytes: None })?;
         check_byte_order(coefficients as usize)?;
-        let (coefficients, mut description) =
-            (HEADER + description as usize..size - LINE, filled(description as usize, 0)?);
+        let coefficients = HEADER + description as usize..size - LINE;
+        let mut description = filled(description as usize, 0)?;
         source.read_exact(&mut description).map_err(file::failure("read", path))?;
         Ok(Self { source, path, description, coefficients, checksum: Some(checksum) })
     }
