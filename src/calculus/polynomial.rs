@@ -55,8 +55,8 @@ impl<const N: usize> Polynomial<N> {
     }
 }
 
-/// A root of a function whose values at 0 and 1 differ in sign, by the Illinois form of false position. Every fourth step
-/// bisects, which bounds their number.
+/// A root of a function whose values at 0 and 1 differ in sign, by the Illinois form of false position. Every fourth
+/// step bisects, which bounds their number.
 pub fn root_by_chords(function: impl Fn(f64) -> f64, mut values: [f64; 2]) -> f64 {
     let (is_rising, mut ends, mut moved, mut t) = (values[0] < 0.0, [0.0, 1.0], None, 0.5);
     for step in 1..=4 * f64::MANTISSA_DIGITS {

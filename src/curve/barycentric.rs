@@ -13,7 +13,7 @@ use super::nodes::Nodes;
 use super::series::{derivative_of_quotient, divide_linear, multiply_linear};
 use super::{copied, scaled::Scaled};
 use crate::Result;
-use crate::simd::{MAX_LANES, Points};
+use crate::simd::Points;
 
 pub struct Barycentric {
     pub nodes: Nodes,
@@ -45,15 +45,12 @@ impl Barycentric {
     /// For the point in each lane, `sums[m] = [Σ w (y - y[k]) q^(m+1), Σ w q^(m+1)]`, where `q = h / (x - x[i])`.
     #[inline(always)]
     pub fn sum<V: Points>(&self, x: V, anchors: &[Anchor], sums: &mut [[V; 2]]) {
-        let mut lanes = [[0.0; MAX_LANES]; 3];
+        let [zero, mut own_x, mut own_y, mut unit] = [V::splat(0.0); 4];
         for (lane, anchor) in anchors[..V::LANES].iter().enumerate() {
-            [lanes[0][lane], lanes[1][lane], lanes[2][lane]] =
-                [self.nodes.x[anchor.node], self.nodes.y[anchor.node], anchor.unit];
+            own_x.set_lane(lane, self.nodes.x[anchor.node]);
+            own_y.set_lane(lane, self.nodes.y[anchor.node]);
+            unit.set_lane(lane, anchor.unit);
         }
-        // SAFETY: each array has `MAX_LANES` entries, which no `Points` exceeds.
-        let (own_x, own_y, unit) =
-            unsafe { (V::load(lanes[0].as_ptr()), V::load(lanes[1].as_ptr()), V::load(lanes[2].as_ptr())) };
-        let zero = V::splat(0.0);
         sums.fill([zero; 2]);
         let mut first = [zero; 2];
         for ((&node, &value), &weight) in self.nodes.x.iter().zip(&self.nodes.y).zip(&self.weights) {

@@ -6,9 +6,8 @@ use crate::Result;
 use crate::error::ensure;
 use crate::float::is_finite;
 use crate::parallel;
-use crate::simd::{Cursor, Isa, MAX_LANES, Vector, dispatch};
+use crate::simd::{Cursor, Isa, MAX_LANES, Scratch, Vector, dispatch};
 use crate::storage::filled;
-use std::mem::MaybeUninit;
 
 /// The highest derivative on offer, unless it is simply 0.
 const MAX_ORDER: usize = 63;
@@ -57,11 +56,9 @@ impl Curve {
     #[inline(always)]
     fn evaluate<S: Isa>(&self, order: usize, x: &[f64], out: &mut [f64]) {
         let (zero, len, barycentric) = (S::Wide::splat(0.0), order + 1, self.barycentric.as_ref());
-        let mut room = [MaybeUninit::<[S::Wide; 2]>::uninit(); 2 * (MAX_ORDER + 1)];
-        room[..2 * len].fill(MaybeUninit::new([zero; 2]));
-        // SAFETY: the first `2 * len` entries were just written.
-        let written = unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<[S::Wide; 2]>(), 2 * len) };
-        let (sums, series) = written.split_at_mut(len);
+        let mut room = Scratch::<[[S::Wide; 2]; 2 * (MAX_ORDER + 1)]>::UNINIT;
+        // SAFETY: the order was checked, so there is room for two series, and zero bits are a vector.
+        let (sums, series) = unsafe { room.cursor::<[S::Wide; 2]>().zeroed(2 * len) }.split_at_mut(len);
         let [numerator, denominator, spare] = &mut [[0.0; MAX_ORDER + 1]; 3];
         let (numerator, denominator, spare) = (&mut numerator[..len], &mut denominator[..len], &mut spare[..len]);
         let (low, high) = barycentric.map_or((0.0, 0.0), |form| form.nodes.ends());
@@ -72,7 +69,7 @@ impl Curve {
             let (mut finite, mut anchors) = ([low; MAX_LANES], [Anchor::default(); MAX_LANES]);
             finite.iter_mut().zip(x).filter(|(_, x)| is_finite(**x)).for_each(|(slot, &x)| *slot = x);
             // SAFETY: `finite` has `MAX_LANES` entries, which no vector exceeds.
-            let (lanes, mut reach) = (unsafe { S::Wide::load(finite.as_ptr()) }, zero);
+            let (lanes, mut reach) = (unsafe { Cursor::of(&finite).load::<S::Wide>() }, zero);
             if let Some(form) = barycentric {
                 for lane in 0..S::Wide::LANES {
                     anchors[lane] = form.anchor(finite[lane]);

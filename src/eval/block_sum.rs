@@ -126,8 +126,8 @@ impl BlockSum for ManyAxes {
     }
 }
 
-/// Evaluates the expression with the given name standing for the [`BlockSum`] of this many axes. Three have their own only
-/// if the condition holds, since `ManyAxes` serves them nearly as well.
+/// Evaluates the expression with the given name standing for the [`BlockSum`] of this many axes. Three have their own
+/// only if the condition holds, since `ManyAxes` serves them nearly as well.
 macro_rules! with_axes {
     ($count:expr, $three:expr, $sum:ident => $body:expr) => {
         with_axes!(@arms $count, $sum, $body, (0) Axes0, (1) Axes1, (2) Axes2, (3 if const { $three }) Axes3, (_) ManyAxes)

@@ -187,10 +187,8 @@ pub fn grid<T: Real>(
     coordinates: &[ArrayView1<T>],
     mut out: ArrayViewMutD<T>,
 ) -> Result<()> {
-    assert!(
-        coordinates.len() == tensor.rank
-            && out.shape().iter().copied().eq(coordinates.iter().map(|x| x.len()).chain([tensor.fields]))
-    );
+    assert!(coordinates.len() == tensor.rank);
+    assert!(out.shape().iter().copied().eq(coordinates.iter().map(|x| x.len()).chain([tensor.fields])));
     if out.is_empty() {
         return Ok(());
     } else if tensor.rank == 1 {

@@ -39,6 +39,7 @@ impl<'a> ChainRule<'a> {
     pub fn new(tensor: Tensor<'a>, orders: &'a Orders) -> Self {
         let is_bent = |k: usize| orders[k] > 0 && (tensor.value_scale == Scale::Log || is_logarithmic(tensor, k));
         let is_needed = tensor.has_logarithms && *orders != VALUES && (0..tensor.rank).any(is_bent);
+        // Each arm builds the whole, which spares a copy of the large truncation.
         match is_needed {
             true => Self { tensor, orders, terms: Some(Truncation::new(orders)) },
             false => Self { tensor, orders, terms: None },
@@ -119,8 +120,8 @@ impl<'a> ChainRule<'a> {
     }
 }
 
-/// Turns the tensor's values, gradients and Hessians of some points into the caller's. The rule for each order needs the
-/// lower ones, so only the highest may be empty.
+/// Turns the tensor's values, gradients and Hessians of some points into the caller's. The rule for each order needs
+/// the lower ones, so only the highest may be empty.
 pub fn finish_vgh(tensor: Tensor, [values, gradients, hessians]: [&mut [f64]; 3], given: Given) {
     let (rank, has_log_values, mut stretches) = (tensor.rank, tensor.value_scale == Scale::Log, [1.0; MAX_AXES]);
     for (point, values) in values.chunks_exact_mut(tensor.fields).enumerate() {

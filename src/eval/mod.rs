@@ -1,8 +1,8 @@
 //! Evaluation of the tensor product `S(x) = Σ c[i0, …, ik] B[i0](x0) ⋯ B[ik](xk)`, once for all dimensions.
 //!
 //! It has three stages. The spaces *locate* a point, which gives a first coefficient and a few weights on each axis.
-//! A kernel *contracts* that block of coefficients with the weights. And `finish` turns the sum into the caller's result.
-//! The function [`route`] chooses how the first two are arranged.
+//! A kernel *contracts* that block of coefficients with the weights. And `finish` turns the sum into the caller's
+//! result. The function [`route`] chooses how the first two are arranged.
 
 // Kernels index in plain loops, which unroll more dependably than iterator adaptors.
 #![allow(clippy::needless_range_loop)]

@@ -63,8 +63,8 @@ pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
     }));
 }
 
-/// With `HAS_NODES` the coefficients are the table's values, which must come back exactly. With `IS_MONOTONIC`, rounding
-/// must not take a value beyond them.
+/// With `HAS_NODES` the coefficients are the table's values, which must come back exactly. With `IS_MONOTONIC`,
+/// rounding must not take a value beyond them.
 pub struct Horner<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool>;
 
 impl<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool> Fused

@@ -56,8 +56,8 @@ impl Outcome {
         matches!(self.miss, Some(Miss::Refused))
     }
 
-    /// Mends a point's results, and returns whether it is refused. A fill need not have a logarithm, so among logarithms
-    /// it is left to the finish.
+    /// Mends a point's results, and returns whether it is refused. A fill need not have a logarithm, so among
+    /// logarithms it is left to the finish.
     ///
     /// # Safety
     /// The output must have the point, and hold the kernel's results for it unless it misses.

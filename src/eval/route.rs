@@ -55,6 +55,7 @@ pub fn route(tensor: Tensor, call: Call) -> Route {
     let (shape, has_slope_rule) = (&tensor.program().shape, tensor.outermost_slope_rule().is_some());
     let fuses =
         shape.fields == 1 && shape.precision == Precision::Double && shape.rank <= MAX_RANK && !tensor.has_holes();
+    let has_long_axis = || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS);
     match call {
         Call::Vgh if has_slope_rule => Route::ByDerivatives,
         Call::Vgh if fuses && shape.width == 4 => Route::Fused,
@@ -63,12 +64,7 @@ pub fn route(tensor: Tensor, call: Call) -> Route {
         _ if has_slope_rule => Route::Recursive,
         Call::Grid if shape.rank > 1 => Route::Separable,
         Call::Batch(count) if sorted::pays(tensor, count) => Route::Sorted,
-        Call::Batch(_)
-            if tensor.program().distant_rows.count > 0
-                || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS) =>
-        {
-            Route::Prefetched
-        }
+        Call::Batch(_) if tensor.program().distant_rows.count > 0 || has_long_axis() => Route::Prefetched,
         _ if fuses && matches!(shape.width, 1 | 2 | 4) => Route::Fused,
         _ => Route::Staged(shape.lanes()),
     }

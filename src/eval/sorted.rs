@@ -33,8 +33,8 @@ const CACHED_RECORD_BYTES: usize = 256 << 10;
 /// Within the second-level cache, sorting pays only for a block of at least this many cache lines.
 const MIN_LINES_IF_CACHED: usize = 48;
 
-/// Evaluates a batch, whose points must exist, and returns whether any is refused. It declines if the points are in order
-/// already, or there is no memory to sort them in.
+/// Evaluates a batch, whose points must exist, and returns whether any is refused. It declines if the points are in
+/// order already, or there is no memory to sort them in.
 pub unsafe fn evaluate(job: &Job) -> Option<bool> {
     let (tensor, count, bins) = (job.tensor, job.count, Bins::new(job.tensor));
     // SAFETY: sorting pays only for more than a run of points.

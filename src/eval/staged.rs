@@ -136,8 +136,8 @@ unsafe fn locate_run<S: Isa, V: Points>(
         let (space, order, mut outside) = (tensor.space(k), usize::from(job.orders[k]), 0);
         let (is_long, cell_stride) = (space.cell_count() > CACHED_CELLS, step.stride * space.shape.multiplicity);
         let weights = |point| weights.add(weights_index(tensor.rank, point) + k * AXIS_PITCH);
-        // SAFETY: the caller vouches for the points and the room. Folded coordinates are within the range, and each pass
-        // reads what the one before it wrote.
+        // SAFETY: the caller vouches for the points and the room. Folded coordinates are within the range, and each
+        // pass reads what the one before it wrote.
         unsafe {
             for v in 0..vectors {
                 let (inside, mask) = job.folded(k, start + v * V::LANES, V::LANES.min(count - v * V::LANES));

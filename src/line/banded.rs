@@ -1,11 +1,11 @@
 //! From a line of values to the coefficients of its spline of any degree, by collocation.
 //!
-//! The values are interpolated by B-splines on the knots that the method chooses. That band matrix is totally positive, so
-//! it needs no pivoting (de Boor and Pinkus, Numer. Math. 27, 1977); a period adds a border of unknowns. The result is
-//! then converted to the space's own B-splines.
+//! The values are interpolated by B-splines on the knots that the method chooses. That band matrix is totally positive,
+//! so it needs no pivoting (de Boor and Pinkus, Numer. Math. 27, 1977); a period adds a border of unknowns. The result
+//! is then converted to the space's own B-splines.
 //!
-//! Each row of the matrix sums to one, so the system is solved for `c[i] - y[i]`, whose right-hand sides are differences
-//! of the values. A constant then comes back exactly, and stays constant however far it is extended.
+//! Each row of the matrix sums to one, so the system is solved for `c[i] - y[i]`, whose right-hand sides are
+//! differences of the values. A constant then comes back exactly, and stays constant however far it is extended.
 
 use super::sweep::{LineOperator, Lines};
 use crate::Result;

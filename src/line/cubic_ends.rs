@@ -1,7 +1,7 @@
 //! The end conditions of a cubic axis, as linear equations in a line's data and moments.
 //!
-//! Each is written once, looking inwards from its end. With `t` running from 0 at the end knot to 1 at the next, `Δ` the
-//! rise between them and both moments scaled to that cell, the end cubic is
+//! Each is written once, looking inwards from its end. With `t` running from 0 at the end knot to 1 at the next, `Δ`
+//! the rise between them and both moments scaled to that cell, the end cubic is
 //!
 //! ```text
 //! S = y + (Δ - 2 m0 - m1) t + 3 m0 t² + (m1 - m0) t³.
@@ -16,17 +16,12 @@ use arrayvec::ArrayVec;
 #[derive(Clone, Copy)]
 pub enum Term {
     /// An end's datum, in this slot of the padded line, times a power of a step, which alone might overflow.
-    Datum {
-        slot: usize,
-        step: f64,
-        power: usize,
-    },
+    Datum { slot: usize, step: f64, power: usize },
+    /// The value at a knot.
     Value(usize),
     /// The difference between the values at two knots.
-    Rise {
-        from: usize,
-        to: usize,
-    },
+    Rise { from: usize, to: usize },
+    /// The moment at a knot.
     Moment(usize),
 }
 

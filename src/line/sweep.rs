@@ -212,8 +212,7 @@ impl Sweep {
             match SIDE {
                 0 if is_contiguous => return transpose::<S>(starts[0].typed(), tile, lanes, len),
                 _ if is_contiguous => return transpose::<S>(tile, starts[0].typed(), len, lanes),
-                _ => (1..lanes)
-                    .for_each(|lane| starts[lane] = self.start_of(SIDE, (lines.start + lane).min(lines.end - 1))),
+                _ => (1..lanes).for_each(|i| starts[i] = self.start_of(SIDE, (lines.start + i).min(lines.end - 1))),
             }
             with_real!(starts[0].precision, T => {
                 let starts = starts.map(Reals::typed::<T>);

@@ -1,5 +1,5 @@
-//! Akima's piecewise cubic: *A new method of interpolation and smooth curve fitting based on local procedures*, J. ACM 17
-//! (1970), with the modified weights of Ionita and Moler, *Makima piecewise cubic interpolation* (2019).
+//! Akima's piecewise cubic: *A new method of interpolation and smooth curve fitting based on local procedures*, J. ACM
+//! 17 (1970), with the modified weights of Ionita and Moler, *Makima piecewise cubic interpolation* (2019).
 //!
 //! A knot's slope is a mean of the two nearest secants. Each is weighted by how much those on the other side vary, plus
 //! half their sum's magnitude, which keeps flat stretches flat. Beyond an end, the secants continue in a straight line.

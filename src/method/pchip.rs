@@ -1,8 +1,8 @@
 //! The monotonic piecewise cubic: Fritsch and Butland, *A method for constructing local monotone piecewise cubic
 //! interpolants*, SIAM J. Sci. Stat. Comput. 5 (1984).
 //!
-//! A knot's slope is a weighted harmonic mean of the secants beside it. That is 0 at an extremum and at most three times
-//! either secant, so each cell is monotonic. An end takes the three-point estimate, cut to the same limits.
+//! A knot's slope is a weighted harmonic mean of the secants beside it. That is 0 at an extremum and at most three
+//! times either secant, so each cell is monotonic. An end takes the three-point estimate, cut to the same limits.
 
 use super::definition::{Definition, Rule, SlopeRule};
 use super::secants::{OWN, Secants};

@@ -12,8 +12,8 @@ use crate::storage::{Buffer, collect, push};
 use crate::{Precision, Result, Scale};
 use ndarray::ArrayViewD;
 
-/// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside the
-/// axes' own tables. A larger one is recovered from the coefficients, to their rounding.
+/// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside
+/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding.
 const MAX_KEPT_VALUES: usize = 8192;
 
 /// Writes a model's coefficients, and returns the magnitude of its values.

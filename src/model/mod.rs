@@ -150,9 +150,8 @@ impl Model {
     fn serves(&self, request: &Request) -> bool {
         let (record, is_from_table) = (self.record(), request.is_from_table());
         let key = |axis: &AxisRequest| {
-            let is_banded = matches!(axis.method.definition(), Definition::Collocation { .. });
-            let solver = (is_from_table && record.is_fitted).then_some((axis.method, is_banded && axis.is_periodic()));
-            (axis.scale, axis.closing_knot, solver)
+            let solver = (axis.method, axis.is_banded() && axis.is_periodic());
+            (axis.scale, axis.closing_knot, (is_from_table && record.is_fitted).then_some(solver))
         };
         (record.precision, record.value_scale) == (request.precision, request.value_scale)
             && self.axes().iter().all(|own| own.request.source == Source::Table) == is_from_table

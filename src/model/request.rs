@@ -71,6 +71,10 @@ impl AxisRequest {
         self.boundaries[0] == Boundary::Periodic
     }
 
+    pub fn is_banded(&self) -> bool {
+        matches!(self.method.definition(), Definition::Collocation { .. })
+    }
+
     /// Whether the caller's table holds both ends of a period.
     pub fn must_close(&self) -> bool {
         self.is_periodic() && self.closing_knot.is_none()
@@ -83,7 +87,7 @@ impl AxisRequest {
 
     /// The same axis, for coefficients that were given. If end data could give them too, they count as a table's.
     pub fn given(self, has_double_knots: bool) -> Self {
-        let has_free_ends = self.method.definition().degree() > 3 && !self.is_periodic();
+        let has_free_ends = self.is_banded() && !self.is_periodic();
         let on_simple_knots = if has_free_ends { Source::BSplines } else { Source::Table };
         Self { source: if has_double_knots { Source::Hermite } else { on_simple_knots }, ..self }
     }
@@ -177,9 +181,7 @@ impl Request {
     pub fn check(&self) -> Result<()> {
         for (k, axis) in self.axes.iter().enumerate() {
             let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
-            if matches!(axis.method.definition(), Definition::Collocation { .. })
-                && !axis.boundaries.iter().all(is_free)
-            {
+            if axis.is_banded() && !axis.boundaries.iter().all(is_free) {
                 let name = format!("{:?}", axis.method).to_ascii_lowercase();
                 fail!(InvalidArgument, "axis {k}: a {name} axis's ends must be not-a-knot or periodic");
             }

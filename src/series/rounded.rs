@@ -5,8 +5,7 @@
 //! but for rounding must be made exactly 0.
 
 use super::taylor::Series;
-use crate::simd::Points;
-use std::ops::{Add, Mul, Sub};
+use crate::simd::{Points, operator};
 
 /// A series, and bounds on the rounding of its terms.
 #[derive(Clone, Copy)]
@@ -63,27 +62,10 @@ pub fn magnitude<V: Points>(x: V) -> V {
     x.if_below(V::splat(0.0), V::splat(0.0) - x, x)
 }
 
-impl<V: Points, const N: usize> Add for Rounded<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self { series: self.series + other.series, noise: self.noise + other.noise }
-    }
-}
-
-impl<V: Points, const N: usize> Sub for Rounded<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self { series: self.series - other.series, noise: self.noise + other.noise }
-    }
-}
-
-/// The factor must not be negative.
-impl<V: Points, const N: usize> Mul<V> for Rounded<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn mul(self, factor: V) -> Self {
-        Self { series: self.series * factor, noise: self.noise * factor }
-    }
-}
+operator!([V: Points, const N: usize] Add::add for Rounded<V, N>,
+    |a, b: Self| Self { series: a.series + b.series, noise: a.noise + b.noise });
+operator!([V: Points, const N: usize] Sub::sub for Rounded<V, N>,
+    |a, b: Self| Self { series: a.series - b.series, noise: a.noise + b.noise });
+// The factor must not be negative.
+operator!([V: Points, const N: usize] Mul::mul for Rounded<V, N>,
+    |a, factor: V| Self { series: a.series * factor, noise: a.noise * factor });

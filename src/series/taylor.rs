@@ -4,8 +4,7 @@
 
 use crate::MAX_AXES;
 use crate::float::barrier;
-use crate::simd::{Points, Scalar, Vector};
-use std::ops::{Add, Mul, Sub};
+use crate::simd::{Points, Scalar, Vector, operator};
 
 /// The order of a derivative along each axis.
 pub type Orders = [u8; MAX_AXES];
@@ -236,26 +235,6 @@ impl<V: Points, const N: usize> Series<V, N> {
     }
 }
 
-impl<V: Vector, const N: usize> Add for Series<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        each_term!(i => self.0[i] + other.0[i])
-    }
-}
-
-impl<V: Vector, const N: usize> Sub for Series<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        each_term!(i => self.0[i] - other.0[i])
-    }
-}
-
-impl<V: Vector, const N: usize> Mul<V> for Series<V, N> {
-    type Output = Self;
-    #[inline(always)]
-    fn mul(self, factor: V) -> Self {
-        each_term!(i => self.0[i] * factor)
-    }
-}
+operator!([V: Vector, const N: usize] Add::add for Series<V, N>, |a, b: Self| each_term!(i => a.0[i] + b.0[i]));
+operator!([V: Vector, const N: usize] Sub::sub for Series<V, N>, |a, b: Self| each_term!(i => a.0[i] - b.0[i]));
+operator!([V: Vector, const N: usize] Mul::mul for Series<V, N>, |a, factor: V| each_term!(i => a.0[i] * factor));

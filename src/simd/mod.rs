@@ -17,6 +17,7 @@ pub mod x86;
 pub use cursor::{Cursor, Indices, Reals, Scratch};
 pub use portable::{Pack, Portable, Scalar};
 use std::sync::atomic::{AtomicU8, Ordering};
+pub(crate) use vector::operator;
 pub use vector::{Isa, MAX_LANES, MIN_LANES, Otherwise, Points, Shortcut, ShortcutFn, Vector};
 
 /// A family of vector instructions.

@@ -1,8 +1,7 @@
 //! Vectors in plain Rust, which the compiler maps to the target's baseline instructions.
 
 use super::singles::Singles;
-use super::vector::{Isa, Points, Vector, shortcut};
-use std::ops::{Add, Mul, Sub};
+use super::vector::{Isa, Points, Vector, operator, shortcut};
 
 pub struct Portable;
 
@@ -49,28 +48,12 @@ macro_rules! each_part {
     }};
 }
 
-macro_rules! operator {
-    ($name:ident, $method:ident) => {
-        impl<const FUSED: bool> $name for Scalar<FUSED> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
-            }
-        }
-
-        impl<V: Vector, const N: usize> $name for Pack<V, N> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                each_part!(i => self.0[i].$method(other.0[i]))
-            }
-        }
-    };
-}
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
+operator!([const FUSED: bool] Add::add for Scalar<FUSED>, |a, b: Self| Self(a.0 + b.0));
+operator!([const FUSED: bool] Sub::sub for Scalar<FUSED>, |a, b: Self| Self(a.0 - b.0));
+operator!([const FUSED: bool] Mul::mul for Scalar<FUSED>, |a, b: Self| Self(a.0 * b.0));
+operator!([V: Vector, const N: usize] Add::add for Pack<V, N>, |a, b: Self| each_part!(i => a.0[i] + b.0[i]));
+operator!([V: Vector, const N: usize] Sub::sub for Pack<V, N>, |a, b: Self| each_part!(i => a.0[i] - b.0[i]));
+operator!([V: Vector, const N: usize] Mul::mul for Pack<V, N>, |a, b: Self| each_part!(i => a.0[i] * b.0[i]));
 
 impl<const FUSED: bool> Vector for Scalar<FUSED> {
     const LANES: usize = 1;

@@ -1,7 +1,6 @@
 //! A vector that computes in single precision, in plain Rust, which the compiler maps to registers.
 
-use super::vector::Vector;
-use std::ops::{Add, Mul, Sub};
+use super::vector::{Vector, operator};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -18,20 +17,9 @@ macro_rules! each_lane {
     }};
 }
 
-macro_rules! operator {
-    ($name:ident, $method:ident) => {
-        impl<const N: usize, const FUSED: bool> $name for Singles<N, FUSED> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                each_lane!(i => self.0[i].$method(other.0[i]))
-            }
-        }
-    };
-}
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
+operator!([const N: usize, const F: bool] Add::add for Singles<N, F>, |a, b: Self| each_lane!(i => a.0[i] + b.0[i]));
+operator!([const N: usize, const F: bool] Sub::sub for Singles<N, F>, |a, b: Self| each_lane!(i => a.0[i] - b.0[i]));
+operator!([const N: usize, const F: bool] Mul::mul for Singles<N, F>, |a, b: Self| each_lane!(i => a.0[i] * b.0[i]));
 
 impl<const N: usize, const FUSED: bool> Vector for Singles<N, FUSED> {
     const LANES: usize = N;

@@ -75,6 +75,21 @@ macro_rules! shortcut {
 }
 pub(super) use shortcut;
 
+/// Implements an arithmetic operator for a type, after any generic parameters in brackets.
+macro_rules! operator {
+    ($([$($generics:tt)*])? $name:ident::$method:ident for $type:ty, |$a:ident, $b:ident: $other:ty| $body:expr) => {
+        impl$(<$($generics)*>)? std::ops::$name<$other> for $type {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $b: $other) -> Self {
+                let $a = self;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use operator;
+
 /// `LANES` numbers. Unless a type says otherwise, they are doubles, laid out as an array. The unsafe methods need
 /// `LANES` elements at their pointer, and kernels reach them through a [`Cursor`](super::Cursor), which asserts that.
 pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {

@@ -3,9 +3,8 @@
 use super::SimdLevel;
 use super::portable::{Pack, Scalar};
 use super::singles::Singles;
-use super::vector::{Isa, Points, Vector, shortcut};
+use super::vector::{Isa, Points, Vector, operator, shortcut};
 use std::arch::x86_64::*;
-use std::ops::{Add, Mul, Sub};
 
 pub fn best_level() -> SimdLevel {
     use std::is_x86_feature_detected as has;
@@ -87,20 +86,9 @@ macro_rules! vector {
         #[repr(transparent)]
         pub struct $name($register);
 
-        impl Add for $name {
-            type Output = Self;
-            binary!(add = $add);
-        }
-
-        impl Sub for $name {
-            type Output = Self;
-            binary!(sub = $sub);
-        }
-
-        impl Mul for $name {
-            type Output = Self;
-            binary!(mul = $mul);
-        }
+        operator!(Add::add for $name, |a, b: Self| Self(in_registers!($add(a.0, b.0))));
+        operator!(Sub::sub for $name, |a, b: Self| Self(in_registers!($sub(a.0, b.0))));
+        operator!(Mul::mul for $name, |a, b: Self| Self(in_registers!($mul(a.0, b.0))));
 
         impl Vector for $name {
             const LANES: usize = size_of::<$register>() / size_of::<f64>();

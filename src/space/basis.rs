@@ -67,8 +67,8 @@ impl Basis {
         }
     }
 
-    /// Calls `found(v, i, j, weight)` with derivative `orders[i]` of the `j`th B-spline of `cells[v]`, at the `v`th vector
-    /// from `x` on. Each step takes all the vectors in turn, so that their long chains of instructions overlap.
+    /// Calls `found(v, i, j, weight)` with derivative `orders[i]` of the `j`th B-spline of `cells[v]`, at the `v`th
+    /// vector from `x` on. Each step takes all the vectors in turn, so that their long chains of instructions overlap.
     ///
     /// # Safety
     /// The tables must be those of `plan`, each lane of `cells` one of their cells, and `WIDTH` the degree plus 1, or 0.

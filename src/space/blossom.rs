@@ -1,8 +1,8 @@
 //! Blossoms of B-splines on an explicit sequence of knots.
 //!
 //! A spline's coefficient for the B-spline on `t[j], …, t[j + k + 1]` is the blossom at `t[j + 1], …, t[j + k]` of any
-//! polynomial piece under it, and its value at `x` is the blossom at `x, …, x`. See Ramshaw, *Blossoms are polar forms*,
-//! CAGD 6 (1989).
+//! polynomial piece under it, and its value at `x` is the blossom at `x, …, x`. See Ramshaw, *Blossoms are polar
+//! forms*, CAGD 6 (1989).
 
 use super::knots::Knots;
 

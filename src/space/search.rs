@@ -215,12 +215,8 @@ mod tests {
     #[test]
     fn graded_axes_take_one_comparison() {
         for knots in [10, 1000, 100_000].into_iter().flat_map(graded_axes) {
-            assert!(
-                Search::plan(&mut { Layout::START }, &knots).window <= 2,
-                "{} knots from {:e}",
-                knots.len(),
-                knots[1]
-            );
+            let search = Search::plan(&mut { Layout::START }, &knots);
+            assert!(search.window <= 2, "{} knots from {:e}", knots.len(), knots[1]);
         }
     }
 }

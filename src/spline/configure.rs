@@ -18,8 +18,8 @@ impl Spline {
         self.refit(request, Some(axis))
     }
 
-    /// Chooses whether to interpolate in an axis's coordinate or in its logarithm, for which the knots must be positive.
-    /// Ends and extrapolation then act on the logarithm.
+    /// Chooses whether to interpolate in an axis's coordinate or in its logarithm, for which the knots must be
+    /// positive. Ends and extrapolation then act on the logarithm.
     pub fn set_axis_scale(&mut self, axis: usize, scale: Scale) -> Result<()> {
         if self.axis(axis)?.scale == scale {
             return Ok(());

@@ -61,8 +61,8 @@ impl Spline {
         self.eval_point(self.packed_orders(orders)?, point, values)
     }
 
-    /// The coordinate that the single-precision functions take a float for: the nearest end, if it is outside the range by
-    /// no more than 4 of its ulps and the axis is not periodic.
+    /// The coordinate that the single-precision functions take a float for: the nearest end, if it is outside the range
+    /// by no more than 4 of its ulps and the axis is not periodic.
     #[inline]
     pub fn widen_coordinate(&self, axis: usize, x: f32) -> f64 {
         match self.model.tensor() {
@@ -130,8 +130,8 @@ impl Spline {
         self.check_vgh_lens(1, &parts).and_then(|()| eval::vgh_point(tensor, point, parts))
     }
 
-    /// As [`eval_vgh`](Self::eval_vgh) for the points `coordinates[axis][point]`, with the points as each output's first
-    /// dimension. Refused points are treated as in [`eval_batch_into`](Self::eval_batch_into).
+    /// As [`eval_vgh`](Self::eval_vgh) for the points `coordinates[axis][point]`, with the points as each output's
+    /// first dimension. Refused points are treated as in [`eval_batch_into`](Self::eval_batch_into).
     pub fn eval_vgh_batch(
         &self,
         coordinates: &[ArrayView1<f64>],

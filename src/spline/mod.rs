@@ -19,8 +19,8 @@ use std::ops::RangeInclusive;
 
 /// An interpolant of a table on a rectangular grid, with one or more fields at each node.
 ///
-/// Create it, choose settings, fit and evaluate. A setting changed after the fit takes effect at once. A call that fails
-/// changes nothing. Evaluation takes `&self`, so any number of threads may share one spline.
+/// Create it, choose settings, fit and evaluate. A setting changed after the fit takes effect at once. A call that
+/// fails changes nothing. Evaluation takes `&self`, so any number of threads may share one spline.
 pub struct Spline {
     pub(crate) model: Model,
 }
