@@ -81,3 +81,10 @@ fn python_refuses_a_library_of_another_abi() {
         python().env("GRIDSPLINE_LIBRARY", scratch("other_abi.so")).args(["-c", "import gridspline"]).output().unwrap();
     assert!(String::from_utf8_lossy(&result.stderr).contains("has the ABI version 1"));
 }
+
+#[test]
+fn the_machine_code_is_under_four_megabytes() {
+    let sections = output(Command::new("size").arg("-A").arg(prefix().join("lib/libgridspline.so")));
+    let text = sections.lines().find_map(|line| line.strip_prefix(".text")?.split_whitespace().next()).unwrap();
+    assert!(text.parse::<usize>().unwrap() < 4_000_000, "{text} bytes");
+}
