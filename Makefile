@@ -1,4 +1,4 @@
-# The front door. `make` builds the libraries; docs/architecture.md describes the other targets.
+# The front door. `make` builds the libraries; docs/development.md describes the other targets.
 
 include packaging/paths.mk
 
