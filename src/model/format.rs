@@ -66,7 +66,11 @@ impl Model {
 
     fn read(input: &mut Input, viewed: Option<*const u8>) -> Result<Self> {
         let (from, bytes) = (&mut input.description(), input.coefficients.len());
-        let (request, knots) = read_request(from)?;
+        let (mut request, knots) = read_request(from)?;
+        let is_given = !request.is_from_table();
+        if is_given {
+            request.axes.iter_mut().for_each(|axis| *axis = axis.given(axis.source == Source::Hermite));
+        }
         if bytes == 0 {
             return Self::unfitted(&request, &knots);
         }
@@ -80,7 +84,7 @@ impl Model {
         let mut model = Self::new(&request, &knots, contents, table.len())?;
         let tensor = model.record();
         let needs_a_table = !table.is_empty() || tensor.outermost_slope_rule().is_some();
-        require(!needs_a_table || request.is_from_table(), "the spline is both fitted to a table and given")?;
+        require(!(needs_a_table && is_given), "the spline is both fitted to a table and given")?;
         let is_sound = match size.is_nan() {
             true => tensor.spaces().all(|space| space.shape.degree <= 1),
             false => is_finite(fit::magnitude_of_coefficients(tensor)),
@@ -114,9 +118,6 @@ fn read_request(from: &mut Reader) -> Result<(Request, Vec<AxisKnots<'static>>)>
     require(fields > 0, "there are no fields")?;
     let (axes, knots) = (0..ndim).map(|k| read_axis(from, k)).collect::<Result<_>>()?;
     let mut request = Request { axes, fields, precision, value_scale, faces: Vec::new() };
-    if !request.is_from_table() {
-        request.axes.iter_mut().for_each(|axis| *axis = axis.given(axis.source == Source::Hermite));
-    }
     for _ in 0..from.integer()? {
         let mut sides = NODES;
         sides[..ndim].iter_mut().try_for_each(|side| from.one_of(&SIDES).map(|found| *side = found))?;

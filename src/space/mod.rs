@@ -18,7 +18,9 @@ mod search;
 
 pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
 pub use functional::Functional;
-pub use knots::{Knots, Spacing, check_knot_count, check_knots};
+#[cfg(feature = "capi")]
+pub use knots::check_knot_count;
+pub use knots::{Knots, Spacing, check_knots};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
 
