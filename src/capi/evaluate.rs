@@ -19,7 +19,7 @@ pub unsafe extern "C" fn gspl_eval(spline: *const gspl_spline, point: *const f64
 
 #[inline(always)]
 fn are_usable(point: *const f64, values: *mut f64) -> bool {
-    (point.addr() | values.addr()).is_multiple_of(align_of::<f64>()) && !point.is_null() && !values.is_null()
+    !point.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>()) && !values.is_null()
 }
 
 /// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not. The point

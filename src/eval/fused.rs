@@ -8,8 +8,9 @@ use super::contract::rows_at;
 use super::staged::bits;
 use super::tensor::{Job, RUN, Results, Tensor};
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Shortcut, Vector, enter, prefetch};
+use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, enter, prefetch};
 use crate::storage::Base;
+use std::hint::assert_unchecked;
 
 pub const MAX_RANK: usize = 4;
 /// For each axis, where the coordinates of some vectors of points lie in a row.
@@ -56,14 +57,23 @@ unsafe fn if_interior<S: Isa, K: Fused>(
 }
 
 /// The whole evaluation of a value, where there is nothing to scale or to finish.
-pub struct Entry<K>(K);
+struct Entry<K, const IS_GRADED: bool>(K);
 
-impl<K: Fused<Results = Output>> Shortcut for Entry<K> {
+/// Knowing that every axis is graded saves a tenth of a call, which would otherwise go on asking how each is searched.
+pub fn entry<S: Isa, K: Fused<Results = Output>>(tensor: Tensor) -> ShortcutFn {
+    let is_graded = tensor.spaces().all(|space| space.is_graded());
+    if is_graded { S::shortcut::<Entry<K, true>>() } else { S::shortcut::<Entry<K, false>>() }
+}
+
+impl<K: Fused<Results = Output>, const IS_GRADED: bool> Shortcut for Entry<K, IS_GRADED> {
     #[inline(always)]
     unsafe fn run<S: Isa>(block: Base, point: *const f64, value: *mut f64) -> bool {
         let output = Output::new(Cursor::new(value, 1), 0, 0);
-        // SAFETY: the caller vouches for the point and the one value.
-        unsafe { if_interior::<S, K>(Tensor(block), &VALUES, Cursor::new(point, K::RANK), &output) }
+        // SAFETY: `entry` has seen the axes, and the caller vouches for the point and the one value.
+        unsafe {
+            from_last_axis!(k < K::RANK => { assert_unchecked(!IS_GRADED || Tensor(block).space(k).is_graded()) });
+            if_interior::<S, K>(Tensor(block), &VALUES, Cursor::new(point, K::RANK), &output)
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::arrays::Output;
 use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, Step};
 use super::contract::{Contraction, DistantRows, Lanes};
-use super::fused::{self, Blocks, Entry, Fused, MAX_RANK};
+use super::fused::{self, Blocks, Fused, MAX_RANK};
 use super::polynomials::{self, Horner};
 use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord, point_by_point};
@@ -126,15 +126,15 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> Option<Shortc
         _ => {}
     }
     Some(match (route(tensor, Call::Point), tensor.slope_rule(0), shape.rank) {
-        (Route::CellPolynomials, None, _) => fuse_polynomials::<S, false, false>(derivatives),
+        (Route::CellPolynomials, None, _) => fuse_polynomials::<S, false, false>(tensor, derivatives),
         (Route::CellPolynomials, Some((_, rule)), _) if rule.is_monotonic => {
-            fuse_polynomials::<S, true, true>(derivatives)
+            fuse_polynomials::<S, true, true>(tensor, derivatives)
         }
-        (Route::CellPolynomials, ..) => fuse_polynomials::<S, true, false>(derivatives),
-        (Route::Fused, _, 1) => fuse_any_blocks::<S, Axes0>(derivatives, shape.width),
-        (Route::Fused, _, 2) => fuse_any_blocks::<S, Axes1>(derivatives, shape.width),
-        (Route::Fused, _, 3) => fuse_any_blocks::<S, Axes2>(derivatives, shape.width),
-        (Route::Fused, ..) => fuse_any_blocks::<S, Axes3>(derivatives, shape.width),
+        (Route::CellPolynomials, ..) => fuse_polynomials::<S, true, false>(tensor, derivatives),
+        (Route::Fused, _, 1) => fuse_any_blocks::<S, Axes0>(tensor, derivatives),
+        (Route::Fused, _, 2) => fuse_any_blocks::<S, Axes1>(tensor, derivatives),
+        (Route::Fused, _, 3) => fuse_any_blocks::<S, Axes2>(tensor, derivatives),
+        (Route::Fused, ..) => fuse_any_blocks::<S, Axes3>(tensor, derivatives),
         _ => return None,
     })
 }
@@ -150,12 +150,15 @@ fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Re
     }
 }
 
-fn fuse_any_blocks<S: Isa, N: BlockSum>(kernels: &mut [Kernels<Output>; 2], width: usize) -> ShortcutFn {
-    [fuse_blocks::<S, N, 1>, fuse_blocks::<S, N, 2>, fuse_blocks::<S, N, 4>][width / 2](kernels)
+fn fuse_any_blocks<S: Isa, N: BlockSum>(tensor: Tensor, kernels: &mut [Kernels<Output>; 2]) -> ShortcutFn {
+    [fuse_blocks::<S, N, 1>, fuse_blocks::<S, N, 2>, fuse_blocks::<S, N, 4>][tensor.program().shape.width / 2](
+        tensor, kernels,
+    )
 }
 
 /// The code for derivatives rounds values alike, and serves those that are too rare or too cheap to need their own.
 fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>(
+    tensor: Tensor,
     [values, derivatives]: &mut [Kernels<Output>; 2],
 ) -> ShortcutFn {
     fuse::<S, Blocks<N, WIDTH, true>, VECTORS>(derivatives);
@@ -163,16 +166,17 @@ fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>(
     if const { WIDTH > 1 } {
         fuse_stream::<S, Blocks<N, WIDTH, false>, VECTORS>(values);
     }
-    S::Narrow::shortcut::<Entry<Blocks<N, WIDTH, false>>>()
+    fused::entry::<S::Narrow, Blocks<N, WIDTH, false>>(tensor)
 }
 
 /// The staged route would round the points that a stream leaves in another way, so these have their own runs.
 fn fuse_polynomials<S: Isa, const HAS_NODES: bool, const IS_MONOTONIC: bool>(
+    tensor: Tensor,
     [values, derivatives]: &mut [Kernels<Output>; 2],
 ) -> ShortcutFn {
     fuse::<S, Horner<true, false, false>, VECTORS>(derivatives);
     fuse::<S, Horner<false, HAS_NODES, IS_MONOTONIC>, VECTORS>(values);
     (derivatives.run, derivatives.run_len) = (fused::run_on_one_axis::<S, Horner<true, false, false>>, RUN);
     (values.run, values.run_len) = (fused::run_on_one_axis::<S, Horner<false, HAS_NODES, IS_MONOTONIC>>, RUN);
-    S::Narrow::shortcut::<Entry<Horner<false, HAS_NODES, IS_MONOTONIC>>>()
+    fused::entry::<S::Narrow, Horner<false, HAS_NODES, IS_MONOTONIC>>(tensor)
 }

@@ -31,7 +31,8 @@ impl<V: Points, const N: usize> Rounded<V, N> {
     /// `yes` in the lanes where a flag, 0 or 1, is set.
     #[inline(always)]
     pub fn if_set(flag: V, yes: Self, no: Self) -> Self {
-        Self { series: Series::if_set(flag, yes.series, no.series), noise: Series::if_set(flag, yes.noise, no.noise) }
+        let noise = if N > 1 { Series::if_set(flag, yes.noise, no.noise) } else { Self::zero().noise };
+        Self { series: Series::if_set(flag, yes.series, no.series), noise }
     }
 
     /// The series times -1 or 1.

@@ -72,6 +72,13 @@ impl SpaceRecord {
         self.shape.degree == 0 && self.breakpoints.len > 1
     }
 
+    /// Whether the breakpoints are uneven, and one comparison finds a cell.
+    #[inline(always)]
+    pub fn is_graded(&self) -> bool {
+        let is_even = self.lattice.is_some() | matches!(self.basis, Basis::EvenCubic { .. });
+        !is_even && self.search.as_ref().is_some_and(|search| search.window <= 2)
+    }
+
     /// An axis of one knot counts as having one cell.
     #[inline(always)]
     pub fn cell_count(&self) -> usize {

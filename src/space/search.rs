@@ -53,11 +53,11 @@ impl Buckets {
 #[derive(Clone, Copy)]
 pub struct Search {
     buckets: Buckets,
-    /// How many bytes before the table it would start, if the buckets were numbered from a double of 0.
-    lead: usize,
+    /// Where in the block the table would start, if the buckets were numbered from a double of 0.
+    origin: usize,
     /// `[first cell, the next cell's knot]`. A bucket's points lie in the `window` cells from its first.
     table: Span<[f64; 2]>,
-    window: usize,
+    pub window: usize,
 }
 
 impl Search {
@@ -69,7 +69,8 @@ impl Search {
             .min_by_key(|&(window, buckets)| (window, buckets.of(high)))
             .expect("there is always an offset");
         let lead = ((buckets.bits(knots[0]) >> buckets.shift) as usize).wrapping_mul(size_of::<[f64; 2]>());
-        Self { buckets, lead, table: layout.add(buckets.of(high) + 1 + SPARE_BUCKETS), window }
+        let table = layout.add(buckets.of(high) + 1 + SPARE_BUCKETS);
+        Self { buckets, origin: table.offset.wrapping_sub(lead), table, window }
     }
 
     pub fn fill(&self, block: &mut Block, knots: &[f64]) {
@@ -153,7 +154,7 @@ impl Search {
 
     #[inline(always)]
     fn origin(&self, base: Base) -> Cursor<f64> {
-        Cursor::of(base.get(self.table)).cast::<u8>().add(self.lead.wrapping_neg()).cast()
+        Cursor::of(base.get(self.table)).cast::<u8>().add(self.origin.wrapping_sub(self.table.offset)).cast()
     }
 }
 

@@ -13,7 +13,7 @@ pub const CACHE_LINE: usize = 64;
 /// Where an array lies in a block.
 #[derive(Clone, Copy)]
 pub struct Span<T> {
-    offset: usize,
+    pub offset: usize,
     pub len: usize,
     elements: PhantomData<T>,
 }
