@@ -11,7 +11,7 @@ use crate::series::VALUES;
 use crate::space::Stencil;
 use crate::storage::{element_count, filled};
 use crate::{End, Precision, Result};
-use ndarray::{ArrayView1, ArrayViewD, Axis};
+use ndarray::{ArrayView1, ArrayViewD, Axis, indices};
 
 const HINT: &str = "; if the table leaves out the knot that closes the period, make it an open period: give set_period, \
     or Period in Python, a length beyond the knots' span";
@@ -119,8 +119,9 @@ fn compare<T: Real>(request: &Request, words: [&str; 2], k: usize, data: &ArrayV
         // The gain alone might overflow, so it is applied to a logarithm.
         let other_size = || (size(field).max(f64::from_bits(1)).log2() + log_gain).min(1023.0).exp2();
         let mut allowed = None;
-        for (i, (low, high)) in low.iter().zip(&high).enumerate().filter(|(_, (low, high))| low != high) {
-            let (low, high) = (low.widen(), high.widen());
+        // Zipping the two views' iterators compiles to a test of unused bytes, which valgrind reports to our users.
+        for (i, at) in indices(low.shape()).into_iter().enumerate().filter(|(_, at)| low[at] != high[at]) {
+            let (low, high) = (low[&at].widen(), high[&at].widen());
             let allowed = *allowed.get_or_insert_with(|| tolerance(precision) * largest_finite(&own).max(other_size()));
             if low.is_nan() && high.is_nan() || (0.5 * low - 0.5 * high).abs().to_bits() <= (0.5 * allowed).to_bits() {
                 continue;
