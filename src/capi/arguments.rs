@@ -133,12 +133,6 @@ pub unsafe fn packed_orders(given: *const i32, ndim: usize) -> Result<u128> {
     Ok(crate::eval::pack_orders(given.iter().map(|&order| order as usize)))
 }
 
-/// Returns the orders of a derivative in the first `ndim` places.
-pub unsafe fn orders(given: *const i32, ndim: usize) -> Result<[usize; MAX_AXES]> {
-    // SAFETY: unless `given` is NULL, the caller has `ndim` orders there.
-    unsafe { packed_orders(given, ndim) }.map(|packed| packed.to_le_bytes().map(usize::from))
-}
-
 /// Returns an array of coordinates for each axis, in the first `ndim` places. NULL strides mean all 1.
 pub unsafe fn coordinates<'a, T: Copy>(
     ndim: usize,

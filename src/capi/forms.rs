@@ -46,7 +46,8 @@ pub unsafe extern "C" fn gspl_node_derivatives(
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let out = view_mut("out", out, IxDyn(&spline.table_shape()), out_strides)?;
-        spline.node_derivatives_into(Some(&arguments::orders(orders, spline.ndim())?[..spline.ndim()]), out)
+        let orders = arguments::packed_orders(orders, spline.ndim())?.to_le_bytes().map(usize::from);
+        spline.node_derivatives_into(Some(&orders[..spline.ndim()]), out)
     })
 }
 

@@ -1,6 +1,6 @@
 //! Long products that would overflow or underflow on the way.
 
-use std::ops::{Div, Mul};
+use crate::simd::operator;
 
 /// `mantissa × 2^exponent`, with the mantissa 0 or between 1 and 2 in magnitude.
 #[derive(Clone, Copy)]
@@ -59,20 +59,10 @@ impl Scaled {
     }
 }
 
-impl Mul for Scaled {
-    type Output = Self;
-    #[inline]
-    fn mul(self, other: Self) -> Self {
-        Self::new(self.mantissa * other.mantissa).shifted(self.exponent.saturating_add(other.exponent))
-    }
-}
-
-impl Div for Scaled {
-    type Output = Self;
-    fn div(self, other: Self) -> Self {
-        Self::new(self.mantissa / other.mantissa).shifted(self.exponent.saturating_sub(other.exponent))
-    }
-}
+operator!(Mul::mul for Scaled,
+    |a, b: Self| Self::new(a.mantissa * b.mantissa).shifted(a.exponent.saturating_add(b.exponent)));
+operator!(Div::div for Scaled,
+    |a, b: Self| Self::new(a.mantissa / b.mantissa).shifted(a.exponent.saturating_sub(b.exponent)));
 
 impl std::iter::Product<f64> for Scaled {
     fn product<I: Iterator<Item = f64>>(factors: I) -> Self {

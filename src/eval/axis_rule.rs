@@ -8,7 +8,7 @@ use crate::simd::{Cursor, Indices, Points};
 use crate::space::{MAX_WIDTH, Places, Space};
 use std::ops::Range;
 
-/// It is large, and so is changed in place. Zero bits are a valid one.
+/// An axis's rule is large, and so is changed in place. Zero bits are a valid one.
 pub struct AxisRule<V> {
     axis: usize,
     places: Places<V>,

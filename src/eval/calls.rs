@@ -5,7 +5,7 @@
 use super::arrays::{Column, Output, VghOutput};
 use super::contract::FEW_FIELDS;
 use super::finish::{ChainRule, LOGARITHM_NANOSECONDS, finish_vgh};
-use super::route::{Call, Route, route};
+use super::route::{Call, Route, misses_the_cache, route};
 use super::tensor::{Job, Tensor};
 use super::vgh::VGH_ORDERS;
 use super::{grid::separable, sorted};
@@ -61,7 +61,7 @@ pub fn point<T: Real>(tensor: Tensor, orders: u128, given: &[T], results: &mut [
 #[inline(always)]
 fn contract_point(tensor: Tensor, orders: u128, x: &[f64], results: &mut [f64]) -> bool {
     debug_assert!(x.len() >= tensor.rank && results.len() == tensor.fields);
-    let kernel = tensor.program().derivatives[usize::from(orders != 0)].point;
+    let kernel = tensor.program().kernels[usize::from(orders != 0)].point;
     // SAFETY: the callers have asserted the lengths.
     unsafe { kernel(tensor, &orders.to_le_bytes(), Cursor::of(x), &Output::compact(results, 0)) }
 }
@@ -140,8 +140,8 @@ fn in_parts<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], scratch_len:
 
 /// The columns and the results must have the points. Returns whether any is refused.
 unsafe fn contract_batch(tensor: Tensor, orders: &Orders, columns: &[Column], results: Output, count: usize) -> bool {
-    let (chosen, unsorted) = (route(tensor, Call::Batch(count)), || route(tensor, Call::Batch(0)));
-    let prefetches = Route::Prefetched == if chosen == Route::Sorted { unsorted() } else { chosen };
+    let chosen = route(tensor, Call::Batch(count));
+    let prefetches = chosen == Route::Prefetched || chosen == Route::Sorted && misses_the_cache(tensor);
     let job = Job { tensor, orders, columns, results, count, prefetches };
     // SAFETY: the caller vouches for the points.
     unsafe {

@@ -121,7 +121,7 @@ impl Contraction {
             (Lanes::Row, Precision::Double, LONG_WIDTH) => {
                 with_axes!(self.rank - 1, false, N => along_rows::<S, f64, S::Oct, N, LONG_WIDTH, 6>)
             }
-            (Lanes::Row, Precision::Double, width) => with_axes!(self.rank - 1, S::HAS_VECTORS, N => match width {
+            (Lanes::Row, Precision::Double, width) => with_axes!(self.rank - 1, S::IS_COMMON, N => match width {
                 2 => along_rows::<S, f64, S::Pair, N, 2, 2>,
                 4 => along_rows::<S, f64, S::Quad, N, 4, 4>,
                 _ => along_rows::<S, f64, S::Quad, N, ANY_WIDTH, 4>,
@@ -136,7 +136,7 @@ impl Contraction {
             (_, Precision::Double, LONG_WIDTH) => {
                 with_axes!(self.rank, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
             }
-            (_, Precision::Double, width) => with_axes!(self.rank, S::HAS_VECTORS, N => match width {
+            (_, Precision::Double, width) => with_axes!(self.rank, S::IS_COMMON, N => match width {
                 4 if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
                 4 => across_fields::<S, f64, S::Wide, N, 4>,
                 _ if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, ANY_WIDTH>,
@@ -151,7 +151,7 @@ impl Contraction {
     /// A kernel that sums in floats, for means of many floats that go to floats. Widening each would take longer.
     pub fn single_kernel<S: Isa>(&self) -> Option<Kernel> {
         let suits = self.precision == Precision::Single && self.width == 4 && self.fields >= MIN_FIELDS_FOR_SINGLES;
-        suits.then_some(with_axes!(self.rank, S::HAS_VECTORS, N => match self.fields.is_multiple_of(32) {
+        suits.then_some(with_axes!(self.rank, S::IS_COMMON, N => match self.fields.is_multiple_of(32) {
             true => across_fields::<S, f32, S::Singles<32>, N, 4>,
             false => across_fields::<S, f32, S::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
         }))

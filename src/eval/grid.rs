@@ -54,7 +54,7 @@ struct Targets<'a> {
     /// Each has its `first` as a position in `used`.
     stencils: Vec<Stencil>,
     outcomes: Vec<Outcome>,
-    /// The outcome of lowest rank.
+    /// The outcome that takes precedence.
     worst: Outcome,
 }
 

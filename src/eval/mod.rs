@@ -4,9 +4,6 @@
 //! A kernel *contracts* that block of coefficients with the weights. And `finish` turns the sum into the caller's
 //! result. The function [`route`] chooses how the first two are arranged.
 
-// Kernels index in plain loops, which unroll more dependably than iterator adaptors.
-#![allow(clippy::needless_range_loop)]
-
 mod arrays;
 mod axis_rule;
 mod block_sum;

@@ -25,7 +25,7 @@ pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
 }
 
 /// Whether the tensor has room for its polynomials, and numbers that suit them.
-pub fn suit(tensor: Tensor) -> bool {
+pub fn are_usable(tensor: Tensor) -> bool {
     let is_moderate = |c: &f64| *c == 0.0 || MAGNITUDES.contains(&c.abs());
     let has_room = tensor.polynomials.len > 0 && !tensor.has_holes();
     has_room && tensor.space(0).has_moderate_steps() && tensor.elements().iter().all(is_moderate)
@@ -53,11 +53,13 @@ pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
             let (c, one) = (&coefficients[cell * space.shape.multiplicity..][..4], <S as Isa>::One::splat);
             // SAFETY: the cell exists.
             let weights = unsafe { space.weights(one(knots[cell]), one(cell as f64), [0, 1, 2, 3]) };
+            // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences. Those are from
+            // the coefficient that weighs most, since beside a short cell the others can be far larger than the spline.
+            let own = if weights[0][2].lane(0) > weights[0][1].lane(0) { 2 } else { 1 };
             for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
-                // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences.
-                let term = |j: usize| weights[order][j].lane(0) * (c[j] - c[1]);
-                let change = term(0) + term(2) + term(3);
-                polynomials[cell][order] = if order == 0 { c[1] + change } else { change / factorial };
+                let term = |j: usize| weights[order][j].lane(0) * (c[j] - c[own]);
+                let change = term(0) + term(3 - own) + term(3);
+                polynomials[cell][order] = if order == 0 { c[own] + change } else { change / factorial };
             }
         }
     }));

@@ -58,9 +58,9 @@ type Kernel = unsafe fn(&Job<Output>, &Truncation, Range<usize>, Range<usize>) -
 
 fn kernel<S: Isa>(terms: usize, is_wide: bool) -> Kernel {
     match (terms, is_wide) {
-        (1, true) if const { S::HAS_VECTORS } => by_lanes::<S, S::Wide, 1, MAX_WIDE_RANK>,
+        (1, true) if const { S::IS_COMMON } => by_lanes::<S, S::Wide, 1, MAX_WIDE_RANK>,
         (1, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, 1, MAX_AXES>,
-        (..=FEW_TERMS, true) if const { S::HAS_VECTORS } => by_lanes::<S, S::Wide, FEW_TERMS, MAX_WIDE_RANK>,
+        (..=FEW_TERMS, true) if const { S::IS_COMMON } => by_lanes::<S, S::Wide, FEW_TERMS, MAX_WIDE_RANK>,
         (..=FEW_TERMS, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, FEW_TERMS, MAX_AXES>,
         _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_AXES>,
     }

@@ -11,19 +11,19 @@ use crate::space::{Functional, Miss, Stencil};
 use crate::{MAX_AXES, Scale};
 use arrayvec::ArrayVec;
 
-/// What is to become of a point's contraction. The lowest rank among its axes decides.
+/// What is to become of a point's contraction. The lowest precedence among its axes decides.
 #[derive(Clone, Copy)]
 pub struct Outcome {
-    rank: u8,
+    precedence: u8,
     miss: Option<Miss>,
 }
 
 impl Outcome {
-    pub const STANDS: Self = Self { rank: u8::MAX, miss: None };
-    pub const IN_DOUBT: Self = Self { rank: u8::MAX - 1, miss: None };
+    pub const STANDS: Self = Self { precedence: u8::MAX, miss: None };
+    pub const IN_DOUBT: Self = Self { precedence: u8::MAX - 1, miss: None };
 
     pub fn of_miss((axis, miss): (usize, Miss)) -> Self {
-        Self { rank: miss.precedence() * MAX_AXES as u8 + axis as u8, miss: Some(miss) }
+        Self { precedence: miss.precedence() * MAX_AXES as u8 + axis as u8, miss: Some(miss) }
     }
 
     /// Locates any coordinate on axis `k`, as the kernels of `S` would. A miss leaves the stencil as it is.
@@ -40,12 +40,12 @@ impl Outcome {
 
     #[inline(always)]
     pub fn or(self, other: Self) -> Self {
-        if self.rank <= other.rank { self } else { other }
+        if self.precedence <= other.precedence { self } else { other }
     }
 
     #[inline(always)]
     pub fn stands(self) -> bool {
-        self.rank == Self::STANDS.rank
+        self.precedence == Self::STANDS.precedence
     }
 
     pub fn is_miss(self) -> bool {

@@ -55,19 +55,22 @@ pub fn route(tensor: Tensor, call: Call) -> Route {
     let (shape, has_slope_rule) = (&tensor.program().shape, tensor.outermost_slope_rule().is_some());
     let fuses =
         shape.fields == 1 && shape.precision == Precision::Double && shape.rank <= MAX_RANK && !tensor.has_holes();
-    let has_long_axis = || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS);
     match call {
         Call::Vgh if has_slope_rule => Route::ByDerivatives,
         Call::Vgh if fuses && shape.width == 4 => Route::Fused,
         Call::Vgh => Route::Staged(vgh::lanes(shape)),
-        _ if tensor.program().polynomials_suit => Route::CellPolynomials,
+        _ if tensor.program().has_polynomials => Route::CellPolynomials,
         _ if has_slope_rule => Route::Recursive,
         Call::Grid if shape.rank > 1 => Route::Separable,
         Call::Batch(count) if sorted::pays(tensor, count) => Route::Sorted,
-        Call::Batch(_) if tensor.program().distant_rows.count > 0 || has_long_axis() => Route::Prefetched,
+        Call::Batch(_) if misses_the_cache(tensor) => Route::Prefetched,
         _ if fuses && matches!(shape.width, 1 | 2 | 4) => Route::Fused,
         _ => Route::Staged(shape.lanes()),
     }
+}
+
+pub fn misses_the_cache(tensor: Tensor) -> bool {
+    tensor.program().distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS)
 }
 
 /// Makes a block ready to evaluate, once its coefficients are in place. `magnitude` is that of its record.
@@ -78,7 +81,7 @@ pub fn activate(block: &mut Block, magnitude: f64) {
     // The general kernels come first, since both the route and the polynomials need a program to read.
     let mut program = dispatch!(S => general_program::<S>(Tensor(block.base())));
     block.put(program_span, 0, program);
-    if program.polynomials_suit {
+    if program.has_polynomials {
         // SAFETY: the polynomials are computed from the coefficients and the spaces alone.
         let (base, table) = unsafe { block.split(record.polynomials) };
         polynomials::compute(Tensor(base), table);
@@ -104,18 +107,18 @@ fn general_program<S: Isa>(tensor: Tensor) -> Program {
         distant_rows: DistantRows::new(&shape, tensor.bytes()),
         contract: shape.kernel::<S>(),
         contract_in_singles: shape.single_kernel::<S>().filter(|_| is_far_from_overflow),
-        derivatives: [Kernels::general(staged::point::<S::Narrow>, staged::run::<S>); 2],
+        kernels: [Kernels::general(staged::point::<S::Narrow>, staged::run::<S>); 2],
         vgh: Kernels::general(vgh::staged_point::<S::Narrow>, point_by_point),
         contract_vgh: vgh::contraction::<S::Narrow>(&shape),
-        polynomials_suit: polynomials::suit(tensor),
+        has_polynomials: polynomials::are_usable(tensor),
     }
 }
 
 /// Puts the kernels of the routes in place of the general ones, and returns the entry if there is one.
 fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> Option<ShortcutFn> {
-    let Program { derivatives, vgh, shape, .. } = program;
+    let Program { kernels, vgh, shape, .. } = program;
     if tensor.outermost_slope_rule().is_some() {
-        *derivatives = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
+        *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
     }
     match (route(tensor, Call::Vgh), shape.rank) {
         (Route::ByDerivatives, _) => *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives),
@@ -126,15 +129,15 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> Option<Shortc
         _ => {}
     }
     Some(match (route(tensor, Call::Point), tensor.slope_rule(0), shape.rank) {
-        (Route::CellPolynomials, None, _) => fuse_polynomials::<S, false, false>(tensor, derivatives),
+        (Route::CellPolynomials, None, _) => fuse_polynomials::<S, false, false>(tensor, kernels),
         (Route::CellPolynomials, Some((_, rule)), _) if rule.is_monotonic => {
-            fuse_polynomials::<S, true, true>(tensor, derivatives)
+            fuse_polynomials::<S, true, true>(tensor, kernels)
         }
-        (Route::CellPolynomials, ..) => fuse_polynomials::<S, true, false>(tensor, derivatives),
-        (Route::Fused, _, 1) => fuse_any_blocks::<S, Axes0>(tensor, derivatives),
-        (Route::Fused, _, 2) => fuse_any_blocks::<S, Axes1>(tensor, derivatives),
-        (Route::Fused, _, 3) => fuse_any_blocks::<S, Axes2>(tensor, derivatives),
-        (Route::Fused, ..) => fuse_any_blocks::<S, Axes3>(tensor, derivatives),
+        (Route::CellPolynomials, ..) => fuse_polynomials::<S, true, false>(tensor, kernels),
+        (Route::Fused, _, 1) => fuse_any_blocks::<S, Axes0>(tensor, kernels),
+        (Route::Fused, _, 2) => fuse_any_blocks::<S, Axes1>(tensor, kernels),
+        (Route::Fused, _, 3) => fuse_any_blocks::<S, Axes2>(tensor, kernels),
+        (Route::Fused, ..) => fuse_any_blocks::<S, Axes3>(tensor, kernels),
         _ => return None,
     })
 }
@@ -145,7 +148,7 @@ fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>)
 }
 
 fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
-    if const { S::HAS_VECTORS || K::RANK == 1 } {
+    if const { S::IS_COMMON || K::RANK == 1 } {
         kernels.stream = Some(fused::stream::<S, K, COUNT>);
     }
 }

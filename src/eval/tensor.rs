@@ -72,12 +72,12 @@ pub struct Program {
     pub contract: Kernel,
     pub contract_in_singles: Option<Kernel>,
     /// The kernels for values, and then those for derivatives.
-    pub derivatives: [Kernels<Output>; 2],
+    pub kernels: [Kernels<Output>; 2],
     pub vgh: Kernels<VghOutput>,
     /// Takes a block's offset and its weights for three orders.
     pub contract_vgh: unsafe fn(Tensor, usize, Cursor<f64>, &VghOutput),
     /// Whether the cells' polynomials can stand for these coefficients, and have been computed.
-    pub polynomials_suit: bool,
+    pub has_polynomials: bool,
 }
 
 /// Takes a scaled coordinate for each axis, and returns whether the point is refused.
@@ -90,7 +90,7 @@ pub type BatchKernel<R, Answer> = unsafe fn(&Job<R>, usize, usize) -> Answer;
 #[derive(Clone, Copy)]
 pub struct Kernels<R> {
     pub point: PointKernel<R>,
-    /// It takes the points that a fused `point` cannot.
+    /// The kernel for the points that a fused `point` cannot take.
     pub fallback: PointKernel<R>,
     /// Evaluates whole vectors of points while they are in the interior, and returns where it stopped.
     pub stream: Option<BatchKernel<R, usize>>,
@@ -114,7 +114,7 @@ pub trait Results: Copy + Sync {
 impl Results for Output {
     #[inline(always)]
     fn kernels<'a>(program: &'a Program, orders: &Orders) -> &'a Kernels<Self> {
-        &program.derivatives[usize::from(*orders != VALUES)]
+        &program.kernels[usize::from(*orders != VALUES)]
     }
 
     #[inline(always)]
@@ -275,15 +275,6 @@ impl<R: Results> Job<'_, R> {
         any_refused
     }
 
-    /// The coordinates of a point, which must exist.
-    #[inline(always)]
-    pub unsafe fn point(&self, i: usize) -> [f64; MAX_AXES] {
-        let mut point = [0.0; MAX_AXES];
-        // SAFETY: each column has the point.
-        point.iter_mut().zip(self.columns).for_each(|(x, column)| *x = unsafe { column.at(i).get(0) });
-        point
-    }
-
     /// Axis `k`'s coordinates of `count <= V::LANES` points, which must exist, as [`Space::fold`] leaves them.
     #[inline(always)]
     pub unsafe fn folded<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
@@ -294,9 +285,10 @@ impl<R: Results> Job<'_, R> {
 
 /// A `run` kernel that calls the one for a point.
 pub unsafe fn point_by_point<R: Results>(job: &Job<R>, start: usize, end: usize) -> bool {
-    let (tensor, kernel) = (job.tensor, R::kernels(job.tensor.program(), job.orders).point);
+    let (tensor, kernel, mut x) = (job.tensor, R::kernels(job.tensor.program(), job.orders).point, [0.0; MAX_AXES]);
     // SAFETY: the caller vouches for the points.
     (start..end).fold(false, |any, i| unsafe {
-        any | kernel(tensor, job.orders, Cursor::of(&job.point(i)), &job.results.skip(tensor, i))
+        x.iter_mut().zip(job.columns).for_each(|(x, column)| *x = column.at(i).get(0));
+        any | kernel(tensor, job.orders, Cursor::of(&x), &job.results.skip(tensor, i))
     })
 }

@@ -118,7 +118,7 @@ pub fn contraction<S: Isa>(shape: &Contraction) -> unsafe fn(Tensor, usize, Curs
         (Lanes::Row, ..) => with_axes!(shape.rank - 1, false, N => along_row::<S, N>),
         (_, Precision::Single, _) => with_axes!(shape.rank, false, N => across_fields::<S, f32, N, LONG_WIDTH>),
         (_, _, LONG_WIDTH) => with_axes!(shape.rank, false, N => across_fields::<S, f64, N, LONG_WIDTH>),
-        _ => with_axes!(shape.rank, S::HAS_VECTORS, N => across_fields::<S, f64, N, ANY_WIDTH>),
+        _ => with_axes!(shape.rank, S::IS_COMMON, N => across_fields::<S, f64, N, ANY_WIDTH>),
     }
 }
 

@@ -2,9 +2,6 @@
 //!
 //! Fitting, undoing a fit, converting between bases, integrating and fixing an axis are all such sweeps.
 
-// Lanes and rows are indexed in plain loops, which unroll more dependably than iterator adaptors.
-#![allow(clippy::needless_range_loop)]
-
 mod banded;
 mod copy;
 mod cubic;

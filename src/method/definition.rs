@@ -1,16 +1,16 @@
 //! What a method must say about itself.
 
 use super::secants::Secants;
-use crate::Result;
 use crate::line::Collocation;
 use crate::series::Series;
 use crate::simd::Points;
+use crate::{End, Result};
 
 /// How a method makes a function of the values at an axis's knots.
 #[derive(Clone, Copy)]
 pub enum Definition {
-    /// Each value holds over a step. Between two knots, `boundary` gives the last coordinate of the lower one's.
-    Steps { boundary: fn(f64, f64) -> f64 },
+    /// Each value holds over a step. `boundary` gives where two knots' steps meet, and each step includes one of its ends.
+    Steps { boundary: fn(f64, f64) -> f64, includes: End },
     /// The values are the coefficients of the B-splines of degree 1.
     Lines,
     /// The cubic solver fits the B-splines of degree 3, under the end conditions.

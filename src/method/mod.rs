@@ -25,6 +25,10 @@ macro_rules! methods {
             /// Each stands at its code.
             pub(crate) const ALL: &[Self] = &[$(Self::$name),+];
 
+            pub(crate) fn name(self) -> &'static str {
+                [$(stringify!($file)),+][self as usize]
+            }
+
             #[inline(always)]
             pub(crate) fn definition(self) -> Definition {
                 match self {

@@ -2,11 +2,12 @@
 //! *Contributions to the problem of approximation of equidistant data by analytic functions*, Quart. Appl. Math. 4 (1946).
 
 use super::definition::{Definition, Rule};
+use crate::End;
 
 pub struct Interpolant;
 
 impl Rule for Interpolant {
-    const DEFINITION: Definition = Definition::Steps { boundary };
+    const DEFINITION: Definition = Definition::Steps { boundary, includes: End::High };
 }
 
 /// A tie goes to the lower knot.

@@ -20,7 +20,7 @@ pub struct Neighbours<V> {
 }
 
 pub struct Secants<'a, V, const N: usize> {
-    /// Secants and slopes are in units of the own cell's width.
+    /// Secants and slopes are in units of the own cell's width. A cell that does not exist has a secant of 0.
     pub of_cells: [Rounded<V, N>; CELLS],
     pub cells: &'a Neighbours<V>,
     pub terms: &'a Truncation,

@@ -63,7 +63,7 @@ impl Model {
         }
         let tensor = match self.tensor() {
             Ok(tensor) => tensor,
-            Err(_) if self.serves(&request) => return self.describe(&request),
+            Err(_) if self.serves(&request) => return self.record_request(&request),
             Err(_) => return self.renewed(&request, Contents::Unfitted, 0).map(|new| *self = new),
         };
         if !self.table().is_empty() {
@@ -74,7 +74,7 @@ impl Model {
         }
         newly_closed.iter().try_for_each(|&k| periods::check_spline(&request, self, k))?;
         if !request.is_from_table() {
-            return self.describe(&request);
+            return self.record_request(&request);
         }
         // On the same spaces, the old fit can be undone in place.
         let undo = NodeValues::new(&request, tensor, false)?;
@@ -104,15 +104,18 @@ impl Model {
             undo.apply(&before, &mut fit::sweeper(&before)?, &mut all);
             Ok(all)
         };
-        let mut all = recover(|c| c)?;
-        let values = end_data::region(&before, &mut all, &NODES);
+        let needs_sizes = request.value_scale != before.value_scale || request.closed_axes().next().is_some();
+        let (mut all, mut sizes) =
+            (recover(|c| c)?, if needs_sizes { recover(f64::abs) } else { Buffer::zeroed(tensor.len) }?);
+        let [mut values, sizes] = [&mut all, &mut sizes].map(|all| end_data::region(&before, all, &NODES));
         if before.value_scale == Scale::Log {
-            let plain = collect(values.iter().map(|value| value.widen().exp()))?;
+            let mut plain = collect(values.iter().map(|value| value.widen().exp()))?;
+            periods::close_recovered(&request, &mut view_mut(values.shape(), &mut plain), (&sizes.view(), Scale::Log))?;
             return self.fit(request, &view(values.shape(), &plain));
         } else if request.value_scale == Scale::Log {
-            let mut sizes = recover(f64::abs)?;
-            validate::recovered(&request, &values.view(), &end_data::region(&before, &mut sizes, &NODES).view())?;
+            validate::recovered(&request, &values.view(), &sizes.view())?;
         }
+        periods::close_recovered(&request, &mut values, (&sizes.view(), Scale::Plain))?;
         self.fit(request, &values.view())
     }
 
@@ -151,7 +154,7 @@ impl Model {
         if !request.has_double_knots() {
             request.faces = fit::end_data_of(&request, self.record())?;
         }
-        self.describe(&request).map(|()| self)
+        self.record_request(&request).map(|()| self)
     }
 
     /// The knots that a request has for these axes.
@@ -173,7 +176,7 @@ impl Model {
         let mut replacement = if is_fresh || cannot_fail { fresh } else { Some(self.try_clone()?) };
         let model = replacement.as_mut().unwrap_or(self);
         if !is_fresh {
-            model.describe(request)?;
+            model.record_request(request)?;
         }
         let size = write(model)?;
         activate(&mut model.0, size);

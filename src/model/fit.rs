@@ -92,7 +92,7 @@ pub fn magnitude_of_coefficients(tensor: Tensor) -> f64 {
     with_real!(tensor.precision, T => magnitude(&view(&[tensor.len], tensor.elements::<T>())))
 }
 
-/// Returns their magnitude.
+/// Refuses coefficients that are near overflow, and else returns their magnitude.
 pub fn check_coefficients(tensor: Tensor) -> Result<f64> {
     let (size, most) = (magnitude_of_coefficients(tensor), with_real!(tensor.precision, T => <T as Real>::MAX));
     let cause = "its values or their derivatives are too large for the knots' spacing";

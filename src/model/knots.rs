@@ -4,7 +4,7 @@ use super::request::AxisRequest;
 use crate::error::fail;
 use crate::space::check_knots;
 use crate::storage::collect;
-use crate::{Result, Scale};
+use crate::{End, Result, Scale};
 use std::borrow::Cow;
 
 /// Both lists ascend.
@@ -44,10 +44,11 @@ fn in_other_order<'a>(knots: &'a [f64], axis: &AxisRequest) -> Result<Cow<'a, [f
 }
 
 /// The end knots, and between each two knots the first double of the upper one's step.
-pub fn breakpoints_of_steps(knots: &[f64], boundary: fn(f64, f64) -> f64) -> Result<Vec<f64>> {
+pub fn breakpoints_of_steps(knots: &[f64], boundary: fn(f64, f64) -> f64, includes: End) -> Result<Vec<f64>> {
     // A host may flush the doubles next to 0.
     let first_above =
         |last: f64| if last.abs() < f64::MIN_POSITIVE && last >= 0.0 { f64::MIN_POSITIVE } else { last.next_up() };
-    let inner = knots.windows(2).map(|pair| first_above(boundary(pair[0], pair[1])));
+    let inner = knots.windows(2).map(|pair| boundary(pair[0], pair[1]));
+    let inner = inner.map(|x| if includes == End::High { first_above(x) } else { x });
     collect([knots[0]].into_iter().chain(inner).chain([knots[knots.len() - 1]]))
 }

@@ -68,9 +68,9 @@ struct FaceRecord {
 enum Contents<'a> {
     Unfitted,
     Zeros,
-    /// This writes them, before any work is spent on a request that may turn out to be damaged.
+    /// The function writes the coefficients, before any work is spent on a request that may turn out to be damaged.
     Read(&'a mut dyn FnMut(&mut [u8]) -> Result<()>),
-    /// They stay here, and a cache line of zeros follows them.
+    /// The coefficients stay at this address, and a cache line of zeros follows them.
     Viewed(*const u8),
 }
 
@@ -121,11 +121,11 @@ impl Model {
             plan.space.inspect(|(space, _)| block.put(spaces_span, k, *space));
         }
         let mut model = Self(block);
-        model.describe(request).map(|()| model)
+        model.record_request(request).map(|()| model)
     }
 
     /// Records a request that the tables serve: its ends, its policies and its end data. If that fails, nothing changes.
-    pub fn describe(&mut self, request: &Request) -> Result<()> {
+    pub fn record_request(&mut self, request: &Request) -> Result<()> {
         let (description, (_, _, spaces, mut layout)) = (*self.description(), TensorRecord::spans(self.record().rank));
         let [mut whole, mut written] = [description.before_faces; 2];
         let faces = lay_out_faces(&mut whole, &request.faces, |_, _| {});
@@ -146,7 +146,7 @@ impl Model {
         Ok(())
     }
 
-    /// Whether this block's tables are those of a request, so that `describe` is enough to take it on.
+    /// Whether this block's tables are those of a request, so that `record_request` is enough to take it on.
     fn serves(&self, request: &Request) -> bool {
         let (record, is_from_table) = (self.record(), request.is_from_table());
         let key = |axis: &AxisRequest| {
@@ -261,10 +261,11 @@ impl<'a> AxisPlan<'a> {
             return Ok(Self { axis, space: None });
         }
         let (mut breakpoints, mut stored, shape) = (Cow::from(&*knots.scaled), scaled_knots, request.shape(k));
+        let mut cells_include = End::Low;
         match request.definition(k) {
-            Some(Definition::Steps { boundary }) => {
-                breakpoints = knots::breakpoints_of_steps(&knots.scaled, boundary)?.into();
-                stored = layout.add(breakpoints.len());
+            Some(Definition::Steps { boundary, includes }) => {
+                breakpoints = knots::breakpoints_of_steps(&knots.scaled, boundary, includes)?.into();
+                (stored, cells_include) = (layout.add(breakpoints.len()), includes);
             }
             _ if !request.is_from_table() => {}
             Some(Definition::Moments) => axis.factors = Factors::Cubic(CubicFactors::plan(layout, breakpoints.len())),
@@ -273,7 +274,7 @@ impl<'a> AxisPlan<'a> {
             }
             _ => {}
         }
-        let space = SpaceRecord::plan(layout, Knots::new(&breakpoints), stored, shape);
+        let space = SpaceRecord::plan(layout, Knots::new(&breakpoints), stored, shape, cells_include);
         Ok(Self { axis, space: Some((space, breakpoints)) })
     }
 

@@ -6,12 +6,12 @@ use super::validate::{END_DATUM, TABLE, finite, largest_finite, place};
 use crate::error::{fail, number};
 use crate::eval::{self, Tensor};
 use crate::float::{Real, barrier, with_real};
-use crate::line::{magnitude, view, view_mut};
+use crate::line::{copy, magnitude, view, view_mut};
 use crate::series::VALUES;
 use crate::space::Stencil;
 use crate::storage::{element_count, filled};
-use crate::{End, Precision, Result};
-use ndarray::{ArrayView1, ArrayViewD, Axis, indices};
+use crate::{End, Precision, Result, Scale};
+use ndarray::{ArrayView1, ArrayViewD, ArrayViewMutD, Axis, indices};
 
 const HINT: &str = "; if the table leaves out the knot that closes the period, make it an open period: give set_period, \
     or Period in Python, a length beyond the knots' span";
@@ -38,6 +38,24 @@ fn log_step(tensor: Tensor, k: usize) -> f64 {
 
 pub fn check_table<T: Real>(request: &Request, values: &ArrayViewD<T>) -> Result<()> {
     request.closed_axes().try_for_each(|k| compare(request, [TABLE, HINT], k, values, (&|_| 0.0, 0.0, T::PRECISION)))
+}
+
+/// Checks values that were recovered from coefficients of these local sizes and this scale, and makes their ends equal.
+pub fn close_recovered<T: Real, C: Real>(
+    request: &Request,
+    values: &mut ArrayViewMutD<T>,
+    (sizes, scale): (&ArrayViewD<C>, Scale),
+) -> Result<()> {
+    for k in request.closed_axes().filter(|&k| request.axes[k].count > 1) {
+        // An error in a logarithm is a relative error in the value.
+        let (data, is_log) = (&values.view(), scale == Scale::Log);
+        let size = |field| if is_log { size_of_field(data, field) } else { size_of_field(sizes, field) };
+        let log_gain = if is_log { largest_finite(sizes).max(1.0).log2() } else { 0.0 };
+        compare(request, [TABLE, HINT], k, data, (&size, log_gain, C::PRECISION))?;
+        let (rest, mut top) = values.view_mut().split_at(Axis(k), request.axes[k].count - 1);
+        copy(&rest.slice_axis(Axis(k), (..1).into()), &mut top);
+    }
+    Ok(())
 }
 
 /// Each table must be finite too. One of derivatives may be 0 but for rounding, so the values count towards its size.

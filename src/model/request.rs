@@ -179,11 +179,12 @@ impl Request {
 
     /// Refuses what cannot work together.
     pub fn check(&self) -> Result<()> {
+        let is_possible = !self.has_double_knots() || !self.has_logarithms();
+        ensure!(is_possible, InvalidArgument, "Hermite data do not work with logarithms");
         for (k, axis) in self.axes.iter().enumerate() {
             let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
             if axis.is_banded() && !axis.boundaries.iter().all(is_free) {
-                let name = format!("{:?}", axis.method).to_ascii_lowercase();
-                fail!(InvalidArgument, "axis {k}: a {name} axis's ends must be not-a-knot or periodic");
+                fail!(InvalidArgument, "axis {k}: a {} axis's ends must be not-a-knot or periodic", axis.method.name());
             }
             let is_log = axis.scale == Scale::Log;
             ensure!(!is_log || !axis.is_periodic(), InvalidArgument, "axis {k}: a logarithmic axis cannot be periodic");
@@ -195,8 +196,6 @@ impl Request {
                 fail!(InvalidArgument, "axis {k}: on a logarithmic axis or with logarithmic values, {rule}");
             }
         }
-        let is_possible = !self.has_double_knots() || !self.has_logarithms();
-        ensure!(is_possible, InvalidArgument, "Hermite data do not work with logarithms");
         Ok(())
     }
 

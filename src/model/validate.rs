@@ -68,7 +68,7 @@ fn most_for_slopes(tensor: Tensor) -> f64 {
 pub fn table<T: Real>(request: &Request, tensor: Tensor, values: &ArrayViewD<T>, magnitude: f64) -> Result<()> {
     if is_nan(magnitude) && request.solved_axes().next().is_some() {
         let rule =
-            "a cubic or quintic spline needs finite values; holes need linear, nearest, PCHIP or Akima on every axis";
+            "a cubic or quintic spline needs finite values; holes need a local method, such as linear, on every axis";
         each(request, TABLE, values, (&is_nan, rule))?;
     }
     let has_log_values = request.value_scale == Scale::Log;

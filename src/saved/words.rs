@@ -44,7 +44,7 @@ impl Reader<'_> {
 
     /// The choice that the next integer is the index of.
     pub fn one_of<T: Copy>(&mut self, choices: &[T]) -> Result<T> {
-        choices.get(self.integer()?).copied().ok_or_else(|| damaged("a code is unknown"))
+        choices.get(self.integer()?).copied().ok_or_else(|| damaged("a code is unknown to this release"))
     }
 
     pub fn flag(&mut self) -> Result<bool> {

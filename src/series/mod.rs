@@ -1,8 +1,5 @@
 //! Truncated Taylor series, whose arithmetic gives nonlinear functions their derivatives.
 
-// Terms are indexed in plain loops, which unroll more dependably than iterator adaptors.
-#![allow(clippy::needless_range_loop)]
-
 mod rounded;
 mod taylor;
 

@@ -4,9 +4,6 @@
 //! set's instructions. Only [`dispatch!`] names a set, and only one that the processor has: that is why the vectors'
 //! arithmetic is safe to call. All vector types of one set round alike, lane by lane.
 
-// Lanes are indexed in plain loops, which inline more dependably than iterator adaptors.
-#![allow(clippy::needless_range_loop)]
-
 mod cursor;
 mod portable;
 mod singles;
@@ -17,8 +14,8 @@ pub mod x86;
 pub use cursor::{Cursor, Indices, Reals, Scratch};
 pub use portable::{Pack, Portable, Scalar};
 use std::sync::atomic::{AtomicU8, Ordering};
-pub(crate) use vector::operator;
 pub use vector::{Isa, MAX_LANES, MIN_LANES, Otherwise, Points, Shortcut, ShortcutFn, Vector};
+pub(crate) use vector::{enter, operator};
 
 /// A family of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,11 +38,7 @@ impl SimdLevel {
     }
 
     pub(crate) fn c_name(self) -> &'static std::ffi::CStr {
-        match self {
-            Self::Portable => c"portable",
-            Self::Avx2 => c"avx2",
-            Self::Avx512 => c"avx512",
-        }
+        [c"portable", c"avx2", c"avx512"][self as usize]
     }
 }
 
@@ -89,14 +82,6 @@ macro_rules! dispatch {
     };
 }
 pub(crate) use dispatch;
-
-/// Compiles the body for an instruction set, with four values that are passed to it in registers.
-macro_rules! enter {
-    ($isa:ty, |$($name:ident),+| $body:expr) => {
-        <$isa>::enter_with($($name,)+ #[inline(always)] |$($name),+| $body)
-    };
-}
-pub(crate) use enter;
 
 /// Tells the compiler to lay the calling branch out of line.
 #[cold]

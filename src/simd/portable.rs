@@ -9,7 +9,7 @@ const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"))
 type Plain = Scalar<HAS_FMA>;
 
 impl Isa for Portable {
-    const HAS_VECTORS: bool = false;
+    const IS_COMMON: bool = !cfg!(target_arch = "x86_64");
 
     type Narrow = Self;
     type One = Plain;

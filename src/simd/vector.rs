@@ -8,10 +8,18 @@ use std::ops::{Add, Mul, Sub};
 pub const MIN_LANES: usize = 2;
 pub const MAX_LANES: usize = 8;
 
+/// Compiles the body for an instruction set, with four values that are passed to it in registers.
+macro_rules! enter {
+    ($isa:ty, |$($name:ident),+| $body:expr) => {
+        <$isa>::enter_with($($name,)+ #[inline(always)] |$($name),+| $body)
+    };
+}
+pub(crate) use enter;
+
 /// An instruction set, as its vectors of one, two, four, eight and the most lanes.
 pub trait Isa: 'static {
-    /// Whether its vectors are registers. If not, a kernel that only uses them better is not worth its code.
-    const HAS_VECTORS: bool = true;
+    /// Whether many processors of the target use it. If not, a kernel that only adds speed is not worth its code.
+    const IS_COMMON: bool = true;
 
     /// The set whose kernels for one point serve this one too. It rounds alike.
     type Narrow: Isa;
@@ -31,14 +39,8 @@ pub trait Isa: 'static {
     /// Calls `kernel`, which must be `#[inline(always)]`.
     #[inline(always)]
     fn enter<R>(kernel: impl FnOnce() -> R) -> R {
-        Self::enter_with(
-            (),
-            (),
-            (),
-            (),
-            #[inline(always)]
-            |_, _, _, _| kernel(),
-        )
+        let [_a, _b, _c, _d] = [(); 4];
+        enter!(Self, |_a, _b, _c, _d| kernel())
     }
 }
 

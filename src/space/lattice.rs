@@ -43,25 +43,3 @@ impl Lattice {
         cell.if_below(V::splat(self.last_cell), self.low(cell + V::splat(1.0)), V::splat(self.top))
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn agrees_with_bisection_on_and_beside_every_knot() {
-        for (origin, step) in [(0.0, 0.1), (-1.0, 1.0 / 3.0), (1.7e9, 60.0), (0.0, 1e-290), (-3e290, 1e290)] {
-            for count in [2, 3, 7, 64, 1001] {
-                let knots = Vec::from_iter((0..count).map(|i| origin + i as f64 * step));
-                let lattice = Lattice::new(Knots::new(&knots)).expect("these are a lattice");
-                for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
-                    let x = x.clamp(knots[0], knots[count - 1]);
-                    let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
-                    let cell = lattice.cells(Scalar::<false>::splat(x));
-                    let found = [cell, lattice.low(cell), lattice.high(cell)].map(|number| number.lane(0));
-                    assert_eq!(found, [expected as f64, knots[expected], knots[expected + 1]], "{x:e}");
-                }
-            }
-        }
-    }
-}

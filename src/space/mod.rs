@@ -3,9 +3,6 @@
 //! It knows nothing of data. Its job is to *locate* a coordinate: to scale it, wrap it, apply the policy for what lies
 //! outside, find its cell, and give the weights of that cell's coefficients, for any derivative.
 
-// Lanes and vectors are indexed in plain loops, which unroll more dependably than iterator adaptors.
-#![allow(clippy::needless_range_loop)]
-
 mod basis;
 mod blossom;
 mod ends;
@@ -44,16 +41,18 @@ pub struct SpaceRecord {
     search: Option<Search>,
     basis: Basis,
     breakpoints: Span<f64>,
+    /// Which of its ends a cell includes. If that is the high one, each inner breakpoint is a double above its place.
+    cells_include: End,
     pub ends: Ends,
 }
 
 impl SpaceRecord {
     /// Lays out the tables for breakpoints that will be at `stored`. `fill` and `with_range` complete the space.
-    pub fn plan(layout: &mut Layout, knots: Knots, stored: Span<f64>, shape: Shape) -> Self {
+    pub fn plan(layout: &mut Layout, knots: Knots, stored: Span<f64>, shape: Shape, cells_include: End) -> Self {
         let (lattice, basis) = (Lattice::new(knots), Basis::plan(layout, knots, shape));
         let search = lattice.is_none().then(|| Search::plan(layout, knots.values));
         let (range, ends) = (Range::default(), Ends::REGULAR);
-        Self { range, shape, spacing: knots.spacing, lattice, search, basis, breakpoints: stored, ends }
+        Self { range, shape, spacing: knots.spacing, lattice, search, basis, breakpoints: stored, cells_include, ends }
     }
 
     pub fn fill(&self, block: &mut Block, breakpoints: &[f64]) {
@@ -113,10 +112,9 @@ impl<'a> Space<'a> {
         Knots { values: self.base.get(self.breakpoints), spacing: self.spacing }
     }
 
-    /// A cell's two ends. A step of degree 0 includes its upper end, so the next one's breakpoint is a double above that.
     pub fn cell_ends(self, cell: usize) -> [f64; 2] {
         let knots = self.breakpoints().values;
-        let is_raised = |i: usize| self.has_steps() && 0 < i && i < knots.len() - 1;
+        let is_raised = |i: usize| self.cells_include == End::High && 0 < i && i < knots.len() - 1;
         [cell, cell + 1].map(|i| if is_raised(i) { knots[i].next_down() } else { knots[i] })
     }
 

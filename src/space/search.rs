@@ -175,6 +175,7 @@ fn offsets(knots: &[f64]) -> impl Iterator<Item = f64> {
 mod tests {
     use super::*;
     use crate::simd::{Scalar, Vector};
+    use crate::space::{Knots, Lattice};
 
     fn spaced(count: usize, knot: impl Fn(f64) -> f64) -> Vec<f64> {
         (0..count).map(|i| knot(i as f64 / (count - 1) as f64)).collect()
@@ -189,8 +190,16 @@ mod tests {
         ]
     }
 
+    fn agree_with_bisection(knots: &[f64], cell_of: impl Fn(f64) -> Scalar<false>) {
+        for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
+            let x = x.clamp(knots[0], knots[knots.len() - 1]);
+            let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(knots.len() - 2);
+            assert_eq!(cell_of(x).lane(0) as usize, expected, "{x:e} among {} knots", knots.len());
+        }
+    }
+
     #[test]
-    fn agrees_with_bisection_on_and_beside_every_knot() {
+    fn a_search_agrees_with_bisection_on_and_beside_every_knot() {
         for count in [2, 3, 4, 5, 64, 1000, 5001] {
             let clustered = [
                 spaced(count, |u| -(10f64.powf(-30.0 * u))),
@@ -202,13 +211,23 @@ mod tests {
                 let mut layout = Layout::START;
                 let (search, mut block) = (Search::plan(&mut layout, &knots), Block::zeroed(layout).unwrap());
                 search.fill(&mut block, &knots);
-                for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
-                    let x = x.clamp(knots[0], knots[count - 1]);
-                    let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
-                    // SAFETY: the point was brought between the ends.
-                    let [cell] = unsafe { search.cells::<Scalar<false>, 1>(block.base(), &knots, Cursor::of(&[x])) };
-                    assert_eq!(cell.lane(0) as usize, expected, "{x:e} among {count} knots");
-                }
+                // SAFETY: the points are between the ends.
+                agree_with_bisection(&knots, |x| unsafe {
+                    search.cells::<_, 1>(block.base(), &knots, Cursor::of(&[x]))[0]
+                });
+            }
+        }
+    }
+
+    #[test]
+    fn a_lattice_agrees_with_bisection_and_gives_each_cells_knots() {
+        for (origin, step) in [(0.0, 0.1), (-1.0, 1.0 / 3.0), (1.7e9, 60.0), (0.0, 1e-290), (-3e290, 1e290)] {
+            for count in [2, 3, 7, 64, 1001] {
+                let knots = Vec::from_iter((0..count).map(|i| origin + i as f64 * step));
+                let lattice = Lattice::new(Knots::new(&knots)).expect("these are a lattice");
+                agree_with_bisection(&knots, |x| lattice.cells(Scalar::splat(x)));
+                let ends = |cell| [lattice.low(cell), lattice.high(cell)].map(|knot: Scalar<false>| knot.lane(0));
+                assert!((0..count - 1).all(|i| ends(Scalar::splat(i as f64)) == knots[i..i + 2]));
             }
         }
     }

@@ -105,8 +105,8 @@ impl Spline {
     pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
         self.check_solvable(axis, field)?;
         if let Some(last) = self.model.tensor()?.outermost_slope_rule().filter(|&last| last != axis) {
-            let which = "the PCHIP or Akima axis that is applied last; the batch form works along any";
-            fail!(InvalidArgument, "all roots can be found only along axis {last}, {which}");
+            let which = format!("the {} axis that is applied last", self.model.axis(last).method.name());
+            fail!(InvalidArgument, "all roots can be found only along axis {last}, {which}; a batch works along any");
         }
         check_len("coordinates", point.len(), self.ndim())?;
         ensure!(is_finite(target), InvalidArgument, "the target is {target}, and must be finite");
@@ -180,10 +180,10 @@ impl Spline {
     }
 
     fn check_solvable(&self, axis: usize, field: usize) -> Result<()> {
-        let last = self.whole_tensor("solving")?.fields - 1;
+        let last = self.tensor_without_holes("solving")?.fields - 1;
         let &AxisRequest { method, source, .. } = self.axis(axis)?;
         let has_steps = matches!(method.definition(), Definition::Steps { .. }) && source == Source::Table;
-        ensure!(!has_steps, InvalidArgument, "axis {axis}: a nearest axis has no roots to solve for");
+        ensure!(!has_steps, InvalidArgument, "axis {axis}: a {} axis has no roots to solve for", method.name());
         ensure!(field <= last, InvalidArgument, "field {field} does not exist: the last is field {last}");
         Ok(())
     }

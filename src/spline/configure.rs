@@ -128,7 +128,7 @@ impl Spline {
     pub fn set_extrapolation(&mut self, axis: usize, side: Side, policy: Extrapolation) -> Result<()> {
         let mut request = self.axis(axis).and_then(|_| self.model.request())?;
         side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy);
-        self.model.describe(&request)
+        self.model.record_request(&request)
     }
 
     fn refittable_request(&self) -> Result<Request> {
@@ -153,5 +153,5 @@ impl Spline {
 fn check_refit(request: &Request) -> Result<()> {
     let Some(k) = request.axes.iter().position(|axis| axis.source == Source::BSplines) else { return Ok(()) };
     let loss = "the refit that this setting needs would change its ends";
-    fail!(InvalidArgument, "axis {k} is an imported quintic, and {loss}")
+    fail!(InvalidArgument, "axis {k} is an imported {}, and {loss}", request.axes[k].method.name())
 }

@@ -4,13 +4,13 @@ use super::calculus::sweep;
 use super::evaluate::{check_len, zeros};
 use super::{Spline, oriented, with_shape};
 use crate::calculus::{FACTORIALS, bspline};
-use crate::error::{ensure, fail};
+use crate::error::ensure;
 use crate::eval::Tensor;
 use crate::line::{Matrix, apply_matrices, copy, view, view_mut};
 use crate::model::{AxisKnots, Model, NODES, Request, check_ndim, finite};
 use crate::space::Shape;
 use crate::storage::{Buffer, collect, reserve};
-use crate::{Boundary, Method, Precision, Result};
+use crate::{Boundary, Error, Method, Precision, Result};
 use ndarray::{ArrayD, ArrayViewMut, AsArray, CowArray, Dimension, IxDyn};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
@@ -118,16 +118,20 @@ impl Spline {
     }
 
     /// The tensor, if it has no holes. `what` needs that.
-    pub(super) fn whole_tensor(&self, what: &str) -> Result<Tensor<'_>> {
+    pub(super) fn tensor_without_holes(&self, what: &str) -> Result<Tensor<'_>> {
         ensure!(!self.model.record().has_holes(), InvalidArgument, "{what} does not work with holes");
         self.model.tensor()
     }
 
     /// The same, if its results are also weighted sums of its coefficients.
     pub(super) fn linear_tensor(&self, what: &str) -> Result<Tensor<'_>> {
-        let tensor = self.whole_tensor(what)?;
-        let Some(axis) = tensor.outermost_slope_rule() else { return Ok(tensor) };
-        fail!(InvalidArgument, "{what} does not work with the PCHIP or Akima method of axis {axis}")
+        let tensor = self.tensor_without_holes(what)?;
+        tensor.outermost_slope_rule().map_or(Ok(tensor), |axis| Err(self.unsuited(what, axis)))
+    }
+
+    fn unsuited(&self, what: &str, k: usize) -> Error {
+        let name = self.model.axis(k).method.name();
+        Error::InvalidArgument(format!("{what} does not work with the {name} method of axis {k}"))
     }
 
     /// The same, if it also has no logarithms.
@@ -139,9 +143,7 @@ impl Spline {
     /// The same, if the spline is also one polynomial between neighbouring knots.
     fn polynomial_tensor(&self, what: &str) -> Result<Tensor<'_>> {
         let tensor = self.plain_tensor(what)?;
-        let has_steps = tensor.spaces().any(|space| space.has_steps());
-        ensure!(!has_steps, InvalidArgument, "{what} does not work with the nearest method");
-        Ok(tensor)
+        tensor.spaces().position(|space| space.has_steps()).map_or(Ok(tensor), |axis| Err(self.unsuited(what, axis)))
     }
 
     /// On one axis, a slope rule's interpolant is the Hermite spline of its own slopes.

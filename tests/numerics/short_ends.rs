@@ -150,3 +150,14 @@ fn an_import_with_a_short_end_cell_extends_its_own_cubic() {
     assert_on_every_path(&spline, "value".into(), &[0], &[5.0], [125.0, 8.0 * size]);
     assert_on_every_path(&spline, "second derivative".into(), &[2], &[3.0625], [6.0 * 3.0625, size]);
 }
+
+/// A jump across the short cell makes the coefficients beside it as large as its slope.
+#[test]
+fn a_given_slope_comes_back_from_a_steep_and_short_end_cell() {
+    for (step, mirror) in [1e-3, 1e-6, 1e-9].into_iter().flat_map(|step| [(step, 1.0), (step, -1.0)]) {
+        let knots = [0.0, 1.0, 2.0, 3.0, 3.0 + step].map(|x| mirror * x);
+        let mut spline = Spline::from_table(&[knots], &[1.1, 2.3, 1.7, 2.9, 1.3]).unwrap();
+        spline.set_boundary(0, gridspline::Side::Both, Boundary::FirstDerivative(0.5)).unwrap();
+        assert_on_every_path(&spline, format!("{knots:?}"), &[1], &knots[4..], [0.5, 1.0 / step]);
+    }
+}

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import interpolate
 from support import inside, knots
 
-from gridspline import InvalidArgumentError, Spline
+from gridspline import InvalidArgumentError, InvalidDataError, Spline
 
 
 def test_an_imported_quintic_keeps_its_ends():
@@ -43,3 +43,20 @@ def test_a_refit_from_recovered_values_keeps_a_period_closed(rng):
     spline = Spline((x, x), table, boundary=["periodic", "not-a-knot"])
     spline.set_method(1, "linear")
     assert_allclose(spline.grid((x, x)), table, atol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["cubic", "quintic", "linear"])
+@pytest.mark.parametrize("value_scale", ["plain", "log"])
+@pytest.mark.parametrize(("precision", "accuracy"), [("double", 1e-11), ("single", 1e-4)])
+@pytest.mark.parametrize("unit", [1, 1e-25, 1e25])
+def test_a_late_period_is_judged_to_the_rounding_of_the_recovered_values(
+    rng, method, value_scale, precision, accuracy, unit
+):
+    x, table = np.cumsum(rng.uniform(0.3, 1, 100)), unit * rng.uniform(1, 2, (100, 100))
+    table[-1] = table[0]
+    spline = Spline((x, x), table, method, value_scale=value_scale, precision=precision)
+    spline.set_boundary(0, "periodic")
+    assert_allclose(spline.grid((x + np.ptp(x), x)), table, rtol=accuracy)
+    table[-1, 7] *= 1.01
+    with pytest.raises(InvalidDataError, match=r"node \(99, 7\)"):
+        Spline((x, x), table, method, value_scale=value_scale, precision=precision).set_boundary(0, "periodic")
