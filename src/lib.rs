@@ -18,8 +18,11 @@ mod calculus;
 mod capi;
 mod curve;
 mod error;
+// Kernels, here and below, index in plain loops, which unroll and inline more dependably than iterator adaptors.
+#[allow(clippy::needless_range_loop)]
 mod eval;
 mod float;
+#[allow(clippy::needless_range_loop)]
 mod line;
 mod method;
 mod model;
@@ -27,8 +30,11 @@ mod options;
 mod parallel;
 mod platform;
 mod saved;
+#[allow(clippy::needless_range_loop)]
 mod series;
+#[allow(clippy::needless_range_loop)]
 mod simd;
+#[allow(clippy::needless_range_loop)]
 mod space;
 mod spline;
 #[cfg(feature = "capi")]

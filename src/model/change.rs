@@ -104,18 +104,23 @@ impl Model {
             undo.apply(&before, &mut fit::sweeper(&before)?, &mut all);
             Ok(all)
         };
-        let needs_sizes = request.value_scale != before.value_scale || request.closed_axes().next().is_some();
-        let (mut all, mut sizes) =
-            (recover(|c| c)?, if needs_sizes { recover(f64::abs) } else { Buffer::zeroed(tensor.len) }?);
-        let [mut values, sizes] = [&mut all, &mut sizes].map(|all| end_data::region(&before, all, &NODES));
+        let is_newly_log = (before.value_scale, request.value_scale) == (Scale::Plain, Scale::Log);
+        let needs_sizes = is_newly_log || request.closed_axes().next().is_some();
+        let (mut all, mut sizes) = (recover(|c| c)?, needs_sizes.then(|| recover(f64::abs)).transpose()?);
+        let mut values = end_data::region(&before, &mut all, &NODES);
+        let sizes = sizes.as_mut().map(|all| end_data::region(&before, all, &NODES));
         if before.value_scale == Scale::Log {
             let mut plain = collect(values.iter().map(|value| value.widen().exp()))?;
-            periods::close_recovered(&request, &mut view_mut(values.shape(), &mut plain), (&sizes.view(), Scale::Log))?;
-            return self.fit(request, &view(values.shape(), &plain));
-        } else if request.value_scale == Scale::Log {
-            validate::recovered(&request, &values.view(), &sizes.view())?;
+            let mut plain = view_mut(values.shape(), &mut plain);
+            sizes
+                .map_or(Ok(()), |sizes| periods::close_recovered(&request, &mut plain, (&sizes.view(), Scale::Log)))?;
+            return self.fit(request, &plain.view());
+        } else if let Some(sizes) = sizes {
+            if is_newly_log {
+                validate::recovered(&request, &values.view(), &sizes.view())?;
+            }
+            periods::close_recovered(&request, &mut values, (&sizes.view(), Scale::Plain))?;
         }
-        periods::close_recovered(&request, &mut values, (&sizes.view(), Scale::Plain))?;
         self.fit(request, &values.view())
     }
 

@@ -38,7 +38,11 @@ impl SimdLevel {
     }
 
     pub(crate) fn c_name(self) -> &'static std::ffi::CStr {
-        [c"portable", c"avx2", c"avx512"][self as usize]
+        match self {
+            Self::Portable => c"portable",
+            Self::Avx2 => c"avx2",
+            Self::Avx512 => c"avx512",
+        }
     }
 }
 
