@@ -7,6 +7,7 @@ use crate::eval::Tensor;
 use crate::float::Real;
 use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
+use std::ptr::null_mut;
 
 /// Writes every field's value at a point to `values[field]`. `point` has one coordinate for each axis.
 ///
@@ -30,15 +31,20 @@ unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: *const f
     unsafe {
         match spline.as_ref().map(|spline| spline.0.model.record()) {
             Some(tensor) if are_usable(point, values) && (NDIM == 0 || tensor.rank == NDIM) => {
-                (tensor.entry)(spline.cast(), point, values, tensor.0, checked::<NDIM>)
+                (tensor.entry)(spline.cast(), point, values, null_mut(), tensor.0, checked::<NDIM>)
             }
-            _ => checked::<NDIM>(spline.cast(), point, values),
+            _ => checked::<NDIM>(spline.cast(), point, values, null_mut()),
         }
     }
 }
 
 #[inline(never)]
-unsafe extern "C" fn checked<const NDIM: usize>(handle: *const c_void, point: *const f64, values: *mut f64) -> i32 {
+unsafe extern "C" fn checked<const NDIM: usize>(
+    handle: *const c_void,
+    point: *const f64,
+    values: *mut f64,
+    _: *mut f64,
+) -> i32 {
     // SAFETY: these are the arguments of `eval_at`.
     guard(|| unsafe {
         let spline = arguments::spline(handle.cast())?;
@@ -122,7 +128,9 @@ pub unsafe extern "C" fn gspl_eval_sized(
     unsafe {
         let fits = |tensor: &Tensor| (tensor.rank, tensor.fields) == (ndim, nfields) && are_usable(point, values);
         let result = match spline.as_ref().map(|spline| spline.0.model.record()).filter(fits) {
-            Some(tensor) if orders.is_null() => (tensor.entry)(spline.cast(), point, values, tensor.0, own_sizes),
+            Some(tensor) if orders.is_null() => {
+                (tensor.entry)(spline.cast(), point, values, null_mut(), tensor.0, own_sizes)
+            }
             _ => sized(spline, orders, (point, ndim), (values, nfields)),
         };
         if !status.is_null() {
@@ -131,7 +139,7 @@ pub unsafe extern "C" fn gspl_eval_sized(
     }
 }
 
-unsafe extern "C" fn own_sizes(handle: *const c_void, point: *const f64, values: *mut f64) -> gspl_status {
+unsafe extern "C" fn own_sizes(handle: *const c_void, point: *const f64, values: *mut f64, _: *mut f64) -> gspl_status {
     // SAFETY: gspl_eval_sized has found a live handle, whose sizes are the arrays'.
     unsafe {
         let spline = &(*handle.cast::<gspl_spline>()).0;

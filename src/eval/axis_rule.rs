@@ -4,8 +4,8 @@ use super::tensor::Tensor;
 use crate::Method;
 use crate::method::{CELLS, Neighbours, OWN, Secants, SlopeRule};
 use crate::series::{Rounded, Series, Truncation, magnitude};
-use crate::simd::{Cursor, Indices, Points};
-use crate::space::{MAX_WIDTH, Places, Space};
+use crate::simd::{Cursor, Indices, Points, Words};
+use crate::space::{Cell, MAX_WIDTH, Places, Space};
 use std::ops::Range;
 
 /// An axis's rule is large, and so is changed in place. Zero bits are a valid one.
@@ -45,7 +45,7 @@ impl<V: Points> AxisRule<V> {
     pub fn locate(&mut self, tensor: Tensor, k: usize, (x, places): (V, Places<V>), order: usize) {
         let (space, stride, rule) = (tensor.space(k), V::splat(tensor.stride(k) as isize as f64), tensor.slope_rule(k));
         // SAFETY: the anchors are within the range.
-        let mut indices = [unsafe { space.cell(places.anchor, MAX_WIDTH) }; MAX_WIDTH];
+        let mut indices = [unsafe { space.cell(places.anchor, MAX_WIDTH) }.number; MAX_WIDTH];
         (self.axis, self.places, self.has_slope_rule) = (k, places, rule.is_some());
         if let Some(rule) = rule {
             (self.nodes, self.cubic) = cubic_rule(space, rule, &places, order, &mut indices);
@@ -218,7 +218,7 @@ fn sum_rule<V: Points>(
     let (zero, cell, mut factorial) = (V::splat(0.0), indices[0], 1.0);
     for power in 0..MAX_WIDTH.min(order.max(places.has_tangent().into()) + 1) {
         // SAFETY: they are cells of this axis.
-        [weights[power]] = unsafe { space.weights(places.at, cell, [power]) };
+        [weights[power]] = unsafe { space.weights(places.at, Cell::at(cell), [power]) };
         if power > 0 {
             factorial *= power as f64;
             let holds = if power == 1 { places.is_curved + places.is_tangent } else { places.is_curved };
@@ -267,7 +267,7 @@ fn cubic_rule<V: Points>(
         }
         let (cell, mut cells) = (wanted.max(zero).min(count - one), Indices::UNINIT);
         exists[i] = (cell - wanted).if_within(0.0, 0.0, one, zero);
-        cells.set(cell);
+        cells.set(Words::floor_of(cell));
         // SAFETY: they are cells of this axis, each of which has two knots.
         ends[i] = unsafe { Cursor::of(space.breakpoints().values).gather(|lane| cells.get::<V>(lane)) };
         indices[i + usize::from(i >= OWN)] = if i >= OWN { cell + one } else { cell };

@@ -42,13 +42,16 @@ fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Re
 /// Every field's derivative at one point. The orders come from `pack_orders`.
 #[inline(always)]
 pub fn point<T: Real>(tensor: Tensor, orders: u128, given: &[T], results: &mut [T]) -> Result<()> {
-    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64) -> i32 {
+    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64, _: *mut f64) -> i32 {
         1
     }
     assert!(given.len() == tensor.rank && results.len() == tensor.fields);
     let (x, out) = (given.as_ptr().cast(), results.as_mut_ptr().cast());
     // SAFETY: the lengths were asserted, and the elements are doubles.
-    if T::IS_DOUBLE && orders == 0 && unsafe { (tensor.entry)(std::ptr::null(), x, out, tensor.0, declined) } == 0 {
+    if T::IS_DOUBLE
+        && orders == 0
+        && unsafe { (tensor.entry)(std::ptr::null(), x, out, std::ptr::null_mut(), tensor.0, declined) } == 0
+    {
         return Ok(());
     }
     let is_refused = match T::IS_DOUBLE && !tensor.has_logarithms {

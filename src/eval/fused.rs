@@ -8,9 +8,8 @@ use super::contract::rows_at;
 use super::staged::bits;
 use super::tensor::{Job, RUN, Results, Tensor};
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, enter, prefetch};
+use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, Words, enter, prefetch};
 use crate::storage::Base;
-use std::hint::assert_unchecked;
 
 pub const MAX_RANK: usize = 4;
 /// For each axis, where the coordinates of some vectors of points lie in a row.
@@ -57,23 +56,18 @@ unsafe fn if_interior<S: Isa, K: Fused>(
 }
 
 /// The whole evaluation of a value, where there is nothing to scale or to finish.
-struct Entry<K, const IS_GRADED: bool>(K);
+struct Entry<K>(K);
 
-/// Knowing that every axis is graded saves a tenth of a call, which would otherwise go on asking how each is searched.
-pub fn entry<S: Isa, K: Fused<Results = Output>>(tensor: Tensor) -> ShortcutFn {
-    let is_graded = tensor.spaces().all(|space| space.is_graded());
-    if is_graded { S::shortcut::<Entry<K, true>>() } else { S::shortcut::<Entry<K, false>>() }
+pub fn entry<S: Isa, K: Fused<Results = Output>>(_: Tensor) -> ShortcutFn {
+    S::shortcut::<Entry<K>>()
 }
 
-impl<K: Fused<Results = Output>, const IS_GRADED: bool> Shortcut for Entry<K, IS_GRADED> {
+impl<K: Fused<Results = Output>> Shortcut for Entry<K> {
     #[inline(always)]
-    unsafe fn run<S: Isa>(block: Base, point: *const f64, value: *mut f64) -> bool {
+    unsafe fn run<S: Isa>(block: Base, point: *const f64, [value, _]: [*mut f64; 2]) -> bool {
         let output = Output::new(Cursor::new(value, 1), 0, 0);
-        // SAFETY: `entry` has seen the axes, and the caller vouches for the point and the one value.
-        unsafe {
-            from_last_axis!(k < K::RANK => { assert_unchecked(!IS_GRADED || Tensor(block).space(k).is_graded()) });
-            if_interior::<S, K>(Tensor(block), &VALUES, Cursor::new(point, K::RANK), &output)
-        }
+        // SAFETY: the caller vouches for the point and the one value.
+        unsafe { if_interior::<S, K>(Tensor(block), &VALUES, Cursor::new(point, K::RANK), &output) }
     }
 }
 
@@ -194,9 +188,9 @@ pub unsafe fn locate<P: Points, K: Fused, const WIDTH: usize, const COUNT: usize
             let cells = space.cells::<P, WIDTH, COUNT>(x[k], orders(k)[N - 1]);
             for v in 0..COUNT {
                 sums[v] = match (k + 1 == K::RANK, WIDTH) {
-                    (true, ..=2) => cells[v],
-                    (true, _) => cells[v] * stride,
-                    (false, _) => cells[v].mul_add(stride, sums[v]),
+                    (true, ..=2) => cells[v].number,
+                    (true, _) => cells[v].number * stride,
+                    (false, _) => cells[v].number.mul_add(stride, sums[v]),
                 };
             }
             space.for_weights::<P, WIDTH, COUNT, N>(
@@ -208,7 +202,7 @@ pub unsafe fn locate<P: Points, K: Fused, const WIDTH: usize, const COUNT: usize
         }
     });
     for v in 0..COUNT {
-        offsets[v].set(sums[v]);
+        offsets[v].set(Words::floor_of(sums[v]));
     }
 }
 

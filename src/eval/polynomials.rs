@@ -10,7 +10,7 @@ use super::tensor::{Job, Tensor, TensorRecord};
 use crate::Precision;
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Isa, Points, Vector, dispatch};
-use crate::space::SpaceRecord;
+use crate::space::{Cell, SpaceRecord};
 
 /// The polynomials of a longer table would not stay in the cache.
 const MAX_CELLS: usize = 1 << 14;
@@ -28,7 +28,7 @@ pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
 pub fn are_usable(tensor: Tensor) -> bool {
     let is_moderate = |c: &f64| *c == 0.0 || MAGNITUDES.contains(&c.abs());
     let has_room = tensor.polynomials.len > 0 && !tensor.has_holes();
-    has_room && tensor.space(0).has_moderate_steps() && tensor.elements().iter().all(is_moderate)
+    has_room && tensor.space(0).spacing.is_moderate() && tensor.elements().iter().all(is_moderate)
 }
 
 /// Writes each cell's polynomial, in powers of the distance from its low knot.
@@ -52,7 +52,7 @@ pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
         for cell in 0..cells {
             let (c, one) = (&coefficients[cell * space.shape.multiplicity..][..4], <S as Isa>::One::splat);
             // SAFETY: the cell exists.
-            let weights = unsafe { space.weights(one(knots[cell]), one(cell as f64), [0, 1, 2, 3]) };
+            let weights = unsafe { space.weights(one(knots[cell]), Cell::at(one(cell as f64)), [0, 1, 2, 3]) };
             // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences. Those are from
             // the coefficient that weighs most, since beside a short cell the others can be far larger than the spline.
             let own = if weights[0][2].lane(0) > weights[0][1].lane(0) { 2 } else { 1 };
@@ -92,14 +92,11 @@ impl<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool>
                 false => space.cells::<P, 0, COUNT>(x[0], orders[0].into()),
             };
             for v in 0..COUNT {
-                indices[v].set(cells[v]);
+                indices[v].set(cells[v].index);
             }
             for v in 0..COUNT {
                 let (x, cell) = (x[0].add(v * P::LANES).load::<P>(), |lane| indices[v].get::<P>(lane));
-                let distance = x - match &space.lattice {
-                    Some(lattice) if P::LANES > 1 => lattice.low(cells[v]),
-                    _ => Cursor::of(space.breakpoints().values).gather::<P, 1>(cell)[0],
-                };
+                let distance = x - space.low_knot(cells[v], &indices[v]);
                 let [a0, a1, a2, a3] = polynomials.gather::<P, 4>(|lane| 4 * cell(lane));
                 let mut result = match orders[0] {
                     0 => a3.mul_add(distance, a2).mul_add(distance, a1).mul_add(distance, a0),

@@ -114,8 +114,9 @@ impl Bins {
             for k in 0..if self.tiles > 1 { 2 } else { self.axes } {
                 let (space, stride) = (job.tensor.space(k), V::splat(job.tensor.program().shape.steps[k].cell_stride));
                 for i in (0..count).step_by(V::LANES) {
-                    let cells =
-                        space.cell(space.fold(job.columns[k].load::<V>(start + i, V::LANES.min(count - i)), 0).0, 0);
+                    let cells = space
+                        .cell(space.fold(job.columns[k].load::<V>(start + i, V::LANES.min(count - i)), 0).0, 0)
+                        .number;
                     // The halves keep rounding from moving a point that lies on a boundary.
                     match k < self.axes {
                         true => offsets.add(i).store(cells.mul_add(stride, offsets.add(i).load())),

@@ -7,7 +7,7 @@ use super::review::Outcome;
 use super::tensor::{Job, RUN, Tensor};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Isa, MIN_LANES, Points, Scratch, enter, prefetch_far};
-use crate::space::{MAX_WIDTH, Stencil};
+use crate::space::{Cell, MAX_WIDTH, Stencil};
 use crate::{MAX_AXES, Precision};
 
 /// The tables of an axis with more cells than this miss the second-level cache.
@@ -130,8 +130,9 @@ unsafe fn locate_run<S: Isa, V: Points>(
         outcomes.set(i, if doubtful >> i & 1 == 1 { outcomes.get(i).or(outcome) } else { outcome });
         doubtful |= u32::from(!outcome.stands()) << i;
     };
-    let (mut x, mut cells) = (Scratch::<[f64; RUN]>::UNINIT, Scratch::<[f64; RUN]>::UNINIT);
-    let (x, cells, mut indices) = (x.cursor::<V>(), cells.cursor::<V>(), [const { Indices::UNINIT }; RUN / MIN_LANES]);
+    let (mut x, mut cells) = (Scratch::<[f64; RUN]>::UNINIT, Scratch::<[f64; 2 * RUN]>::UNINIT);
+    let (x, cells, mut indices) =
+        (x.cursor::<V>(), cells.cursor::<Cell<V>>(), [const { Indices::UNINIT }; RUN / MIN_LANES]);
     for (k, step) in tensor.program().shape.steps().iter().enumerate() {
         let (space, order, mut outside) = (tensor.space(k), usize::from(job.orders[k]), 0);
         let (is_long, cell_stride) = (space.cell_count() > CACHED_CELLS, step.stride * space.shape.multiplicity);
@@ -149,9 +150,9 @@ unsafe fn locate_run<S: Isa, V: Points>(
             }
             for v in 0..vectors {
                 cells.set(v, space.cell(x.get(v), order));
-                indices[v].set(cells.get(v));
+                indices[v].set(cells.get(v).index);
                 for lane in 0..if is_long { V::LANES } else { 0 } {
-                    space.prefetch_basis(indices[v].get::<V>(lane));
+                    space.prefetch_basis::<V>(indices[v].get::<V>(lane));
                     prefetch_far(tensor.padded().address(indices[v].get::<V>(lane) * cell_stride + 2));
                 }
             }

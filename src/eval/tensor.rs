@@ -57,11 +57,12 @@ impl TensorRecord {
         context: *const c_void,
         x: *const f64,
         out: *mut f64,
+        more: *mut f64,
         _: Base,
         next: Otherwise,
     ) -> i32 {
         // SAFETY: these are the arguments that the caller meant for it.
-        unsafe { next(context, x, out) }
+        unsafe { next(context, x, out, more) }
     }
 }
 

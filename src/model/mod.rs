@@ -139,8 +139,10 @@ impl Model {
         for (k, &axis) in request.axes.iter().enumerate() {
             self.0.put(description.axes, k, AxisRecord { request: axis, ..self.axes()[k] });
             if let Ok(tensor) = self.tensor() {
-                let conditions = End::BOTH.map(|end| request.condition_on_every_line(k, end));
-                self.0.put(spaces, k, tensor.space(k).with_range(self.range(k), conditions));
+                let (conditions, mut space) =
+                    (End::BOTH.map(|end| request.condition_on_every_line(k, end)), *tensor.space(k));
+                space.set_range(tensor.0, self.range(k), conditions.each_ref().map(Option::as_ref));
+                self.0.put(spaces, k, space);
             }
         }
         Ok(())
@@ -274,7 +276,7 @@ impl<'a> AxisPlan<'a> {
             }
             _ => {}
         }
-        let space = SpaceRecord::plan(layout, Knots::new(&breakpoints), stored, shape, cells_include);
+        let space = SpaceRecord::plan(layout, (Knots::new(&breakpoints), stored), (shape, cells_include), true);
         Ok(Self { axis, space: Some((space, breakpoints)) })
     }
 
@@ -283,6 +285,7 @@ impl<'a> AxisPlan<'a> {
         block.get_mut(self.axis.scaled_knots).copy_from_slice(&knots.scaled);
         let Some((space, breakpoints)) = &self.space else { return Ok(()) };
         let (breakpoints, request) = (Knots { values: breakpoints, spacing: space.spacing }, self.axis.request);
+        block.get_mut(space.stored_breakpoints()).copy_from_slice(breakpoints.values);
         space.fill(block, breakpoints.values);
         match (&mut self.axis.factors, request.method.definition()) {
             (Factors::Cubic(factors), _) => factors.fill(block, &breakpoints),

@@ -1,6 +1,7 @@
 //! The pointers that kernels read and write through. In test builds, each knows its array and asserts every access.
 
 use super::vector::{MAX_LANES, Points, Vector};
+use super::words::Words;
 use crate::Precision;
 use crate::float::{Real, with_real};
 use std::mem::MaybeUninit;
@@ -146,6 +147,31 @@ impl<T: Real> Cursor<T> {
         // SAFETY: as in `load`.
         unsafe { if T::IS_DOUBLE { vector.store(to.cast()) } else { vector.store_single(to.cast()) } }
     }
+
+    /// The element at `index(lane)` for each lane.
+    #[inline(always)]
+    pub unsafe fn pick<V: Points>(self, index: impl Fn(usize) -> usize) -> V {
+        let mut elements = V::splat(0.0);
+        // SAFETY: as in `get`, for each lane.
+        unsafe {
+            if T::IS_DOUBLE {
+                return self.cast::<f64>().gather::<V, 1>(index)[0];
+            }
+            for lane in 0..V::LANES {
+                elements.set_lane(lane, self.get(index(lane)).widen());
+            }
+        }
+        elements
+    }
+}
+
+impl Cursor<i32> {
+    /// The integer at `index(lane)` for each lane.
+    #[inline(always)]
+    pub unsafe fn words<V: Points>(self, index: impl Fn(usize) -> usize) -> Words<V> {
+        // SAFETY: as in `get`, for each lane.
+        Words(unsafe { V::integers(|lane| self.add(index(lane)).checked(1)) })
+    }
 }
 
 impl Cursor<f64> {
@@ -165,7 +191,10 @@ impl Cursor<f64> {
             if stride == 1 && count == V::LANES {
                 return self.store(vector);
             }
-            for lane in 0..count.min(V::LANES) {
+            for lane in 0..V::LANES {
+                if lane == count {
+                    break;
+                }
                 self.offset(lane as isize * stride).set(0, vector.lane(lane));
             }
         }
@@ -228,18 +257,10 @@ impl Reals {
     /// The element at each lane's index, which must be a whole number.
     #[inline(always)]
     pub unsafe fn gather<V: Points>(self, at: V) -> V {
-        let (mut indices, mut values) = (Indices::UNINIT, at);
-        indices.set(at);
+        let mut indices = Indices::UNINIT;
+        indices.set(Words::floor_of(at));
         // SAFETY: as in `get`, for each lane.
-        unsafe {
-            if self.precision == Precision::Double {
-                return self.typed::<f64>().gather::<V, 1>(|lane| indices.get::<V>(lane))[0];
-            }
-            for lane in 0..V::LANES {
-                values.set_lane(lane, self.typed::<f32>().get(indices.get::<V>(lane)).into());
-            }
-        }
-        values
+        with_real!(self.precision, T => unsafe { self.typed::<T>().pick(|lane| indices.get::<V>(lane)) })
     }
 
     #[inline(always)]
@@ -266,31 +287,23 @@ impl<T> Scratch<T> {
 pub type Indices = Scratch<[u64; MAX_LANES]>;
 
 impl Indices {
-    /// Takes lanes that are whole numbers in `[0, 2^52)`.
     #[inline(always)]
-    pub fn set<V: Points>(&mut self, indices: V) {
-        self.set_bits(indices.to_integers());
-    }
-
-    #[inline(always)]
-    pub fn set_bits<V: Points>(&mut self, vector: V) {
+    pub fn set<V: Points>(&mut self, indices: Words<V>) {
         // SAFETY: there is aligned room for any `Points`.
-        unsafe { self.cursor().spill(vector) }
+        unsafe {
+            if V::LANES == 1 {
+                return self.cursor().set(0, indices.0.lane(0).to_bits());
+            }
+            self.cursor().spill(indices.0)
+        }
     }
 
     /// The lane must have been set, from a `V`.
     #[inline(always)]
-    pub unsafe fn bits<V: Points>(&self, lane: usize) -> u64 {
+    pub unsafe fn get<V: Points>(&self, lane: usize) -> usize {
         debug_assert!(lane < MAX_LANES);
         let value = self.0.as_ptr().cast::<u64>().wrapping_add(lane);
         // SAFETY: the lane was set. A volatile read stays a load, which is cheaper than the compiler's shuffles.
-        unsafe { if V::LANES > 1 { value.read_volatile() } else { *value } }
-    }
-
-    /// As `bits`.
-    #[inline(always)]
-    pub unsafe fn get<V: Points>(&self, lane: usize) -> usize {
-        // SAFETY: the conditions are the same.
-        unsafe { self.bits::<V>(lane) as usize }
+        unsafe { (if V::LANES > 1 { value.read_volatile() } else { *value }) as usize }
     }
 }

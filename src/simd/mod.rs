@@ -5,17 +5,21 @@
 //! arithmetic is safe to call. All vector types of one set round alike, lane by lane.
 
 mod cursor;
+mod elementary;
 mod portable;
 mod singles;
 mod vector;
+mod words;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
 
 pub use cursor::{Cursor, Indices, Reals, Scratch};
+pub use elementary::{MAX_EXPONENT, exp, exp_of_moderate, ln, ln_of_normal};
 pub use portable::{Pack, Portable, Scalar};
 use std::sync::atomic::{AtomicU8, Ordering};
 pub use vector::{Isa, MAX_LANES, MIN_LANES, Otherwise, Points, Shortcut, ShortcutFn, Vector};
 pub(crate) use vector::{enter, operator};
+pub use words::Words;
 
 /// A family of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,12 +51,21 @@ impl SimdLevel {
 }
 
 /// The instructions in use: the processor's best, capped by the environment variable `GSPL_SIMD` when first needed.
+#[inline]
 pub fn simd_level() -> SimdLevel {
-    // Not a `OnceLock`, on which a child forked during the first call would wait for ever.
-    static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
-    if let Some(&level) = SimdLevel::ASCENDING.get(usize::from(CHOSEN.load(Ordering::Relaxed))) {
-        return level;
+    match CHOSEN.load(Ordering::Relaxed) {
+        0 => SimdLevel::Portable,
+        1 => SimdLevel::Avx2,
+        2 => SimdLevel::Avx512,
+        _ => choose_level(),
     }
+}
+
+/// Not a `OnceLock`, on which a child forked during the first call would wait for ever.
+static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+
+#[cold]
+fn choose_level() -> SimdLevel {
     #[cfg(target_arch = "x86_64")]
     let best = x86::best_level();
     #[cfg(not(target_arch = "x86_64"))]
@@ -86,6 +99,24 @@ macro_rules! dispatch {
     };
 }
 pub(crate) use dispatch;
+
+/// As [`dispatch!`] for the set's [`Isa::Narrow`], for work that wider vectors would not repay.
+macro_rules! narrow {
+    ($isa:ident => $body:expr) => {
+        match $crate::simd::simd_level() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::SimdLevel::Avx512 | $crate::simd::SimdLevel::Avx2 => {
+                type $isa = $crate::simd::x86::Avx2;
+                $body
+            }
+            _ => {
+                type $isa = $crate::simd::Portable;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use narrow;
 
 /// Tells the compiler to lay the calling branch out of line.
 #[cold]

@@ -2,6 +2,7 @@
 
 use super::singles::Singles;
 use super::vector::{Isa, Points, Vector, operator, shortcut};
+use super::words::WordOperation;
 
 pub struct Portable;
 
@@ -94,6 +95,19 @@ fn blend_if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn blend_if_within(x: f64, low: f64, high: f64, yes: f64, no: f64) -> f64 {
+    use std::arch::x86_64::*;
+    // SAFETY: as in `blend_if_below`.
+    unsafe {
+        let [x, low, high, yes, no] =
+            [_mm_set1_pd(x), _mm_set1_pd(low), _mm_set1_pd(high), _mm_set1_pd(yes), _mm_set1_pd(no)];
+        let is_within = _mm_and_pd(_mm_cmp_sd::<_CMP_GE_OQ>(x, low), _mm_cmp_sd::<_CMP_LE_OQ>(x, high));
+        _mm_cvtsd_f64(_mm_blendv_pd(no, yes, is_within))
+    }
+}
+
 impl<const FUSED: bool> Points for Scalar<FUSED> {
     #[inline(always)]
     fn divide(self, divisor: Self) -> Self {
@@ -130,6 +144,10 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
 
     #[inline(always)]
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if FUSED {
+            return Self(blend_if_within(self.0, low, high, yes.0, no.0));
+        }
         if (rank(low)..=rank(high)).contains(&rank(self.0)) { yes } else { no }
     }
 
@@ -144,8 +162,26 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
     }
 
     #[inline(always)]
-    fn is_at_least(self, other: Self) -> Self {
-        Self(if self.0 >= other.0 { 1.0 } else { 0.0 })
+    fn signs(self) -> u32 {
+        self.0.is_sign_negative().into()
+    }
+
+    #[inline(always)]
+    fn nans(self) -> u32 {
+        self.0.is_nan().into()
+    }
+
+    #[inline(always)]
+    fn on_words(self, operation: WordOperation, other: Self) -> Self {
+        let (a, b) = (self.0.to_bits(), other.0.to_bits());
+        Self(f64::from_bits(match operation {
+            WordOperation::And => a & b,
+            WordOperation::Or => a | b,
+            WordOperation::Add => a.wrapping_add(b),
+            WordOperation::Subtract => a.wrapping_sub(b),
+            WordOperation::ShiftLeft => a.wrapping_shl(b as u32),
+            WordOperation::ShiftRight => a.wrapping_shr(b as u32),
+        }))
     }
 
     #[inline(always)]
@@ -200,17 +236,46 @@ macro_rules! part_by_part {
     )+};
 }
 
+/// Methods that give a bit for each lane.
+macro_rules! bit_by_bit {
+    ($($method:ident($($argument:ident),*)),+) => {$(
+        #[inline(always)]
+        fn $method(self $(, $argument: f64)*) -> u32 {
+            let mut lanes = 0;
+            for i in 0..N {
+                lanes |= self.0[i].$method($($argument),*) << (i * V::LANES);
+            }
+            lanes
+        }
+    )+};
+}
+
 impl<V: Points, const N: usize> Points for Pack<V, N> {
-    part_by_part!(divide(divisor), min(other), max(other), floor(), to_integers());
-    part_by_part!(if_below(other, yes, no), is_at_least(other));
+    part_by_part!(divide(divisor), min(other), max(other), floor(), to_integers(), if_below(other, yes, no));
+    bit_by_bit!(outside(low, high), signs(), nans());
 
     #[inline(always)]
-    fn outside(self, low: f64, high: f64) -> u32 {
-        let mut lanes = 0;
+    fn on_words(self, operation: WordOperation, other: Self) -> Self {
+        each_part!(i => self.0[i].on_words(operation, other.0[i]))
+    }
+
+    #[inline(always)]
+    unsafe fn integers(place: impl Fn(usize) -> *const i32) -> Self {
+        // SAFETY: the lanes of the pack are those of its parts.
+        each_part!(i => unsafe { V::integers(|lane| place(i * V::LANES + lane)) })
+    }
+
+    #[inline(always)]
+    unsafe fn columns<const M: usize>(row: impl Fn(usize) -> *const f64) -> [Self; M] {
+        let mut columns = [Self::splat(0.0); M];
         for i in 0..N {
-            lanes |= self.0[i].outside(low, high) << (i * V::LANES);
+            // SAFETY: as in `integers`.
+            let parts = unsafe { V::columns::<M>(|lane| row(i * V::LANES + lane)) };
+            for j in 0..M {
+                columns[j].0[i] = parts[j];
+            }
         }
-        lanes
+        columns
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! What a kernel may ask of an instruction set and of its vectors.
 
+use super::words::WordOperation;
 use crate::storage::Base;
 use std::ffi::c_void;
 use std::ops::{Add, Mul, Sub};
@@ -25,8 +26,8 @@ pub trait Isa: 'static {
     type Narrow: Isa;
     type One: Points;
     type Pair: Vector;
-    type Quad: Vector;
-    type Oct: Vector;
+    type Quad: Points;
+    type Oct: Points;
     type Wide: Points;
     type Singles<const N: usize>: Vector;
 
@@ -45,31 +46,46 @@ pub trait Isa: 'static {
 }
 
 /// A kernel so short that the calls around it would cost as much again. It cannot panic, and returns 0, or else jumps
-/// to `otherwise` with its first three arguments, which lets a C entry point jump to it in turn.
+/// to `otherwise` with its first four arguments, which lets a C entry point jump to it in turn.
 pub trait Shortcut {
     /// Returns whether it has written the results. It must be `#[inline(always)]`, and takes the caller's word for them.
-    unsafe fn run<S: Isa>(data: Base, input: *const f64, results: *mut f64) -> bool;
+    unsafe fn run<S: Isa>(data: Base, input: *const f64, results: [*mut f64; 2]) -> bool;
+
+    /// Another shortcut, for what this one declines.
+    #[inline(always)]
+    fn next<S: Isa>() -> Option<ShortcutFn> {
+        None
+    }
 }
 
-/// `(context, input, results)`
-pub type Otherwise = unsafe extern "C" fn(*const c_void, *const f64, *mut f64) -> i32;
-/// `(context, input, results, data, otherwise)`
-pub type ShortcutFn = unsafe extern "C" fn(*const c_void, *const f64, *mut f64, Base, Otherwise) -> i32;
+/// `(context, input, results, more results)`
+pub type Otherwise = unsafe extern "C" fn(*const c_void, *const f64, *mut f64, *mut f64) -> i32;
+/// `(context, input, results, more results, data, otherwise)`
+pub type ShortcutFn = unsafe extern "C" fn(*const c_void, *const f64, *mut f64, *mut f64, Base, Otherwise) -> i32;
 
 /// The body of `Isa::shortcut`, with any attributes that the set needs.
 macro_rules! shortcut {
     ($isa:ty $(, #[$attribute:meta])?) => {
+        #[inline(always)]
         fn shortcut<K: $crate::simd::Shortcut>() -> $crate::simd::ShortcutFn {
             $(#[$attribute])?
+            #[inline(never)]
             unsafe extern "C" fn compiled<K: $crate::simd::Shortcut>(
                 context: *const std::ffi::c_void,
                 input: *const f64,
                 results: *mut f64,
+                more: *mut f64,
                 data: $crate::storage::Base,
                 otherwise: $crate::simd::Otherwise,
             ) -> i32 {
-                // SAFETY: the caller vouches for the arguments of both.
-                unsafe { if K::run::<$isa>(data, input, results) { 0 } else { otherwise(context, input, results) } }
+                // SAFETY: the caller vouches for the arguments of each.
+                unsafe {
+                    match (K::run::<$isa>(data, input, [results, more]), K::next::<$isa>()) {
+                        (true, _) => 0,
+                        (false, Some(next)) => next(context, input, results, more, data, otherwise),
+                        (false, None) => otherwise(context, input, results, more),
+                    }
+                }
             }
             compiled::<K>
         }
@@ -161,11 +177,31 @@ pub trait Points: Vector {
     /// `yes` in the lanes where `self < other`, and `no` in the others.
     fn if_below(self, other: Self, yes: Self, no: Self) -> Self;
 
-    /// 1 in the lanes that are not below `other`, and 0 in the rest. Neither may be NaN.
-    fn is_at_least(self, other: Self) -> Self;
+    /// A bit for each lane whose sign is set.
+    fn signs(self) -> u32;
 
-    /// The lanes' values as integers, in place of their bits. They must be whole numbers in `[0, 2^52)`.
+    /// A bit for each lane that is NaN.
+    #[inline(always)]
+    fn nans(self) -> u32 {
+        self.outside(f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// The lanes' whole parts as integers, in place of their bits. They must be in `[0, 2^52)`.
     fn to_integers(self) -> Self;
+
+    /// Treats the lanes' bits as integers, for [`Words`](super::Words).
+    fn on_words(self, operation: WordOperation, other: Self) -> Self;
+
+    /// Reads an integer from `place(lane)` for each lane, in place of its bits.
+    #[inline(always)]
+    unsafe fn integers(place: impl Fn(usize) -> *const i32) -> Self {
+        let mut integers = Self::splat(0.0);
+        for lane in 0..Self::LANES {
+            // SAFETY: the caller vouches for each place.
+            integers.set_lane(lane, f64::from_bits(i64::from(unsafe { *place(lane) }) as u64));
+        }
+        integers
+    }
 
     /// As `store`, to a place that is aligned for the vector, for lanes that will soon be loaded one by one.
     #[inline(always)]

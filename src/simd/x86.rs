@@ -4,6 +4,7 @@ use super::SimdLevel;
 use super::portable::{Pack, Scalar};
 use super::singles::Singles;
 use super::vector::{Isa, Points, Vector, operator, shortcut};
+use super::words::{TWO_TO_THE_52, WordOperation};
 use std::arch::x86_64::*;
 
 pub fn best_level() -> SimdLevel {
@@ -79,6 +80,18 @@ macro_rules! binary {
     )+};
 }
 
+/// The body of `on_words`, from the two casts and an instruction for each operation.
+macro_rules! on_words {
+    ($to_words:ident, $from_words:ident, $($operation:ident = $instruction:ident),+) => {
+        #[inline(always)]
+        fn on_words(self, operation: WordOperation, other: Self) -> Self {
+            Self(in_registers!($from_words(match operation {
+                $(WordOperation::$operation => $instruction($to_words(self.0), $to_words(other.0)),)+
+            })))
+        }
+    };
+}
+
 macro_rules! vector {
     ($name:ident($register:ty), $splat:ident, $add:ident, $sub:ident, $mul:ident, $mul_add:ident,
      $from:ident => $widen:expr) => {
@@ -126,6 +139,12 @@ unsafe fn two_pairs(low: *const f64, high: *const f64) -> __m256d {
 }
 
 #[inline(always)]
+unsafe fn four_integers(place: impl Fn(usize) -> *const i32) -> __m128i {
+    // SAFETY: the caller vouches for each place.
+    unsafe { _mm_setr_epi32(*place(0), *place(1), *place(2), *place(3)) }
+}
+
+#[inline(always)]
 fn join(low: __m256d, high: __m256d) -> __m512d {
     in_registers!(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high))
 }
@@ -140,6 +159,11 @@ impl F64x4 {
 
 impl Points for F64x4 {
     binary!(divide = _mm256_div_pd, min = _mm256_min_pd, max = _mm256_max_pd);
+    on_words! {
+        _mm256_castpd_si256, _mm256_castsi256_pd, And = _mm256_and_si256, Or = _mm256_or_si256, Add = _mm256_add_epi64,
+        Subtract = _mm256_sub_epi64, ShiftLeft = _mm256_sllv_epi64,
+        ShiftRight = _mm256_srlv_epi64
+    }
 
     #[inline(always)]
     fn floor(self) -> Self {
@@ -162,15 +186,25 @@ impl Points for F64x4 {
     }
 
     #[inline(always)]
-    fn is_at_least(self, other: Self) -> Self {
-        Self(in_registers!(_mm256_and_pd(_mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0), _mm256_set1_pd(1.0))))
+    fn signs(self) -> u32 {
+        in_registers!(_mm256_movemask_pd(self.0)) as u32
+    }
+
+    #[inline(always)]
+    fn nans(self) -> u32 {
+        in_registers!(_mm256_movemask_pd(_mm256_cmp_pd::<_CMP_UNORD_Q>(self.0, self.0))) as u32
+    }
+
+    #[inline(always)]
+    unsafe fn integers(place: impl Fn(usize) -> *const i32) -> Self {
+        // SAFETY: the caller vouches for each place.
+        Self(unsafe { _mm256_castsi256_pd(_mm256_cvtepi32_epi64(four_integers(place))) })
     }
 
     #[inline(always)]
     fn to_integers(self) -> Self {
-        // Adding 2^52 leaves a whole number in the low bits.
-        let magic = Self::splat((1u64 << 52) as f64);
-        Self(in_registers!(_mm256_andnot_pd(magic.0, (self + magic).0)))
+        let magic = Self::splat(TWO_TO_THE_52);
+        Self(in_registers!(_mm256_andnot_pd(magic.0, (self.floor() + magic).0)))
     }
 
     #[inline(always)]
@@ -202,6 +236,11 @@ impl F64x8 {
 
 impl Points for F64x8 {
     binary!(divide = _mm512_div_pd, min = _mm512_min_pd, max = _mm512_max_pd);
+    on_words! {
+        _mm512_castpd_si512, _mm512_castsi512_pd, And = _mm512_and_si512, Or = _mm512_or_si512, Add = _mm512_add_epi64,
+        Subtract = _mm512_sub_epi64, ShiftLeft = _mm512_sllv_epi64,
+        ShiftRight = _mm512_srlv_epi64
+    }
 
     #[inline(always)]
     fn floor(self) -> Self {
@@ -224,8 +263,22 @@ impl Points for F64x8 {
     }
 
     #[inline(always)]
-    fn is_at_least(self, other: Self) -> Self {
-        Self(in_registers!(_mm512_maskz_mov_pd(_mm512_cmp_pd_mask::<_CMP_GE_OQ>(self.0, other.0), _mm512_set1_pd(1.0))))
+    fn signs(self) -> u32 {
+        in_registers!(_mm512_movepi64_mask(_mm512_castpd_si512(self.0))).into()
+    }
+
+    #[inline(always)]
+    fn nans(self) -> u32 {
+        in_registers!(_mm512_cmp_pd_mask::<_CMP_UNORD_Q>(self.0, self.0)).into()
+    }
+
+    #[inline(always)]
+    unsafe fn integers(place: impl Fn(usize) -> *const i32) -> Self {
+        // SAFETY: the caller vouches for each place.
+        unsafe {
+            let all = _mm256_set_m128i(four_integers(|lane| place(lane + 4)), four_integers(&place));
+            Self(_mm512_castsi512_pd(_mm512_cvtepi32_epi64(all)))
+        }
     }
 
     #[inline(always)]

@@ -14,9 +14,8 @@
 //! Double knots leave one continuous derivative, and take `2n` B-splines of the same form.
 
 use super::blossom::{MAX_WIDTH, Shape, blossom};
+use super::even::{Cell, Even};
 use super::knots::Knots;
-use super::lattice::Lattice;
-use crate::float::barrier;
 use crate::simd::{Cursor, Indices, Points, Vector, prefetch_far};
 use crate::storage::{Base, Block, Layout, Span};
 
@@ -31,24 +30,27 @@ type PowerCell = [f64; 4 + MAX_WIDTH * MAX_WIDTH];
 pub enum Basis {
     Constant,
     Linear,
-    EvenCubic { inverse_step: f64, last_cell: f64 },
+    EvenCubic,
     Cubic(Span<CubicCell>),
+    /// The same without the table, for a space whose weights are seldom needed.
+    BareCubic(Shape),
     Powers(Span<PowerCell>),
 }
 
 impl Basis {
-    pub fn plan(layout: &mut Layout, knots: Knots, shape: Shape) -> Self {
+    #[inline]
+    pub fn plan(layout: &mut Layout, knots: Knots, shape: Shape, is_tabulated: bool) -> Self {
         match (shape.degree, knots.spacing.even_step) {
             (0, _) => Self::Constant,
             (1, _) => Self::Linear,
-            (3, Some(step)) if shape.multiplicity == 1 => {
-                Self::EvenCubic { inverse_step: 1.0 / barrier(step), last_cell: (knots.len() - 2) as f64 }
-            }
+            (3, Some(_)) if shape.multiplicity == 1 => Self::EvenCubic,
+            (3, _) if !is_tabulated => Self::BareCubic(shape),
             (3, _) => Self::Cubic(layout.add(knots.len() - 1)),
             _ => Self::Powers(layout.add(knots.len() - 1)),
         }
     }
 
+    #[inline]
     pub fn fill(&self, block: &mut Block, knots: Knots, shape: Shape) {
         match *self {
             Self::Cubic(cells) => (0..cells.len).for_each(|i| block.put(cells, i, cubic_cell(&knots, i, shape))),
@@ -59,11 +61,11 @@ impl Basis {
 
     /// Starts loading what `weights` will read for a cell.
     #[inline(always)]
-    pub fn prefetch(&self, (base, knots, lattice): Tables, cell: usize) {
+    pub fn prefetch<V: Points>(&self, (base, knots, even): Tables, cell: usize) {
         match *self {
             Self::Cubic(cells) => prefetch_far(base.get(cells).as_ptr().wrapping_add(cell)),
-            _ if lattice.is_some() => {}
-            _ => prefetch_far(knots.as_ptr().wrapping_add(cell)),
+            _ if even.is_some_and(|even| even.computes_knots::<V>()) => {}
+            _ => prefetch_far(knots.values.as_ptr().wrapping_add(cell)),
         }
     }
 
@@ -75,8 +77,8 @@ impl Basis {
     #[inline(always)]
     pub unsafe fn weights<V: Points, const WIDTH: usize, const COUNT: usize, const N: usize>(
         &self,
-        (base, knots, lattice): Tables,
-        (x, cells): (Cursor<f64>, &[V; COUNT]),
+        (base, knots, even): Tables,
+        (x, cells): (Cursor<f64>, &[Cell<V>; COUNT]),
         orders: [usize; N],
         mut found: impl FnMut(usize, usize, usize, V),
     ) {
@@ -86,7 +88,7 @@ impl Basis {
             ($(let $record:pat = $entry:ident of $table:expr;)? |$x:ident, $cell:pat_param, $order:ident| $weights:expr) => {{
                 $(let (table, pitch) = (Cursor::of($table).cast::<f64>(), pitch($table));
                 for v in 0..COUNT {
-                    indices[v].set(cells[v]);
+                    indices[v].set(cells[v].index);
                 })?
                 for v in 0..COUNT {
                     let ($x, $cell) = (x.add(v * V::LANES).load::<V>(), cells[v]);
@@ -105,19 +107,26 @@ impl Basis {
         let may_be = |width| WIDTH == 0 || WIDTH == width;
         // SAFETY: each table has an entry for every cell, and the knots one more. The width rules out the last arm.
         unsafe {
-            match (*self, *lattice) {
-                (Self::Linear, Some(lattice)) if may_be(2) => {
-                    each!(|x, cell, order| linear(x - lattice.low(cell), lattice.high(cell) - lattice.low(cell), order))
+            match (*self, even) {
+                (Self::Linear, Some(even)) if may_be(2) && even.computes_knots::<V>() => each!(|x, cell, order| {
+                    let [low, high] = even.ends(knots.values, cell);
+                    linear(x - low, high - low, order)
+                }),
+                (Self::Linear, _) if may_be(2) => {
+                    each!(let [low, high] = entry of knots.values; |x, _, order| linear(x - low, high - low, order))
                 }
-                (Self::Linear, None) if may_be(2) => {
-                    each!(let [low, high] = entry of knots; |x, _, order| linear(x - low, high - low, order))
+                (Self::EvenCubic, Some(even)) if may_be(4) && even.computes_knots::<V>() => each!(|x, cell, order| {
+                    let [low] = even.ends(knots.values, cell);
+                    cubic(x - low, V::splat(even.inverse_step), even_shape(), order)
+                }),
+                (Self::EvenCubic, Some(even)) if may_be(4) => {
+                    each!(let [low] = entry of knots.values;
+                    |x, _, order| cubic(x - low, V::splat(even.inverse_step), even_shape(), order))
                 }
-                (Self::EvenCubic { inverse_step, .. }, Some(lattice)) if may_be(4) => {
-                    each!(|x, cell, order| cubic(x - lattice.low(cell), V::splat(inverse_step), even_shape(), order))
-                }
-                (Self::EvenCubic { inverse_step, .. }, None) if may_be(4) => {
-                    each!(let [low] = entry of knots; |x, _, order| cubic(x - low, V::splat(inverse_step), even_shape(), order))
-                }
+                (Self::BareCubic(shape), _) if WIDTH == 0 => each!(|x, cell, order| {
+                    let [low, inverse_step, a, d, g0, g1, g2, g3] = cubic_cells(&{ knots }, cell, shape);
+                    cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order)
+                }),
                 (Self::Cubic(table), _) if may_be(4) => {
                     each!(let [low, inverse_step, a, d, g0, g1, g2, g3] = entry of base.get(table);
                     |x, _, order| cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order))
@@ -131,8 +140,8 @@ impl Basis {
     }
 }
 
-/// A space's block, its breakpoints, and their lattice if they have one.
-pub type Tables<'a> = (Base<'a>, &'a [f64], &'a Option<Lattice>);
+/// A space's block, its breakpoints, and what computes them if they are even.
+pub type Tables<'a> = (Base<'a>, Knots<'a>, Option<&'a Even>);
 
 /// The doubles in each entry of a table.
 const fn pitch<T>(_: &[T]) -> usize {
@@ -181,7 +190,20 @@ fn cubic<V: Vector>(distance: V, inverse_step: V, [a, d, g0, g1, g2, g3]: [V; 6]
     [scale * first, scale * (zero - first - upper), scale * (upper - last), scale * last]
 }
 
+/// The [`CubicCell`] of each lane.
+#[cold]
+#[inline(never)]
+fn cubic_cells<V: Points>(knots: &Knots, cells: Cell<V>, shape: Shape) -> [V; 8] {
+    let mut records = [cells.number; 8];
+    for lane in 0..V::LANES {
+        let record = cubic_cell(knots, cells.index.lane(lane), shape);
+        records.iter_mut().zip(record).for_each(|(lanes, number)| lanes.set_lane(lane, number));
+    }
+    records
+}
+
 /// `G'` is a multiple of the middle quadratic B-spline, `1 - p (1 - t)² - q t²`.
+#[inline]
 fn cubic_cell(knots: &Knots, cell: usize, Shape { multiplicity, .. }: Shape) -> CubicCell {
     let step = |i| knots.step(cell as isize + i);
     let [far_below, below, h, above, far_above] =

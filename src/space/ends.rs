@@ -13,9 +13,10 @@
 //! where `Q` is the wider neighbour's Taylor quadratic at `z`, and the end condition gives the third derivative `J`.
 
 use super::Space;
-use super::blossom::MAX_WIDTH;
+use super::blossom::{MAX_WIDTH, Shape};
 use super::functional::Functional;
-use super::range::Place;
+use super::knots::{Knots, Spacing};
+use super::range::{Place, Range};
 use crate::float::barrier;
 use crate::options::Equation;
 use crate::simd::{Isa, Points, Portable, Vector};
@@ -27,6 +28,8 @@ const REACH: [f64; MAX_WIDTH] = [f64::INFINITY, 1024.0, 32.0, 10.079, 5.657, 4.0
 const NEARBY_CELLS: usize = 3;
 /// Between these steps, the third derivative's weights can neither overflow nor underflow.
 const MODERATE_STEPS: std::ops::Range<f64> = 1e-50..1e50;
+/// No knot is further from 0, so distances within this cannot overflow.
+const FAR: f64 = 1e300;
 
 /// Where the polynomial at an end is read from.
 #[derive(Clone, Copy)]
@@ -49,29 +52,53 @@ pub struct Ends {
     regular: [[f64; 2]; 2],
     /// Those of them that are within the range.
     interior: [[f64; 2]; 2],
+    /// Where the policies give a value from the end cell's weights, and then from its polynomial.
+    reach: [[f64; 2]; 2],
 }
 
 impl Ends {
-    pub const REGULAR: Self =
-        Self { pieces: [Piece::Cell(0); 2], regular: [[f64::NEG_INFINITY, f64::INFINITY]; 2], interior: [[0.0; 2]; 2] };
+    pub const REGULAR: Self = Self {
+        pieces: [Piece::Cell(0); 2],
+        regular: [[f64::NEG_INFINITY, f64::INFINITY]; 2],
+        interior: [[0.0; 2]; 2],
+        reach: [[0.0; 2]; 2],
+    };
 
     /// `conditions` are those that every line of the coefficients is known to meet.
-    pub fn new(space: Space, conditions: [Option<Boundary>; 2]) -> Self {
-        let (mut ends, knots, range) = (Self::REGULAR, space.breakpoints(), &space.range);
-        for end in End::BOTH.into_iter().filter(|_| space.shape.degree > 0) {
-            let (side, knot) = (end as usize, knots.knot_from(end, 0));
-            let (piece, short_cells) = space.best_piece(end, conditions).unwrap_or((Piece::Cell(0), 0));
-            let outwards = [-1.0, 1.0][side] * knots.step_from(end, 0);
-            let limit = match range.policies[side] {
-                Extrapolation::Linear if !range.periodic => knot + outwards * REACH[1],
-                Extrapolation::Extend if !range.periodic => knot + outwards * REACH[space.shape.degree],
-                _ => ends.regular[0][side],
-            };
-            let inner = knots.knot_from(end, short_cells);
-            (ends.pieces[side], ends.regular[0][side]) = (piece, limit);
-            ends.regular[1][side] = if short_cells > 0 { [inner, inner.next_down()][side] } else { limit };
+    #[inline]
+    pub fn set(&mut self, (knots, shape): (&Knots, Shape), range: &Range, conditions: [Option<&Boundary>; 2]) {
+        for end in End::BOTH {
+            let (side, knot, sign) = (end as usize, knots.knot_from(end, 0), [-1.0, 1.0][end as usize]);
+            let best = conditions[side].and_then(|_| best_piece(knots, shape.degree, end, conditions));
+            let (piece, short_cells) = best.unwrap_or((Piece::Cell(0), 0));
+            let (mut limit, mut reach) = (sign * f64::INFINITY, [range.limits.inside[side]; 2]);
+            match range.policies[side] {
+                _ if range.periodic => {}
+                Extrapolation::Clamp | Extrapolation::Fill(_) => reach = [limit; 2],
+                policy @ (Extrapolation::Linear | Extrapolation::Extend) if shape.degree > 0 => {
+                    let degree = if policy == Extrapolation::Linear { 1 } else { shape.degree };
+                    limit = knot + sign * knots.step_from(end, 0) * REACH[degree];
+                    reach = [limit, if let Piece::Cell(0) = piece { sign * FAR } else { limit }];
+                }
+                _ => {}
+            }
+            let (mut for_high_orders, mut inner) = (limit, knot);
+            if short_cells > 0 {
+                inner = knots.knot_from(end, short_cells);
+                inner = [inner, inner.next_down()][side];
+                for_high_orders = inner;
+            }
+            self.pieces[side] = piece;
+            [self.regular[0][side], self.regular[1][side]] = [limit, for_high_orders];
+            [self.interior[0][side], self.interior[1][side]] = [knot, inner];
+            [self.reach[0][side], self.reach[1][side]] = reach;
         }
-        Self { interior: ends.regular.map(|[low, high]| [low.max(range.low), high.min(range.high)]), ..ends }
+    }
+
+    /// The interval within which a value needs no more than the policies, and the end cells' weights or polynomials.
+    #[inline(always)]
+    pub fn reach(&self, has_polynomials: bool) -> [f64; 2] {
+        self.reach[usize::from(has_polynomials)]
     }
 
     /// The interval within which a derivative of this order needs no more than a cell and its B-splines. It may be empty.
@@ -171,54 +198,58 @@ impl Space<'_> {
         let (knot, cell) = (knots.index_from(end, depth), knots.cell_from(end, depth.min(self.cell_count() - 1)));
         Functional::new(self.stencil_of_cell(cell, knots.values[knot], order), knot - cell..knot - cell + 3, order)
     }
+}
 
-    /// The best piece for an end, and over how many cells from there it is needed for high derivatives.
-    fn best_piece(self, end: End, conditions: [Option<Boundary>; 2]) -> Option<(Piece, usize)> {
-        let (cells, degree, knots) = (self.cell_count(), self.shape.degree, self.breakpoints());
-        let (condition, width) = (conditions[end as usize].filter(|_| cells > 1)?, |depth| knots.step_from(end, depth));
-        let is_short = |depth, beside: f64| beside > REACH[degree] * width(depth);
-        if condition == Boundary::NotAKnot {
-            let is_one_polynomial = cells <= degree && conditions == [Some(Boundary::NotAKnot); 2];
-            let sharing = if is_one_polynomial { cells } else { degree.div_ceil(2) };
-            let widest = (0..sharing).map(width).fold(0.0, f64::max);
-            let nearest_wide = (0..sharing).find(|&depth| 2.0 * width(depth) >= widest)?;
-            // One polynomial's far half is left to the other end, whose wide cell is nearer.
-            let near = if is_one_polynomial { cells.div_ceil(2) } else { sharing };
-            let short_cells = (0..near).rfind(|&depth| is_short(depth, widest)).map_or(0, |depth| depth + 1);
-            return Some((Piece::Cell(nearest_wide), short_cells));
-        }
-        let nearby = (1..cells.min(NEARBY_CELLS + 1)).map(width).fold(0.0, f64::max);
-        if degree != 3 || !self.has_moderate_steps() || nearby <= 2.0 * width(0) {
-            return None;
-        }
-        let piece = match condition {
-            Boundary::Periodic => Piece::Periodic,
-            Boundary::EndCubic if cells > 2 => Piece::EndCubic,
-            Boundary::EndCubic => Piece::Given(Boundary::ThirdDerivative(0.0).equation()?),
-            _ => Piece::Given(self.if_it_fixes_the_third_derivative(end, condition.equation()?)?),
-        };
-        Some((piece, is_short(0, nearby).into()))
+/// The best piece for an end, and over how many cells from there it is needed for high derivatives.
+#[inline]
+fn best_piece(knots: &Knots, degree: usize, end: End, conditions: [Option<&Boundary>; 2]) -> Option<(Piece, usize)> {
+    let cells = knots.len() - 1;
+    let (condition, width) = (conditions[end as usize].filter(|_| cells > 1)?, |depth| knots.step_from(end, depth));
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let is_short = |depth, beside: f64| beside > REACH[degree] * width(depth);
+    if let Boundary::NotAKnot = condition {
+        let is_one_polynomial = cells <= degree && conditions == [Some(&Boundary::NotAKnot); 2];
+        let sharing = if is_one_polynomial { cells } else { degree.div_ceil(2) };
+        let widest = (0..sharing).map(width).fold(0.0, larger);
+        let nearest_wide = (0..sharing).find(|&depth| 2.0 * width(depth) >= widest)?;
+        // One polynomial's far half is left to the other end, whose wide cell is nearer.
+        let near = if is_one_polynomial { cells.div_ceil(2) } else { sharing };
+        let short_cells = (0..near).rfind(|&depth| is_short(depth, widest)).map_or(0, |depth| depth + 1);
+        return Some((Piece::Cell(nearest_wide), short_cells));
     }
+    let nearby = (1..cells.min(NEARBY_CELLS + 1)).map(width).fold(0.0, larger);
+    if degree != 3 || !knots.spacing.is_moderate() || nearby <= 2.0 * width(0) {
+        return None;
+    }
+    let piece = match condition {
+        Boundary::Periodic => Piece::Periodic,
+        Boundary::EndCubic if cells > 2 => Piece::EndCubic,
+        Boundary::EndCubic => Piece::Given(Boundary::ThirdDerivative(0.0).equation()?),
+        _ => Piece::Given(if_it_fixes_the_third_derivative(knots, end, condition.equation()?)?),
+    };
+    Some((piece, is_short(0, nearby).into()))
+}
 
-    pub fn has_moderate_steps(self) -> bool {
-        MODERATE_STEPS.contains(&self.spacing.narrowest) && MODERATE_STEPS.contains(&self.spacing.widest)
+impl Spacing {
+    #[inline]
+    pub fn is_moderate(&self) -> bool {
+        MODERATE_STEPS.contains(&self.narrowest) && MODERATE_STEPS.contains(&self.widest)
     }
+}
 
-    /// The equation with its largest weight 1, if it gives `J` better than the end cell's coefficients do.
-    fn if_it_fixes_the_third_derivative(self, end: End, mut equation: Equation) -> Option<Equation> {
-        let knots = self.breakpoints();
-        let [short, wide] = [0, 1].map(|depth| knots.step_from(end, depth));
-        let distance = equation.at.unwrap_or(knots.knot_from(end, 0)) - knots.knot_from(end, 1);
-        let largest = equation.weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
-        if distance.abs() > wide || !MODERATE_STEPS.contains(&largest) || equation.value.abs() > 1e100 {
-            return None;
-        }
-        let largest = barrier(largest);
-        (equation.weights, equation.value) = (equation.weights.map(|w| w / largest), equation.value / largest);
-        // This weighs the rounding of the equation's terms against that of the end cell's third derivative.
-        let noise: f64 = (0..3).map(|order| equation.weights[order].abs() / wide.powi(order as i32)).sum();
-        (noise * short.powi(3) < response(&equation, distance).abs()).then_some(equation)
+/// The equation with its largest weight 1, if it gives `J` better than the end cell's coefficients do.
+fn if_it_fixes_the_third_derivative(knots: &Knots, end: End, mut equation: Equation) -> Option<Equation> {
+    let [short, wide] = [0, 1].map(|depth| knots.step_from(end, depth));
+    let distance = equation.at.unwrap_or(knots.knot_from(end, 0)) - knots.knot_from(end, 1);
+    let largest = equation.weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
+    if distance.abs() > wide || !MODERATE_STEPS.contains(&largest) || equation.value.abs() > 1e100 {
+        return None;
     }
+    let largest = barrier(largest);
+    (equation.weights, equation.value) = (equation.weights.map(|w| w / largest), equation.value / largest);
+    // This weighs the rounding of the equation's terms against that of the end cell's third derivative.
+    let noise: f64 = (0..3).map(|order| equation.weights[order].abs() / wide.powi(order as i32)).sum();
+    (noise * short.powi(3) < response(&equation, distance).abs()).then_some(equation)
 }
 
 /// The `order`th derivative of `distance^power / power!`.

@@ -1,6 +1,7 @@
 //! A strictly ascending sequence of coordinates: a table's knots, or a space's breakpoints.
 
 use crate::error::{ensure, number};
+use crate::simd::{Cursor, Isa, Points, narrow};
 use crate::{End, Result};
 
 /// Cells are counted in 32-bit lanes.
@@ -8,8 +9,8 @@ const MAX_KNOTS: usize = i32::MAX as usize;
 /// Within these limits, sums and reciprocals of steps cannot overflow.
 const MAX_MAGNITUDE: f64 = 1e300;
 const MIN_STEP: f64 = 1e-300;
-/// How far, in cells, a knot may be from an even lattice and still count as on it.
-pub const LATTICE_TOLERANCE: f64 = 1e-12;
+/// How far, in cells, a knot may be from its place among even ones and still count as there.
+pub const EVEN_TOLERANCE: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
 pub struct Spacing {
@@ -19,6 +20,80 @@ pub struct Spacing {
     pub widest: f64,
 }
 
+impl Spacing {
+    /// It is `None` if a knot is out of range. A step that goes down counts as negative.
+    #[inline]
+    pub fn of(knots: &[f64]) -> Option<Self> {
+        narrow!(S => S::enter(#[inline(always)] || Self::scan::<<S as Isa>::Quad>(knots)))
+    }
+
+    #[inline(always)]
+    fn scan<V: Points>(knots: &[f64]) -> Option<Self> {
+        let (mut least, mut most) = (V::splat(f64::MAX), V::splat(0.0));
+        let are_in_range = is_in_range(knots[0])
+            && for_cells(
+                knots,
+                #[inline(always)]
+                |_, low: V, high| {
+                    if high.outside(-MAX_MAGNITUDE, MAX_MAGNITUDE) != 0 {
+                        return false;
+                    }
+                    (least, most) = (least.min(high - low), most.max(high - low));
+                    true
+                },
+            );
+        if !are_in_range {
+            return None;
+        }
+        let (mut narrowest, mut widest) = (least.lane(0), most.lane(0));
+        for lane in 1..V::LANES {
+            narrowest = if least.lane(lane) < narrowest { least.lane(lane) } else { narrowest };
+            widest = if most.lane(lane) > widest { most.lane(lane) } else { widest };
+        }
+        let may_be_even = knots.len() > 1 && widest - narrowest <= 8.0 * EVEN_TOLERANCE * widest;
+        Some(Self { even_step: if may_be_even { even_step::<V>(knots) } else { None }, narrowest, widest })
+    }
+
+    /// Whether the knots ascend by enough.
+    pub fn is_ascending(&self) -> bool {
+        self.narrowest >= MIN_STEP
+    }
+}
+
+#[inline(always)]
+fn is_in_range(knot: f64) -> bool {
+    knot.abs().to_bits() <= MAX_MAGNITUDE.to_bits()
+}
+
+/// Calls `visit` with the numbers, the low knots and the high knots of vectors of cells, which cover all the cells and
+/// may overlap, for as long as it returns true. Returns whether it always did.
+#[inline(always)]
+pub fn for_cells<V: Points>(knots: &[f64], mut visit: impl FnMut(V, V, V) -> bool) -> bool {
+    let (cells, start, mut numbers) = (knots.len() - 1, Cursor::of(knots), V::splat(0.0));
+    for lane in 0..V::LANES {
+        numbers.set_lane(lane, lane as f64);
+    }
+    let last = V::splat(cells as isize as f64 - 1.0);
+    // SAFETY: each lane's cell exists, and has two knots.
+    unsafe {
+        if cells < V::LANES {
+            return cells == 0 || {
+                let [low, high] = start.gather(|lane| lane.min(cells - 1));
+                visit(numbers.min(last), low, high)
+            };
+        }
+        let (tail, tail_numbers) = (cells - V::LANES, numbers + last - V::splat((V::LANES - 1) as f64));
+        let mut cell = 0;
+        while cell < tail {
+            if !visit(numbers, start.add(cell).load(), start.add(cell + 1).load()) {
+                return false;
+            }
+            (cell, numbers) = (cell + V::LANES, numbers + V::splat(V::LANES as f64));
+        }
+        visit(tail_numbers, start.add(tail).load(), start.add(tail + 1).load())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Knots<'a> {
     pub values: &'a [f64],
@@ -26,10 +101,9 @@ pub struct Knots<'a> {
 }
 
 impl<'a> Knots<'a> {
+    /// The values must be knots that have been checked, or be made from such.
     pub fn new(values: &'a [f64]) -> Self {
-        let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
-        let (narrowest, widest) = steps.fold((f64::MAX, 0f64), |(least, most), step| (least.min(step), most.max(step)));
-        Self { values, spacing: Spacing { even_step: even_step(values), narrowest, widest } }
+        Self { values, spacing: Spacing::of(values).expect("the knots are in range") }
     }
 
     #[inline(always)]
@@ -38,6 +112,7 @@ impl<'a> Knots<'a> {
     }
 
     /// The index of the knot that is so many in from an end.
+    #[inline]
     pub fn index_from(&self, end: End, depth: usize) -> usize {
         if end == End::Low { depth } else { self.len() - 1 - depth }
     }
@@ -79,9 +154,12 @@ pub fn check_knot_count(axis: usize, count: usize) -> Result<()> {
 /// Checks a caller's knots, and returns whether they descend.
 pub fn check_knots(axis: usize, knots: &[f64]) -> Result<bool> {
     check_knot_count(axis, knots.len())?;
+    if Spacing::of(knots).is_some_and(|spacing| spacing.is_ascending()) {
+        return Ok(false);
+    }
     for (i, &knot) in knots.iter().enumerate() {
         ensure!(
-            knot.abs().to_bits() <= MAX_MAGNITUDE.to_bits(),
+            is_in_range(knot),
             InvalidData,
             "axis {axis}, knot {i} is {}: knots must be finite, and at most {MAX_MAGNITUDE:e} in magnitude",
             number(knot)
@@ -106,11 +184,18 @@ pub fn check_knots(axis: usize, knots: &[f64]) -> Result<bool> {
 
 /// Knots count as even only when they miss the lattice by no more than a rounding of the span would, so that taking
 /// them as even is no worse than rounding a coordinate.
-fn even_step(knots: &[f64]) -> Option<f64> {
+#[inline(always)]
+fn even_step<V: Points>(knots: &[f64]) -> Option<f64> {
     let cells = knots.len() - 1;
     let span = knots[cells] - knots[0];
     let step = span / cells.max(1) as f64;
-    let tolerance = (LATTICE_TOLERANCE * step).min(2.0 * f64::EPSILON * span);
-    let on_lattice = |(i, knot): (usize, &f64)| (knot - knots[0] - i as f64 * step).abs() <= tolerance;
-    (cells > 0 && knots.iter().enumerate().all(on_lattice)).then_some(step)
+    let (tolerance, origin) = ((EVEN_TOLERANCE * step).min(2.0 * f64::EPSILON * span), V::splat(knots[0]));
+    let are_in_place = for_cells(
+        knots,
+        #[inline(always)]
+        |cells: V, _, high| {
+            (high - origin - (cells + V::splat(1.0)) * V::splat(step)).outside(-tolerance, tolerance) == 0
+        },
+    );
+    are_in_place.then_some(step)
 }

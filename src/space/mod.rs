@@ -6,28 +6,30 @@
 mod basis;
 mod blossom;
 mod ends;
+mod even;
 mod functional;
 mod knots;
-mod lattice;
 mod places;
 mod range;
 mod search;
+mod site;
 
 pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
+pub use even::Cell;
 pub use functional::Functional;
-#[cfg(feature = "capi")]
-pub use knots::check_knot_count;
-pub use knots::{Knots, Spacing, check_knots};
+pub use knots::{Knots, Spacing, check_knot_count, check_knots};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
+pub use site::Site;
 
+use crate::float::barrier;
 use crate::options::Equation;
-use crate::simd::{Cursor, Isa, Points, Portable, Vector, enter, seldom};
+use crate::simd::{Cursor, Indices, Isa, Points, Portable, Vector, Words, enter, seldom};
 use crate::storage::{Base, Block, Layout, Span};
 use crate::{Boundary, End};
 use basis::Basis;
 use ends::Ends;
-use lattice::Lattice;
+use even::Even;
 use search::Search;
 
 /// A space as it lies in a block.
@@ -36,9 +38,7 @@ pub struct SpaceRecord {
     pub range: Range,
     pub shape: Shape,
     pub spacing: Spacing,
-    /// Breakpoints that form a lattice need no search.
-    pub lattice: Option<Lattice>,
-    search: Option<Search>,
+    finder: Finder,
     basis: Basis,
     breakpoints: Span<f64>,
     /// Which of its ends a cell includes. If that is the high one, each inner breakpoint is a double above its place.
@@ -46,22 +46,56 @@ pub struct SpaceRecord {
     pub ends: Ends,
 }
 
+/// How a coordinate's cell is found.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+enum Finder {
+    Even(Even),
+    Search(Search),
+}
+
 impl SpaceRecord {
-    /// Lays out the tables for breakpoints that will be at `stored`. `fill` and `with_range` complete the space.
-    pub fn plan(layout: &mut Layout, knots: Knots, stored: Span<f64>, shape: Shape, cells_include: End) -> Self {
-        let (lattice, basis) = (Lattice::new(knots), Basis::plan(layout, knots, shape));
-        let search = lattice.is_none().then(|| Search::plan(layout, knots.values));
-        let (range, ends) = (Range::default(), Ends::REGULAR);
-        Self { range, shape, spacing: knots.spacing, lattice, search, basis, breakpoints: stored, cells_include, ends }
+    /// Lays out the tables for breakpoints that will be at `stored`. `fill` and `set_range` complete the space. A cubic
+    /// basis that is not `tabulated` takes no room, but its weights are slow, and no kernel of one width can have them.
+    #[inline(always)]
+    pub fn plan(
+        layout: &mut Layout,
+        (knots, stored): (Knots, Span<f64>),
+        (shape, cells_include): (Shape, End),
+        is_tabulated: bool,
+    ) -> Self {
+        let finder = match knots.spacing.even_step {
+            Some(step) => Finder::Even(Even::new(knots, barrier(step))),
+            None => Finder::Search(Search::plan(layout, knots)),
+        };
+        let (range, ends, basis) = (Range::default(), Ends::REGULAR, Basis::plan(layout, knots, shape, is_tabulated));
+        Self { range, shape, spacing: knots.spacing, finder, basis, breakpoints: stored, cells_include, ends }
     }
 
+    /// The breakpoints themselves are its owner's to store.
+    #[inline]
     pub fn fill(&self, block: &mut Block, breakpoints: &[f64]) {
-        block.get_mut(self.breakpoints).copy_from_slice(breakpoints);
         self.basis.fill(block, Knots { values: breakpoints, spacing: self.spacing }, self.shape);
-        self.search.inspect(|search| search.fill(block, breakpoints));
+        if let Finder::Search(search) = &self.finder {
+            search.fill(block, breakpoints);
+        }
+    }
+
+    /// `conditions` are those that every line of coefficients meets at the two ends.
+    #[inline(always)]
+    pub fn set_range(&mut self, base: Base, range: Range, conditions: [Option<&Boundary>; 2]) {
+        self.range = range;
+        let knots = Knots { values: base.get(self.breakpoints), spacing: self.spacing };
+        self.ends.set((&knots, self.shape), &self.range, conditions);
+    }
+
+    #[inline(always)]
+    pub fn stored_breakpoints(&self) -> Span<f64> {
+        self.breakpoints
     }
 
     /// The number of coefficients.
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.shape.len(self.breakpoints.len)
     }
@@ -71,11 +105,22 @@ impl SpaceRecord {
         self.shape.degree == 0 && self.breakpoints.len > 1
     }
 
-    /// Whether the breakpoints are uneven, and one comparison finds a cell.
+    /// Whether its cells are computed, and so are its weights if they are this many.
     #[inline(always)]
-    pub fn is_graded(&self) -> bool {
-        let is_even = self.lattice.is_some() | matches!(self.basis, Basis::EvenCubic { .. });
-        !is_even && self.search.as_ref().is_some_and(|search| search.window <= 2)
+    pub fn is_even(&self, width: usize) -> bool {
+        matches!(self.finder, Finder::Even(_)) & (width != 4 || matches!(self.basis, Basis::EvenCubic))
+    }
+
+    /// Whether its cells are searched for.
+    #[inline(always)]
+    pub fn is_uneven(&self) -> bool {
+        matches!(self.finder, Finder::Search(_)) & !matches!(self.basis, Basis::EvenCubic)
+    }
+
+    /// Whether a kernel that is compiled for its width can have its weights.
+    #[inline(always)]
+    pub fn has_quick_weights(&self) -> bool {
+        !matches!(self.basis, Basis::BareCubic(_))
     }
 
     /// An axis of one knot counts as having one cell.
@@ -101,12 +146,6 @@ impl std::ops::Deref for Space<'_> {
 }
 
 impl<'a> Space<'a> {
-    /// The record for another range. `conditions` are those that every line of coefficients meets at the two ends.
-    pub fn with_range(self, range: Range, conditions: [Option<Boundary>; 2]) -> SpaceRecord {
-        let record = SpaceRecord { range, ..*self };
-        SpaceRecord { ends: Ends::new(Space { record: &record, base: self.base }, conditions), ..record }
-    }
-
     #[inline(always)]
     pub fn breakpoints(self) -> Knots<'a> {
         Knots { values: self.base.get(self.breakpoints), spacing: self.spacing }
@@ -130,7 +169,7 @@ impl<'a> Space<'a> {
         (x.if_within(low, high, x, V::splat(self.range.low)), x.outside(low, high))
     }
 
-    /// The cell of each lane of consecutive vectors at `x`, as a whole number.
+    /// The cell of each lane of consecutive vectors at `x`.
     ///
     /// # Safety
     /// The vectors must be there, and within the range. `WIDTH` must be the space's, or 0.
@@ -139,30 +178,31 @@ impl<'a> Space<'a> {
         self,
         x: Cursor<f64>,
         order: usize,
-    ) -> [V; COUNT] {
-        let mut cells = [V::splat(0.0); COUNT];
-        // SAFETY: the caller vouches for the vectors. A space without a lattice has a search, on these breakpoints.
+    ) -> [Cell<V>; COUNT] {
+        let (knots, mut cells) = (self.breakpoints().values, [Cell::at(V::splat(0.0)); COUNT]);
+        // SAFETY: the caller vouches for the vectors, and the finder was made for these breakpoints.
         unsafe {
             debug_assert!(x.slice(COUNT * V::LANES).iter().all(|x| (self.range.low..=self.range.high).contains(x)));
-            match (self.basis, &self.lattice) {
-                // The bias puts every knot in the cell above it. A point a hair below goes there too, which only a
-                // discontinuous derivative could tell.
-                (Basis::EvenCubic { inverse_step, last_cell }, _) if matches!(WIDTH, 0 | 4) && order < 3 => {
-                    let (low, bias) = (V::splat(self.range.low), V::splat(4.0 * knots::LATTICE_TOLERANCE));
+            match (&self.finder, &self.basis) {
+                (Finder::Even(even), Basis::EvenCubic) if matches!(WIDTH, 0 | 4) && order < 3 => {
                     for v in 0..COUNT {
-                        let position = (x.add(v * V::LANES).load::<V>() - low).mul_add(V::splat(inverse_step), bias);
-                        cells[v] = position.min(V::splat(last_cell)).floor();
+                        cells[v] = even.near_cell(x.add(v * V::LANES).load());
                     }
                 }
-                (_, &Some(lattice)) => {
+                (Finder::Even(even), _) => {
                     if WIDTH == 4 {
                         seldom();
                     }
                     for v in 0..COUNT {
-                        cells[v] = lattice.cells(x.add(v * V::LANES).load());
+                        cells[v] = even.cell(knots, x.add(v * V::LANES).load());
                     }
                 }
-                _ => cells = self.search.as_ref().unwrap_unchecked().cells(self.base, self.breakpoints().values, x),
+                (Finder::Search(search), _) => {
+                    let indices = search.cells::<V, COUNT>(self.base, knots, x);
+                    for v in 0..COUNT {
+                        cells[v] = Cell::with_index(indices[v]);
+                    }
+                }
             }
         }
         cells
@@ -170,16 +210,29 @@ impl<'a> Space<'a> {
 
     /// As `cells`, for one vector, which must be within the range.
     #[inline(always)]
-    pub unsafe fn cell<V: Points>(self, x: V, order: usize) -> V {
+    pub unsafe fn cell<V: Points>(self, x: V, order: usize) -> Cell<V> {
         // SAFETY: the vector is there, and the caller vouches for its range.
         unsafe { self.cells::<V, 0, 1>(Cursor::of(&[x]).cast(), order)[0] }
+    }
+
+    /// The low knot of each lane's cell, which must exist and have been put in `indices`.
+    #[inline(always)]
+    pub unsafe fn low_knot<V: Points>(self, cell: Cell<V>, indices: &Indices) -> V {
+        let knots = self.breakpoints().values;
+        // SAFETY: the caller vouches for the cells.
+        unsafe {
+            match &self.finder {
+                Finder::Even(even) if even.computes_knots::<V>() => even.ends::<V, 1>(knots, cell)[0],
+                _ => Cursor::of(knots).pick(|lane| indices.get::<V>(lane)),
+            }
+        }
     }
 
     /// As [`Basis::weights`], whose conditions on the cells and the width it shares.
     #[inline(always)]
     pub unsafe fn for_weights<V: Points, const WIDTH: usize, const COUNT: usize, const N: usize>(
         self,
-        points: (Cursor<f64>, &[V; COUNT]),
+        points: (Cursor<f64>, &[Cell<V>; COUNT]),
         orders: [usize; N],
         found: impl FnMut(usize, usize, usize, V),
     ) {
@@ -188,9 +241,44 @@ impl<'a> Space<'a> {
         unsafe { self.basis.weights::<V, WIDTH, COUNT, N>(self.tables(), points, orders, found) }
     }
 
+    /// Returns a site's cells, and writes the weights of their `j`th coefficients at `stored(j)`, which must have room.
+    /// `WIDTH` must be the space's, or 0.
+    #[inline(always)]
+    pub unsafe fn locate<V: Points, const WIDTH: usize>(
+        self,
+        site: &Site<V>,
+        order: usize,
+        stored: impl Fn(usize) -> Cursor<f64>,
+    ) -> Cell<V> {
+        // SAFETY: an anchor is within the range, and the caller vouches for the width and the room.
+        unsafe {
+            let (at, cells) = ([site.at], self.cells::<V, WIDTH, 1>(Cursor::of(&[site.anchor]).cast(), order));
+            self.for_weights::<V, WIDTH, 1, 1>(
+                (Cursor::of(&at).cast(), &cells),
+                [order],
+                #[inline(always)]
+                |_, _, j, weight| stored(j).store(weight),
+            );
+            if let Some(distance) = site.along_tangent {
+                self.for_weights::<V, WIDTH, 1, 1>(
+                    (Cursor::of(&[site.anchor]).cast(), &cells),
+                    [1],
+                    #[inline(always)]
+                    |_, _, j, slope| stored(j).store(stored(j).load::<V>() + distance * slope),
+                );
+            }
+            cells[0]
+        }
+    }
+
     /// Some derivatives at any `x` of the B-splines of each lane's cell, which must exist.
     #[inline(always)]
-    pub unsafe fn weights<V: Points, const N: usize>(self, x: V, cell: V, orders: [usize; N]) -> [[V; MAX_WIDTH]; N] {
+    pub unsafe fn weights<V: Points, const N: usize>(
+        self,
+        x: V,
+        cell: Cell<V>,
+        orders: [usize; N],
+    ) -> [[V; MAX_WIDTH]; N] {
         let mut weights = [[V::splat(0.0); MAX_WIDTH]; N];
         // SAFETY: the caller vouches for the cells.
         unsafe {
@@ -206,32 +294,32 @@ impl<'a> Space<'a> {
 
     #[inline(always)]
     fn tables(self) -> basis::Tables<'a> {
-        (self.base, self.breakpoints().values, &self.record.lattice)
+        (self.base, self.breakpoints(), if let Finder::Even(even) = &self.record.finder { Some(even) } else { None })
     }
 
     /// Starts loading what `cells` will read.
     #[inline(always)]
     pub fn prefetch_search<V: Points>(self, x: V) {
-        if let Some(search) = &self.search {
+        if let Finder::Search(search) = &self.finder {
             search.prefetch(self.base, x);
         }
     }
 
     /// Starts loading what `weights` will read.
     #[inline(always)]
-    pub fn prefetch_basis(self, cell: usize) {
-        self.basis.prefetch(self.tables(), cell);
+    pub fn prefetch_basis<V: Points>(self, cell: usize) {
+        self.basis.prefetch::<V>(self.tables(), cell);
     }
 
     /// The `order`th derivative at any `x` of one cell's polynomial, rounded alike on every processor.
     pub fn stencil_of_cell(self, cell: usize, x: f64, order: usize) -> Stencil {
         assert!(cell < self.cell_count());
         // SAFETY: the cell exists.
-        unsafe { self.stencil_in(<Portable as Isa>::One::splat(cell as f64), x, order) }
+        unsafe { self.stencil_in::<<Portable as Isa>::One>(Cell::with_index(Words::splat(cell as u64)), x, order) }
     }
 
     #[inline(always)]
-    unsafe fn stencil_in<V: Points>(self, cell: V, x: f64, order: usize) -> Stencil {
+    unsafe fn stencil_in<V: Points>(self, cell: Cell<V>, x: f64, order: usize) -> Stencil {
         // SAFETY: the caller vouches for the cell.
         let [weights] = unsafe { self.weights(V::splat(x), cell, [order]) };
         Stencil { first: self.first_of(cell), weights: weights.map(|weight| weight.lane(0)) }
@@ -239,8 +327,8 @@ impl<'a> Space<'a> {
 
     /// The first coefficient of the first lane's cell.
     #[inline(always)]
-    pub fn first_of<V: Points>(self, cell: V) -> usize {
-        cell.to_integers().lane(0).to_bits() as usize * self.shape.multiplicity
+    pub fn first_of<V: Points>(self, cell: Cell<V>) -> usize {
+        cell.index.lane(0) * self.shape.multiplicity
     }
 
     /// The `order`th derivative of a cell's polynomial at its low end, as accurately as the coefficients allow.

@@ -1,7 +1,7 @@
 //! The first steps of locating a coordinate: its scale, its period, and the policy for what lies outside the table.
 
 use crate::float::{Real, barrier, is_finite, is_nan};
-use crate::simd::{Points, Scalar, Vector};
+use crate::simd::{Points, Scalar, Vector, ln};
 use crate::{Extrapolation, Scale};
 
 /// A coordinate this many ulps beyond an end counts as on it.
@@ -14,12 +14,27 @@ const NEAR_PERIODS: f64 = 1048576.0;
 pub struct Range {
     pub low: f64,
     pub high: f64,
-    slack: f64,
     inverse_span: f64,
     pub periodic: bool,
     pub policies: [Extrapolation; 2],
     pub scale: Scale,
     given_ends: [f64; 2],
+    pub limits: Limits,
+}
+
+/// The policies as intervals, which a vector can be clamped to or tested against without a branch for each lane.
+#[derive(Clone, Copy, Default)]
+pub struct Limits {
+    /// The range with its slack.
+    pub inside: [f64; 2],
+    /// The range, and all that lies beyond an end whose polynomial is extended.
+    pub curved: [f64; 2],
+    /// The range, and all that lies beyond an end whose tangent is followed.
+    pub tangent: [f64; 2],
+    /// All but what is filled.
+    pub unfilled: [f64; 2],
+    pub has_tangent: bool,
+    pub has_fill: bool,
 }
 
 /// Where to evaluate the spline for a coordinate.
@@ -63,6 +78,7 @@ impl Miss {
 }
 
 impl Range {
+    #[inline]
     pub fn new(
         scale: Scale,
         [given_ends, [low, high]]: [[f64; 2]; 2],
@@ -73,9 +89,20 @@ impl Range {
         let (periodic, policies) =
             if periodic && low == high { (false, [Extrapolation::Clamp; 2]) } else { (periodic, policies) };
         let inverse_span = if periodic { 1.0 / barrier(high - low) } else { 0.0 };
-        let magnitude = low.abs().max(high.abs());
-        let slack = SLACK_ULPS * (magnitude.next_up() - magnitude);
-        Self { low, high, slack, inverse_span, periodic, policies, scale, given_ends }
+        let magnitude = low.abs().to_bits().max(high.abs().to_bits());
+        let slack = SLACK_ULPS * (f64::from_bits(magnitude + 1) - f64::from_bits(magnitude));
+        let (ends, all) = ([low, high], [f64::NEG_INFINITY, f64::INFINITY]);
+        let inside = [low - slack, high + slack];
+        let mut limits = Limits { inside, curved: ends, tangent: ends, unfilled: all, ..Limits::default() };
+        for side in 0..2 {
+            match policies[side] {
+                Extrapolation::Extend => limits.curved[side] = all[side],
+                Extrapolation::Linear => (limits.tangent[side], limits.has_tangent) = (all[side], true),
+                Extrapolation::Fill(_) => (limits.unfilled[side], limits.has_fill) = (ends[side], true),
+                _ => {}
+            }
+        }
+        Self { low, high, inverse_span, periodic, policies, scale, given_ends, limits }
     }
 
     /// Whether given coordinates of this type differ from scaled ones.
@@ -84,27 +111,49 @@ impl Range {
         !T::IS_DOUBLE || self.scale == Scale::Log
     }
 
-    #[inline(always)]
     pub fn scaled<T: Real>(&self, given: T) -> f64 {
-        let x = self.widened(given);
-        match self.scale {
-            Scale::Log if !x.is_nan() && barrier(x) > 0.0 => barrier(x).ln(),
-            Scale::Log if !x.is_nan() => f64::NEG_INFINITY,
-            _ => x,
+        let x = Scalar::<false>::splat(given.widen());
+        (if self.scales::<T>() { self.scaled_lanes::<T, _>(x) } else { x }).lane(0)
+    }
+
+    /// The same for a vector of given coordinates, which were of a type that it `scales`.
+    #[inline(always)]
+    pub fn scaled_lanes<T: Real, V: Points>(&self, given: V) -> V {
+        if self.scale == Scale::Plain {
+            return self.widened_lanes::<T, V>(given);
         }
+        let x = ln(given);
+        if x.outside(self.low, self.high) == 0 {
+            return x;
+        }
+        let [from, to] = self.given_with_slack::<T>();
+        let (low, high) = (V::splat(self.low), V::splat(self.high));
+        given.if_within(from, to, x.if_below(low, low, high.if_below(x, high, x)), x)
     }
 
     /// The double that a given coordinate stands for. Within 4 of its own ulps of the range it is on it, unless it wraps.
     #[inline(always)]
     pub fn widened<T: Real>(&self, given: T) -> f64 {
-        if !self.scales::<T>() || given.widen().is_nan() || self.periodic {
-            return given.widen();
+        let x = Scalar::<false>::splat(given.widen());
+        (if self.scales::<T>() { self.widened_lanes::<T, _>(x) } else { x }).lane(0)
+    }
+
+    #[inline(always)]
+    fn widened_lanes<T: Real, V: Points>(&self, given: V) -> V {
+        let [low, high] = self.given_ends;
+        if given.outside(low, high) == 0 || self.periodic {
+            return given;
         }
-        let (x, [low, high], share) = (barrier(given.widen()), self.given_ends, SLACK_ULPS * T::PRECISION.epsilon());
+        let [from, to] = self.given_with_slack::<T>();
+        given.if_within(from, low, V::splat(low), given.if_within(high, to, V::splat(high), given))
+    }
+
+    #[inline(always)]
+    fn given_with_slack<T: Real>(&self) -> [f64; 2] {
+        let ([low, high], share) = (self.given_ends, SLACK_ULPS * T::PRECISION.epsilon());
         let slack = share * low.abs().max(high.abs());
         // On a logarithmic axis the low end has its own scale.
-        let below = if self.scale == Scale::Log { share * low } else { slack };
-        if low - below <= x && x <= high + slack { x.clamp(low, high) } else { x }
+        [low - if self.scale == Scale::Log { share * low } else { slack }, high + slack]
     }
 
     /// Brings into the range the lanes that need nothing more: wrapped ones and, for values, clamped ones.
@@ -118,7 +167,7 @@ impl Range {
             let turns = ((near - low) * V::splat(self.inverse_span)).floor();
             let wrapped = turns.mul_add(V::splat(-period), near).max(low).min(high);
             let on_range = near.max(low).min(high);
-            let folded = x.if_within(self.low - self.slack, self.high + self.slack, on_range, wrapped);
+            let folded = x.if_within(self.limits.inside[0], self.limits.inside[1], on_range, wrapped);
             return x.if_within(near_low, near_high, folded, x);
         }
         if order == 0 && matches!(self.policies[0], Extrapolation::Clamp) {
@@ -145,7 +194,7 @@ impl Range {
         }
         let x = barrier(x);
         let nearest = x.clamp(self.low, self.high);
-        if self.low - self.slack <= x && x <= self.high + self.slack {
+        if self.limits.inside[0] <= x && x <= self.limits.inside[1] {
             return Ok(Place::Inside(nearest));
         }
         if self.periodic {

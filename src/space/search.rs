@@ -1,86 +1,169 @@
 //! From a coordinate to its cell, in constant time on any smoothly graded axis and logarithmic time at worst.
 //!
-//! The bits of the positive double `x - low + offset` grow with `x`, and their leading ones name a bucket. A large
-//! offset keeps the axis within one binade and makes the buckets even; a small one makes them geometric, which suits
-//! knots spread over many decades. A table gives each bucket's first cell and the knot that ends it, so one comparison
-//! usually finishes. Where knots crowd into a bucket, a branch-free bisection of fixed length does.
+//! The bits of the positive double `x + offset` grow with `x`. Their leading ones name a bucket, and the next ones are a
+//! fraction of it. A sum far from 0 keeps the axis within one binade and makes the buckets even; one near 0 makes them
+//! geometric, which suits knots spread over many decades. Each bucket's entry is a cell in fixed point, less the fraction
+//! at which a knot lies, so adding a point's fraction carries into the next cell just where it should. A point too near
+//! a knot to tell, or in a bucket of several knots, is found by bisection.
 
+use super::knots::Knots;
 use crate::float::barrier;
-use crate::simd::{Cursor, Indices, Points, Scratch, prefetch_far, seldom};
+use crate::simd::{Cursor, Indices, Isa, Points, Vector, Words, narrow, prefetch_far, seldom};
 use crate::storage::{Base, Block, Layout, Span};
 use std::hint::select_unpredictable;
 
 const MAX_BUCKETS_PER_KNOT: u64 = 4;
 const ALWAYS_AFFORDABLE_BUCKETS: u64 = 1024;
-/// Under another rounding mode than the table was built in, the top knot can land this many buckets further on.
-const SPARE_BUCKETS: usize = 4;
+/// The table is filled this many buckets at a time. They also catch a top knot that another rounding mode moves on.
+const SPARE_BUCKETS: usize = 8;
+/// A fraction this near a knot's may be on either side of it, under another rounding mode than the table was built in.
+const MARGIN: i32 = 2;
+/// The entry of a bucket of several knots is this plus its first cell.
+const CROWDED: i32 = i32::MIN;
 
 #[derive(Clone, Copy)]
 struct Buckets {
-    low: f64,
     offset: f64,
     shift: u32,
+    count: usize,
+    /// Whether no bucket is wider than a cell.
+    part_all_knots: bool,
 }
 
 impl Buckets {
-    fn bits(&self, x: f64) -> u64 {
-        (x - self.low + self.offset).to_bits()
-    }
-
-    fn of(&self, x: f64) -> usize {
-        ((self.bits(x) >> self.shift) - (self.bits(self.low) >> self.shift)) as usize
-    }
-
-    /// The coarsest buckets that part all the knots, or the finest that are affordable.
-    fn new(knots: &[f64], offset: f64) -> Self {
-        let mut buckets = Self { low: knots[0], offset, shift: 0 };
-        let closest = knots.windows(2).map(|pair| buckets.bits(pair[1]) - buckets.bits(pair[0])).min();
+    /// The coarsest buckets that part all the knots, or the finest that are affordable. The low knot moves to `start`,
+    /// and `closest` gives the least difference between two knots' bits for an offset.
+    #[inline(always)]
+    fn new(knots: &[f64], start: f64, closest: impl FnOnce(f64) -> u64) -> Self {
+        let offset = start.max(knots[0].abs() * (4.0 * f64::EPSILON)).max(4.0 * f64::MIN_POSITIVE) - knots[0];
+        let [low, high] = [knots[0], knots[knots.len() - 1]].map(|knot| (knot + offset).to_bits());
         let affordable = (MAX_BUCKETS_PER_KNOT * knots.len() as u64).max(ALWAYS_AFFORDABLE_BUCKETS);
-        buckets.shift = closest.unwrap_or(0).max(1).ilog2();
-        while (buckets.bits(knots[knots.len() - 1]) - buckets.bits(knots[0])) >> buckets.shift >= affordable {
-            buckets.shift += 1;
+        let wanted = closest(offset).max(1).ilog2();
+        let mut shift = wanted;
+        while (high - low) >> shift >= affordable {
+            shift += 1;
         }
-        buckets
+        Self { offset, shift, count: ((high >> shift) - (low >> shift)) as usize + 1, part_all_knots: shift == wanted }
     }
 
-    /// The most cells that one bucket touches.
-    fn most_cells(&self, knots: &[f64]) -> usize {
-        let inner = knots.get(1..knots.len() - 1).unwrap_or_default();
-        1 + inner.chunk_by(|&a, &b| self.of(a) == self.of(b)).map(<[f64]>::len).max().unwrap_or(0)
+    /// Even buckets or, where the cells widen, those that widen with them.
+    #[inline(always)]
+    fn best(Knots { values: knots, spacing }: Knots) -> Self {
+        let cells = knots.len() - 1;
+        let step = |cell: usize| if cells > 0 { knots[cell + 1] - knots[cell] } else { 1.0 };
+        let (span, first, last) = (knots[cells] - knots[0], step(0), step(cells.saturating_sub(1)));
+        let binade = f64::from_bits((2.0 * span.max(first)).to_bits() & f64::INFINITY.to_bits());
+        let even = || Self::new(knots, binade, |_| (binade + spacing.narrowest.min(span)).to_bits() - binade.to_bits());
+        if last <= 2.0 * first {
+            return even();
+        }
+        let geometric = |start| Self::new(knots, start, |offset| narrow!(S => closest::<S>(knots, offset)));
+        // Steps in geometric progression are proportional to the distance from an origin this far below the low end.
+        let likely = geometric((span - last) / barrier(last - first) * first);
+        if likely.part_all_knots {
+            return likely;
+        }
+        let best = [likely, even(), geometric(first)].into_iter().min_by_key(|buckets| buckets.crowding(knots));
+        best.unwrap_or(likely)
     }
+
+    /// How many knots share a bucket with the one before.
+    fn crowding(&self, knots: &[f64]) -> usize {
+        let bucket = |x: f64| (x + self.offset).to_bits() >> self.shift;
+        knots.windows(2).filter(|pair| bucket(pair[0]) == bucket(pair[1])).count()
+    }
+}
+
+/// The least difference between the bits of two of the knots plus an offset. There must be two.
+fn closest<S: Isa>(knots: &[f64], offset: f64) -> u64 {
+    // Raised to normal doubles, the differences order as those do.
+    const RAISE: u64 = f64::MIN_POSITIVE.to_bits();
+    S::enter(
+        #[inline(always)]
+        || {
+            let (offset, mut least) = (S::Quad::splat(offset), S::Quad::splat(f64::MAX));
+            super::knots::for_cells(
+                knots,
+                #[inline(always)]
+                |_, low: S::Quad, high| {
+                    least = least.min((Words(high + offset) - Words(low + offset) + Words::splat(RAISE)).0);
+                    true
+                },
+            );
+            (0..4).fold(u64::MAX, |bits, lane| bits.min(least.lane(lane).to_bits())) - RAISE
+        },
+    )
 }
 
 #[derive(Clone, Copy)]
 pub struct Search {
-    buckets: Buckets,
+    offset: f64,
+    /// How far the bits are shifted to leave the bucket, and to leave the bucket and its fraction.
+    shifts: [u32; 2],
+    fraction_bits: u32,
+    fraction_mask: u64,
+    /// The bits of a fraction that are all 0 near a knot.
+    near_mask: u64,
     /// Where in the block the table would start, if the buckets were numbered from a double of 0.
     origin: usize,
-    /// `[first cell, the next cell's knot]`. A bucket's points lie in the `window` cells from its first.
-    table: Span<[f64; 2]>,
-    pub window: usize,
+    table: Span<i32>,
 }
 
 impl Search {
-    pub fn plan(layout: &mut Layout, knots: &[f64]) -> Self {
-        let high = knots[knots.len() - 1];
-        let (window, buckets) = offsets(knots)
-            .map(|offset| Buckets::new(knots, offset))
-            .map(|buckets| (buckets.most_cells(knots).max(2), buckets))
-            .min_by_key(|&(window, buckets)| (window, buckets.of(high)))
-            .expect("there is always an offset");
-        let lead = ((buckets.bits(knots[0]) >> buckets.shift) as usize).wrapping_mul(size_of::<[f64; 2]>());
-        let table = layout.add(buckets.of(high) + 1 + SPARE_BUCKETS);
-        Self { buckets, origin: table.offset.wrapping_sub(lead), table, window }
+    #[inline]
+    pub fn plan(layout: &mut Layout, knots: Knots) -> Self {
+        let Buckets { offset, shift, count, .. } = Buckets::best(knots);
+        let fraction_bits = shift.min(29u32.saturating_sub(knots.len().ilog2()));
+        let lead = (((knots.values[0] + offset).to_bits() >> shift) as usize).wrapping_mul(size_of::<i32>());
+        let (table, fraction_mask) = (layout.add(count + SPARE_BUCKETS), (1 << fraction_bits) - 1);
+        Self {
+            offset,
+            shifts: [shift, shift - fraction_bits],
+            fraction_bits,
+            fraction_mask,
+            near_mask: fraction_mask & !(2 * MARGIN as u64 - 1),
+            origin: table.offset.wrapping_sub(lead),
+            table,
+        }
     }
 
     pub fn fill(&self, block: &mut Block, knots: &[f64]) {
-        let (cells, mut cell) = (knots.len() - 1, 0);
-        for (bucket, entry) in block.get_mut(self.table).iter_mut().enumerate() {
-            while cell + self.window < cells && self.buckets.of(knots[cell + 1]) < bucket {
-                cell += 1;
+        let table = block.get_mut(self.table);
+        narrow!(S => S::enter(#[inline(always)] || self.fill_table(table, knots)))
+    }
+
+    #[inline(always)]
+    fn fill_table(self, table: &mut [i32], knots: &[f64]) {
+        let (end, unit, bits) = (table.len(), 1 << self.fraction_bits, |x: f64| (x + self.offset).to_bits());
+        let (table, lead) = (Cursor::of_mut(table), (bits(knots[0]) >> self.shifts[0]) as usize);
+        // `whole` is the entry of a bucket without a knot, and `next` the first bucket above the last knot's.
+        let (mut whole, mut next) = (MARGIN, 0);
+        // SAFETY: the knots' buckets ascend, and the table has spare ones beyond the last.
+        unsafe {
+            let spread = |entry: i32, start: usize| table.add(start).cast().set(0, [entry; SPARE_BUCKETS]);
+            spread(whole, 0);
+            for &knot in knots.get(1..knots.len() - 1).unwrap_or_default() {
+                let bucket = ((bits(knot) >> self.shifts[0]) as usize).wrapping_sub(lead);
+                let mut entry = whole.wrapping_add(unit - ((bits(knot) >> self.shifts[1]) & self.fraction_mask) as i32);
+                if bucket.wrapping_sub(next) > SPARE_BUCKETS {
+                    seldom();
+                    (next..bucket).step_by(SPARE_BUCKETS).for_each(|start| spread(whole, start));
+                    entry = if bucket < next { CROWDED | self.first_cell(table.get(bucket)) as i32 } else { entry };
+                }
+                (whole, next) = (whole.wrapping_add(unit), bucket + 1);
+                spread(whole, next);
+                table.set(bucket, entry);
             }
-            *entry = [cell as f64, if cells > 1 { knots[cell + 1] } else { f64::INFINITY }];
+            for start in (next + SPARE_BUCKETS..end).step_by(SPARE_BUCKETS) {
+                spread(whole, start.min(end - SPARE_BUCKETS));
+            }
         }
+    }
+
+    /// The cell in which a bucket starts, or the next.
+    #[inline(always)]
+    fn first_cell(&self, entry: i32) -> usize {
+        (if entry < 0 { entry - CROWDED } else { (entry - MARGIN) >> self.fraction_bits }) as usize
     }
 
     /// For each lane of consecutive vectors at `x`, the last cell that starts at or below it.
@@ -88,94 +171,98 @@ impl Search {
     /// # Safety
     /// `knots` must be those of `plan`, and the points must lie between their ends.
     #[inline(always)]
-    pub unsafe fn cells<V: Points, const COUNT: usize>(&self, base: Base, knots: &[f64], x: Cursor<f64>) -> [V; COUNT] {
-        let (mut bits, mut cells) = ([const { Indices::UNINIT }; COUNT], [V::splat(0.0); COUNT]);
-        let (table, shift) = (self.origin(base), self.buckets.shift);
+    pub unsafe fn cells<V: Points, const COUNT: usize>(
+        &self,
+        base: Base,
+        knots: &[f64],
+        x: Cursor<f64>,
+    ) -> [Words<V>; COUNT] {
+        let (mut buckets, mut cells) = ([const { Indices::UNINIT }; COUNT], [Words::splat(0); COUNT]);
         // SAFETY: a point between the ends falls in a bucket of the table.
         unsafe {
-            if self.window > 2 && COUNT * V::LANES == 1 {
-                seldom();
-                return [V::splat(self.bisect(table, knots, x.get(0))); COUNT];
-            } else if self.window > 2 {
-                let mut found = Scratch::<[V; COUNT]>::UNINIT;
-                self.bisect_each(table, knots, x.slice(COUNT * V::LANES), found.cursor());
-                for v in 0..COUNT {
-                    [cells[v]] = found.cursor().gather(|lane| v * V::LANES + lane);
+            let (table, bits) = (self.origin(base), |v: usize| x.add(v * V::LANES));
+            for v in 0..COUNT {
+                buckets[v].set(self.bits(bits(v).load::<V>()) >> self.shifts[0]);
+            }
+            for v in 0..COUNT {
+                let fraction = self.bits(bits(v).load::<V>()) >> self.shifts[1] & Words::splat(self.fraction_mask);
+                let sum = table.words::<V>(|lane| buckets[v].get::<V>(lane)) + fraction;
+                let doubtful = (((sum & Words::splat(self.near_mask)) - Words::splat(1)) | sum).0.signs();
+                cells[v] = sum >> self.fraction_bits;
+                if doubtful != 0 {
+                    seldom();
+                    cells[v] = match V::LANES {
+                        1 => Words::splat(self.bisect(table, knots, bits(v).get(0)) as u64),
+                        _ => self.bisect_lanes(table, knots, bits(v).load(), (doubtful, cells[v])),
+                    };
                 }
-                return cells;
-            }
-            for v in 0..COUNT {
-                bits[v].set_bits(self.shifted(x.add(v * V::LANES).load::<V>()));
-            }
-            for v in 0..COUNT {
-                let [first, next_knot] =
-                    table.gather::<V, 2>(|lane| ((bits[v].bits::<V>(lane) >> shift) as usize).wrapping_mul(2));
-                cells[v] = first + x.add(v * V::LANES).load::<V>().is_at_least(next_knot);
             }
         }
         cells
     }
 
     #[inline(always)]
-    unsafe fn bisect(&self, table: Cursor<f64>, knots: &[f64], x: f64) -> f64 {
-        // SAFETY: as in `cells`, and each bucket's window of cells exists.
+    unsafe fn bisect(&self, table: Cursor<i32>, knots: &[f64], x: f64) -> usize {
+        let (bucket, mut cell, mut end) =
+            (((x + self.offset).to_bits() >> self.shifts[0]) as usize, 0, knots.len() - 1);
+        // SAFETY: as in `cells`, with a spare bucket. Only cells that exist are tried.
         unsafe {
-            let first = table.get(((self.buckets.bits(x) >> self.buckets.shift) as usize).wrapping_mul(2));
-            let (mut cell, mut window) = (first.to_int_unchecked::<i32>() as usize, self.window);
+            // Without a fraction to speak of, the entries may have overflowed.
+            if self.near_mask != 0 {
+                cell = self.first_cell(table.get(bucket)).saturating_sub(1);
+                end = end.min(self.first_cell(table.get(bucket.wrapping_add(1))) + 2);
+            }
+            let mut window = end - cell;
             while window > 1 {
                 cell = select_unpredictable(x >= Cursor::of(knots).get(cell + window / 2), cell + window / 2, cell);
                 window -= window / 2;
             }
-            f64::from(cell as i32)
         }
+        cell
     }
 
     #[cold]
     #[inline(never)]
-    unsafe fn bisect_each(&self, table: Cursor<f64>, knots: &[f64], x: &[f64], cells: Cursor<f64>) {
-        let search = *self;
-        // SAFETY: as in `cells`, which has room for each.
-        x.iter().enumerate().for_each(|(i, &x)| unsafe { cells.set(i, search.bisect(table, knots, x)) });
+    unsafe fn bisect_lanes<V: Points>(
+        &self,
+        table: Cursor<i32>,
+        knots: &[f64],
+        x: V,
+        (mut lanes, mut cells): (u32, Words<V>),
+    ) -> Words<V> {
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            // SAFETY: as in `cells`.
+            cells.0.set_lane(lane, f64::from_bits(unsafe { self.bisect(table, knots, x.lane(lane)) } as u64));
+            lanes &= lanes - 1;
+        }
+        cells
     }
 
     /// Starts loading what `cells` will read.
     #[inline(always)]
     pub fn prefetch<V: Points>(&self, base: Base, x: V) {
-        let (table, shifted) = (self.origin(base).cast::<[f64; 2]>(), self.shifted(x));
+        let buckets = self.bits(x) >> self.shifts[0];
         for lane in 0..V::LANES {
-            prefetch_far(table.add((shifted.lane(lane).to_bits() >> self.buckets.shift) as usize).address());
+            prefetch_far(self.origin(base).add(buckets.lane(lane)).address());
         }
     }
 
     #[inline(always)]
-    fn shifted<V: Points>(&self, x: V) -> V {
-        x - V::splat(self.buckets.low) + V::splat(self.buckets.offset)
+    fn bits<V: Points>(&self, x: V) -> Words<V> {
+        Words(x + V::splat(self.offset))
     }
 
     #[inline(always)]
-    fn origin(&self, base: Base) -> Cursor<f64> {
+    fn origin(&self, base: Base) -> Cursor<i32> {
         Cursor::of(base.get(self.table)).cast::<u8>().add(self.origin.wrapping_sub(self.table.offset)).cast()
     }
-}
-
-/// Offsets for even buckets and, where the cells widen, for buckets that widen with them.
-fn offsets(knots: &[f64]) -> impl Iterator<Item = f64> {
-    let cells = knots.len() - 1;
-    let span = knots[cells] - knots[0];
-    let step = |cell: usize| if cells > 0 { knots[cell + 1] - knots[cell] } else { 1.0 };
-    let (first, last) = (step(0), step(cells.saturating_sub(1)));
-    const EXPONENT: u64 = 0x7ff << 52;
-    let even = f64::from_bits((2.0 * span.max(first)).to_bits() & EXPONENT);
-    // Steps in geometric progression are proportional to the distance from an origin this far below the low end.
-    let geometric = (last > 2.0 * first).then(|| [(span - last) / barrier(last - first) * first, first]);
-    std::iter::once(even).chain(geometric.into_iter().flatten().map(|offset| offset.max(f64::MIN_POSITIVE)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{Scalar, Vector};
-    use crate::space::{Knots, Lattice};
+    use crate::simd::Scalar;
 
     fn spaced(count: usize, knot: impl Fn(f64) -> f64) -> Vec<f64> {
         (0..count).map(|i| knot(i as f64 / (count - 1) as f64)).collect()
@@ -190,53 +277,38 @@ mod tests {
         ]
     }
 
-    fn agree_with_bisection(knots: &[f64], cell_of: impl Fn(f64) -> Scalar<false>) {
-        for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
-            let x = x.clamp(knots[0], knots[knots.len() - 1]);
-            let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(knots.len() - 2);
-            assert_eq!(cell_of(x).lane(0) as usize, expected, "{x:e} among {} knots", knots.len());
-        }
-    }
-
     #[test]
-    fn a_search_agrees_with_bisection_on_and_beside_every_knot() {
+    fn a_search_agrees_with_bisection_on_beside_and_between_the_knots() {
         for count in [2, 3, 4, 5, 64, 1000, 5001] {
             let clustered = [
                 spaced(count, |u| -(10f64.powf(-30.0 * u))),
                 spaced(count, |u| (60.0 * (u - 0.5)).sinh()),
                 spaced(count, |u| -(std::f64::consts::PI * u).cos()),
                 spaced(count, |u| 10f64.powf(580.0 * u - 290.0)),
+                spaced(count, |u| 1.0 + u * (count - 1) as f64 * f64::EPSILON),
+                spaced(count, |u| u + (1e4 * u).sin() / 2.001 / (count - 1) as f64),
             ];
             for knots in graded_axes(count).into_iter().chain(clustered) {
                 let mut layout = Layout::START;
-                let (search, mut block) = (Search::plan(&mut layout, &knots), Block::zeroed(layout).unwrap());
+                let (search, mut block) =
+                    (Search::plan(&mut layout, Knots::new(&knots)), Block::zeroed(layout).unwrap());
                 search.fill(&mut block, &knots);
-                // SAFETY: the points are between the ends.
-                agree_with_bisection(&knots, |x| unsafe {
-                    search.cells::<_, 1>(block.base(), &knots, Cursor::of(&[x]))[0]
-                });
+                let beside = knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]);
+                let between = |pair: &[f64]| [1e-9, 0.3, 0.7, 1.0 - 1e-9].map(|t| pair[0] + t * (pair[1] - pair[0]));
+                for x in beside.chain(knots.windows(2).flat_map(between)).map(|x| x.clamp(knots[0], knots[count - 1])) {
+                    // SAFETY: the point is between the ends.
+                    let [found] = unsafe { search.cells::<Scalar<false>, 1>(block.base(), &knots, Cursor::of(&[x])) };
+                    let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
+                    assert_eq!(found.lane(0), expected, "{x:e} among {count} knots");
+                }
             }
         }
     }
 
     #[test]
-    fn a_lattice_agrees_with_bisection_and_gives_each_cells_knots() {
-        for (origin, step) in [(0.0, 0.1), (-1.0, 1.0 / 3.0), (1.7e9, 60.0), (0.0, 1e-290), (-3e290, 1e290)] {
-            for count in [2, 3, 7, 64, 1001] {
-                let knots = Vec::from_iter((0..count).map(|i| origin + i as f64 * step));
-                let lattice = Lattice::new(Knots::new(&knots)).expect("these are a lattice");
-                agree_with_bisection(&knots, |x| lattice.cells(Scalar::splat(x)));
-                let ends = |cell| [lattice.low(cell), lattice.high(cell)].map(|knot: Scalar<false>| knot.lane(0));
-                assert!((0..count - 1).all(|i| ends(Scalar::splat(i as f64)) == knots[i..i + 2]));
-            }
-        }
-    }
-
-    #[test]
-    fn graded_axes_take_one_comparison() {
+    fn graded_axes_have_no_crowded_buckets() {
         for knots in [10, 1000, 100_000].into_iter().flat_map(graded_axes) {
-            let search = Search::plan(&mut { Layout::START }, &knots);
-            assert!(search.window <= 2, "{} knots from {:e}", knots.len(), knots[1]);
+            assert_eq!(Buckets::best(Knots::new(&knots)).crowding(&knots), 0, "{} from {:e}", knots.len(), knots[1]);
         }
     }
 }

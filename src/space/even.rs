@@ -1,0 +1,138 @@
+//! Knots that are evenly spaced to rounding, whose cells are computed and need no search.
+
+use super::knots::{EVEN_TOLERANCE, Knots, for_cells};
+use crate::simd::{Cursor, Indices, Isa, Points, Vector, Words, narrow, seldom};
+
+/// Far more than the rounding of a position among 2^31 cells.
+const SAFE_BIAS: f64 = 1.0 / 65536.0;
+
+/// A cell in each lane.
+#[derive(Clone, Copy)]
+pub struct Cell<V> {
+    pub index: Words<V>,
+    /// The same, as a double. Whichever is not used is not computed.
+    pub number: V,
+}
+
+impl<V: Points> Cell<V> {
+    #[inline(always)]
+    pub fn at(position: V) -> Self {
+        Self { index: Words::floor_of(position), number: position.floor() }
+    }
+
+    #[inline(always)]
+    pub fn with_index(index: Words<V>) -> Self {
+        Self { index, number: index.to_numbers() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Even {
+    origin: f64,
+    pub inverse_step: f64,
+    last_cell: f64,
+    top: f64,
+    /// The step, if `origin + i * step` gives every knot but the top one bit for bit, as most programs make them.
+    exact_step: Option<f64>,
+}
+
+impl Even {
+    /// `mean_step` is the knots' even step.
+    pub fn new(Knots { values: knots, .. }: Knots, mean_step: f64) -> Self {
+        let (origin, cells) = (knots[0], knots.len() - 1);
+        let steps = [mean_step, knots[1] - origin, mean_step.next_down(), mean_step.next_up()];
+        let exact_step = steps.into_iter().find(|&step| narrow!(S => gives_the_knots::<S>(knots, step)));
+        Self { origin, inverse_step: 1.0 / mean_step, last_cell: (cells - 1) as f64, top: knots[cells], exact_step }
+    }
+
+    /// For each lane between the end knots, the last cell that starts at or below it. A point a hair below a knot may
+    /// get the cell above, which only a discontinuous derivative could tell.
+    #[inline(always)]
+    pub fn near_cell<V: Points>(&self, x: V) -> Cell<V> {
+        self.biased_cell(x, 4.0 * EVEN_TOLERANCE)
+    }
+
+    /// The same without that licence. The knots must be those of `new`.
+    #[inline(always)]
+    pub unsafe fn cell<V: Points>(&self, knots: &[f64], x: V) -> Cell<V> {
+        let cell = self.biased_cell(x, SAFE_BIAS);
+        // SAFETY: it is a cell of these knots.
+        let [low] = unsafe { self.ends(knots, cell) };
+        if (x - low).signs() == 0 {
+            return cell;
+        }
+        seldom();
+        Cell::at(x.if_below(low, cell.number - V::splat(1.0), cell.number))
+    }
+
+    #[inline(always)]
+    fn biased_cell<V: Points>(&self, x: V, bias: f64) -> Cell<V> {
+        let position = (x - V::splat(self.origin)).mul_add(V::splat(self.inverse_step), V::splat(bias));
+        Cell::at(position.min(V::splat(self.last_cell)))
+    }
+
+    /// Whether `ends` computes the knots for such vectors. One lane reads them faster.
+    #[inline(always)]
+    pub fn computes_knots<V: Points>(&self) -> bool {
+        V::LANES > 1 && self.exact_step.is_some()
+    }
+
+    /// The low knot of each lane's cell, which must exist, and with `N` of 2 the high one.
+    #[inline(always)]
+    pub unsafe fn ends<V: Points, const N: usize>(&self, knots: &[f64], cell: Cell<V>) -> [V; N] {
+        let Some(step) = self.exact_step.filter(|_| self.computes_knots::<V>()) else {
+            let mut indices = Indices::UNINIT;
+            indices.set(cell.index);
+            // SAFETY: each cell has two knots.
+            return unsafe { Cursor::of(knots).gather(|lane| indices.get::<V>(lane)) };
+        };
+        let (step, origin) = (V::splat(step), V::splat(self.origin));
+        let mut ends = [cell.number * step + origin; N];
+        if N > 1 {
+            let high = (cell.number + V::splat(1.0)) * step + origin;
+            ends[N - 1] = cell.number.if_below(V::splat(self.last_cell), high, V::splat(self.top));
+        }
+        ends
+    }
+}
+
+fn gives_the_knots<S: Isa>(knots: &[f64], step: f64) -> bool {
+    S::enter(
+        #[inline(always)]
+        || {
+            let (step, origin) = (S::Quad::splat(step), S::Quad::splat(knots[0]));
+            for_cells(
+                knots,
+                #[inline(always)]
+                |cells: S::Quad, low, _| (cells * step + origin - low).outside(0.0, 0.0) == 0,
+            )
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Pack, Scalar};
+
+    #[test]
+    fn computed_cells_agree_with_bisection_and_have_their_knots() {
+        for (origin, step) in [(0.0, 0.1), (-1.0, 1.0 / 3.0), (1.7e9, 60.0), (0.0, 1e-290), (-3e290, 1e290)] {
+            for count in [2, 3, 7, 64, 1001] {
+                let knots = Vec::from_iter((0..count).map(|i| origin + i as f64 * step));
+                let even = Even::new(Knots::new(&knots), Knots::new(&knots).spacing.even_step.unwrap());
+                assert!(even.exact_step.is_some());
+                for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
+                    let x = x.clamp(knots[0], knots[count - 1]);
+                    let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
+                    // SAFETY: the point is between the ends.
+                    unsafe {
+                        let cell = even.cell(&knots, Pack::<Scalar<false>, 2>::splat(x));
+                        assert_eq!(cell.index.lane(1), expected, "{x:e} among {count} knots");
+                        assert_eq!(even.ends::<_, 2>(&knots, cell).map(|end| end.lane(1)), knots[expected..][..2]);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Where a vector of coordinates is evaluated, if that needs no more than a cell's own weights.
+
+use super::Space;
+use crate::Extrapolation;
+use crate::simd::Points;
+
+#[derive(Clone, Copy)]
+pub struct Site<V> {
+    /// The nearest coordinate within the range.
+    pub anchor: V,
+    /// Where the polynomial of the anchor's cell is evaluated.
+    pub at: V,
+    /// How far each lane then goes along the tangent, if any may.
+    pub along_tangent: Option<V>,
+    /// The coordinate, or the end that it counts as being on.
+    x: V,
+    /// A bit for each lane that takes a fill.
+    pub filled: u32,
+    /// A bit for each lane that is left to a slower way, and stands at the low end here.
+    pub left: u32,
+}
+
+impl Space<'_> {
+    /// Wraps what it can and, for values, extrapolates. A kernel that has each cell's polynomial can go further out.
+    #[inline(always)]
+    pub fn site<V: Points>(self, x: V, order: usize, has_polynomials: bool) -> Site<V> {
+        let (range, [from, to]) = (&self.range, self.ends.interior(order));
+        let mut site = Site { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0 };
+        if x.outside(from, to) == 0 {
+            return site;
+        }
+        let (low, high) = (V::splat(range.low), V::splat(range.high));
+        if range.periodic || order > 0 {
+            let x = range.fold(x, 1);
+            let at = x.if_within(from, to, x, low);
+            return Site { anchor: at, at, left: x.outside(from, to), ..site };
+        }
+        let ([from, to], limits) = (self.ends.reach(has_polynomials), &range.limits);
+        site.left = x.outside(from, to);
+        let x = x.if_within(from, to, x, low);
+        site.anchor = x.max(low).min(high);
+        site.x = x.if_within(limits.inside[0], limits.inside[1], site.anchor, x);
+        site.at = site.x.max(V::splat(limits.curved[0])).min(V::splat(limits.curved[1]));
+        if limits.has_tangent {
+            let on_tangent = site.x.max(V::splat(limits.tangent[0])).min(V::splat(limits.tangent[1]));
+            site.along_tangent = Some(on_tangent - site.anchor);
+        }
+        if limits.has_fill {
+            site.filled = site.x.outside(limits.unfilled[0], limits.unfilled[1]);
+        }
+        site
+    }
+
+    /// Puts the fills in a site's lanes that take them, or NaN in their place.
+    #[inline(always)]
+    pub fn with_fills<V: Points>(self, site: &Site<V>, results: V, as_nan: bool) -> V {
+        if site.filled == 0 {
+            return results;
+        }
+        let fill = |side: usize| match self.range.policies[side] {
+            Extrapolation::Fill(fill) if !as_nan => fill,
+            _ => f64::NAN,
+        };
+        let [from, to] = self.range.limits.unfilled;
+        let results = site.x.if_below(V::splat(from), V::splat(fill(0)), results);
+        V::splat(to).if_below(site.x, V::splat(fill(1)), results)
+    }
+}
