@@ -137,6 +137,16 @@ pub fn for_each_mut(elements: ArrayViewMut1<f64>, nanoseconds: usize, work: impl
     }
 }
 
+/// The same for the parts of a slice, each with the index of its first element.
+#[inline]
+pub fn for_each_part(elements: &mut [f64], nanoseconds: usize, work: impl Fn(usize, &mut [f64]) + Sync) {
+    let each = |first, part: ArrayViewMut1<f64>| work(first, part.into_slice().expect("it is part of a slice"));
+    match workers_for(elements.len().saturating_mul(nanoseconds)) {
+        1 => work(0, elements),
+        workers => in_chunks(elements.into(), workers, (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(nanoseconds), &each),
+    }
+}
+
 type ChunkWork<'a> = &'a (dyn Fn(usize, ArrayViewMut1<f64>) + Sync);
 
 fn in_chunks(mut elements: ArrayViewMut1<f64>, workers: usize, len: usize, work: ChunkWork) {

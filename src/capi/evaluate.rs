@@ -1,11 +1,13 @@
 //! A spline's values and derivatives.
 
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
-use super::gspl_spline;
 use super::status::{gspl_status, guard};
-use crate::eval::Tensor;
+use super::{batches, gspl_spline};
+use crate::MAX_AXES;
+use crate::eval::{Column, Tensor};
 use crate::float::Real;
-use ndarray::{Ix2, IxDyn};
+use crate::simd::Scratch;
+use ndarray::IxDyn;
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
@@ -31,7 +33,7 @@ unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: *const f
     unsafe {
         match spline.as_ref().map(|spline| spline.0.model.record()) {
             Some(tensor) if are_usable(point, values) && (NDIM == 0 || tensor.rank == NDIM) => {
-                (tensor.entry)(spline.cast(), point, values, null_mut(), tensor.0, checked::<NDIM>)
+                tensor.entries[0](spline.cast(), point, values, null_mut(), tensor.0, checked::<NDIM>)
             }
             _ => checked::<NDIM>(spline.cast(), point, values, null_mut()),
         }
@@ -129,7 +131,7 @@ pub unsafe extern "C" fn gspl_eval_sized(
         let fits = |tensor: &Tensor| (tensor.rank, tensor.fields) == (ndim, nfields) && are_usable(point, values);
         let result = match spline.as_ref().map(|spline| spline.0.model.record()).filter(fits) {
             Some(tensor) if orders.is_null() => {
-                (tensor.entry)(spline.cast(), point, values, null_mut(), tensor.0, own_sizes)
+                tensor.entries[0](spline.cast(), point, values, null_mut(), tensor.0, own_sizes)
             }
             _ => sized(spline, orders, (point, ndim), (values, nfields)),
         };
@@ -171,6 +173,35 @@ pub unsafe extern "C" fn gspl_eval_vgh(
     hessians: *mut f64,
 ) -> gspl_status {
     // SAFETY: the handle is NULL or live, `point` has ndim entries, and each output is NULL or has the stated shape.
+    unsafe {
+        match spline.as_ref().map(|spline| spline.0.model.record()) {
+            Some(tensor) if hessians.is_null() && are_usable(point, values) && are_usable(point, gradients) => {
+                tensor.entries[1](spline.cast(), point, values, gradients, tensor.0, checked_gradient)
+            }
+            _ => checked_vgh(spline, point, values, gradients, hessians),
+        }
+    }
+}
+
+unsafe extern "C" fn checked_gradient(
+    handle: *const c_void,
+    x: *const f64,
+    values: *mut f64,
+    gradients: *mut f64,
+) -> i32 {
+    // SAFETY: these are the arguments of gspl_eval_vgh.
+    unsafe { checked_vgh(handle.cast(), x, values, gradients, null_mut()) }
+}
+
+#[inline(never)]
+unsafe extern "C" fn checked_vgh(
+    spline: *const gspl_spline,
+    point: *const f64,
+    values: *mut f64,
+    gradients: *mut f64,
+    hessians: *mut f64,
+) -> gspl_status {
+    // SAFETY: these are the arguments of gspl_eval_vgh.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, nfields) = (spline.ndim(), spline.nfields());
@@ -207,6 +238,7 @@ pub unsafe extern "C" fn gspl_eval_batch(
 /// A pointer, and one to its strides.
 type Strided<P> = (P, *const isize);
 
+#[inline(always)]
 pub unsafe fn batch<T: Real>(
     spline: *const gspl_spline,
     orders: *const i32,
@@ -218,8 +250,9 @@ pub unsafe fn batch<T: Real>(
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (ndim, orders) = (spline.ndim(), arguments::packed_orders(orders, spline.ndim())?);
-        let columns = coordinates(ndim, |_| npoints, coords, coord_strides)?;
-        spline.batch(orders, &columns[..ndim], view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?)
+        let mut columns = Scratch::<[Column<T>; MAX_AXES]>::UNINIT;
+        let points = batches::points(ndim, npoints, coords, coord_strides, columns.cursor())?;
+        spline.batch(orders, points, batches::output([npoints, spline.nfields()], out, out_strides)?)
     })
 }
 

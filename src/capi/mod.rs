@@ -8,6 +8,7 @@ mod arguments;
 mod constants;
 mod errors;
 
+mod batches;
 mod calculus;
 mod configure;
 mod create;

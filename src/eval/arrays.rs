@@ -8,42 +8,40 @@ use ndarray::{ArrayView1, ArrayViewMut2};
 /// How many points ahead coordinates and results are prefetched. The processor stops at each page.
 pub const READ_AHEAD: usize = 256;
 
-/// One scaled coordinate of consecutive points.
+/// One coordinate of consecutive points.
 #[derive(Clone, Copy)]
-pub struct Column {
-    pub start: Cursor<f64>,
+pub struct Column<T = f64> {
+    pub start: Cursor<T>,
     pub stride: isize,
 }
 
-impl Column {
+impl<T: Real> Column<T> {
     #[inline(always)]
-    pub fn of(x: &[f64]) -> Self {
+    pub fn of(x: &[T]) -> Self {
         Self { start: Cursor::of(x), stride: 1 }
     }
 
-    /// The elements must be doubles.
     #[inline(always)]
-    pub fn of_view<T: Real>(x: &ArrayView1<T>) -> Self {
-        assert!(T::IS_DOUBLE);
-        Self { start: Cursor::strided(x.as_ptr(), x.shape(), x.strides()).cast(), stride: x.strides()[0] }
+    pub fn of_view(x: &ArrayView1<T>) -> Self {
+        Self { start: Cursor::strided(x.as_ptr(), x.shape(), x.strides()), stride: x.strides()[0] }
     }
 
     #[inline(always)]
-    pub fn at(self, point: usize) -> Cursor<f64> {
-        self.start.offset(point as isize * self.stride)
+    pub fn at(self, point: usize) -> Cursor<T> {
+        self.start.offset((point as isize).wrapping_mul(self.stride))
     }
 
     /// `count <= V::LANES` coordinates, the last of which also fills the spare lanes.
     #[inline(always)]
     pub unsafe fn load<V: Points>(self, first: usize, count: usize) -> V {
-        let (start, offset) = (self.at(first), |lane: usize| (lane as isize * self.stride) as usize);
+        let (start, offset) = (self.at(first), |lane: usize| (lane as isize).wrapping_mul(self.stride) as usize);
         prefetch(self.at(first + READ_AHEAD).address());
         // SAFETY: no lane reads beyond the last of the points.
         unsafe {
             match (count == V::LANES, self.stride) {
                 (true, 1) => start.load(),
-                (true, _) => start.gather::<V, 1>(offset)[0],
-                (false, _) => start.gather::<V, 1>(|lane| offset(lane.min(count - 1)))[0],
+                (true, _) => start.pick(offset),
+                (false, _) => start.pick(|lane| offset(lane.min(count - 1))),
             }
         }
     }
@@ -75,6 +73,12 @@ impl Output {
     pub fn of_view<T: Real>(out: &mut ArrayViewMut2<T>) -> Self {
         let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).into();
         Self { start, point_stride: out.strides()[0], field_stride: out.strides()[1], places: None }
+    }
+
+    /// Whether it is of doubles, in order, with each point's fields next to each other.
+    #[inline(always)]
+    pub fn is_compact(&self) -> bool {
+        self.field_stride == 1 && self.start.precision == Precision::Double && self.places.is_none()
     }
 
     /// The output of the points from this one on.
@@ -138,6 +142,23 @@ impl Output {
     unsafe fn scatter(&self, first: usize, results: &impl Vector, count: usize) {
         // SAFETY: as in `store_fields`.
         (0..count).for_each(|lane| unsafe { self.set(first + lane, results.lane(lane)) });
+    }
+
+    /// Stores `results[point][field]` in an output of `T` that is in order.
+    #[inline(always)]
+    pub unsafe fn copy_from<T: Real>(&self, results: &[f64], fields: usize) {
+        let start = self.start.typed::<T>();
+        // SAFETY: the output has those points and fields.
+        unsafe {
+            if self.point_stride == fields as isize && (fields == 1 || self.field_stride == 1) {
+                return start.slice_mut(results.len()).iter_mut().zip(results).for_each(|(to, &x)| *to = T::narrow(x));
+            }
+            for (point, results) in (0..).zip(results.chunks_exact(fields)) {
+                for (field, &result) in (0..).zip(results) {
+                    start.offset(point * self.point_stride + field * self.field_stride).set(0, T::narrow(result));
+                }
+            }
+        }
     }
 
     /// Stores one field of the first point.

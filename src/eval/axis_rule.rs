@@ -1,10 +1,11 @@
 //! One axis of the recursive route at a point in each lane: which nodes it reads, and how it combines them.
 
+use super::slope_cell::Surroundings;
 use super::tensor::Tensor;
 use crate::Method;
 use crate::method::{CELLS, Neighbours, OWN, Secants, SlopeRule};
-use crate::series::{Rounded, Series, Truncation, magnitude};
-use crate::simd::{Cursor, Indices, Points, Words};
+use crate::series::{Rounded, Series, Ties, Truncation, magnitude};
+use crate::simd::Points;
 use crate::space::{Cell, MAX_WIDTH, Places, Space};
 use std::ops::Range;
 
@@ -157,17 +158,17 @@ impl<V: Points> AxisRule<V> {
         nodes: &[Rounded<V, N>; MAX_WIDTH],
     ) -> Rounded<V, N> {
         let (places, cells, zero, half) = (&self.places, &cubic.cells, V::splat(0.0), V::splat(0.5));
-        let (terms, units) = (arithmetic.terms, arithmetic.units.as_ref());
+        let (terms, ties) = (arithmetic.terms, arithmetic.units.as_ref().map_or(Ties::Ignored, Ties::Broken));
         let (low, high) = (nodes[OWN], nodes[OWN + 1]);
         let (rise, mut secants, mut hole) = (high.series - low.series, [low; CELLS], zero);
         for cell in 0..CELLS {
             secants[cell] = (nodes[cell + 1] - nodes[cell]) * cells.ratios[cell];
             hole = hole + secants[cell].series.value() * zero;
             if cell.abs_diff(OWN) <= cubic.rule.reach {
-                secants[cell] = secants[cell].cleaned(units);
+                secants[cell] = secants[cell].cleaned(ties);
             }
         }
-        let [d0, d1] = cubic.method.slopes(&mut Secants { of_cells: secants, cells, terms, units });
+        let [d0, d1] = cubic.method.slopes(&mut Secants { of_cells: secants, cells, terms, ties });
         // The cubic is expanded about the nearer node, so that it meets both exactly.
         let (is_low, pace) = (cubic.t.if_below(half, V::splat(1.0), zero), cubic.inverse_width * places.direction);
         let (node, slope) = (Rounded::if_set(is_low, low, high), Series::if_set(is_low, d0, d1));
@@ -184,7 +185,7 @@ impl<V: Points> AxisRule<V> {
             total = Series::if_set(places.is_tangent, node.series + terms.multiply(slope, distance), total);
         }
         let mut noise = node.noise;
-        if N > 1 && units.is_some() {
+        if N > 1 && arithmetic.units.is_some() {
             let slopes = (magnitude(d0.value()) + magnitude(d1.value())) * V::splat(arithmetic.tolerance);
             let reach = magnitude(from_node) + magnitude(places.along_tangent * cubic.inverse_width);
             let reaches = [reach, reach + V::splat(f64::from(terms.orders[self.axis] > 0))];
@@ -245,7 +246,7 @@ fn sum_rule<V: Points>(
     0..space.shape.width()
 }
 
-/// As `sum_rule`. Cell `i` of the five lies between the nodes `i` and `i + 1`.
+/// As `sum_rule`.
 #[inline(always)]
 fn cubic_rule<V: Points>(
     space: Space,
@@ -254,41 +255,22 @@ fn cubic_rule<V: Points>(
     order: usize,
     indices: &mut [V; MAX_WIDTH],
 ) -> (Range<usize>, Cubic<V>) {
-    let (zero, one, own) = (V::splat(0.0), V::splat(1.0), indices[0]);
-    let count = V::splat(space.cell_count() as isize as f64);
-    let (mut exists, mut ends, mut nodes) = ([zero; CELLS], [[zero, one]; CELLS], OWN..OWN + 2);
+    // SAFETY: they are cells of this axis.
+    let Surroundings { cells, ends: [low, high], nodes: all } =
+        unsafe { Surroundings::new(space, rule.reach, Cell::at(indices[0])) };
+    let (zero, one, width, mut nodes) = (V::splat(0.0), V::splat(1.0), high - low, OWN..OWN + 2);
+    *indices = all;
     for i in 0..CELLS {
-        if i.abs_diff(OWN) > rule.reach {
-            continue;
-        }
-        let mut wanted = own + V::splat(i as f64 - OWN as f64);
-        for _ in 0..if space.range.periodic { 2 } else { 0 } {
-            wanted = wanted.if_below(zero, wanted + count, wanted.if_below(count, wanted, wanted - count));
-        }
-        let (cell, mut cells) = (wanted.max(zero).min(count - one), Indices::UNINIT);
-        exists[i] = (cell - wanted).if_within(0.0, 0.0, one, zero);
-        cells.set(Words::floor_of(cell));
-        // SAFETY: they are cells of this axis, each of which has two knots.
-        ends[i] = unsafe { Cursor::of(space.breakpoints().values).gather(|lane| cells.get::<V>(lane)) };
-        indices[i + usize::from(i >= OWN)] = if i >= OWN { cell + one } else { cell };
-        if exists[i].outside(0.0, 0.0) != 0 {
+        if cells.exists[i].outside(0.0, 0.0) != 0 {
             nodes = nodes.start.min(i)..nodes.end.max(i + 2);
         }
     }
-    let ([low, high], mut ratios) = (ends[OWN], exists);
-    let width = high - low;
-    for i in 0..CELLS {
-        if i != OWN && i.abs_diff(OWN) <= rule.reach {
-            ratios[i] = (width * exists[i]).divide(ends[i][1] - ends[i][0]);
-        }
-    }
-    let shares = [ratios[OWN - 1].divide(one + ratios[OWN - 1]), ratios[OWN + 1].divide(one + ratios[OWN + 1])];
     let is_on_knot = (places.at - low).if_within(0.0, 0.0, one, (places.at - high).if_within(0.0, 0.0, one, zero));
     let is_held = if order == 0 { is_on_knot } else { one - places.is_curved };
     let cubic = Cubic {
         method,
         rule,
-        cells: Neighbours { exists, ratios, shares },
+        cells,
         t: (places.at - low).divide(width),
         inverse_width: if order > 0 || places.has_tangent() { one.divide(width) } else { zero },
         is_on_node: is_held * places.is_bounded,

@@ -26,7 +26,8 @@ pub fn weights_index(rank: usize, point: usize) -> usize {
 pub struct Step {
     pub stride: usize,
     pub width: usize,
-    /// The distance between the first coefficients of neighbouring cells.
+    /// The distance between the first coefficients of neighbouring cells, for one lane and for vectors.
+    pub cell_step: usize,
     pub cell_stride: f64,
 }
 

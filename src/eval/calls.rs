@@ -5,10 +5,11 @@
 use super::arrays::{Column, Output, VghOutput};
 use super::contract::FEW_FIELDS;
 use super::finish::{ChainRule, LOGARITHM_NANOSECONDS, finish_vgh};
-use super::route::{Call, Route, misses_the_cache, route};
-use super::tensor::{Job, Tensor};
+use super::logarithms::scale;
+use super::route::{Call, Route, route};
+use super::tensor::{Job, RUN, Tensor};
 use super::vgh::VGH_ORDERS;
-use super::{grid::separable, sorted};
+use super::{entry, grid::separable, sorted};
 use crate::float::Real;
 use crate::line::{copy, view};
 use crate::series::Orders;
@@ -24,7 +25,7 @@ use std::ops::Range;
 /// The most doubles that a call converts at a time, unless one slice of a grid has more.
 const STAGED_LEN: usize = 1 << 20;
 /// The most that it keeps on the stack.
-const STACK_LEN: usize = 256;
+const STACK_LEN: usize = 768;
 
 /// `Orders` as one little-endian integer, which stays in registers. An order too high for a byte is as good as 255.
 #[inline(always)]
@@ -39,19 +40,22 @@ fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Re
     work(if len <= STACK_LEN { unsafe { on_stack.cursor().zeroed(len) } } else { on_heap.insert(Buffer::zeroed(len)?) })
 }
 
+/// Offers a point to the entry for values, or to that for values and gradients. Returns whether it has written them.
+#[inline(always)]
+fn by_entry(tensor: Tensor, given: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) -> bool {
+    let (entry, values_len) = (tensor.entries[usize::from(gradients.is_some())], values.len());
+    let has_room = gradients.as_ref().is_none_or(|gradients| gradients.len() == values_len * given.len());
+    let results = [Cursor::of_mut(values), Cursor::of_mut(gradients.unwrap_or_default())];
+    let fits = given.len() == tensor.rank && values_len == tensor.fields && has_room;
+    // SAFETY: the lengths are right.
+    fits && unsafe { entry::call(entry, tensor, Cursor::of(given), results) }
+}
+
 /// Every field's derivative at one point. The orders come from `pack_orders`.
 #[inline(always)]
 pub fn point<T: Real>(tensor: Tensor, orders: u128, given: &[T], results: &mut [T]) -> Result<()> {
-    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64, _: *mut f64) -> i32 {
-        1
-    }
     assert!(given.len() == tensor.rank && results.len() == tensor.fields);
-    let (x, out) = (given.as_ptr().cast(), results.as_mut_ptr().cast());
-    // SAFETY: the lengths were asserted, and the elements are doubles.
-    if T::IS_DOUBLE
-        && orders == 0
-        && unsafe { (tensor.entry)(std::ptr::null(), x, out, std::ptr::null_mut(), tensor.0, declined) } == 0
-    {
+    if T::IS_DOUBLE && orders == 0 && by_entry(tensor, cast_slice(given), cast_slice_mut(results), None) {
         return Ok(());
     }
     let is_refused = match T::IS_DOUBLE && !tensor.has_logarithms {
@@ -98,39 +102,88 @@ fn refusal_of_point<T: Real>(tensor: Tensor, given: &[T]) -> Result<()> {
     Err(tensor.space(k).range.refusal(None, k, given[k].widen()))
 }
 
-/// A batch names its first refused point, and a grid the first refused coordinate of the first axis that has one.
-#[cold]
-fn refusal<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], is_grid: bool) -> Result<()> {
-    let first_along = |k: usize| {
-        let range = &tensor.space(k).record.range;
-        Some((coordinates[k].iter().position(|&x| range.miss(range.scaled(x)) == Some(Miss::Refused))?, k))
-    };
-    let first = (0..tensor.rank).filter_map(first_along).min_by_key(|&(i, _)| if is_grid { 0 } else { i });
-    first.map_or(Ok(()), |(i, k)| Err(tensor.space(k).range.refusal(Some(i), k, coordinates[k][i].widen())))
+/// The given coordinates of a batch.
+#[derive(Clone, Copy)]
+pub struct Points<'a, T> {
+    columns: &'a [Column<T>],
+    count: usize,
 }
 
-/// Takes some points, their scaled coordinates and their scratch, and returns whether any is refused.
-type PartWork<'a> = &'a mut dyn FnMut(Range<usize>, &[Column], &mut [f64]) -> Result<bool>;
+impl<'a, T: Real> Points<'a, T> {
+    /// # Safety
+    /// Each column must have so many points, for as long as they are used.
+    #[inline(always)]
+    pub unsafe fn new(columns: &'a [Column<T>], count: usize) -> Self {
+        Self { columns, count }
+    }
 
-/// Calls `work` for each part of a batch, with scratch of so many numbers for each point.
-fn in_parts<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], scratch_len: usize, work: PartWork) -> Result<()> {
-    let count = coordinates[0].len();
-    assert!(coordinates.len() == tensor.rank && coordinates.iter().all(|x| x.len() == count));
+    /// Calls `work` with the points of arrays of one length.
+    #[inline(always)]
+    pub fn of_views<R>(views: &[ArrayView1<T>], work: impl FnOnce(Points<T>) -> R) -> R {
+        assert!(views.iter().all(|x| x.len() == views[0].len()));
+        work(Points {
+            columns: &ArrayVec::<_, MAX_AXES>::from_iter(views.iter().map(Column::of_view)),
+            count: views[0].len(),
+        })
+    }
+
+    #[inline(always)]
+    fn get(self, point: usize, k: usize) -> T {
+        assert!(point < self.count);
+        // SAFETY: each column has the point.
+        unsafe { self.columns[k].at(point).get(0) }
+    }
+}
+
+/// A batch names its first refused point, and a grid the first refused coordinate of the first axis that has one.
+#[cold]
+fn refusal<T: Real>(
+    tensor: Tensor,
+    len: impl Fn(usize) -> usize,
+    given: impl Fn(usize, usize) -> T,
+    is_grid: bool,
+) -> Result<()> {
+    let first_along = |k: usize| {
+        let range = &tensor.space(k).record.range;
+        Some(((0..len(k)).find(|&i| range.miss(range.scaled(given(i, k))) == Some(Miss::Refused))?, k))
+    };
+    let first = (0..tensor.rank).filter_map(first_along).min_by_key(|&(i, _)| if is_grid { 0 } else { i });
+    first.map_or(Ok(()), |(i, k)| Err(tensor.space(k).range.refusal(Some(i), k, given(i, k).widen())))
+}
+
+#[cold]
+fn refusal_of_batch<T: Real>(tensor: Tensor, points: Points<T>) -> Result<()> {
+    refusal(tensor, |_| points.count, |i, k| points.get(i, k), false)
+}
+
+/// Calls `work` for each part of a batch, with its scaled coordinates, and scratch of so many numbers for each point.
+/// The work returns whether any point is refused.
+#[inline(always)]
+fn in_parts<T: Real>(
+    tensor: Tensor,
+    points: Points<T>,
+    scratch_len: usize,
+    mut work: impl FnMut(Range<usize>, &[Column], &mut [f64]) -> Result<bool>,
+) -> Result<()> {
+    let Points { columns: given, count } = points;
+    assert!(given.len() == tensor.rank);
     let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_len);
-    let part_len = STAGED_LEN.checked_div(per_point).unwrap_or(count).clamp(1, count.max(1));
+    let part_len =
+        if per_point.saturating_mul(count) <= STACK_LEN { count } else { part_len(tensor, count, per_point) };
     let any_refused = with_scratch(element_count([per_point, part_len])?, |scratch| {
         let (mut start, mut any_refused) = (0, false);
         while start < count {
             let (len, mut columns, mut rest) =
                 (part_len.min(count - start), ArrayVec::<_, MAX_AXES>::new(), &mut *scratch);
-            for (range, given) in tensor.spaces().map(|space| &space.record.range).zip(coordinates) {
+            for (range, column) in tensor.spaces().map(|space| &space.record.range).zip(given) {
+                let onward = |skipped: usize| Column { start: column.at(start + skipped), ..*column };
                 columns.push(if range.scales::<T>() {
                     let x = rest.split_off_mut(..len).expect("each scaled axis has room");
-                    let cost = if tensor.has_logarithms { LOGARITHM_NANOSECONDS } else { 1 };
-                    parallel::for_each_mut((&mut *x).into(), cost, |i, x| *x = range.scaled(given[start + i]));
+                    // SAFETY: the column has these points.
+                    parallel::for_each_part(x, LOGARITHM_NANOSECONDS, |i, x| unsafe { scale(range, onward(i), x) });
                     Column::of(x)
                 } else {
-                    Column { start: Column::of_view(given).at(start), ..Column::of_view(given) }
+                    Column { start: onward(0).start.cast(), stride: column.stride }
                 });
             }
             any_refused |= work(start..start + len, &columns, &mut rest[..len * scratch_len])?;
@@ -138,47 +191,85 @@ fn in_parts<T: Real>(tensor: Tensor, coordinates: &[ArrayView1<T>], scratch_len:
         }
         Ok(any_refused)
     })?;
-    if any_refused { refusal(tensor, coordinates, false) } else { Ok(()) }
+    if any_refused { refusal_of_batch(tensor, points) } else { Ok(()) }
+}
+
+/// Parts that fit on the stack stay in the cache. Only threads and sorting gain from longer ones.
+fn part_len(tensor: Tensor, count: usize, per_point: usize) -> usize {
+    let nanoseconds = per_point.saturating_mul(LOGARITHM_NANOSECONDS).saturating_add(tensor.program().nanoseconds);
+    let is_serial = parallel::workers_for(count.saturating_mul(nanoseconds)) == 1;
+    match STACK_LEN / per_point / RUN * RUN {
+        len if len > 0 && is_serial && route(tensor, Call::Batch(count)) != Route::Sorted => len,
+        _ => (STAGED_LEN / per_point).clamp(1, count),
+    }
 }
 
 /// The columns and the results must have the points. Returns whether any is refused.
+#[inline(always)]
 unsafe fn contract_batch(tensor: Tensor, orders: &Orders, columns: &[Column], results: Output, count: usize) -> bool {
-    let chosen = route(tensor, Call::Batch(count));
-    let prefetches = chosen == Route::Prefetched || chosen == Route::Sorted && misses_the_cache(tensor);
-    let job = Job { tensor, orders, columns, results, count, prefetches };
+    let job = Job { tensor, orders, columns, results, count, prefetches: tensor.program().is_distant };
     // SAFETY: the caller vouches for the points.
+    unsafe { if count <= RUN && tensor.fields <= RUN { job.evaluate(0..count) } else { contract_many(&job) } }
+}
+
+#[inline(never)]
+unsafe fn contract_many(job: &Job<Output>) -> bool {
+    let is_sorted = route(job.tensor, Call::Batch(job.count)) == Route::Sorted;
+    // SAFETY: as in `contract_batch`.
     unsafe {
-        let if_sorted = (chosen == Route::Sorted).then(|| sorted::evaluate(&job)).flatten();
+        let if_sorted = is_sorted.then(|| sorted::evaluate(job)).flatten();
         if_sorted.unwrap_or_else(|| job.in_parallel(|points| job.evaluate(points)))
     }
 }
 
+/// # Safety
+/// The output must be of `T`, and have each field of each point.
+#[inline(always)]
+pub unsafe fn batch<T: Real>(tensor: Tensor, orders: &Orders, points: Points<T>, output: Output) -> Result<()> {
+    assert!(points.columns.len() == tensor.rank);
+    // SAFETY: the caller vouches for the output. Columns of doubles are cast to their own type.
+    unsafe {
+        if !T::IS_DOUBLE || tensor.has_logarithms {
+            return converted_batch(tensor, orders, points, &output);
+        }
+        let columns = std::slice::from_raw_parts(points.columns.as_ptr().cast(), tensor.rank);
+        if contract_batch(tensor, orders, columns, output, points.count) {
+            refusal_of_batch(tensor, points)
+        } else {
+            Ok(())
+        }
+    }
+}
+
 /// `out[[point, field]]` from `coordinates[axis][point]`.
-pub fn batch<T: Real>(
+pub fn batch_of_views<T: Real>(
     tensor: Tensor,
     orders: &Orders,
     coordinates: &[ArrayView1<T>],
     mut out: ArrayViewMut2<T>,
 ) -> Result<()> {
-    let (fields, output) = (tensor.fields, Output::of_view(&mut out));
-    let rule = ChainRule::new(tensor, orders);
-    assert!(out.dim() == (coordinates[0].len(), fields));
-    let kernels_narrow = fields > FEW_FIELDS && tensor.outermost_slope_rule().is_none();
-    if rule.is_identity() && (T::IS_DOUBLE || kernels_narrow) {
-        // SAFETY: the output's shape was asserted, and each part's columns have its points.
-        return in_parts(tensor, coordinates, 0, &mut |points, columns, _| unsafe {
-            Ok(contract_batch(tensor, orders, columns, output.onward(points.start), points.len()))
-        });
-    }
-    in_parts(tensor, coordinates, element_count([rule.part_count(), fields])?, &mut |points, columns, scratch| {
-        let widened = |i, k: usize| tensor.space(k).range.widened(coordinates[k][points.start + i]);
-        // SAFETY: each part of the scratch has the fields of these points.
-        let any_refused = rule.apply(scratch, &widened, |orders, part| unsafe {
+    assert!(out.dim() == (coordinates[0].len(), tensor.fields));
+    // SAFETY: the output's shape was asserted.
+    Points::of_views(coordinates, |points| unsafe { batch(tensor, orders, points, Output::of_view(&mut out)) })
+}
+
+#[inline(never)]
+unsafe fn converted_batch<T: Real>(tensor: Tensor, orders: &Orders, given: Points<T>, output: &Output) -> Result<()> {
+    let (fields, rule) = (tensor.fields, ChainRule::new(tensor, orders));
+    let kernels_narrow = || fields > FEW_FIELDS && tensor.outermost_slope_rule().is_none();
+    let is_direct = rule.is_identity() && (T::IS_DOUBLE || kernels_narrow());
+    let scratch_len = if is_direct { 0 } else { element_count([rule.part_count(), fields])? };
+    // SAFETY: the caller vouches for the output, and each part of the scratch has the fields of these points.
+    in_parts(tensor, given, scratch_len, |points, columns, scratch| unsafe {
+        let output = output.onward(points.start);
+        if is_direct {
+            return Ok(contract_batch(tensor, orders, columns, output, points.len()));
+        }
+        let widened = |i, k: usize| tensor.space(k).range.widened(given.get(points.start + i, k));
+        let any_refused = rule.apply(scratch, &widened, |orders, part| {
             Ok(contract_batch(tensor, orders, columns, Output::compact(part, fields), points.len()))
         });
-        for (point, results) in points.zip(scratch.chunks_exact(fields)) {
-            results.iter().enumerate().for_each(|(field, &result)| out[[point, field]] = T::narrow(result));
-        }
+        output.copy_from::<T>(&scratch[..points.len() * fields], fields);
         any_refused
     })
 }
@@ -195,7 +286,7 @@ pub fn grid<T: Real>(
     if out.is_empty() {
         return Ok(());
     } else if tensor.rank == 1 {
-        return batch(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
+        return batch_of_views(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
     }
     let scale = |k: usize| collect(coordinates[k].iter().map(|&x| tensor.space(k).range.scaled(x)));
     let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
@@ -221,7 +312,7 @@ pub fn grid<T: Real>(
             copy(&view(out.shape(), &scratch[..out.len()]), &mut out);
         }
     }
-    if any_refused { refusal(tensor, coordinates, true) } else { Ok(()) }
+    if any_refused { refusal(tensor, |k| coordinates[k].len(), |i, k| coordinates[k][i], true) } else { Ok(()) }
 }
 
 /// Writes a grid in C order, and returns whether any point is refused.
@@ -278,6 +369,11 @@ fn finished_vgh(
 pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
     assert!(given.len() == tensor.rank);
     assert_room(tensor, &parts, 1);
+    if let [Some(values), Some(gradients), None] = &mut parts
+        && by_entry(tensor, given, values, Some(gradients))
+    {
+        return Ok(());
+    }
     // SAFETY: the lengths were asserted.
     let contract = |x: &[f64], to| unsafe { (tensor.program().vgh.point)(tensor, &VGH_ORDERS, Cursor::of(x), &to) };
     let is_refused = match tensor.has_logarithms {
@@ -289,10 +385,10 @@ pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
     if is_refused { refusal_of_point(tensor, given) } else { Ok(()) }
 }
 
-pub fn vgh_batch(tensor: Tensor, coordinates: &[ArrayView1<f64>], mut parts: Vgh) -> Result<()> {
-    assert_room(tensor, &parts, coordinates[0].len());
+pub fn vgh_batch(tensor: Tensor, given: Points<f64>, mut parts: Vgh) -> Result<()> {
+    assert_room(tensor, &parts, given.count);
     let scratch_per_point = if tensor.has_logarithms { element_count([tensor.fields, 1 + tensor.rank])? } else { 0 };
-    in_parts(tensor, coordinates, scratch_per_point, &mut |points, columns, scratch| {
+    in_parts(tensor, given, scratch_per_point, |points, columns, scratch| {
         let contract = |results| {
             let job = Job { tensor, orders: &VGH_ORDERS, columns, results, count: points.len(), prefetches: false };
             // SAFETY: the lengths were asserted, and each part of the results was cut to these points.
@@ -303,7 +399,7 @@ pub fn vgh_batch(tensor: Tensor, coordinates: &[ArrayView1<f64>], mut parts: Vgh
         });
         Ok(match tensor.has_logarithms {
             false => contract(VghOutput::new(&mut own)),
-            true => finished_vgh(tensor, own, scratch, &|i, k| coordinates[k][points.start + i], contract),
+            true => finished_vgh(tensor, own, scratch, &|i, k| given.get(points.start + i, k), contract),
         })
     })
 }

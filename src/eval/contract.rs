@@ -3,13 +3,17 @@
 //! A vector may read past what it needs, into other coefficients or the padding behind them, and those lanes are dropped.
 
 use super::arrays::Output;
-use super::block_sum::{ANY_WIDTH, AXIS_PITCH, BlockSum, GROUP, LONG_WIDTH, Step, weights_index, with_axes};
-use crate::float::Real;
+use super::block_sum::{
+    ANY_WIDTH, AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, GROUP, LONG_WIDTH, Step, weights_index, with_axes,
+};
+use crate::float::{Real, with_real};
 use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Points, Reals, Scratch, Vector, enter, prefetch, prefetch_far};
 use crate::{MAX_AXES, Precision};
 
 /// With more fields than this, the lanes hold fields, and the kernel can write floats and reordered points.
 pub const FEW_FIELDS: usize = 4;
+/// Up to this many fields go four at a time, in kernels that keep the weights in registers.
+pub const SHORT_FIELDS: usize = 12;
 const MIN_FIELDS_FOR_SINGLES: usize = 16;
 /// Tables above this size miss the second-level cache.
 pub const CACHED_BYTES: usize = 3 << 19;
@@ -49,6 +53,7 @@ pub struct DistantRows {
 }
 
 impl DistantRows {
+    #[inline(always)]
     pub fn new(shape: &Contraction, table_bytes: usize) -> Self {
         let (width, mut rows) = (shape.steps[shape.rank - 1].width, Self::default());
         if table_bytes > CACHED_BYTES && shape.block_len() / width <= MAX_PREFETCHED_ROWS && width * shape.fields <= 8 {
@@ -86,15 +91,15 @@ pub struct Contraction {
 
 impl Contraction {
     /// With up to four fields, the last step's stride must be their number.
-    pub fn new(given: &[Step], fields: usize, precision: Precision) -> Self {
+    #[inline(always)]
+    pub fn new(rank: usize, steps: [Step; MAX_AXES], fields: usize, precision: Precision) -> Self {
+        let given = &steps[..rank];
         let width = match given[0].width {
             _ if given.iter().any(|step| step.width > 4) => LONG_WIDTH,
             first if given.iter().all(|step| step.width == first) => first,
             _ => ANY_WIDTH,
         };
-        let mut steps = [Step::default(); MAX_AXES];
-        steps[..given.len()].copy_from_slice(given);
-        Self { rank: given.len(), fields, precision, width, steps }
+        Self { rank, fields, precision, width, steps }
     }
 
     #[inline(always)]
@@ -102,19 +107,51 @@ impl Contraction {
         &self.steps[..self.rank.min(MAX_AXES)]
     }
 
+    /// A copy with only so many steps, which the compiler can keep in registers while results are stored.
+    #[inline(always)]
+    fn leading(&self, rank: usize) -> Self {
+        let mut copy = Self { steps: [Step::default(); MAX_AXES], ..*self };
+        for k in 0..rank {
+            copy.steps[k] = self.steps[k];
+        }
+        copy
+    }
+
     /// The coefficients of one field in a block.
+    #[inline]
     pub fn block_len(&self) -> usize {
         self.steps().iter().map(|step| step.width).fold(1, usize::saturating_mul)
     }
 
+    #[inline]
     pub fn lanes(&self) -> Lanes {
         match (self.fields, self.width, self.precision) {
             (1, ..) => Lanes::Row,
-            (..=FEW_FIELDS, 4, Precision::Double) => Lanes::RowOfFields,
+            (..=FEW_FIELDS, 4, Precision::Double) if self.rank > 2 => Lanes::RowOfFields,
             _ => Lanes::Fields,
         }
     }
 
+    /// The kernel for any output, and then that for one of doubles, in order, with each point's fields together.
+    #[inline]
+    pub fn kernels<S: Isa>(&self) -> [Kernel; 2] {
+        let general = self.kernel::<S>();
+        if const { !S::IS_COMMON } || self.lanes() != Lanes::Fields || self.fields > SHORT_FIELDS {
+            return [general; 2];
+        }
+        let compact = with_real!(self.precision, T => match (self.width, self.rank) {
+            (2, 1) => few_fields::<S::Narrow, T, Axes0, 2>,
+            (2, 2) => few_fields::<S::Narrow, T, Axes1, 2>,
+            (2, 3) => few_fields::<S::Narrow, T, Axes2, 2>,
+            (2, 4) => few_fields::<S::Narrow, T, Axes3, 2>,
+            (4, 1) => few_fields::<S::Narrow, T, Axes0, 4>,
+            (4, 2) => few_fields::<S::Narrow, T, Axes1, 4>,
+            _ => general,
+        });
+        [general, compact]
+    }
+
+    #[inline]
     pub fn kernel<S: Isa>(&self) -> Kernel {
         let is_long = self.fields.is_multiple_of(4 * S::Wide::LANES);
         match (self.lanes(), self.precision, self.width) {
@@ -126,6 +163,9 @@ impl Contraction {
                 4 => along_rows::<S, f64, S::Quad, N, 4, 4>,
                 _ => along_rows::<S, f64, S::Quad, N, ANY_WIDTH, 4>,
             }),
+            (Lanes::Row, _, 2) if const { S::IS_COMMON } => {
+                with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Pair, N, 2, 2>)
+            }
             (Lanes::Row, _, 4) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
             (Lanes::Row, ..) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, 6>),
             (Lanes::RowOfFields, ..) => with_axes!(self.rank - 1, false, N => match self.fields {
@@ -134,24 +174,25 @@ impl Contraction {
                 _ => along_rows_of_fields::<S, Pack<S::Oct, 2>, N, 4>,
             }),
             (_, Precision::Double, LONG_WIDTH) => {
-                with_axes!(self.rank, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
+                with_axes!(self.rank - 1, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
             }
-            (_, Precision::Double, width) => with_axes!(self.rank, S::IS_COMMON, N => match width {
+            (_, Precision::Double, width) => with_axes!(self.rank - 1, false, N => match width {
                 4 if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
                 4 => across_fields::<S, f64, S::Wide, N, 4>,
                 _ if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, ANY_WIDTH>,
                 _ if self.fields <= FEW_FIELDS => across_fields::<S, f64, S::Quad, N, ANY_WIDTH>,
                 _ => across_fields::<S, f64, S::Wide, N, ANY_WIDTH>,
             }),
-            (_, _, 4) => with_axes!(self.rank, false, N => across_fields::<S, f32, S::Wide, N, 4>),
-            _ => with_axes!(self.rank, false, N => across_fields::<S, f32, S::Wide, N, LONG_WIDTH>),
+            (_, _, 4) => with_axes!(self.rank - 1, false, N => across_fields::<S, f32, S::Wide, N, 4>),
+            _ => with_axes!(self.rank - 1, false, N => across_fields::<S, f32, S::Wide, N, LONG_WIDTH>),
         }
     }
 
     /// A kernel that sums in floats, for means of many floats that go to floats. Widening each would take longer.
+    #[inline]
     pub fn single_kernel<S: Isa>(&self) -> Option<Kernel> {
         let suits = self.precision == Precision::Single && self.width == 4 && self.fields >= MIN_FIELDS_FOR_SINGLES;
-        suits.then_some(with_axes!(self.rank, S::IS_COMMON, N => match self.fields.is_multiple_of(32) {
+        suits.then_some(with_axes!(self.rank - 1, false, N => match self.fields.is_multiple_of(32) {
             true => across_fields::<S, f32, S::Singles<32>, N, 4>,
             false => across_fields::<S, f32, S::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
         }))
@@ -243,6 +284,67 @@ unsafe fn along_rows_of_fields<S: Isa, Row: Vector, N: BlockSum, const FIELDS: u
     })
 }
 
+/// Consecutive fields at one located point. `N` sums all axes but the last, which comes last as it does along a row.
+#[inline(always)]
+unsafe fn fields_at<V: Vector, N: BlockSum, const WIDTH: usize>(
+    shape: &Contraction,
+    block: Cursor<impl Real>,
+    weights: Cursor<f64>,
+) -> V {
+    let (last, mut total) = (N::AXES.unwrap_or(shape.rank - 1) % MAX_AXES, V::splat(-0.0));
+    for j in 0..shape.steps[last].width::<WIDTH>() {
+        // SAFETY: the caller vouches for the block and the weights.
+        unsafe {
+            let term = N::sum::<V, WIDTH>(block.add(j * shape.fields), &shape.steps[..last], weights);
+            total = term.mul_add(V::splat(weights.get(last * AXIS_PITCH + j * GROUP)), total);
+        }
+    }
+    total
+}
+
+/// Writes all the fields of one located point, next to each other.
+#[inline(always)]
+pub unsafe fn few_fields_at<S: Isa, N: BlockSum, const WIDTH: usize>(
+    shape: &Contraction,
+    mut block: Cursor<impl Real>,
+    weights: Cursor<f64>,
+    mut to: Cursor<f64>,
+) {
+    let (shape, mut left) = (&shape.leading(N::AXES.map_or(shape.rank, |axes| axes + 1)), shape.fields);
+    // SAFETY: as in `fields_at`, and only lanes that hold fields are stored.
+    unsafe {
+        loop {
+            if const { WIDTH > 2 } || N::AXES > Some(1) {
+                block = block.hidden();
+            }
+            let results = fields_at::<S::Quad, N, WIDTH>(shape, block, weights);
+            if left <= 4 {
+                return to.scatter(results, 1, left);
+            }
+            to.store(results);
+            (block, to, left) = (block.add(4), to.add(4), left - 4);
+        }
+    }
+}
+
+unsafe fn few_fields<S: Isa, T: Real, N: BlockSum, const WIDTH: usize>(
+    shape: &Contraction,
+    coefficients: Reals,
+    points: &Located,
+    output: &Output,
+) {
+    let coefficients = coefficients.typed::<T>();
+    // SAFETY: the conditions are those of a `Kernel`, with a compact output.
+    enter!(S, |shape, coefficients, points, output| unsafe {
+        let (rank, Located { count, offsets, weights }) = (N::AXES.unwrap_or(0) + 1, *points);
+        let (shape, output) = (&shape.leading(rank), *output);
+        for i in 0..count {
+            let (block, weights) = (coefficients.add(offsets.get(i)), weights.add(weights_index(rank, i)));
+            few_fields_at::<S, N, WIDTH>(shape, block, weights, output.at(i));
+        }
+    })
+}
+
 unsafe fn across_fields<S: Isa, T: Real, V: Vector, N: BlockSum, const WIDTH: usize>(
     shape: &Contraction,
     coefficients: Reals,
@@ -260,7 +362,7 @@ unsafe fn across_fields<S: Isa, T: Real, V: Vector, N: BlockSum, const WIDTH: us
             while field < shape.fields {
                 (field..field + V::LANES).step_by(8).for_each(|field| prefetch(next.start.address(field)));
                 // Hiding the address stops the compiler from keeping one for every node of the block in memory.
-                let results = N::sum::<V, WIDTH>(std::hint::black_box(block.add(field)), shape.steps(), weights);
+                let results = fields_at::<V, N, WIDTH>(shape, std::hint::black_box(block.add(field)), weights);
                 output.store_fields(field, results, V::LANES.min(shape.fields - field));
                 field += V::LANES;
             }

@@ -1,11 +1,13 @@
 //! The third stage: from the tensor's derivatives to the caller's, where axes or values are logarithmic.
 
+use super::logarithms::{exponential, exponentiate};
 use super::tensor::Tensor;
 use crate::float::barrier;
 use crate::series::{FEW_TERMS, MAX_TERMS, Orders, Truncation, VALUES, factorials};
 use crate::{MAX_AXES, Result, Scale, parallel};
 
-pub const LOGARITHM_NANOSECONDS: usize = 8;
+pub const LOGARITHM_NANOSECONDS: usize = 2;
+const SERIES_NANOSECONDS: usize = 30;
 
 /// A point's given coordinate on an axis.
 pub type Given<'a> = &'a (dyn Fn(usize, usize) -> f64 + Sync);
@@ -64,27 +66,36 @@ impl<'a> ChainRule<'a> {
         given: Given,
         mut contract: impl FnMut(&Orders, &mut [f64]) -> Result<bool>,
     ) -> Result<bool> {
-        let (tensor, len, mut any_refused) = (self.tensor, scratch.len() / self.part_count(), false);
-        for (part, results) in scratch.chunks_exact_mut(len).enumerate() {
+        let (tensor, mut any_refused) = (self.tensor, false);
+        let len = self.terms.as_ref().map_or(scratch.len(), |terms| scratch.len() / terms.len);
+        for part in 0..self.part_count() {
+            let results = &mut scratch[part * len..][..len];
             match self.orders_of(part) {
                 Some(orders) => any_refused |= contract(&orders, results)?,
                 None => results.fill(0.0),
             }
         }
-        if !self.is_identity() {
-            let (results, others) = scratch.split_at_mut(len);
-            parallel::for_each_mut(results.into(), LOGARITHM_NANOSECONDS, |i, result| {
+        let (results, others) = scratch.split_at_mut(len);
+        let for_nan = |i: usize| for_nan(tensor, |k| given(i / tensor.fields, k), *self.orders != VALUES);
+        match &self.terms {
+            None if tensor.value_scale == Scale::Plain => {}
+            None => parallel::for_each_part(results, LOGARITHM_NANOSECONDS, |first, results| {
+                if exponentiate(results) {
+                    (first..)
+                        .zip(results)
+                        .filter(|(_, result)| result.is_nan())
+                        .for_each(|(i, result)| *result = for_nan(i));
+                }
+            }),
+            Some(terms) => parallel::for_each_mut(results.into(), SERIES_NANOSECONDS, |i, result| {
                 let (first, given) = (*result, |k| given(i / tensor.fields, k));
                 let part = |part: usize| if part == 0 { first } else { others[(part - 1) * len + i] };
-                *result = match &self.terms {
-                    _ if tensor.value_scale == Scale::Log && first.is_nan() => {
-                        for_nan(tensor, given, *self.orders != VALUES)
-                    }
-                    None => first.exp(),
-                    Some(terms) if terms.len <= FEW_TERMS => self.of_series::<FEW_TERMS>(terms, &part, &given),
-                    Some(terms) => self.of_series::<MAX_TERMS>(terms, &part, &given),
+                *result = match terms.len {
+                    _ if tensor.value_scale == Scale::Log && first.is_nan() => for_nan(i),
+                    ..=FEW_TERMS => self.of_series::<FEW_TERMS>(terms, &part, &given),
+                    _ => self.of_series::<MAX_TERMS>(terms, &part, &given),
                 };
-            });
+            }),
         }
         Ok(any_refused)
     }
@@ -136,7 +147,7 @@ pub fn finish_vgh(tensor: Tensor, [values, gradients, hessians]: [&mut [f64]; 3]
                 gradient.iter_mut().chain(hessian).for_each(|entry| *entry = for_derivative);
                 continue;
             }
-            *value = if has_log_values { barrier(*value).exp() } else { *value };
+            *value = if has_log_values { exponential(*value) } else { *value };
             let factor = if has_log_values { *value } else { 1.0 };
             for i in 0..if hessian.is_empty() { 0 } else { rank } {
                 for j in 0..=i {

@@ -1,15 +1,14 @@
-//! Locating and contracting in one piece, in registers, for one field of doubles at points in the interior.
+//! Locating and contracting in one piece, in registers, at points in the interior.
 //!
 //! The same code serves a single point and a stream of them. Any other point is left to a general kernel.
 
 use super::arrays::{Output, READ_AHEAD};
 use super::block_sum::{AXIS_PITCH, BlockSum, GROUP, from_last_axis, weights_index};
-use super::contract::rows_at;
-use super::staged::bits;
-use super::tensor::{Job, RUN, Results, Tensor};
+use super::contract::{few_fields_at, rows_at};
+use super::tensor::{Job, Results, Tensor};
+use crate::float::Real;
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, Words, enter, prefetch};
-use crate::storage::Base;
+use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Vector, Words, enter, prefetch, seldom};
 
 pub const MAX_RANK: usize = 4;
 /// For each axis, where the coordinates of some vectors of points lie in a row.
@@ -18,10 +17,12 @@ pub type Rows = [Cursor<f64>; MAX_RANK];
 pub trait Fused {
     type Results: Results;
     const RANK: usize;
+    const HAS_FIELDS: bool = false;
     /// The orders, if it is compiled for no others.
     const ORDERS: Option<&Orders>;
 
     /// Writes the results of `COUNT` vectors of points, as those from `first` on. It must be `#[inline(always)]`.
+    /// It writes nothing, and returns false, if a weight of 0 may meet a hole.
     ///
     /// # Safety
     /// The tensor must be one that its route is for, and the points must exist and be in the interior.
@@ -30,12 +31,12 @@ pub trait Fused {
         orders: &Orders,
         x: &Rows,
         results: (&Self::Results, usize),
-    );
+    ) -> bool;
 }
 
 /// Writes the results at one point, and returns true, if it is in the interior.
 #[inline(always)]
-unsafe fn if_interior<S: Isa, K: Fused>(
+pub unsafe fn if_interior<S: Isa, K: Fused>(
     tensor: Tensor,
     orders: &Orders,
     point: Cursor<f64>,
@@ -50,24 +51,7 @@ unsafe fn if_interior<S: Isa, K: Fused>(
                 return false;
             }
         }
-        K::evaluate::<S, S::One, 1>(tensor, orders, &[0, 1, 2, 3].map(|k| point.add(k)), (results, 0));
-    }
-    true
-}
-
-/// The whole evaluation of a value, where there is nothing to scale or to finish.
-struct Entry<K>(K);
-
-pub fn entry<S: Isa, K: Fused<Results = Output>>(_: Tensor) -> ShortcutFn {
-    S::shortcut::<Entry<K>>()
-}
-
-impl<K: Fused<Results = Output>> Shortcut for Entry<K> {
-    #[inline(always)]
-    unsafe fn run<S: Isa>(block: Base, point: *const f64, [value, _]: [*mut f64; 2]) -> bool {
-        let output = Output::new(Cursor::new(value, 1), 0, 0);
-        // SAFETY: the caller vouches for the point and the one value.
-        unsafe { if_interior::<S, K>(Tensor(block), &VALUES, Cursor::new(point, K::RANK), &output) }
+        K::evaluate::<S, S::One, 1>(tensor, orders, &[0, 1, 2, 3].map(|k| point.add(k)), (results, 0))
     }
 }
 
@@ -88,14 +72,15 @@ pub unsafe fn point<S: Isa, K: Fused>(
 unsafe fn point_outside<S: Isa, R: Results>(tensor: Tensor, orders: &Orders, point: Cursor<f64>, results: &R) -> bool {
     // SAFETY: the conditions are those of a `PointKernel`, and a fused route has no more axes than `folded`.
     enter!(S, |tensor, orders, point, results| unsafe {
-        let (kernels, mut folded) = (R::kernels(tensor.program(), orders), [0.0; MAX_RANK]);
+        let (kernels, mut folded, mut is_moved) = (R::kernels(tensor.program(), orders), [0.0; MAX_RANK], false);
         for k in 0..tensor.rank {
-            match tensor.space(k).fold(point.add(k).load::<S::One>(), orders[k].into()) {
-                (x, 0) => folded[k] = x.lane(0),
-                _ => return (kernels.fallback)(tensor, orders, point, results),
+            let (x, outside) = tensor.space(k).fold(point.add(k).load::<S::One>(), orders[k].into());
+            if outside != 0 {
+                return (kernels.fallback)(tensor, orders, point, results);
             }
+            (folded[k], is_moved) = (x.lane(0), is_moved || x.lane(0) != point.get(k));
         }
-        (kernels.point)(tensor, orders, Cursor::of(&folded), results)
+        (if is_moved { kernels.point } else { kernels.fallback })(tensor, orders, Cursor::of(&folded), results)
     })
 }
 
@@ -124,29 +109,12 @@ pub unsafe fn stream<S: Isa, K: Fused, const COUNT: usize>(job: &Job<K::Results>
                     }
                 }
             }
-            K::evaluate::<S, S::Wide, COUNT>(tensor, orders, &x, (&results, start));
+            if !K::evaluate::<S, S::Wide, COUNT>(tensor, orders, &x, (&results, start)) {
+                break;
+            }
             start += COUNT * lanes;
         }
         start
-    })
-}
-
-/// Takes a vector of points at a time, and then leaves those that are not in the interior to the fallback.
-pub unsafe fn run_on_one_axis<S: Isa, K: Fused<Results = Output>>(job: &Job<Output>, start: usize, end: usize) -> bool {
-    let tensor = job.tensor;
-    // SAFETY: the conditions are those of a `run` kernel. Folded coordinates are within the range.
-    enter!(S, |job, tensor, start, end| unsafe {
-        let (orders, mut results, mut outside) = (K::ORDERS.unwrap_or(job.orders), [0.0; RUN], 0);
-        for first in (0..end - start).step_by(S::Wide::LANES) {
-            let (x, mask) = job.folded::<S::Wide>(0, start + first, S::Wide::LANES.min(end - start - first));
-            let output = Output::compact(&mut results, 1);
-            K::evaluate::<S, S::Wide, 1>(tensor, orders, &[Cursor::of(&[x]).cast(); MAX_RANK], (&output, first));
-            outside |= mask << first;
-        }
-        (start..end).zip(results).for_each(|(i, result)| job.results.at(i).set(0, result));
-        let fallback = Output::kernels(tensor.program(), orders).fallback;
-        let others = bits(outside, end - start).map(|i| start + i);
-        others.fold(false, |any, i| any | fallback(tensor, orders, job.columns[0].at(i), &job.results.onward(i)))
     })
 }
 
@@ -170,48 +138,79 @@ unsafe fn fold_into<S: Isa, R: Results, const COUNT: usize>(
     })
 }
 
-/// Locates vectors of points in the interior, on axes of one width. It stores their weights with
-/// `store(axis, vector, order's index, coefficient, weight)`, and their blocks' offsets in `offsets`.
+/// Locates vectors of points in the interior, on axes of one width. It stores their weights at
+/// `place(axis, vector, order's index, coefficient)`, and their blocks' offsets in `offsets`. It returns false if a
+/// weight of 0 may meet a hole.
 #[inline(always)]
 pub unsafe fn locate<P: Points, K: Fused, const WIDTH: usize, const COUNT: usize, const N: usize>(
     tensor: Tensor,
     x: &Rows,
     orders: impl Fn(usize) -> [usize; N],
     offsets: &mut [Indices; COUNT],
-    store: impl Fn(usize, usize, usize, usize, P),
-) {
-    let mut sums = [P::splat(0.0); COUNT];
+    place: impl Fn(usize, usize, usize, usize) -> Cursor<f64>,
+) -> bool {
+    let (mut sums, mut offset) = ([P::splat(0.0); COUNT], 0);
     from_last_axis!(k < K::RANK => {
-        let (space, stride) = (tensor.space(k), P::splat(tensor.program().shape.steps[k].cell_stride));
-        // SAFETY: the caller vouches for the points and the width.
+        let (space, step) = (tensor.space(k), &tensor.program().shape.steps[k]);
+        let is_unit = k + 1 == K::RANK && WIDTH <= 2 && !K::HAS_FIELDS;
+        // SAFETY: the caller vouches for the points, the width and the places, which are aligned.
         unsafe {
             let cells = space.cells::<P, WIDTH, COUNT>(x[k], orders(k)[N - 1]);
+            // One lane's offset is quicker to sum as an integer.
+            offset += cells[0].index.lane(0) * if is_unit { 1 } else { step.cell_step };
             for v in 0..COUNT {
-                sums[v] = match (k + 1 == K::RANK, WIDTH) {
-                    (true, ..=2) => cells[v].number,
-                    (true, _) => cells[v].number * stride,
-                    (false, _) => cells[v].number.mul_add(stride, sums[v]),
+                sums[v] = match (is_unit, k + 1 == K::RANK) {
+                    (true, _) => cells[v].number,
+                    (_, true) => cells[v].number * P::splat(step.cell_stride),
+                    _ => cells[v].number.mul_add(P::splat(step.cell_stride), sums[v]),
                 };
             }
             space.for_weights::<P, WIDTH, COUNT, N>(
                 (x[k], &cells),
                 orders(k),
                 #[inline(always)]
-                |v, i, j, weight| store(k, v, i, j, weight),
+                |v, i, j, weight| match k + 1 == K::RANK {
+                    true => place(k, v, i, j).store(weight),
+                    false => place(k, v, i, j).spill(weight),
+                },
             );
         }
     });
     for v in 0..COUNT {
-        offsets[v].set(Words::floor_of(sums[v]));
+        offsets[v].set(if P::LANES == 1 { Words::splat(offset as u64) } else { Words::floor_of(sums[v]) });
     }
+    if WIDTH != 2 || !tensor.has_holes() {
+        return true;
+    }
+    seldom();
+    let mut weightless = 0;
+    from_last_axis!(k < K::RANK => {
+        for v in 0..COUNT {
+            // SAFETY: they have just been written.
+            weightless |= unsafe { weightless_lanes::<P>([place(k, v, 0, 0), place(k, v, 0, 1)]) };
+        }
+    });
+    weightless == 0
+}
+
+/// A bit for each lane in which one of the two weights of a linear axis, which must be there, is 0.
+#[inline(always)]
+pub unsafe fn weightless_lanes<P: Points>([low, high]: [Cursor<f64>; 2]) -> u32 {
+    // SAFETY: the caller vouches for them.
+    let have_weight = unsafe { low.load::<P>().outside(0.0, 0.0) & high.load::<P>().outside(0.0, 0.0) };
+    have_weight ^ ((1 << P::LANES) - 1)
 }
 
 /// The sum over a block whose axes all have this width, rounded as the staged route rounds it. `N` sums all but the last.
-pub struct Blocks<N, const WIDTH: usize, const IS_DERIVATIVE: bool>(N);
+/// With fields it takes one point, whose results must be next to each other.
+pub struct Blocks<N, T, const WIDTH: usize, const HAS_FIELDS: bool, const IS_DERIVATIVE: bool>(N, T);
 
-impl<N: BlockSum, const WIDTH: usize, const IS_DERIVATIVE: bool> Fused for Blocks<N, WIDTH, IS_DERIVATIVE> {
+impl<N: BlockSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool, const IS_DERIVATIVE: bool> Fused
+    for Blocks<N, T, WIDTH, HAS_FIELDS, IS_DERIVATIVE>
+{
     type Results = Output;
     const RANK: usize = N::AXES.unwrap() + 1;
+    const HAS_FIELDS: bool = HAS_FIELDS;
     const ORDERS: Option<&Orders> = if IS_DERIVATIVE { None } else { Some(&VALUES) };
 
     #[inline(always)]
@@ -220,33 +219,33 @@ impl<N: BlockSum, const WIDTH: usize, const IS_DERIVATIVE: bool> Fused for Block
         orders: &Orders,
         x: &Rows,
         (output, first): (&Output, usize),
-    ) {
+    ) -> bool {
+        const { assert!(!HAS_FIELDS || COUNT * P::LANES == 1) };
         let (mut weights, mut offsets) =
             (Scratch::<[[f64; MAX_RANK * AXIS_PITCH]; COUNT]>::UNINIT, [const { Indices::UNINIT }; COUNT]);
-        let (weights, shape, all) = (weights.cursor::<f64>(), &tensor.program().shape, tensor.padded().typed::<f64>());
+        let (weights, shape) = (weights.cursor::<f64>(), &tensor.program().shape);
         let weights = |vector: usize| weights.add(weights_index(Self::RANK, vector * P::LANES));
+        let place = |k: usize, v, _, j: usize| weights(v).add(k * AXIS_PITCH + j * GROUP);
         // SAFETY: the caller vouches for the points, whose blocks lie within the coefficients. The scratch is aligned.
         unsafe {
-            locate::<P, Self, WIDTH, COUNT, 1>(
-                tensor,
-                x,
-                |k| [orders[k].into()],
-                &mut offsets,
-                #[inline(always)]
-                |k, v, _, j, weight| {
-                    let to = weights(v).add(k * AXIS_PITCH + j * GROUP);
-                    if k + 1 == Self::RANK { to.store(weight) } else { to.spill(weight) }
-                },
-            );
+            if !locate::<P, Self, WIDTH, COUNT, 1>(tensor, x, |k| [orders[k].into()], &mut offsets, place) {
+                return false;
+            }
+            let all = tensor.padded().typed::<T>();
+            if const { HAS_FIELDS } {
+                few_fields_at::<S, N, WIDTH>(shape, all.add(offsets[0].get::<P>(0)), weights(0), output.at(first));
+                return true;
+            }
             for v in 0..COUNT {
                 let offset = |lane| offsets[v].get::<P>(lane);
-                let results = match WIDTH {
-                    1 => rows_at::<f64, P, S::One, N, 1, 1>(shape, all, offset, weights(v)),
-                    2 => rows_at::<f64, P, S::Pair, N, 2, 2>(shape, all, offset, weights(v)),
-                    _ => rows_at::<f64, P, S::Quad, N, 4, 4>(shape, all, offset, weights(v)),
+                let results = match const { WIDTH } {
+                    1 => rows_at::<T, P, S::One, N, 1, 1>(shape, all, offset, weights(v)),
+                    2 => rows_at::<T, P, S::Pair, N, 2, 2>(shape, all, offset, weights(v)),
+                    _ => rows_at::<T, P, S::Quad, N, 4, 4>(shape, all, offset, weights(v)),
                 };
                 output.store_points(first + v * P::LANES, results);
             }
         }
+        true
     }
 }

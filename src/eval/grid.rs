@@ -117,8 +117,8 @@ impl<'a> Job<'a> {
         for (i, stencil) in last.stencils.iter().enumerate() {
             (0..MAX_WIDTH).for_each(|j| line_weights[weights_index(1, i) + j * GROUP] = stencil.weights[j]);
         }
-        let line = Contraction::new(&[Step { stride: fields, ..last.step }], fields, Precision::Double);
-        let line = (line, dispatch!(S => line.kernel::<S>()));
+        let line = Contraction::new(1, [Step { stride: fields, ..last.step }; MAX_AXES], fields, Precision::Double);
+        let line = (line, dispatch!(S => line.kernels::<S>()[usize::from(output.is_compact())]));
         Ok(Self { tensor, orders, outer, last, slabs, stretches, line, line_offsets, line_weights, output })
     }
 

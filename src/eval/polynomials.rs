@@ -1,117 +1,132 @@
-//! A short piecewise cubic of one axis and one field, from each cell's own polynomial by Horner's scheme.
+//! The polynomial of each cell of a piecewise cubic of one axis and one field, which a fit computes.
 //!
-//! This is the commonest table of all, and a call on it is so short that the B-splines would double it. The polynomials
-//! are computed by the fit. On one axis, a slope rule's slopes depend on the table alone, so they are computed there too.
+//! This is the commonest table of all, and a call on it is so short that the B-splines would double it. On one axis, a
+//! slope rule's slopes depend on the table alone, so they are computed here too.
 
-use super::arrays::{Column, Output};
-use super::fused::{Fused, Rows};
-use super::recursive;
-use super::tensor::{Job, Tensor, TensorRecord};
-use crate::Precision;
-use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Indices, Isa, Points, Vector, dispatch};
-use crate::space::{Cell, SpaceRecord};
+use super::slope_cell::{Slopes, Surroundings};
+use super::tensor::{Tensor, TensorRecord};
+use crate::float::{Real, with_real};
+use crate::series::{Rounded, Series, Ties};
+use crate::simd::{Cursor, Indices, Isa, Points, Words, narrow};
+use crate::space::{Cell, Knots, SpaceRecord};
 
-/// The polynomials of a longer table would not stay in the cache.
-const MAX_CELLS: usize = 1 << 14;
+/// Even knots need no table of their B-splines, so polynomials pay only while they stay in the cache.
+const MAX_EVEN_CELLS: usize = 1 << 14;
 /// With such coefficients and moderate steps, no term of a polynomial overflows, and none that matters underflows.
-const MAGNITUDES: std::ops::Range<f64> = 1e-100..1e100;
+const MAGNITUDES: [f64; 2] = [1e-100, 1e100];
+/// Over steps up to this, a term underflows only where the coefficients themselves nearly do.
+const HARMLESS_STEP: f64 = 1e6;
 
 /// How many polynomials a tensor needs room for, given its first space: one for each knot, or none.
+#[inline]
 pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
-    let is_cubic = space.shape.degree == 3 || tensor.slope_rules[0].is_some();
-    let is_simple = (tensor.rank, tensor.fields, tensor.precision) == (1, 1, Precision::Double);
-    if is_simple && is_cubic && space.cell_count() < MAX_CELLS { space.cell_count() + 1 } else { 0 }
+    let pays = !space.has_quick_weights() || space.cell_count() < MAX_EVEN_CELLS;
+    let is_wanted = space.shape.degree == 3 && pays || tensor.slope_rules[0].is_some();
+    if (tensor.rank, tensor.fields) == (1, 1) && is_wanted { space.cell_count() + 1 } else { 0 }
 }
 
-/// Whether the tensor has room for its polynomials, and numbers that suit them.
-pub fn are_usable(tensor: Tensor) -> bool {
-    let is_moderate = |c: &f64| *c == 0.0 || MAGNITUDES.contains(&c.abs());
-    let has_room = tensor.polynomials.len > 0 && !tensor.has_holes();
-    has_room && tensor.space(0).spacing.is_moderate() && tensor.elements().iter().all(is_moderate)
-}
-
-/// Writes each cell's polynomial, in powers of the distance from its low knot.
-pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
-    let (space, coefficients) = (tensor.space(0), tensor.elements::<f64>());
-    let (knots, cells) = (space.breakpoints().values, space.cell_count());
-    if tensor.slope_rules[0].is_some() {
-        let (columns, count) = (&[Column::of(knots)], knots.len());
-        let results = Output::new(Cursor::of_mut(polynomials[..count].as_flattened_mut()).add(1), 4, 0);
-        let orders = &std::array::from_fn(|k| u8::from(k == 0));
-        // SAFETY: each knot has a place for its slope.
-        unsafe { recursive::run(&Job { tensor, orders, columns, results, count, prefetches: false }, 0, count) };
-        for cell in 0..cells {
-            let (step, slopes) = (knots[cell + 1] - knots[cell], [polynomials[cell][1], polynomials[cell + 1][1]]);
-            let [low, high] = slopes.map(|slope| (coefficients[cell + 1] - coefficients[cell]) / step - slope);
-            polynomials[cell] = [coefficients[cell], slopes[0], (2.0 * low + high) / step, -(low + high) / step / step];
+/// Writes each cell's polynomial, in powers of the distance from its low knot, if the numbers suit that. Under a slope
+/// rule, the last entry starts with the top knot's value.
+pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) -> bool {
+    let space = tensor.space(0);
+    assert!(polynomials.len() == space.cell_count() + 1);
+    narrow!(S => S::enter(#[inline(always)] || with_real!(tensor.precision, T => {
+        let (coefficients, knots) = (tensor.elements::<T>(), space.breakpoints());
+        if !space.spacing.is_moderate() || T::IS_DOUBLE && !are_moderate(coefficients, space.spacing.widest) {
+            return false;
         }
-        return;
-    }
-    dispatch!(S => S::enter(#[inline(always)] || {
-        for cell in 0..cells {
-            let (c, one) = (&coefficients[cell * space.shape.multiplicity..][..4], <S as Isa>::One::splat);
-            // SAFETY: the cell exists.
-            let weights = unsafe { space.weights(one(knots[cell]), Cell::at(one(cell as f64)), [0, 1, 2, 3]) };
-            // The weights sum to 1 for the value and to 0 for a derivative, exactly so on differences. Those are from
-            // the coefficient that weighs most, since beside a short cell the others can be far larger than the spline.
-            let own = if weights[0][2].lane(0) > weights[0][1].lane(0) { 2 } else { 1 };
-            for (order, factorial) in [1.0, 1.0, 2.0, 6.0].into_iter().enumerate() {
-                let term = |j: usize| weights[order][j].lane(0) * (c[j] - c[own]);
-                let change = term(0) + term(3 - own) + term(3);
-                polynomials[cell][order] = if order == 0 { c[own] + change } else { change / factorial };
-            }
-        }
-    }));
-}
-
-/// With `HAS_NODES` the coefficients are the table's values, which must come back exactly. With `IS_MONOTONIC`,
-/// rounding must not take a value beyond them.
-pub struct Horner<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool>;
-
-impl<const IS_DERIVATIVE: bool, const HAS_NODES: bool, const IS_MONOTONIC: bool> Fused
-    for Horner<IS_DERIVATIVE, HAS_NODES, IS_MONOTONIC>
-{
-    type Results = Output;
-    const RANK: usize = 1;
-    const ORDERS: Option<&Orders> = if IS_DERIVATIVE { None } else { Some(&VALUES) };
-
-    #[inline(always)]
-    unsafe fn evaluate<S: Isa, P: Points, const COUNT: usize>(
-        tensor: Tensor,
-        orders: &Orders,
-        x: &Rows,
-        (output, first): (&Output, usize),
-    ) {
-        let (space, mut indices) = (tensor.space(0), [const { Indices::UNINIT }; COUNT]);
-        let polynomials = Cursor::of(tensor.0.get(tensor.polynomials)).cast::<f64>();
-        // SAFETY: the points are within the range, and each cell has a polynomial, a knot and, with nodes, two values.
-        unsafe {
-            let cells = match HAS_NODES {
-                true => space.cells::<P, 2, COUNT>(x[0], 0),
-                false => space.cells::<P, 0, COUNT>(x[0], orders[0].into()),
-            };
-            for v in 0..COUNT {
-                indices[v].set(cells[v].index);
-            }
-            for v in 0..COUNT {
-                let (x, cell) = (x[0].add(v * P::LANES).load::<P>(), |lane| indices[v].get::<P>(lane));
-                let distance = x - space.low_knot(cells[v], &indices[v]);
-                let [a0, a1, a2, a3] = polynomials.gather::<P, 4>(|lane| 4 * cell(lane));
-                let mut result = match orders[0] {
-                    0 => a3.mul_add(distance, a2).mul_add(distance, a1).mul_add(distance, a0),
-                    1 => (a3 * P::splat(3.0)).mul_add(distance, a2 + a2).mul_add(distance, a1),
-                    2 => (a3 * P::splat(6.0)).mul_add(distance, a2 + a2),
-                    3 => a3 * P::splat(6.0),
-                    _ => P::splat(0.0),
-                };
-                if HAS_NODES {
-                    let [next] = tensor.padded().typed::<f64>().add(1).gather::<P, 1>(cell);
-                    result = x.if_below(P::splat(space.range.high), result, next);
-                    result = if IS_MONOTONIC { result.max(a0.min(next)).min(a0.max(next)) } else { result };
+        match tensor.slope_rule(0) {
+            // SAFETY: this is the rule's width.
+            Some((method, rule)) => unsafe {
+                match rule.reach {
+                    1 => of_slopes::<<S as Isa>::Quad, 4>(tensor, Slopes::new(method, tensor.has_holes()), polynomials),
+                    _ => of_slopes::<<S as Isa>::Quad, 6>(tensor, Slopes::new(method, tensor.has_holes()), polynomials),
                 }
-                output.store_points(first + v * P::LANES, result);
-            }
+            },
+            None if space.shape.multiplicity == 1 => of_bsplines(knots, coefficients, polynomials),
+            None => of_double_knots(knots, coefficients, polynomials),
         }
+        true
+    })))
+}
+
+#[inline(always)]
+fn are_moderate<T: Real>(coefficients: &[T], widest_step: f64) -> bool {
+    let ([least, most], infinity) = (MAGNITUDES.map(|limit| limit.to_bits() as i64), f64::INFINITY.to_bits() as i64);
+    // The sign of each says whether any number but a hole is so.
+    let (mut is_large, mut is_moderate, mut is_small) = (0, 0, 0);
+    for coefficient in coefficients {
+        let size = coefficient.widen().to_bits() as i64 & i64::MAX;
+        is_large |= (most - size) & (size - infinity);
+        is_moderate |= (least - size) & (size - infinity);
+        is_small |= -size & (size - least);
     }
+    is_large >= 0 && (is_small >= 0 || is_moderate < 0 && widest_step <= HARMLESS_STEP)
+}
+
+/// The differences of the coefficients over three cells, and of those over two, are the derivatives' B-spline coefficients.
+#[inline(always)]
+fn of_bsplines<T: Real>(knots: Knots, coefficients: &[T], polynomials: &mut [[f64; 4]]) {
+    let cells = polynomials.len() - 1;
+    let (mut below, mut own, mut above) = (knots.step(0), knots.step(0), knots.step(1));
+    let [first, mut near, mut far] = [0, 1, 2].map(|j| coefficients[j].widen());
+    let (mut earlier, mut slope) = ((near - first) / (3.0 * own), (far - near) / (below + own + above));
+    let mut per_pair = 1.0 / (below + own);
+    let mut bend = (slope - earlier) * per_pair;
+    for (cell, (polynomial, next)) in polynomials[..cells].iter_mut().zip(&coefficients[3..]).enumerate() {
+        let (next, beyond) = (next.widen(), if cell + 2 < cells { knots.step(cell as isize + 2) } else { above });
+        let (pair, a1) = (own + above, (earlier * own + slope * below) * per_pair);
+        (earlier, slope, per_pair) = (slope, (next - far) / (pair + beyond), 1.0 / pair);
+        let next_bend = (slope - earlier) * per_pair;
+        // The value comes from the coefficient that weighs most, since the other can be far larger than the spline.
+        let value = match below > 4.0 * pair {
+            false => near + (a1 * (below - own) + bend * (below * own)),
+            true => far - (a1 * (own + pair) + bend * (own * pair)),
+        };
+        *polynomial = [value, 3.0 * a1, 3.0 * bend, (next_bend - bend) / own];
+        (below, own, above, near, far, bend) = (own, above, beyond, far, next, next_bend);
+    }
+}
+
+/// A knot's two coefficients lie on its tangent, a third of the way into the cells beside it.
+#[inline(always)]
+fn of_double_knots<T: Real>(knots: Knots, coefficients: &[T], polynomials: &mut [[f64; 4]]) {
+    for (cell, (polynomial, c)) in (0..).zip(polynomials.iter_mut().zip(coefficients.windows(4).step_by(2))) {
+        let ([below, own, above], c) = ([-1, 0, 1].map(|i| knots.step(cell + i)), [0, 1, 2, 3].map(|j| c[j].widen()));
+        let slopes = [(c[1] - c[0]) / (below + own), (c[2] - c[1]) / own, (c[3] - c[2]) / (own + above)];
+        let bends = [(slopes[1] - slopes[0]) / own, (slopes[2] - slopes[1]) / own];
+        let value = if below < own { c[0] + slopes[0] * below } else { c[1] - slopes[0] * own };
+        *polynomial = [value, 3.0 * slopes[0], 3.0 * bends[0], (bends[1] - bends[0]) / own];
+    }
+}
+
+#[inline(always)]
+fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, slopes: Slopes<WIDTH>, polynomials: &mut [[f64; 4]]) {
+    let (space, cells, mut numbers) = (tensor.space(0), polynomials.len() - 1, V::splat(0.0));
+    (0..V::LANES).for_each(|lane| numbers.set_lane(lane, lane as f64));
+    for polynomials in polynomials[..cells].chunks_mut(V::LANES) {
+        let (own, mut row) = (Cell::at(numbers.min(V::splat(cells as isize as f64 - 1.0))), [Rounded::zero(); WIDTH]);
+        // SAFETY: the cells exist, and so do their nodes.
+        let around = unsafe {
+            let (around, mut indices) = (Surroundings::new(space, Slopes::<WIDTH>::REACH, own), Indices::UNINIT);
+            for j in 0..WIDTH {
+                indices.set(Words::floor_of(around.nodes[Slopes::<WIDTH>::FIRST + j]));
+                let index = |lane| indices.get::<V>(lane);
+                row[j].series =
+                    Series([with_real!(tensor.precision, T => tensor.padded().typed::<T>().pick::<V>(index))]);
+            }
+            around
+        };
+        let ([d0, d1], low) = (slopes.at_ends(&around.cells, &row, Ties::Ignored), row[WIDTH / 2 - 1].series.value());
+        let (rise, step) = (row[WIDTH / 2].series.value() - low, around.ends[1] - around.ends[0]);
+        let (first, second) = (rise - d0.value(), rise - d1.value());
+        let (quadratic, cubic) = (first + first + second, V::splat(0.0) - first - second);
+        let terms = [low, d0.value().divide(step), quadratic.divide(step * step), cubic.divide(step * step * step)];
+        for (lane, polynomial) in polynomials.iter_mut().enumerate() {
+            // SAFETY: each term has the lane.
+            *polynomial = [0, 1, 2, 3].map(|j| unsafe { Cursor::of(&terms).cast::<f64>().get(j * V::LANES + lane) });
+        }
+        numbers = numbers + V::splat(V::LANES as f64);
+    }
+    polynomials[cells] = [tensor.coefficient(cells), 0.0, 0.0, 0.0];
 }

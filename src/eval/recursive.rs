@@ -20,7 +20,7 @@ const MAX_WIDE_RANK: usize = 6;
 /// A `PointKernel`, for orders that [`Truncation`] allows.
 pub unsafe fn point(tensor: Tensor, orders: &Orders, point: Cursor<f64>, output: &Output) -> bool {
     // SAFETY: the caller vouches for the point and its results.
-    unsafe { at_point(tensor, orders, point, *output, 0..tensor.fields) }
+    unsafe { as_batch(tensor, orders, point, *output, |job| run(job, 0, 1)) }
 }
 
 /// A `run` kernel, for any number of points, and for orders that [`Truncation`] allows.
@@ -36,15 +36,27 @@ pub fn field_derivative(tensor: Tensor, axis: usize, order: u8, field: usize, po
     assert!(field < tensor.fields);
     let output = Output::new(Cursor::of_mut(&mut result), 0, 0);
     // SAFETY: with strides of 0, every field has the one place.
-    unsafe { at_point(tensor, &orders, Cursor::of(point), output, field..field + 1) };
+    as_batch(tensor, &orders, Cursor::of(point), output, |job| unsafe { evaluate(job, 0..1, field..field + 1) });
     result[0]
 }
 
-unsafe fn at_point(tensor: Tensor, orders: &Orders, x: Cursor<f64>, results: Output, fields: Range<usize>) -> bool {
+/// Calls `work` with one point as a batch.
+#[inline(always)]
+pub fn as_batch(
+    tensor: Tensor,
+    orders: &Orders,
+    x: Cursor<f64>,
+    results: Output,
+    work: impl FnOnce(&Job<Output>) -> bool,
+) -> bool {
     let columns: [_; MAX_AXES] = std::array::from_fn(|k| Column { start: x.add(k), stride: 0 });
-    let job = Job { tensor, orders, columns: &columns[..tensor.rank], results, count: 1, prefetches: false };
-    // SAFETY: the caller vouches for the point and its results.
-    unsafe { evaluate(&job, 0..1, fields) }
+    work(&Job { tensor, orders, columns: &columns[..tensor.rank], results, count: 1, prefetches: false })
+}
+
+/// The rounding of a coefficient, relative to its magnitude.
+#[inline(always)]
+pub fn tolerance(tensor: Tensor) -> f64 {
+    if tensor.precision == Precision::Single { f32::EPSILON.into() } else { 16.0 * f64::EPSILON }
 }
 
 unsafe fn evaluate(job: &Job<Output>, points: Range<usize>, fields: Range<usize>) -> bool {
@@ -75,7 +87,7 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
     let (tensor, orders, rank) = (job.tensor, job.orders, job.tensor.rank);
     let scale = if N > 1 { factorials(&orders[..rank]) } else { 1.0 };
     let rule_count = tensor.slope_rules[..rank].iter().flatten().count();
-    let tolerance = if tensor.precision == Precision::Single { f32::EPSILON.into() } else { 16.0 * f64::EPSILON };
+    let tolerance = tolerance(tensor);
     // Along the axis that is applied last, the slopes are constants, and a tie between their branches is harmless.
     let varies_slopes = |last| N > 1 && (0..rank).any(|k| k != last && orders[k] > 0);
     let needs_branches = tensor.outermost_slope_rule().is_some_and(varies_slopes);

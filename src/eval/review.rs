@@ -22,8 +22,15 @@ impl Outcome {
     pub const STANDS: Self = Self { precedence: u8::MAX, miss: None };
     pub const IN_DOUBT: Self = Self { precedence: u8::MAX - 1, miss: None };
 
+    #[inline(always)]
     pub fn of_miss((axis, miss): (usize, Miss)) -> Self {
         Self { precedence: miss.precedence() * MAX_AXES as u8 + axis as u8, miss: Some(miss) }
+    }
+
+    /// For a point that misses the table only where it is filled.
+    #[inline(always)]
+    pub fn of_fill(fill: f64) -> Self {
+        Self::of_miss((0, Miss::Fill(fill)))
     }
 
     /// Locates any coordinate on axis `k`, as the kernels of `S` would. A miss leaves the stencil as it is.

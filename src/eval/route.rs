@@ -1,15 +1,16 @@
 //! The one function that chooses how a call is located and contracted, and the kernels that carry out its choice.
 
-use super::arrays::Output;
+use super::arrays::{Output, VghOutput};
 use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, Step};
 use super::contract::{Contraction, DistantRows, Lanes};
+use super::entry::{self, ANY_SPACING, EVEN, UNEVEN};
 use super::fused::{self, Blocks, Fused, MAX_RANK};
-use super::polynomials::{self, Horner};
+use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord, point_by_point};
-use super::vgh::{self, CubicBlocks};
-use super::{recursive, sorted};
-use crate::simd::{Isa, ShortcutFn, dispatch};
+use super::vgh::{self, VghBlocks};
+use super::{logarithms, polynomials, recursive, slope_blocks, sorted};
+use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
 use crate::{MAX_AXES, Precision};
 
@@ -44,142 +45,197 @@ pub enum Route {
     Sorted,
     /// One axis at a time, over a whole grid.
     Separable,
-    /// By recursion on the axes, for slope rules.
+    /// One axis at a time, over a block whose axes share a slope rule. This is for values.
+    SlopeBlocks,
+    /// By recursion on the axes, for any slope rules and any derivative.
     Recursive,
     /// Each entry of a gradient or a Hessian as a derivative of its own.
     ByDerivatives,
 }
 
-/// A fused route leaves the points that are not in the interior to the staged or the recursive one.
+/// A route leaves the points that it cannot take to the staged or the recursive one. A single point is first offered
+/// to the tensor's entry, which rounds as its route does.
+#[inline]
 pub fn route(tensor: Tensor, call: Call) -> Route {
-    let (shape, has_slope_rule) = (&tensor.program().shape, tensor.outermost_slope_rule().is_some());
-    let fuses =
-        shape.fields == 1 && shape.precision == Precision::Double && shape.rank <= MAX_RANK && !tensor.has_holes();
+    route_of(tensor, tensor.program(), call)
+}
+
+#[inline(always)]
+fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
+    let (shape, has_slope_rule) = (&program.shape, tensor.outermost_slope_rule().is_some());
+    let is_simple = shape.fields == 1 && shape.precision == Precision::Double;
+    let fuses = is_simple && shape.rank <= MAX_RANK && tensor.space(0).has_quick_weights();
     match call {
+        _ if program.has_polynomials => Route::CellPolynomials,
         Call::Vgh if has_slope_rule => Route::ByDerivatives,
         Call::Vgh if fuses && shape.width == 4 => Route::Fused,
         Call::Vgh => Route::Staged(vgh::lanes(shape)),
-        _ if tensor.program().has_polynomials => Route::CellPolynomials,
+        _ if slope_blocks::shared_width(tensor).is_some() => Route::SlopeBlocks,
         _ if has_slope_rule => Route::Recursive,
         Call::Grid if shape.rank > 1 => Route::Separable,
         Call::Batch(count) if sorted::pays(tensor, count) => Route::Sorted,
-        Call::Batch(_) if misses_the_cache(tensor) => Route::Prefetched,
+        Call::Batch(_) if program.is_distant => Route::Prefetched,
         _ if fuses && matches!(shape.width, 1 | 2 | 4) => Route::Fused,
         _ => Route::Staged(shape.lanes()),
     }
 }
 
-pub fn misses_the_cache(tensor: Tensor) -> bool {
-    tensor.program().distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS)
-}
-
 /// Makes a block ready to evaluate, once its coefficients are in place. `magnitude` is that of its record.
 pub fn activate(block: &mut Block, magnitude: f64) {
     let (record_span, program_span, ..) = TensorRecord::spans(0);
-    let mut record = TensorRecord { magnitude, entry: TensorRecord::decline, ..*Tensor(block.base()) };
-    block.put(record_span, 0, record);
-    // The general kernels come first, since both the route and the polynomials need a program to read.
-    let mut program = dispatch!(S => general_program::<S>(Tensor(block.base())));
-    block.put(program_span, 0, program);
-    if program.has_polynomials {
+    let is_small = |magnitude: f64| magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
+    // SAFETY: every block has its record.
+    let record = unsafe { block.record_mut(record_span) };
+    let is_alike =
+        record.is_active && is_small(std::mem::replace(&mut record.magnitude, magnitude)) == is_small(magnitude);
+    (record.magnitude, record.is_active) = (magnitude, true);
+    let span = record.polynomials;
+    let has_polynomials = span.len > 0 && {
         // SAFETY: the polynomials are computed from the coefficients and the spaces alone.
-        let (base, table) = unsafe { block.split(record.polynomials) };
-        polynomials::compute(Tensor(base), table);
+        let (base, table) = unsafe { block.split(span) };
+        polynomials::compute(Tensor(base), table)
+    };
+    if is_alike && Tensor(block.base()).program().has_polynomials == has_polynomials {
+        return;
     }
-    let entry = dispatch!(S => follow_routes::<S>(Tensor(block.base()), &mut program));
-    // An entry has no stage that scales the coordinates, or that finishes the value.
-    record.entry = entry.filter(|_| !record.has_logarithms).unwrap_or(record.entry);
-    block.put(program_span, 0, program);
-    block.put(record_span, 0, record);
-}
-
-fn general_program<S: Isa>(tensor: Tensor) -> Program {
-    let (mut steps, mut stride) = ([Step::default(); MAX_AXES], tensor.fields);
-    for (step, space) in steps.iter_mut().zip(tensor.spaces()).rev() {
-        *step = Step { stride, width: space.shape.width(), cell_stride: (stride * space.shape.multiplicity) as f64 };
-        stride *= space.len();
-    }
-    assert!(stride == tensor.len, "the kernels' safety rests on the number of coefficients");
-    let shape = Contraction::new(&steps[..tensor.rank], tensor.fields, tensor.precision);
-    let is_far_from_overflow = tensor.magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
-    Program {
-        shape,
-        distant_rows: DistantRows::new(&shape, tensor.bytes()),
-        contract: shape.kernel::<S>(),
-        contract_in_singles: shape.single_kernel::<S>().filter(|_| is_far_from_overflow),
-        kernels: [Kernels::general(staged::point::<S::Narrow>, staged::run::<S>); 2],
-        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, point_by_point),
-        contract_vgh: vgh::contraction::<S::Narrow>(&shape),
-        has_polynomials: polynomials::are_usable(tensor),
-    }
-}
-
-/// Puts the kernels of the routes in place of the general ones, and returns the entry if there is one.
-fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> Option<ShortcutFn> {
-    let Program { kernels, vgh, shape, .. } = program;
-    if tensor.outermost_slope_rule().is_some() {
-        *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
-    }
-    match (route(tensor, Call::Vgh), shape.rank) {
-        (Route::ByDerivatives, _) => *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives),
-        (Route::Fused, 1) => fuse::<S, CubicBlocks<Axes0>, 1>(vgh),
-        (Route::Fused, 2) => fuse::<S, CubicBlocks<Axes1>, 1>(vgh),
-        (Route::Fused, 3) => fuse::<S, CubicBlocks<Axes2>, 1>(vgh),
-        (Route::Fused, _) => fuse::<S, CubicBlocks<Axes3>, 1>(vgh),
-        _ => {}
-    }
-    Some(match (route(tensor, Call::Point), tensor.slope_rule(0), shape.rank) {
-        (Route::CellPolynomials, None, _) => fuse_polynomials::<S, false, false>(tensor, kernels),
-        (Route::CellPolynomials, Some((_, rule)), _) if rule.is_monotonic => {
-            fuse_polynomials::<S, true, true>(tensor, kernels)
-        }
-        (Route::CellPolynomials, ..) => fuse_polynomials::<S, true, false>(tensor, kernels),
-        (Route::Fused, _, 1) => fuse_any_blocks::<S, Axes0>(tensor, kernels),
-        (Route::Fused, _, 2) => fuse_any_blocks::<S, Axes1>(tensor, kernels),
-        (Route::Fused, _, 3) => fuse_any_blocks::<S, Axes2>(tensor, kernels),
-        (Route::Fused, ..) => fuse_any_blocks::<S, Axes3>(tensor, kernels),
-        _ => return None,
+    dispatch!(S => {
+        let mut program = general_program::<S>(Tensor(block.base()), has_polynomials, is_small(magnitude));
+        let entries = follow_routes::<S>(Tensor(block.base()), &mut program);
+        block.put(program_span, 0, program);
+        // SAFETY: as above.
+        unsafe { block.record_mut(record_span) }.entries = entries;
     })
 }
 
+/// `is_small` says whether the coefficients are far from overflow as floats.
+#[inline(always)]
+fn general_program<S: Isa>(tensor: Tensor, has_polynomials: bool, is_small: bool) -> Program {
+    let (mut steps, mut stride) = ([Step::default(); MAX_AXES], tensor.fields);
+    for (step, space) in steps.iter_mut().zip(tensor.spaces()).rev() {
+        let cell_step = stride * space.shape.multiplicity;
+        *step = Step { stride, width: space.shape.width(), cell_step, cell_stride: cell_step as isize as f64 };
+        stride *= space.len();
+    }
+    assert!(stride == tensor.len, "the kernels' safety rests on the number of coefficients");
+    let shape = Contraction::new(tensor.rank, steps, tensor.fields, tensor.precision);
+    let distant_rows = DistantRows::new(&shape, tensor.bytes());
+    let nanoseconds = match tensor.outermost_slope_rule() {
+        Some(_) if !has_polynomials => shape.fields.saturating_mul(1 << (2 * shape.rank)),
+        _ => shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8,
+    };
+    Program {
+        contract: shape.kernels::<S>(),
+        contract_in_singles: shape.single_kernel::<S>().filter(|_| is_small),
+        kernels: [Kernels::general(staged::point::<S::Narrow>, staged::run::<S>); 2],
+        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, point_by_point),
+        contract_vgh: vgh::contraction::<S::Narrow>(&shape),
+        has_polynomials,
+        is_distant: distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS),
+        nanoseconds,
+        scaled_entries: [TensorRecord::decline; 2],
+        shape,
+        distant_rows,
+    }
+}
+
+/// Puts the kernels of the routes in place of the general ones, and returns the entries.
+#[inline(always)]
+fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 2] {
+    let [for_point, for_vgh] = [route_of(tensor, program, Call::Point), route_of(tensor, program, Call::Vgh)];
+    let Program { kernels, vgh, shape, scaled_entries, .. } = program;
+    if tensor.outermost_slope_rule().is_some() {
+        *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
+        *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives);
+    }
+    match (for_vgh, shape.rank) {
+        (Route::Fused, 1) => fuse::<S, VghBlocks<Axes0, f64, 4, false, 2>, 1>(vgh),
+        (Route::Fused, 2) => fuse::<S, VghBlocks<Axes1, f64, 4, false, 2>, 1>(vgh),
+        (Route::Fused, 3) => fuse::<S, VghBlocks<Axes2, f64, 4, false, 2>, 1>(vgh),
+        (Route::Fused, _) => fuse::<S, VghBlocks<Axes3, f64, 4, false, 2>, 1>(vgh),
+        _ => {}
+    }
+    match (for_point, shape.rank) {
+        (Route::Fused, 1) => fuse_any_blocks::<S, Axes0>(shape.width, kernels),
+        (Route::Fused, 2) => fuse_any_blocks::<S, Axes1>(shape.width, kernels),
+        (Route::Fused, 3) => fuse_any_blocks::<S, Axes2>(shape.width, kernels),
+        (Route::Fused, _) => fuse_any_blocks::<S, Axes3>(shape.width, kernels),
+        _ => {}
+    }
+    *scaled_entries = match (for_point, tensor.slope_rule(0).map(|(_, rule)| rule)) {
+        (Route::CellPolynomials, None) => use_polynomials::<S, SMOOTH>(tensor, kernels, vgh),
+        (Route::CellPolynomials, Some(rule)) if rule.is_monotonic => {
+            use_polynomials::<S, MONOTONIC>(tensor, kernels, vgh)
+        }
+        (Route::CellPolynomials, _) => use_polynomials::<S, NODAL>(tensor, kernels, vgh),
+        (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(&mut kernels[0]),
+        (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(&mut kernels[0]),
+        (Route::Recursive, _) => [TensorRecord::decline; 2],
+        _ => entry::for_sums::<S::Narrow>(tensor, shape),
+    };
+    if tensor.has_logarithms { logarithms::entries::<S::Narrow>(shape.rank) } else { *scaled_entries }
+}
+
+#[inline(always)]
 fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
     kernels.point = fused::point::<S::Narrow, K>;
     fuse_stream::<S, K, COUNT>(kernels);
 }
 
+#[inline(always)]
 fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
     if const { S::IS_COMMON || K::RANK == 1 } {
         kernels.stream = Some(fused::stream::<S, K, COUNT>);
+        kernels.stream_len = COUNT * S::Wide::LANES;
     }
 }
 
-fn fuse_any_blocks<S: Isa, N: BlockSum>(tensor: Tensor, kernels: &mut [Kernels<Output>; 2]) -> ShortcutFn {
-    [fuse_blocks::<S, N, 1>, fuse_blocks::<S, N, 2>, fuse_blocks::<S, N, 4>][tensor.program().shape.width / 2](
-        tensor, kernels,
-    )
+#[inline(always)]
+fn fuse_any_blocks<S: Isa, N: BlockSum>(width: usize, kernels: &mut [Kernels<Output>; 2]) {
+    match width {
+        1 => fuse_blocks::<S, N, 1>(kernels),
+        2 => fuse_blocks::<S, N, 2>(kernels),
+        _ => fuse_blocks::<S, N, 4>(kernels),
+    }
 }
 
 /// The code for derivatives rounds values alike, and serves those that are too rare or too cheap to need their own.
-fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>(
-    tensor: Tensor,
-    [values, derivatives]: &mut [Kernels<Output>; 2],
-) -> ShortcutFn {
-    fuse::<S, Blocks<N, WIDTH, true>, VECTORS>(derivatives);
+#[inline(always)]
+fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
+    fuse::<S, Blocks<N, f64, WIDTH, false, true>, VECTORS>(derivatives);
     *values = *derivatives;
     if const { WIDTH > 1 } {
-        fuse_stream::<S, Blocks<N, WIDTH, false>, VECTORS>(values);
+        fuse_stream::<S, Blocks<N, f64, WIDTH, false, false>, VECTORS>(values);
     }
-    fused::entry::<S::Narrow, Blocks<N, WIDTH, false>>(tensor)
 }
 
-/// The staged route would round the points that a stream leaves in another way, so these have their own runs.
-fn fuse_polynomials<S: Isa, const HAS_NODES: bool, const IS_MONOTONIC: bool>(
+/// The general routes would round the points that a stream leaves in another way, so these have their own runs.
+#[inline(always)]
+fn use_polynomials<S: Isa, const KIND: u8>(
     tensor: Tensor,
     [values, derivatives]: &mut [Kernels<Output>; 2],
-) -> ShortcutFn {
-    fuse::<S, Horner<true, false, false>, VECTORS>(derivatives);
-    fuse::<S, Horner<false, HAS_NODES, IS_MONOTONIC>, VECTORS>(values);
-    (derivatives.run, derivatives.run_len) = (fused::run_on_one_axis::<S, Horner<true, false, false>>, RUN);
-    (values.run, values.run_len) = (fused::run_on_one_axis::<S, Horner<false, HAS_NODES, IS_MONOTONIC>>, RUN);
-    fused::entry::<S::Narrow, Horner<false, HAS_NODES, IS_MONOTONIC>>(tensor)
+    vgh: &mut Kernels<VghOutput>,
+) -> [ShortcutFn; 2] {
+    fuse::<S, Horner<true, SMOOTH>, VECTORS>(derivatives);
+    fuse_stream::<S, Horner<false, KIND>, VECTORS>(values);
+    fuse::<S, HornerVgh<KIND>, 1>(vgh);
+    (derivatives.run, derivatives.run_len) = (horner::run::<S, true, SMOOTH>, RUN);
+    (values.point, values.run, values.run_len) = (horner::point::<S::Narrow, KIND>, horner::run::<S, false, KIND>, RUN);
+    vgh.run = point_by_point;
+    let for_values = match entry::spacing(tensor, if KIND == SMOOTH { 4 } else { 2 }) {
+        EVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, EVEN>>(),
+        UNEVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, UNEVEN>>(),
+        _ => S::Narrow::shortcut::<horner::Entry<KIND, false, ANY_SPACING>>(),
+    };
+    [for_values, S::Narrow::shortcut::<horner::Entry<KIND, true, ANY_SPACING>>()]
+}
+
+#[inline(always)]
+fn use_slope_blocks<S: Isa, const WIDTH: usize>(values: &mut Kernels<Output>) -> [ShortcutFn; 2] {
+    (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, slope_blocks::run::<S, WIDTH>);
+    let for_values = S::shortcut::<slope_blocks::Entry<WIDTH, false>>();
+    if const { S::IS_COMMON } {
+        [for_values, S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]
+    } else {
+        [for_values, TensorRecord::decline]
+    }
 }

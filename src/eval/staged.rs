@@ -3,12 +3,14 @@
 use super::arrays::Output;
 use super::block_sum::{AXIS_PITCH, GROUP, weights_index};
 use super::contract::Located;
+use super::fused::weightless_lanes;
 use super::review::Outcome;
 use super::tensor::{Job, RUN, Tensor};
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Indices, Isa, MIN_LANES, Points, Scratch, enter, prefetch_far};
-use crate::space::{Cell, MAX_WIDTH, Stencil};
+use crate::simd::{Cursor, Isa, Points, Scratch, Words, enter, prefetch_far};
+use crate::space::{MAX_WIDTH, Misses, Site, Stencil};
 use crate::{MAX_AXES, Precision};
+use std::ops::Range;
 
 /// The tables of an axis with more cells than this miss the second-level cache.
 pub const CACHED_CELLS: usize = 1 << 17;
@@ -59,129 +61,175 @@ pub unsafe fn point<S: Isa>(tensor: Tensor, orders: &Orders, point: Cursor<f64>,
         let (offset, outcome) = locate_point::<S, 1, GROUP>(tensor, point, |k| [orders[k].into()], weights);
         if !outcome.is_miss() {
             let located = Located { count: 1, offsets: Cursor::new(&offset, 1), weights };
-            (program.contract)(&program.shape, tensor.padded(), &located, output);
+            program.contract[usize::from(output.is_compact())](&program.shape, tensor.padded(), &located, output);
         }
         outcome.settle(tensor, orders, &|k| point.get(k), output)
     })
+}
+
+/// A vector of points while it is located, from the last axis to the first.
+pub struct Group<V> {
+    /// Each block's first coefficient.
+    pub offsets: V,
+    /// Lanes in which a weight of 0 may meet a hole count as left.
+    pub misses: Misses<V>,
+}
+
+impl<V: Points> Group<V> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { offsets: V::splat(0.0), misses: Misses::none() }
+    }
+
+    /// Writes axis `k`'s weights, among those of the group. `WIDTH` must be its own, or 0.
+    #[inline(always)]
+    pub unsafe fn locate<const WIDTH: usize>(
+        &mut self,
+        tensor: Tensor,
+        k: usize,
+        (x, order): (V, usize),
+        weights: Cursor<f64>,
+    ) -> Site<V> {
+        let (space, step) = (tensor.space(k), &tensor.program().shape.steps[k % MAX_AXES]);
+        let (site, place) = (space.site(x, order, false), |j: usize| weights.add(k * AXIS_PITCH + j * GROUP));
+        self.misses.add(space, &site);
+        // SAFETY: the caller vouches for the width and the room.
+        unsafe {
+            let cell = space.locate::<V, WIDTH>(&site, order, place);
+            self.offsets = cell.number.mul_add(V::splat(step.cell_stride), self.offsets);
+            if WIDTH <= 2 && tensor.has_holes() && step.width == 2 {
+                self.misses.left |= weightless_lanes::<V>([place(0), place(1)]);
+            }
+        }
+        site
+    }
+}
+
+/// A run of points that has been located.
+#[derive(Clone, Copy)]
+struct Run {
+    start: usize,
+    count: usize,
+    offsets: Cursor<usize>,
+    weights: Cursor<f64>,
+    fills: Cursor<f64>,
+    /// A bit for each point that is filled, that must be located again by itself, and that is extrapolated.
+    filled: u32,
+    left: u32,
+    extrapolated: u32,
 }
 
 pub unsafe fn run<S: Isa>(job: &Job<Output>, start: usize, end: usize) -> bool {
     let (tensor, count) = (job.tensor, end - start);
     // SAFETY: the conditions are those of a `run` kernel, and the scratch has room for a run.
     enter!(S, |job, tensor, start, count| unsafe {
-        let (mut weights, mut offsets) = (Scratch::<[f64; RUN * MAX_AXES * MAX_WIDTH]>::UNINIT, [0; RUN]);
-        let (weights, program, output) = (weights.cursor(), tensor.program(), job.results.onward(start));
-        let mut outcomes = Scratch::<[Outcome; RUN]>::UNINIT;
-        let [outside, doubtful] =
-            locate_run::<S, S::Wide>(job, (start, count), &mut offsets, weights, outcomes.cursor());
+        let (mut weights, program) = (Scratch::<[f64; RUN * MAX_AXES * MAX_WIDTH]>::UNINIT, tensor.program());
+        let (mut offsets, mut fills) = (Scratch::<[u64; RUN]>::UNINIT, Scratch::<[f64; RUN]>::UNINIT);
+        let (weights, offsets, fills) = (weights.cursor::<f64>(), offsets.cursor::<usize>(), fills.cursor::<f64>());
+        let (mut filled, mut left, mut extrapolated) = (0, 0, 0);
         if job.prefetches {
-            program.distant_rows.prefetch(tensor.padded(), &offsets[..count]);
+            prefetch_long_axes::<S>(job, start..start + count);
         }
-        // The results may overwrite the coordinates.
-        let mut points = Scratch::<[[f64; MAX_AXES]; RUN]>::UNINIT;
-        let (points, outcomes) = (points.cursor::<f64>(), outcomes.cursor::<Outcome>());
-        for i in bits(doubtful, count).filter(|&i| !outcomes.get(i).is_miss()) {
-            (0..tensor.rank).for_each(|k| points.set(i * MAX_AXES + k, job.columns[k].at(start + i).get(0)));
-        }
-        let located = |i: usize, count| Located {
-            count,
-            offsets: Cursor::of(&offsets).add(i),
-            weights: weights.add(weights_index(tensor.rank, i)),
-        };
-        // Only the values of points in the interior are means, which are safe to sum in floats.
-        let in_singles = program.contract_in_singles.filter(|_| output.start.precision == Precision::Single);
-        let kernel = in_singles.filter(|_| *job.orders == VALUES).unwrap_or(program.contract);
-        if outside == 0 || in_singles.is_none() {
-            kernel(&program.shape, tensor.padded(), &located(0, count), &output);
-        } else {
-            for i in 0..count {
-                let kernel = if outside >> i & 1 == 0 { kernel } else { program.contract };
-                kernel(&program.shape, tensor.padded(), &located(i, 1), &output.onward(i));
+        for i in (0..count).step_by(GROUP) {
+            let (mut group, weights) = (Group::<S::Oct>::new(), weights.add(i / GROUP * tensor.rank * AXIS_PITCH));
+            for (k, column) in job.columns.iter().enumerate().rev() {
+                let x = column.load(start + i, GROUP.min(count - i));
+                let site = group.locate::<0>(tensor, k, (x, job.orders[k % MAX_AXES].into()), weights);
+                if program.contract_in_singles.is_some() {
+                    extrapolated |= site.extrapolated() << i;
+                }
             }
+            offsets.add(i).spill_indices(Words::floor_of(group.offsets));
+            fills.add(i).store(group.misses.fills);
+            (filled, left) = (filled | group.misses.filled << i, left | group.misses.left << i);
         }
-        let settle =
-            |i: usize| outcomes.get(i).settle(tensor, job.orders, &|k| points.get(i * MAX_AXES + k), &output.of(i));
-        bits(doubtful, count).fold(false, |any, i| any | settle(i))
+        if job.prefetches {
+            program.distant_rows.prefetch(tensor.padded(), offsets.slice(count));
+        }
+        if filled | left != 0 || program.contract_in_singles.is_some() {
+            return contract_with_care::<S::Narrow>(
+                job,
+                &Run { start, count, offsets, weights, fills, filled, left, extrapolated },
+            );
+        }
+        let (kernel, output) = (program.contract[usize::from(job.results.is_compact())], job.results.onward(start));
+        kernel(&program.shape, tensor.padded(), &Located { count, offsets, weights }, &output);
+        false
     })
 }
 
+/// Returns whether any point is refused.
+#[inline(never)]
+unsafe fn contract_with_care<S: Isa>(job: &Job<Output>, run: &Run) -> bool {
+    let (tensor, output) = (job.tensor, &job.results.onward(run.start));
+    // SAFETY: the run's points exist, and have been located.
+    enter!(S, |job, tensor, run, output| unsafe {
+        let (program, Run { start, count, offsets, .. }) = (tensor.program(), *run);
+        let located = |i, count| Located {
+            count,
+            offsets: offsets.add(i),
+            weights: run.weights.add(weights_index(tensor.rank, i)),
+        };
+        // The results may overwrite the coordinates.
+        let mut points = Scratch::<[[f64; MAX_AXES]; RUN]>::UNINIT;
+        let mut outcomes = Scratch::<[Outcome; RUN]>::UNINIT;
+        let (points, outcomes) = (points.cursor::<f64>(), outcomes.cursor::<Outcome>());
+        for i in bits(run.left, count) {
+            let (point, orders) = (points.add(i * MAX_AXES), |k: usize| [job.orders[k].into()]);
+            (0..tensor.rank).for_each(|k| point.set(k, job.columns[k].at(start + i).get(0)));
+            let (offset, outcome) = locate_point::<S, 1, GROUP>(tensor, point, orders, located(i, 1).weights);
+            offsets.set(i, offset);
+            outcomes.set(i, outcome);
+        }
+        // Only the values of points in the interior are means, which are safe to sum in floats.
+        let in_doubles = program.contract[usize::from(output.is_compact())];
+        let are_means = output.start.precision == Precision::Single && *job.orders == VALUES;
+        match (program.contract_in_singles.filter(|_| are_means), run.extrapolated | run.left) {
+            (None, _) => in_doubles(&program.shape, tensor.padded(), &located(0, count), output),
+            (Some(in_singles), 0) => in_singles(&program.shape, tensor.padded(), &located(0, count), output),
+            (Some(in_singles), outside) => (0..count).for_each(|i| {
+                let kernel = if outside >> i & 1 == 0 { in_singles } else { in_doubles };
+                kernel(&program.shape, tensor.padded(), &located(i, 1), &output.onward(i));
+            }),
+        }
+        for i in bits(run.filled & !run.left, count) {
+            Outcome::of_fill(run.fills.get(i)).settle(tensor, job.orders, &|_| 0.0, &output.of(i));
+        }
+        let settle =
+            |i: usize| outcomes.get(i).settle(tensor, job.orders, &|k| points.get(i * MAX_AXES + k), &output.of(i));
+        bits(run.left, count).fold(false, |any, i| any | settle(i))
+    })
+}
+
+#[inline(never)]
+unsafe fn prefetch_long_axes<S: Isa>(job: &Job<Output>, points: Range<usize>) {
+    let tensor = job.tensor;
+    for (k, space) in tensor.spaces().enumerate().filter(|(_, space)| space.cell_count() > CACHED_CELLS) {
+        let cell_step = tensor.program().shape.steps[k].cell_step;
+        // SAFETY: the caller vouches for the points.
+        S::enter(
+            #[inline(always)]
+            || unsafe {
+                job.prefetch_cells::<S::Wide>(
+                    k,
+                    points.clone(),
+                    #[inline(always)]
+                    |cell| {
+                        space.prefetch_basis::<S::Wide>(cell);
+                        prefetch_far(tensor.padded().address(cell * cell_step + 2));
+                    },
+                )
+            },
+        );
+    }
+}
+
 /// The positions below `count` of the bits that are set.
+#[inline(always)]
 pub fn bits(mut mask: u32, count: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = mask.trailing_zeros() as usize;
         mask &= mask.wrapping_sub(1);
         (lowest < count).then_some(lowest)
     })
-}
-
-/// Writes the offsets and weights of a run. Returns a bit for each point outside the interior, and each that has an outcome.
-#[inline(always)]
-unsafe fn locate_run<S: Isa, V: Points>(
-    job: &Job<Output>,
-    (start, count): (usize, usize),
-    offsets: &mut [usize; RUN],
-    weights: Cursor<f64>,
-    outcomes: Cursor<Outcome>,
-) -> [u32; 2] {
-    let (tensor, vectors, mut all_outside) = (job.tensor, count.div_ceil(V::LANES).min(RUN / V::LANES), 0);
-    let (mut doubtful, mut weightless) = (0, 0);
-    // SAFETY: the caller vouches for room for a run of outcomes, and a point's bit is set when its own is written.
-    let mut note = |i: usize, outcome: Outcome| unsafe {
-        outcomes.set(i, if doubtful >> i & 1 == 1 { outcomes.get(i).or(outcome) } else { outcome });
-        doubtful |= u32::from(!outcome.stands()) << i;
-    };
-    let (mut x, mut cells) = (Scratch::<[f64; RUN]>::UNINIT, Scratch::<[f64; 2 * RUN]>::UNINIT);
-    let (x, cells, mut indices) =
-        (x.cursor::<V>(), cells.cursor::<Cell<V>>(), [const { Indices::UNINIT }; RUN / MIN_LANES]);
-    for (k, step) in tensor.program().shape.steps().iter().enumerate() {
-        let (space, order, mut outside) = (tensor.space(k), usize::from(job.orders[k]), 0);
-        let (is_long, cell_stride) = (space.cell_count() > CACHED_CELLS, step.stride * space.shape.multiplicity);
-        let weights = |point| weights.add(weights_index(tensor.rank, point) + k * AXIS_PITCH);
-        // SAFETY: the caller vouches for the points and the room. Folded coordinates are within the range, and each
-        // pass reads what the one before it wrote.
-        unsafe {
-            for v in 0..vectors {
-                let (inside, mask) = job.folded(k, start + v * V::LANES, V::LANES.min(count - v * V::LANES));
-                x.set(v, inside);
-                outside |= mask << (v * V::LANES);
-                if is_long {
-                    space.prefetch_search(inside);
-                }
-            }
-            for v in 0..vectors {
-                cells.set(v, space.cell(x.get(v), order));
-                indices[v].set(cells.get(v).index);
-                for lane in 0..if is_long { V::LANES } else { 0 } {
-                    space.prefetch_basis::<V>(indices[v].get::<V>(lane));
-                    prefetch_far(tensor.padded().address(indices[v].get::<V>(lane) * cell_stride + 2));
-                }
-            }
-            for v in 0..vectors {
-                let to = weights(v * V::LANES);
-                space.for_weights::<V, 0, 1, 1>(
-                    (x.add(v).cast(), &[cells.get(v)]),
-                    [order],
-                    #[inline(always)]
-                    |_, _, j, weight| to.add(j * GROUP).store(weight),
-                );
-                for lane in 0..V::LANES {
-                    offsets[v * V::LANES + lane] += indices[v].get::<S::One>(lane) * cell_stride;
-                }
-                if tensor.has_holes() && step.width == 2 {
-                    let have_weight = to.load::<V>().outside(0.0, 0.0) & to.add(GROUP).load::<V>().outside(0.0, 0.0);
-                    weightless |= (have_weight ^ ((1 << V::LANES) - 1)) << (v * V::LANES);
-                }
-            }
-            // These stood in the first cell, which added nothing to their offsets.
-            for i in bits(outside, count) {
-                let (x, mut stencil) = (job.columns[k].at(start + i).get(0), Stencil::default());
-                note(i, Outcome::locate::<S>(tensor, k, (x, order), &mut stencil));
-                (0..MAX_WIDTH).for_each(|j| weights(i).set(j * GROUP, stencil.weights[j]));
-                offsets[i] += stencil.first * step.stride;
-            }
-        }
-        all_outside |= outside;
-    }
-    bits(weightless, count).for_each(|i| note(i, Outcome::IN_DOUBT));
-    [all_outside, doubtful]
 }

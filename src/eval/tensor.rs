@@ -5,7 +5,7 @@ use super::contract::{Contraction, DistantRows, Kernel};
 use crate::float::{Real, with_real};
 use crate::method::{Definition, SlopeRule};
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Otherwise, Points, Reals, ShortcutFn};
+use crate::simd::{Cursor, Indices, Otherwise, Points, Reals, Scratch, ShortcutFn};
 use crate::space::{Miss, Space, SpaceRecord};
 use crate::storage::{Base, Layout, Span};
 use crate::{MAX_AXES, Method, Precision, Scale, parallel};
@@ -21,8 +21,10 @@ const NANOSECONDS_PER_TASK: usize = 8_000;
 /// The first record of a model's block. The [`Program`] and the spaces follow it.
 #[derive(Clone, Copy)]
 pub struct TensorRecord {
-    /// The whole evaluation of a value at one point, or else a function that always declines.
-    pub entry: ShortcutFn,
+    /// The whole evaluation at one point of the values, and then of values and gradients. Either may decline.
+    pub entries: [ShortcutFn; 2],
+    /// Whether the program has been written.
+    pub is_active: bool,
     pub rank: usize,
     pub fields: usize,
     /// Without coefficients, a model has no spaces or program either.
@@ -52,7 +54,7 @@ impl TensorRecord {
         (layout.add(1), layout.add(1), layout.add(rank), layout)
     }
 
-    /// The `entry` of a tensor that has no kernel for it.
+    /// An entry of a tensor that has no kernel for it.
     pub unsafe extern "C" fn decline(
         context: *const c_void,
         x: *const f64,
@@ -70,7 +72,8 @@ impl TensorRecord {
 pub struct Program {
     pub shape: Contraction,
     pub distant_rows: DistantRows,
-    pub contract: Kernel,
+    /// For any output, and then for a compact one.
+    pub contract: [Kernel; 2],
     pub contract_in_singles: Option<Kernel>,
     /// The kernels for values, and then those for derivatives.
     pub kernels: [Kernels<Output>; 2],
@@ -79,6 +82,12 @@ pub struct Program {
     pub contract_vgh: unsafe fn(Tensor, usize, Cursor<f64>, &VghOutput),
     /// Whether the cells' polynomials can stand for these coefficients, and have been computed.
     pub has_polynomials: bool,
+    /// Whether the coefficients, or the tables of an axis, miss the cache.
+    pub is_distant: bool,
+    /// Roughly what a point of a batch takes, with the table in the cache.
+    pub nanoseconds: usize,
+    /// With logarithms, the entries for scaled coordinates and values.
+    pub scaled_entries: [ShortcutFn; 2],
 }
 
 /// Takes a scaled coordinate for each axis, and returns whether the point is refused.
@@ -95,6 +104,8 @@ pub struct Kernels<R> {
     pub fallback: PointKernel<R>,
     /// Evaluates whole vectors of points while they are in the interior, and returns where it stopped.
     pub stream: Option<BatchKernel<R, usize>>,
+    /// The fewest points that it takes.
+    pub stream_len: usize,
     /// Evaluates up to `run_len` points of any kind, and returns whether any is refused.
     pub run: BatchKernel<R, bool>,
     pub run_len: usize,
@@ -102,7 +113,7 @@ pub struct Kernels<R> {
 
 impl<R> Kernels<R> {
     pub fn general(point: PointKernel<R>, run: BatchKernel<R, bool>) -> Self {
-        Self { point, fallback: point, stream: None, run, run_len: RUN }
+        Self { point, fallback: point, stream: None, stream_len: 0, run, run_len: RUN }
     }
 }
 
@@ -212,6 +223,7 @@ impl<'a> Tensor<'a> {
     }
 
     /// The axis with a slope rule that is applied last. Without one, results are weighted sums of the coefficients.
+    #[inline]
     pub fn outermost_slope_rule(self) -> Option<usize> {
         self.slope_rules[..self.rank].iter().position(Option::is_some)
     }
@@ -236,22 +248,23 @@ pub struct Job<'a, R> {
 }
 
 impl<R: Results> Job<'_, R> {
-    /// Roughly, with the table in the cache.
+    #[inline(always)]
     pub fn nanoseconds_per_point(&self) -> usize {
-        let (tensor, shape) = (self.tensor, &self.tensor.program().shape);
-        if tensor.outermost_slope_rule().is_some() && R::kernels(tensor.program(), self.orders).stream.is_none() {
-            return (3 * shape.fields).saturating_mul(1 << (2 * shape.rank - 1));
-        }
-        shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8
+        self.tensor.program().nanoseconds
     }
 
     /// Shares the points out among threads. `evaluate` and the result say whether any point is refused.
+    #[inline(always)]
     pub fn in_parallel(&self, evaluate: impl Fn(Range<usize>) -> bool + Sync) -> bool {
-        let (count, cost) = (self.count, self.nanoseconds_per_point());
-        let workers = parallel::workers_for(count.saturating_mul(cost));
-        if workers == 1 {
-            return evaluate(0..count);
+        match parallel::workers_for(self.count.saturating_mul(self.nanoseconds_per_point())) {
+            1 => evaluate(0..self.count),
+            workers => self.on_threads(workers, &evaluate),
         }
+    }
+
+    #[inline(never)]
+    fn on_threads(&self, workers: usize, evaluate: &(dyn Fn(Range<usize>) -> bool + Sync)) -> bool {
+        let (count, cost) = (self.count, self.nanoseconds_per_point());
         let (len, any_refused) = ((NANOSECONDS_PER_TASK / cost).max(1), AtomicBool::new(false));
         let len = len.next_multiple_of(if len < 8 { 8 } else { RUN });
         parallel::run(workers, count.div_ceil(len), &|_, task| {
@@ -263,12 +276,14 @@ impl<R: Results> Job<'_, R> {
     }
 
     /// Locates and contracts some points, which must exist. Their results may overwrite their own coordinates.
+    #[inline(always)]
     pub unsafe fn evaluate(&self, Range { mut start, end }: Range<usize>) -> bool {
         let (kernels, mut any_refused) = (R::kernels(self.tensor.program(), self.orders), false);
         while start < end {
             // SAFETY: both kernels are given only points of the range.
             unsafe {
-                start = kernels.stream.filter(|_| !self.prefetches).map_or(start, |stream| stream(self, start, end));
+                let stream = kernels.stream.filter(|_| end - start >= kernels.stream_len && !self.prefetches);
+                start = stream.map_or(start, |stream| stream(self, start, end));
                 any_refused |= start < end && (kernels.run)(self, start, end.min(start + kernels.run_len));
             }
             start += kernels.run_len;
@@ -281,6 +296,27 @@ impl<R: Results> Job<'_, R> {
     pub unsafe fn folded<V: Points>(&self, k: usize, first: usize, count: usize) -> (V, u32) {
         // SAFETY: the column has the points.
         self.tensor.space(k).fold(unsafe { self.columns[k].load(first, count) }, self.orders[k].into())
+    }
+
+    /// Starts loading what finds the cells of some points on axis `k`, and then calls `found` with each cell.
+    #[inline(always)]
+    pub unsafe fn prefetch_cells<V: Points>(&self, k: usize, points: Range<usize>, found: impl Fn(usize)) {
+        let (space, mut x, mut indices) = (self.tensor.space(k), Scratch::<[f64; RUN]>::UNINIT, Indices::UNINIT);
+        let (x, vectors) = (x.cursor::<V>(), points.len().div_ceil(V::LANES));
+        // SAFETY: the caller vouches for the points, of a run at most. Folded coordinates are within the range.
+        unsafe {
+            for v in 0..vectors {
+                let first = points.start + v * V::LANES;
+                x.set(v, self.folded(k, first, V::LANES.min(points.end - first)).0);
+                space.prefetch_search(x.get(v));
+            }
+            for v in 0..vectors {
+                indices.set(space.cell(x.get(v), 0).index);
+                for lane in 0..V::LANES {
+                    found(indices.get::<V>(lane));
+                }
+            }
+        }
     }
 }
 

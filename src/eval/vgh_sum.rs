@@ -1,7 +1,8 @@
 //! The nested sum over a block that yields a value, its gradient and its Hessian ("vgh") together.
 //!
 //! A partial sum is a list of the derivatives up to the second along the axes summed so far. Summing one more axis, the
-//! `n`th, appends `∂n, ∂n∂1, …, ∂n∂(n-1), ∂n∂n`, so each list starts with the one inside it.
+//! `n`th, appends `∂n, ∂n∂1, …, ∂n∂(n-1), ∂n∂n`, so each list starts with the one inside it. A list of `ORDER` 1
+//! has no second derivatives.
 
 use super::block_sum::{Axes0, Axes2, BlockSum, ManyAxes, Over, Step};
 use crate::MAX_AXES;
@@ -27,18 +28,18 @@ impl Weights {
         Self { start: self.at(axes, 0, 0), ..self }
     }
 
-    /// The three orders' weights for a coefficient, which must be there, in every lane.
+    /// The weights of each order for a coefficient, which must be there, in every lane.
     #[inline(always)]
-    unsafe fn splat<V: Vector>(self, axis: usize, j: usize) -> [V; 3] {
+    unsafe fn splat<V: Vector, const ORDER: usize>(self, axis: usize, j: usize) -> [V; 3] {
         // SAFETY: the caller vouches for them.
         let weight = |order| unsafe { self.at(axis, order, j).get(0) };
-        [V::splat(weight(0)), V::splat(weight(1)), V::splat(weight(2))]
+        [V::splat(weight(0)), V::splat(weight(1)), V::splat(weight(ORDER))]
     }
 }
 
-/// The length of the list over this many axes.
-pub const fn terms(axes: usize) -> usize {
-    (axes + 1) * (axes + 2) / 2
+/// The length of the list over this many axes, with derivatives up to the first or the second order.
+pub const fn terms(order: usize, axes: usize) -> usize {
+    if order == 1 { axes + 1 } else { (axes + 1) * (axes + 2) / 2 }
 }
 
 /// The total length of the lists over fewer than this many axes.
@@ -48,7 +49,7 @@ const fn terms_below(axes: usize) -> usize {
 
 /// Adds the `j`th slice of an axis, whose list over `axes` axes is `inner`, to the list `outer`, which slice 0 starts.
 #[inline(always)]
-pub unsafe fn absorb<V: Vector>(
+pub unsafe fn absorb<V: Vector, const ORDER: usize>(
     outer: Cursor<V>,
     inner: Cursor<V>,
     axes: usize,
@@ -65,14 +66,17 @@ pub unsafe fn absorb<V: Vector>(
                 )
             };
         }
-        for term in 0..terms(axes) {
+        let len = terms(ORDER, axes);
+        for term in 0..len {
             add!(term, term, value);
         }
-        add!(terms(axes), 0, slope);
-        for earlier in 0..axes {
-            add!(terms(axes) + 1 + earlier, terms(earlier), slope);
+        add!(len, 0, slope);
+        if ORDER == 2 {
+            for earlier in 0..axes {
+                add!(len + 1 + earlier, terms(2, earlier), slope);
+            }
+            add!(len + 1 + axes, 0, bend);
         }
-        add!(terms(axes) + 1 + axes, 0, bend);
     }
 }
 
@@ -81,7 +85,7 @@ pub trait VghSum: BlockSum {
     type Room<V>;
 
     /// Writes the list of the `V::LANES` blocks from `block` on, under the conditions of [`BlockSum::sum`].
-    unsafe fn vgh<V: Vector, const WIDTH: usize>(
+    unsafe fn vgh<V: Vector, const WIDTH: usize, const ORDER: usize>(
         block: Cursor<impl Real>,
         steps: &[Step],
         weights: Weights,
@@ -90,20 +94,25 @@ pub trait VghSum: BlockSum {
 }
 
 impl VghSum for Axes0 {
-    type Room<V> = [V; terms(1)];
+    type Room<V> = [V; terms(2, 1)];
 
     #[inline(always)]
-    unsafe fn vgh<V: Vector, const WIDTH: usize>(block: Cursor<impl Real>, _: &[Step], _: Weights, to: Cursor<V>) {
+    unsafe fn vgh<V: Vector, const WIDTH: usize, const ORDER: usize>(
+        block: Cursor<impl Real>,
+        _: &[Step],
+        _: Weights,
+        to: Cursor<V>,
+    ) {
         // SAFETY: with no axes, each block is one coefficient, and the list one term.
         unsafe { to.set(0, block.load()) }
     }
 }
 
 impl<Inner: VghSum> VghSum for Over<Inner> {
-    type Room<V> = [V; terms(4)];
+    type Room<V> = [V; terms(2, 4)];
 
     #[inline(always)]
-    unsafe fn vgh<V: Vector, const WIDTH: usize>(
+    unsafe fn vgh<V: Vector, const WIDTH: usize, const ORDER: usize>(
         block: Cursor<impl Real>,
         steps: &[Step],
         weights: Weights,
@@ -114,19 +123,19 @@ impl<Inner: VghSum> VghSum for Over<Inner> {
         unsafe {
             let (step, inner) = steps.split_first().unwrap_unchecked();
             for j in 0..step.width::<WIDTH>().max(1) {
-                Inner::vgh::<V, WIDTH>(block.add(j * step.stride), inner, weights.skip(1), slice.cursor());
-                absorb(to, slice.cursor(), Inner::AXES.unwrap_or(0), weights.splat(0, j), j);
+                Inner::vgh::<V, WIDTH, ORDER>(block.add(j * step.stride), inner, weights.skip(1), slice.cursor());
+                absorb::<V, ORDER>(to, slice.cursor(), Inner::AXES.unwrap_or(0), weights.splat::<V, ORDER>(0, j), j);
             }
         }
     }
 }
 
 impl VghSum for ManyAxes {
-    type Room<V> = [V; terms(MAX_AXES)];
+    type Room<V> = [V; terms(2, MAX_AXES)];
 
     /// An odometer over the outer axes, with a partial list for each.
     #[inline(always)]
-    unsafe fn vgh<V: Vector, const WIDTH: usize>(
+    unsafe fn vgh<V: Vector, const WIDTH: usize, const ORDER: usize>(
         mut block: Cursor<impl Real>,
         steps: &[Step],
         weights: Weights,
@@ -138,9 +147,15 @@ impl VghSum for ManyAxes {
         // SAFETY: each index stays below its width, and each list is written before it is read.
         unsafe {
             'blocks: loop {
-                Axes2::vgh::<V, WIDTH>(block, &steps[outer..], weights.skip(outer), over(2));
+                Axes2::vgh::<V, WIDTH, ORDER>(block, &steps[outer..], weights.skip(outer), over(2));
                 for k in (0..outer).rev() {
-                    absorb(over(rank - k), over(rank - k - 1), rank - k - 1, weights.splat(k, indices[k]), indices[k]);
+                    absorb::<V, ORDER>(
+                        over(rank - k),
+                        over(rank - k - 1),
+                        rank - k - 1,
+                        weights.splat::<V, ORDER>(k, indices[k]),
+                        indices[k],
+                    );
                     if indices[k] + 1 < steps[k].width {
                         indices[k] += 1;
                         block = block.add(steps[k].stride);

@@ -40,5 +40,5 @@ fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Ser
 #[inline(always)]
 fn variation<V: Points, const N: usize>(secants: &Secants<V, N>, cell: usize) -> Series<V, N> {
     let (a, b) = (secants.of_cells[cell], secants.of_cells[cell + 1]);
-    (a - b).cleaned(secants.units).series.abs() + (a + b).cleaned(secants.units).series.abs() * V::splat(0.5)
+    (a - b).cleaned(secants.ties).series.abs() + (a + b).cleaned(secants.ties).series.abs() * V::splat(0.5)
 }

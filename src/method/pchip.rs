@@ -22,7 +22,7 @@ impl Rule for Interpolant {
 
 #[inline(always)]
 fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Series<V, N> {
-    let Secants { of_cells, cells, terms, units } = secants;
+    let Secants { of_cells, cells, terms, ties } = secants;
     let (zero, three, flat) = (V::splat(0.0), V::splat(3.0), Series::constant(V::splat(0.0)));
     let (near, far) = (OWN - 1 + 2 * side, OWN + 1 - 2 * side);
     let (is_inner, sign) = (cells.exists[near], of_cells[OWN].series.sign());
@@ -33,8 +33,8 @@ fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Ser
     let thrice_mix = alike * (V::splat(2.0) - share) + own.series * (V::splat(1.0) + share);
     let mut slope = terms.multiply(own.series, terms.divide(alike * three, thrice_mix));
     if is_inner.outside(1.0, 1.0) != 0 {
-        let (estimate, limit) = ((own + (own - other) * cells.shares[1 - side]).cleaned(*units), own * three);
-        let room = (limit - estimate).cleaned(*units).series;
+        let (estimate, limit) = ((own + (own - other) * cells.shares[1 - side]).cleaned(*ties), own * three);
+        let room = (limit - estimate).cleaned(*ties).series;
         let estimate = Series::if_below(room.leading(), zero, limit.series, estimate.series);
         slope = Series::if_set(is_inner, slope, Series::if_below(estimate.leading(), zero, flat, estimate));
     }

@@ -3,7 +3,7 @@
 //! Lanes take different branches of a rule, so every branch is computed, and made harmless where it does not apply.
 //! A point that lies between two branches takes the one that holds just beyond it, so its derivatives are one-sided.
 
-use crate::series::{Rounded, Series, Truncation};
+use crate::series::{Rounded, Ties, Truncation};
 
 /// The cells from two below a point's own to two above.
 pub const CELLS: usize = 5;
@@ -25,5 +25,5 @@ pub struct Secants<'a, V, const N: usize> {
     pub cells: &'a Neighbours<V>,
     pub terms: &'a Truncation,
     /// What [`Rounded::cleaned`] needs. A rule cleans each quantity whose sign chooses a branch.
-    pub units: Option<&'a Series<V, N>>,
+    pub ties: Ties<'a, V, N>,
 }

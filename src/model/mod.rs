@@ -88,7 +88,8 @@ impl Model {
         let plans = (0..rank).map(plan).collect::<Result<Vec<_>>>()?;
         let has_slope_rule = |k: usize| k < rank && matches!(request.definition(k), Some(Definition::Slopes(_)));
         let mut tensor = TensorRecord {
-            entry: TensorRecord::decline,
+            entries: [TensorRecord::decline; 2],
+            is_active: false,
             rank,
             fields: request.fields,
             is_fitted,
@@ -276,7 +277,9 @@ impl<'a> AxisPlan<'a> {
             }
             _ => {}
         }
-        let space = SpaceRecord::plan(layout, (Knots::new(&breakpoints), stored), (shape, cells_include), true);
+        // One line of coefficients is evaluated from its cells' polynomials.
+        let is_tabulated = request.rank() > 1 || request.fields > 1;
+        let space = SpaceRecord::plan(layout, (Knots::new(&breakpoints), stored), (shape, cells_include), is_tabulated);
         Ok(Self { axis, space: Some((space, breakpoints)) })
     }
 

@@ -5,7 +5,19 @@
 //! but for rounding must be made exactly 0.
 
 use super::taylor::Series;
-use crate::simd::{Points, operator};
+use crate::simd::{Points, Words, operator};
+use std::cell::Cell;
+
+/// What is done about a quantity that chooses a branch, and is 0 but for rounding.
+#[derive(Clone, Copy)]
+pub enum Ties<'a, V, const N: usize> {
+    /// Nothing, since no derivative passes through the branch.
+    Ignored,
+    /// It is made 0. For each term, the series says how much larger than the nodes it can be.
+    Broken(&'a Series<V, N>),
+    /// Its lane's bit is set, unless its whole series is 0.
+    Noted(&'a Cell<u32>),
+}
 
 /// A series, and bounds on the rounding of its terms.
 #[derive(Clone, Copy)]
@@ -41,14 +53,26 @@ impl<V: Points, const N: usize> Rounded<V, N> {
         Self { series: self.series * sign, ..self }
     }
 
-    /// Puts 0 for the leading terms that are within their rounding. Without `units`, no branch matters.
+    /// Puts 0 for the leading terms that are within their rounding, if ties are broken.
     #[inline(always)]
-    pub fn cleaned(mut self, units: Option<&Series<V, N>>) -> Self {
-        let Some(units) = units.filter(|_| N > 1) else { return self };
+    pub fn cleaned(mut self, ties: Ties<V, N>) -> Self {
         let (zero, mut is_leading) = (V::splat(0.0), V::splat(1.0));
-        if (magnitude(self.series.value()) - self.noise.value()).outside(f64::MIN_POSITIVE, f64::INFINITY) == 0 {
+        if N == 1 || matches!(ties, Ties::Ignored) {
             return self;
         }
+        let close = (magnitude(self.series.value()) - self.noise.value()).outside(f64::MIN_POSITIVE, f64::INFINITY);
+        let units = match ties {
+            Ties::Broken(units) if close != 0 => units,
+            Ties::Noted(lanes) if close != 0 => {
+                let mut size = zero;
+                for term in 0..N {
+                    size = size + magnitude(self.series.0[term]);
+                }
+                lanes.set(lanes.get() | close & size.outside(0.0, 0.0) & !size.nans());
+                return self;
+            }
+            _ => return self,
+        };
         for term in 0..N {
             let (noise, found) = (self.noise.0[term.min(1)] * units.0[term], self.series.0[term]);
             is_leading = noise.if_below(magnitude(found), zero, is_leading);
@@ -60,7 +84,7 @@ impl<V: Points, const N: usize> Rounded<V, N> {
 
 #[inline(always)]
 pub fn magnitude<V: Points>(x: V) -> V {
-    x.if_below(V::splat(0.0), V::splat(0.0) - x, x)
+    (Words(x) & Words::splat(u64::MAX >> 1)).0
 }
 
 operator!([V: Points, const N: usize] Add::add for Rounded<V, N>,

@@ -2,6 +2,7 @@
 //!
 //! The recurrences are those of Griewank and Walther, *Evaluating Derivatives* (2008), chapter 13.
 
+use super::rounded::magnitude;
 use crate::MAX_AXES;
 use crate::float::barrier;
 use crate::simd::{Points, Scalar, Vector, operator};
@@ -49,6 +50,11 @@ impl Truncation {
             }
         }
         kept
+    }
+
+    /// A value and first derivatives alone, `len` terms in all. It serves only to multiply and divide.
+    pub const fn first_order(len: usize) -> Self {
+        Self { orders: VALUES, strides: [0; MAX_AXES], len, divisors: [1; MAX_TERMS], degrees: [0; MAX_TERMS] }
     }
 
     /// The term that is this power of variable `k` alone.
@@ -101,8 +107,9 @@ impl Truncation {
                 b.0[term] = zero.if_below(value, b.0[term], if exists { bottom.0[product] } else { zero });
             }
         }
+        // The compiler would divide by both sides of a choice, but not of a sum.
+        let leading = magnitude(b.0[0]) + zero.if_below(b.0[0], zero, one);
         let b = Series::if_below(zero, b.0[0], b, Series::constant(one));
-        let leading = barrier(b.0[0]);
         for term in 0..N {
             if term > 0 && term == self.len {
                 break;

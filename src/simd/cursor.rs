@@ -83,6 +83,19 @@ impl<T> Cursor<T> {
         self.offset(count as isize)
     }
 
+    /// The same place. Hiding it stops the compiler from keeping every address that is made from it across a loop.
+    #[inline(always)]
+    pub fn hidden(mut self) -> Self {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        {
+            let mut address = self.at.addr();
+            // SAFETY: there is no instruction.
+            unsafe { std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags)) };
+            self.at = self.at.with_addr(address);
+        }
+        self
+    }
+
     /// For prefetching, which may name any address.
     #[inline(always)]
     pub fn address(self) -> *const T {
@@ -171,6 +184,20 @@ impl Cursor<i32> {
     pub unsafe fn words<V: Points>(self, index: impl Fn(usize) -> usize) -> Words<V> {
         // SAFETY: as in `get`, for each lane.
         Words(unsafe { V::integers(|lane| self.add(index(lane)).checked(1)) })
+    }
+}
+
+impl Cursor<usize> {
+    /// Stores an index from each lane, at a place that is aligned for the vector.
+    #[inline(always)]
+    pub unsafe fn spill_indices<V: Points>(self, indices: Words<V>) {
+        // SAFETY: as in `get`, for each lane.
+        unsafe {
+            if size_of::<usize>() == size_of::<f64>() {
+                return self.cast::<f64>().spill(indices.0);
+            }
+            (0..V::LANES).for_each(|lane| self.set(lane, indices.lane(lane)));
+        }
     }
 }
 

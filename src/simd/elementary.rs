@@ -34,7 +34,7 @@ const EXPONENTIAL: [f64; 10] = [
     2.5100472505694996e-08,
 ];
 /// Within this magnitude, an exponential is a normal number.
-pub const MAX_EXPONENT: f64 = 707.0;
+const MAX_EXPONENT: f64 = 707.0;
 
 /// A number that is not positive gives -∞, and no lane raises an exception.
 #[inline(always)]
@@ -79,7 +79,7 @@ pub fn exp<V: Points>(x: V) -> V {
 
 /// Each lane must be within [`MAX_EXPONENT`] of 0.
 #[inline(always)]
-pub fn exp_of_moderate<V: Points>(x: V) -> V {
+fn exp_of_moderate<V: Points>(x: V) -> V {
     let c = EXPONENTIAL.map(V::splat);
     // With x = k ln 2 + r, exp(x) = 2^k exp(r). Rounding down keeps r small in any rounding mode.
     let k = x.mul_add(V::splat(LOG2_E), V::splat(0.5)).floor();

@@ -14,10 +14,10 @@ mod words;
 pub mod x86;
 
 pub use cursor::{Cursor, Indices, Reals, Scratch};
-pub use elementary::{MAX_EXPONENT, exp, exp_of_moderate, ln, ln_of_normal};
+pub use elementary::{exp, ln, ln_of_normal};
 pub use portable::{Pack, Portable, Scalar};
 use std::sync::atomic::{AtomicU8, Ordering};
-pub use vector::{Isa, MAX_LANES, MIN_LANES, Otherwise, Points, Shortcut, ShortcutFn, Vector};
+pub use vector::{Isa, MAX_LANES, Otherwise, Points, Shortcut, ShortcutFn, Vector};
 pub(crate) use vector::{enter, operator};
 pub use words::Words;
 

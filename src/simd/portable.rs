@@ -260,6 +260,14 @@ impl<V: Points, const N: usize> Points for Pack<V, N> {
     }
 
     #[inline(always)]
+    unsafe fn spill(self, to: *mut f64) {
+        for i in 0..N {
+            // SAFETY: each part is aligned if the pack is.
+            unsafe { self.0[i].spill(to.add(i * V::LANES)) };
+        }
+    }
+
+    #[inline(always)]
     unsafe fn integers(place: impl Fn(usize) -> *const i32) -> Self {
         // SAFETY: the lanes of the pack are those of its parts.
         each_part!(i => unsafe { V::integers(|lane| place(i * V::LANES + lane)) })

@@ -5,8 +5,7 @@ use crate::storage::Base;
 use std::ffi::c_void;
 use std::ops::{Add, Mul, Sub};
 
-/// The lanes of the narrowest and the widest [`Isa::Wide`].
-pub const MIN_LANES: usize = 2;
+/// The lanes of the widest [`Isa::Wide`].
 pub const MAX_LANES: usize = 8;
 
 /// Compiles the body for an instruction set, with four values that are passed to it in registers.

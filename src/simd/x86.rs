@@ -125,7 +125,7 @@ macro_rules! vector {
     };
 }
 vector!(F64x2(__m128d), _mm_set1_pd, _mm_add_pd, _mm_sub_pd, _mm_mul_pd, _mm_fmadd_pd,
-    from => _mm_setr_pd((*from).into(), (*from.add(1)).into()));
+    from => _mm_cvtps_pd(_mm_castpd_ps(_mm_set_sd(from.cast::<f64>().read_unaligned()))));
 vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd, _mm256_fmadd_pd,
     from => _mm256_cvtps_pd(from.cast::<__m128>().read_unaligned()));
 vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd,

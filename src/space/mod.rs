@@ -20,7 +20,7 @@ pub use functional::Functional;
 pub use knots::{Knots, Spacing, check_knot_count, check_knots};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
-pub use site::Site;
+pub use site::{Misses, Site};
 
 use crate::float::barrier;
 use crate::options::Equation;
@@ -212,7 +212,14 @@ impl<'a> Space<'a> {
     #[inline(always)]
     pub unsafe fn cell<V: Points>(self, x: V, order: usize) -> Cell<V> {
         // SAFETY: the vector is there, and the caller vouches for its range.
-        unsafe { self.cells::<V, 0, 1>(Cursor::of(&[x]).cast(), order)[0] }
+        unsafe { self.cell_of_width::<V, 0>(x, order) }
+    }
+
+    /// The same, where `WIDTH` is the space's, or 0.
+    #[inline(always)]
+    pub unsafe fn cell_of_width<V: Points, const WIDTH: usize>(self, x: V, order: usize) -> Cell<V> {
+        // SAFETY: as in `cell`.
+        unsafe { self.cells::<V, WIDTH, 1>(Cursor::of(&[x]).cast(), order)[0] }
     }
 
     /// The low knot of each lane's cell, which must exist and have been put in `indices`.
@@ -252,7 +259,7 @@ impl<'a> Space<'a> {
     ) -> Cell<V> {
         // SAFETY: an anchor is within the range, and the caller vouches for the width and the room.
         unsafe {
-            let (at, cells) = ([site.at], self.cells::<V, WIDTH, 1>(Cursor::of(&[site.anchor]).cast(), order));
+            let (at, cells) = ([site.at], [self.cell_of_width::<V, WIDTH>(site.anchor, order)]);
             self.for_weights::<V, WIDTH, 1, 1>(
                 (Cursor::of(&at).cast(), &cells),
                 [order],

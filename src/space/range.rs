@@ -18,7 +18,7 @@ pub struct Range {
     pub periodic: bool,
     pub policies: [Extrapolation; 2],
     pub scale: Scale,
-    given_ends: [f64; 2],
+    pub given_ends: [f64; 2],
     pub limits: Limits,
 }
 

@@ -25,7 +25,7 @@ impl Space<'_> {
     #[inline(always)]
     pub fn site<V: Points>(self, x: V, order: usize, has_polynomials: bool) -> Site<V> {
         let (range, [from, to]) = (&self.range, self.ends.interior(order));
-        let mut site = Site { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0 };
+        let mut site = Site::inside(x);
         if x.outside(from, to) == 0 {
             return site;
         }
@@ -51,18 +51,52 @@ impl Space<'_> {
         site
     }
 
-    /// Puts the fills in a site's lanes that take them, or NaN in their place.
+    /// Puts the fills in a site's lanes that take them.
     #[inline(always)]
-    pub fn with_fills<V: Points>(self, site: &Site<V>, results: V, as_nan: bool) -> V {
-        if site.filled == 0 {
-            return results;
-        }
-        let fill = |side: usize| match self.range.policies[side] {
-            Extrapolation::Fill(fill) if !as_nan => fill,
-            _ => f64::NAN,
-        };
+    pub fn with_fills<V: Points>(self, site: &Site<V>, results: V) -> V {
+        let fill = |side: usize| if let Extrapolation::Fill(fill) = self.range.policies[side] { fill } else { 0.0 };
         let [from, to] = self.range.limits.unfilled;
         let results = site.x.if_below(V::splat(from), V::splat(fill(0)), results);
         V::splat(to).if_below(site.x, V::splat(fill(1)), results)
+    }
+}
+
+impl<V: Points> Site<V> {
+    /// For coordinates in the interior.
+    #[inline(always)]
+    pub fn inside(x: V) -> Self {
+        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0 }
+    }
+
+    /// A bit for each lane that is evaluated beyond the range.
+    #[inline(always)]
+    pub fn extrapolated(&self) -> u32 {
+        let on_tangent = if let Some(distance) = self.along_tangent { distance.outside(0.0, 0.0) } else { 0 };
+        (self.at - self.anchor).outside(0.0, 0.0) | on_tangent
+    }
+}
+
+/// The lanes whose sites on some axis do not give their result.
+pub struct Misses<V> {
+    pub filled: u32,
+    pub left: u32,
+    /// The fill of each lane that takes one.
+    pub fills: V,
+}
+
+impl<V: Points> Misses<V> {
+    #[inline(always)]
+    pub fn none() -> Self {
+        Self { filled: 0, left: 0, fills: V::splat(0.0) }
+    }
+
+    /// The fill of the axis that is added last prevails.
+    #[inline(always)]
+    pub fn add(&mut self, space: Space, site: &Site<V>) {
+        self.left |= site.left;
+        if site.filled != 0 {
+            self.filled |= site.filled;
+            self.fills = space.with_fills(site, self.fills);
+        }
     }
 }

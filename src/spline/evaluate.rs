@@ -2,12 +2,12 @@
 
 use super::{Spline, with_shape};
 use crate::error::ensure;
-use crate::eval::{self, Call, Route};
+use crate::eval::{self, Call, Points, Route};
 use crate::float::Real;
 use crate::series::{MAX_TERMS, Truncation};
 use crate::storage::{element_count, filled};
 use crate::{Error, Result};
-use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMut2, ArrayViewMutD, AsArray, Dimension, Ix2};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMutD, AsArray, Dimension, Ix2};
 
 /// Checks a slice's length.
 #[inline(always)]
@@ -92,16 +92,29 @@ impl Spline {
         self.grid(self.packed_orders(orders)?, coordinates, out.into_dyn())
     }
 
-    /// The output has two dimensions, and the orders come from `pack_orders`.
-    pub(crate) fn batch<T: Real>(&self, orders: u128, x: &[ArrayView1<T>], out: ArrayViewMut2<T>) -> Result<()> {
+    /// The orders come from `pack_orders`.
+    ///
+    /// # Safety
+    /// The points must have a column for each axis. The output must be of `T`, and have each field of each of them.
+    #[cfg(feature = "capi")]
+    #[inline(always)]
+    pub(crate) unsafe fn batch<T: Real>(&self, orders: u128, points: Points<T>, output: eval::Output) -> Result<()> {
         let tensor = self.model.tensor()?;
-        self.check_orders(orders).and_then(|()| eval::batch(tensor, &orders.to_le_bytes(), x, out))
+        self.check_orders(orders)?;
+        // SAFETY: the caller vouches for the output.
+        unsafe { eval::batch(tensor, &orders.to_le_bytes(), points, output) }
     }
 
     fn any_batch<T: Real>(&self, orders: Option<&[usize]>, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {
-        let (fields, orders) = (self.model.tensor()?.fields, self.packed_orders(orders)?);
-        let out = with_shape("the output", out, &[self.count_points(x)?, fields])?;
-        self.batch(orders, x, out.into_dimensionality().expect("it has two dimensions"))
+        let (tensor, orders) = (self.model.tensor()?, self.packed_orders(orders)?);
+        let out = with_shape("the output", out, &[self.count_points(x)?, tensor.fields])?;
+        self.check_orders(orders)?;
+        eval::batch_of_views(
+            tensor,
+            &orders.to_le_bytes(),
+            x,
+            out.into_dimensionality().expect("it has two dimensions"),
+        )
     }
 
     pub(crate) fn grid<T: Real>(&self, orders: u128, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {
@@ -141,7 +154,7 @@ impl Spline {
     ) -> Result<()> {
         let (tensor, parts) = (self.model.tensor()?, [values, gradients, hessians]);
         self.check_vgh_lens(self.count_points(coordinates)?, &parts)
-            .and_then(|()| eval::vgh_batch(tensor, coordinates, parts))
+            .and_then(|()| Points::of_views(coordinates, |points| eval::vgh_batch(tensor, points, parts)))
     }
 
     #[inline(always)]

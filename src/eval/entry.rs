@@ -1,0 +1,218 @@
+//! Entries: the whole evaluation of one point, as a function that a C entry point can jump to.
+//!
+//! An entry takes a point, a place for each field's value and, if it is for gradients, a place for those. It declines
+//! what it cannot do quickly. These are the entries for weighted sums.
+
+use super::arrays::{Output, VghOutput};
+use super::block_sum::{AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, from_last_axis};
+use super::contract::{Contraction, Located, SHORT_FIELDS, rows_at};
+use super::fused::{Blocks, MAX_RANK, if_interior};
+use super::staged::Group;
+use super::tensor::{Tensor, TensorRecord};
+use super::vgh::VghBlocks;
+use super::vgh_sum::VghSum;
+use crate::float::{Real, with_real};
+use crate::series::VALUES;
+use crate::simd::{Cursor, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, Words};
+use crate::space::{Misses, Space};
+use crate::storage::Base;
+use crate::{MAX_AXES, Scale};
+use std::hint::assert_unchecked;
+
+/// What an entry knows of every axis. Asking how each is searched would take a tenth of a call.
+pub const ANY_SPACING: u8 = 0;
+pub const EVEN: u8 = 1;
+pub const UNEVEN: u8 = 2;
+
+/// The spacing that all the axes have, for weights of this width.
+#[inline(always)]
+pub fn spacing(tensor: Tensor, width: usize) -> u8 {
+    let of_axis = |space: Space| u8::from(space.is_even(width)) * EVEN + u8::from(space.is_uneven()) * UNEVEN;
+    tensor.spaces().fold(EVEN | UNEVEN, |shared, space| shared & of_axis(space))
+}
+
+/// The space must have that spacing.
+#[inline(always)]
+pub unsafe fn assume_spacing<const SPACING: u8>(space: Space, width: usize) {
+    // SAFETY: the caller vouches for it.
+    unsafe { assert_unchecked((SPACING != EVEN || space.is_even(width)) && (SPACING != UNEVEN || space.is_uneven())) }
+}
+
+/// Returns whether the entry, which must be one for this tensor, has written the results.
+#[inline(always)]
+pub unsafe fn call(entry: ShortcutFn, tensor: Tensor, point: Cursor<f64>, results: [Cursor<f64>; 2]) -> bool {
+    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64, _: *mut f64) -> i32 {
+        1
+    }
+    let [values, gradients] = results.map(|part| part.address().cast_mut());
+    // SAFETY: the caller vouches for the point and the results.
+    unsafe { entry(std::ptr::null(), point.address(), values, gradients, tensor.0, declined) == 0 }
+}
+
+/// An entry's values and gradients, neither of which may be null.
+#[inline(always)]
+pub unsafe fn vgh(tensor: Tensor, [values, gradients]: [*mut f64; 2]) -> VghOutput {
+    // SAFETY: the caller vouches for them.
+    unsafe { assert_unchecked(!values.is_null() && !gradients.is_null()) };
+    let (fields, none) = (tensor.fields, Cursor::new(std::ptr::null(), 0));
+    VghOutput([Cursor::new(values, fields), Cursor::new(gradients, fields * tensor.rank), none])
+}
+
+/// Gives each of the values the fill of a point that misses, if that is all that it needs.
+#[inline(always)]
+pub unsafe fn fill<V: Points>(tensor: Tensor, misses: &Misses<V>, values: Cursor<f64>) -> bool {
+    let is_mine = misses.left == 0 && tensor.value_scale == Scale::Plain;
+    for field in 0..if is_mine { tensor.fields } else { 0 } {
+        // SAFETY: the caller has a place for each field.
+        unsafe { values.hidden().set(field, misses.fills.lane(0)) };
+    }
+    is_mine
+}
+
+/// The entries of a tensor without a slope rule.
+#[inline]
+pub fn for_sums<S: Isa>(tensor: Tensor, shape: &Contraction) -> [ShortcutFn; 2] {
+    let general = [S::shortcut::<AnySum>(), TensorRecord::decline];
+    if shape.fields > SHORT_FIELDS || !tensor.space(0).has_quick_weights() {
+        return general;
+    }
+    let own = match shape.rank {
+        1 => of_rank::<S, Axes0>(tensor, shape),
+        2 => of_rank::<S, Axes1>(tensor, shape),
+        3 => of_rank::<S, Axes2>(tensor, shape),
+        MAX_RANK => of_rank::<S, Axes3>(tensor, shape),
+        _ => None,
+    };
+    own.unwrap_or(general)
+}
+
+#[inline(always)]
+fn of_rank<S: Isa, N: VghSum>(tensor: Tensor, shape: &Contraction) -> Option<[ShortcutFn; 2]> {
+    match shape.width {
+        1 if shape.fields == 1 && shape.precision == f64::PRECISION => {
+            Some([S::shortcut::<Inside<N, f64, 1, false, false, ANY_SPACING>>(), TensorRecord::decline])
+        }
+        2 => of_width::<S, N, 2>(tensor, shape),
+        4 => of_width::<S, N, 4>(tensor, shape),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn of_width<S: Isa, N: VghSum, const WIDTH: usize>(tensor: Tensor, shape: &Contraction) -> Option<[ShortcutFn; 2]> {
+    let is_simple = shape.fields == 1 && shape.precision == f64::PRECISION;
+    if const { !S::IS_COMMON } {
+        let values = S::shortcut::<Inside<N, f64, WIDTH, false, false, ANY_SPACING>>();
+        return is_simple.then_some([values, TensorRecord::decline]);
+    }
+    let mut entries = with_real!(shape.precision, T => match shape.fields {
+        1 => both::<S, N, T, WIDTH, false>(),
+        _ => both::<S, N, T, WIDTH, true>(),
+    });
+    entries[0] = match spacing(tensor, WIDTH) {
+        EVEN if is_simple => S::shortcut::<Inside<N, f64, WIDTH, false, false, EVEN>>(),
+        UNEVEN if is_simple => S::shortcut::<Inside<N, f64, WIDTH, false, false, UNEVEN>>(),
+        _ => entries[0],
+    };
+    Some(entries)
+}
+
+#[inline(always)]
+fn both<S: Isa, N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool>() -> [ShortcutFn; 2] {
+    [
+        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, false, ANY_SPACING>>(),
+        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, true, ANY_SPACING>>(),
+    ]
+}
+
+/// A point in the interior, by a fused kernel.
+struct Inside<N, T, const WIDTH: usize, const HAS_FIELDS: bool, const IS_SLOPED: bool, const SPACING: u8>(N, T);
+
+impl<N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool, const IS_SLOPED: bool, const SPACING: u8> Shortcut
+    for Inside<N, T, WIDTH, HAS_FIELDS, IS_SLOPED, SPACING>
+{
+    #[inline(always)]
+    unsafe fn run<S: Isa>(base: Base, point: *const f64, results: [*mut f64; 2]) -> bool {
+        let tensor = Tensor(base);
+        let (point, values) = (Cursor::new(point, tensor.rank), Cursor::new(results[0], tensor.fields));
+        // SAFETY: `of_width` has seen the axes and the fields, and the caller vouches for the point and the results.
+        unsafe {
+            from_last_axis!(k < N::AXES.unwrap() + 1 => { assume_spacing::<SPACING>(tensor.space(k), WIDTH) });
+            assert_unchecked(HAS_FIELDS == (tensor.fields > 1));
+            if const { IS_SLOPED } {
+                if_interior::<S, VghBlocks<N, T, WIDTH, HAS_FIELDS, 1>>(tensor, &VALUES, point, &vgh(tensor, results))
+            } else {
+                if_interior::<S, Blocks<N, T, WIDTH, HAS_FIELDS, false>>(
+                    tensor,
+                    &VALUES,
+                    point,
+                    &Output::new(values, 0, 1),
+                )
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next<S: Isa>() -> Option<ShortcutFn> {
+        if const { IS_SLOPED } {
+            None
+        } else if const { S::IS_COMMON && T::IS_DOUBLE && !HAS_FIELDS && WIDTH > 1 && N::AXES.unwrap() < 3 } {
+            Some(S::shortcut::<Anywhere<N, WIDTH>>())
+        } else {
+            Some(S::shortcut::<AnySum>())
+        }
+    }
+}
+
+/// One field of doubles at any site, where the sum is so short that `AnySum` would double it.
+struct Anywhere<N, const WIDTH: usize>(N);
+
+impl<N: BlockSum, const WIDTH: usize> Shortcut for Anywhere<N, WIDTH> {
+    #[inline(always)]
+    unsafe fn run<S: Isa>(base: Base, point: *const f64, [value, _]: [*mut f64; 2]) -> bool {
+        let (tensor, mut weights) = (Tensor(base), Scratch::<[f64; MAX_RANK * AXIS_PITCH]>::UNINIT);
+        let (point, weights, mut group) = (Cursor::new(point, tensor.rank), weights.cursor(), Group::<S::One>::new());
+        // SAFETY: the caller vouches for the point and its value, and a located block lies within the coefficients.
+        unsafe {
+            assert_unchecked(tensor.fields == 1);
+            from_last_axis!(k < N::AXES.unwrap() + 1 => {
+                group.locate::<WIDTH>(tensor, k, (point.add(k).load(), 0), weights);
+            });
+            if group.misses.left | group.misses.filled != 0 {
+                return fill(tensor, &group.misses, Cursor::new(value, 1));
+            }
+            let (shape, all) = (&tensor.program().shape, tensor.padded().typed::<f64>());
+            let offset = |_| Words::floor_of(group.offsets).lane(0);
+            match const { WIDTH } {
+                2 => rows_at::<f64, S::One, S::Pair, N, 2, 2>(shape, all, offset, weights).store(value),
+                _ => rows_at::<f64, S::One, S::Quad, N, 4, 4>(shape, all, offset, weights).store(value),
+            }
+        }
+        true
+    }
+}
+
+/// The values of any weighted sum at any site, in stages.
+struct AnySum;
+
+impl Shortcut for AnySum {
+    #[inline(always)]
+    unsafe fn run<S: Isa>(base: Base, point: *const f64, [values, _]: [*mut f64; 2]) -> bool {
+        let (tensor, mut weights) = (Tensor(base), Scratch::<[f64; MAX_AXES * AXIS_PITCH]>::UNINIT);
+        let (point, values) = (Cursor::new(point, tensor.rank), Cursor::new(values, tensor.fields));
+        let (program, weights, mut group) = (tensor.program(), weights.cursor(), Group::<S::One>::new());
+        // SAFETY: as for `Anywhere`.
+        unsafe {
+            for k in (0..tensor.rank).rev() {
+                group.locate::<0>(tensor, k, (point.add(k).load(), 0), weights);
+            }
+            if group.misses.left | group.misses.filled != 0 {
+                return fill(tensor, &group.misses, values);
+            }
+            let offset = Words::floor_of(group.offsets).lane(0);
+            let located = Located { count: 1, offsets: Cursor::new(&offset, 1), weights };
+            program.contract[1](&program.shape, tensor.padded(), &located, &Output::new(values, 0, 1));
+        }
+        true
+    }
+}
