@@ -6,6 +6,22 @@ use crate::Precision;
 /// have no side effects, and would otherwise move them ahead of the test.
 pub use std::hint::black_box as barrier;
 
+/// The same pointer, though the compiler cannot tell. Unlike the barrier, it stays in its register.
+#[inline(always)]
+#[allow(clippy::pointers_in_nomem_asm_block)]
+pub fn hidden<T>(mut pointer: *mut T) -> *mut T {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(nomem, nostack, preserves_flags))
+    };
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        pointer = barrier(pointer);
+    }
+    pointer
+}
+
 pub fn is_finite(value: f64) -> bool {
     barrier(value.abs().to_bits()) < f64::INFINITY.to_bits()
 }

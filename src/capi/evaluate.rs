@@ -3,11 +3,11 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::status::{gspl_status, guard};
 use super::{batches, gspl_spline};
-use crate::MAX_AXES;
 use crate::eval::{Column, Tensor};
 use crate::float::Real;
 use crate::simd::Scratch;
-use ndarray::IxDyn;
+use crate::{MAX_AXES, Result, Spline};
+use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
@@ -21,8 +21,9 @@ pub unsafe extern "C" fn gspl_eval(spline: *const gspl_spline, point: *const f64
 }
 
 #[inline(always)]
-fn are_usable(point: *const f64, values: *mut f64) -> bool {
-    !point.is_null() && (point.addr() | values.addr()).is_multiple_of(align_of::<f64>()) && !values.is_null()
+fn are_usable<const N: usize>(pointers: [*const f64; N]) -> bool {
+    let all_bits = pointers.iter().fold(0, |bits, pointer| bits | pointer.addr());
+    all_bits.is_multiple_of(align_of::<f64>()) && pointers.iter().all(|pointer| !pointer.is_null())
 }
 
 /// Jumps to the spline's own kernel if the arguments are plainly right, and that or this to `checked` if not. The point
@@ -32,7 +33,7 @@ unsafe fn eval_at<const NDIM: usize>(spline: *const gspl_spline, point: *const f
     // SAFETY: the handle is NULL or live, the point is as long as stated, and `values` has room for each field.
     unsafe {
         match spline.as_ref().map(|spline| spline.0.model.record()) {
-            Some(tensor) if are_usable(point, values) && (NDIM == 0 || tensor.rank == NDIM) => {
+            Some(tensor) if are_usable([point, values]) && (NDIM == 0 || tensor.rank == NDIM) => {
                 tensor.entries[0](spline.cast(), point, values, null_mut(), tensor.0, checked::<NDIM>)
             }
             _ => checked::<NDIM>(spline.cast(), point, values, null_mut()),
@@ -128,7 +129,7 @@ pub unsafe extern "C" fn gspl_eval_sized(
 ) {
     // SAFETY: the handle is NULL or live, and the arrays have the stated sizes, which are the spline's if it jumps.
     unsafe {
-        let fits = |tensor: &Tensor| (tensor.rank, tensor.fields) == (ndim, nfields) && are_usable(point, values);
+        let fits = |tensor: &Tensor| (tensor.rank, tensor.fields) == (ndim, nfields) && are_usable([point, values]);
         let result = match spline.as_ref().map(|spline| spline.0.model.record()).filter(fits) {
             Some(tensor) if orders.is_null() => {
                 tensor.entries[0](spline.cast(), point, values, null_mut(), tensor.0, own_sizes)
@@ -175,7 +176,7 @@ pub unsafe extern "C" fn gspl_eval_vgh(
     // SAFETY: the handle is NULL or live, `point` has ndim entries, and each output is NULL or has the stated shape.
     unsafe {
         match spline.as_ref().map(|spline| spline.0.model.record()) {
-            Some(tensor) if hessians.is_null() && are_usable(point, values) && are_usable(point, gradients) => {
+            Some(tensor) if hessians.is_null() && are_usable([point, values, gradients]) => {
                 tensor.entries[1](spline.cast(), point, values, gradients, tensor.0, checked_gradient)
             }
             _ => checked_vgh(spline, point, values, gradients, hessians),
@@ -248,12 +249,30 @@ pub unsafe fn batch<T: Real>(
 ) -> gspl_status {
     // SAFETY: the handle is NULL or live, any `orders` has ndim entries, and the ndim columns and `out` cover `npoints`.
     guard(|| unsafe {
-        let spline = arguments::spline(spline)?;
+        let (spline, mut columns) = (arguments::spline(spline)?, Scratch::<[Column<T>; MAX_AXES]>::UNINIT);
         let (ndim, orders) = (spline.ndim(), arguments::packed_orders(orders, spline.ndim())?);
-        let mut columns = Scratch::<[Column<T>; MAX_AXES]>::UNINIT;
-        let points = batches::points(ndim, npoints, coords, coord_strides, columns.cursor())?;
-        spline.batch(orders, points, batches::output([npoints, spline.nfields()], out, out_strides)?)
+        let points = batches::plain_points(ndim, npoints, coords, coord_strides, columns.cursor());
+        match (points, batches::plain_output([npoints, spline.nfields()], out, out_strides)) {
+            (Some(points), Some(output)) => spline.batch(orders, points, output),
+            _ => batch_of_views(spline, orders, npoints, (coords, coord_strides), (out, out_strides)),
+        }
     })
+}
+
+#[inline(never)]
+unsafe fn batch_of_views<T: Real>(
+    spline: &Spline,
+    orders: u128,
+    npoints: usize,
+    (coords, coord_strides): Strided<*const *const T>,
+    (out, out_strides): Strided<*mut T>,
+) -> Result<()> {
+    // SAFETY: these are the arguments of `batch`.
+    unsafe {
+        let columns = coordinates(spline.ndim(), |_| npoints, coords, coord_strides)?;
+        let out = view_mut("out", out, Ix2(npoints, spline.nfields()), out_strides)?;
+        spline.batch_of_views(orders, &columns[..spline.ndim()], out)
+    }
 }
 
 /// As gspl_eval_vgh for `npoints` points, which are given and refused as in gspl_eval_batch. It writes

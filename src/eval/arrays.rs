@@ -2,7 +2,7 @@
 
 use crate::Precision;
 use crate::float::Real;
-use crate::simd::{Cursor, Points, Reals, Vector, prefetch};
+use crate::simd::{Cursor, MAX_LANES, Points, Reals, Scratch, Vector, prefetch};
 use ndarray::{ArrayView1, ArrayViewMut2};
 
 /// How many points ahead coordinates and results are prefetched. The processor stops at each page.
@@ -41,9 +41,19 @@ impl<T: Real> Column<T> {
             match (count == V::LANES, self.stride) {
                 (true, 1) => start.load(),
                 (true, _) => start.pick(offset),
-                (false, _) => start.pick(|lane| offset(lane.min(count - 1))),
+                (false, _) => {
+                    let mut lanes = Scratch::<[f64; MAX_LANES]>::UNINIT;
+                    Self { start, ..self }.copy_few(count, lanes.cursor());
+                    lanes.cursor::<f64>().load()
+                }
             }
         }
+    }
+
+    #[inline(never)]
+    unsafe fn copy_few(self, count: usize, to: Cursor<f64>) {
+        // SAFETY: as in `load`, with room for any vector.
+        (0..MAX_LANES).for_each(|lane| unsafe { to.set(lane, self.at(lane.min(count - 1)).get(0).widen()) });
     }
 }
 
@@ -72,7 +82,8 @@ impl Output {
 
     pub fn of_view<T: Real>(out: &mut ArrayViewMut2<T>) -> Self {
         let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).into();
-        Self { start, point_stride: out.strides()[0], field_stride: out.strides()[1], places: None }
+        let field_stride = if out.ncols() == 1 { 1 } else { out.strides()[1] };
+        Self { start, point_stride: out.strides()[0], field_stride, places: None }
     }
 
     /// Whether it is of doubles, in order, with each point's fields next to each other.

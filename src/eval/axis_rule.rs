@@ -257,9 +257,11 @@ fn cubic_rule<V: Points>(
 ) -> (Range<usize>, Cubic<V>) {
     // SAFETY: they are cells of this axis.
     let Surroundings { cells, ends: [low, high], nodes: all } =
-        unsafe { Surroundings::new(space, rule.reach, Cell::at(indices[0])) };
+        unsafe { Surroundings::new(space, rule.reach, Cell::at(indices[0]), 1) };
     let (zero, one, width, mut nodes) = (V::splat(0.0), V::splat(1.0), high - low, OWN..OWN + 2);
-    *indices = all;
+    for j in 0..MAX_WIDTH {
+        indices[j] = all[j].to_numbers();
+    }
     for i in 0..CELLS {
         if cells.exists[i].outside(0.0, 0.0) != 0 {
             nodes = nodes.start.min(i)..nodes.end.max(i + 2);

@@ -12,7 +12,7 @@ use super::vgh::VGH_ORDERS;
 use super::{entry, grid::separable, sorted};
 use crate::float::Real;
 use crate::line::{copy, view};
-use crate::series::Orders;
+use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Scratch};
 use crate::space::Miss;
 use crate::storage::{Buffer, collect, element_count, filled};
@@ -207,9 +207,24 @@ fn part_len(tensor: Tensor, count: usize, per_point: usize) -> usize {
 /// The columns and the results must have the points. Returns whether any is refused.
 #[inline(always)]
 unsafe fn contract_batch(tensor: Tensor, orders: &Orders, columns: &[Column], results: Output, count: usize) -> bool {
-    let job = Job { tensor, orders, columns, results, count, prefetches: tensor.program().is_distant };
-    // SAFETY: the caller vouches for the points.
-    unsafe { if count <= RUN && tensor.fields <= RUN { job.evaluate(0..count) } else { contract_many(&job) } }
+    let (program, mut start) = (tensor.program(), 0);
+    // SAFETY: the caller vouches for the points, and the entry is given a compact point and compact results.
+    unsafe {
+        if count <= program.few_points && *orders == VALUES && results.is_compact() {
+            let mut point = Scratch::<[f64; MAX_AXES]>::UNINIT;
+            while start < count {
+                for (k, column) in columns.iter().enumerate() {
+                    point.cursor::<f64>().hidden().set(k, column.at(start).get(0));
+                }
+                if !entry::call(program.scaled_entries[0], tensor, point.cursor(), [results.at(start); 2]) {
+                    break;
+                }
+                start += 1;
+            }
+        }
+        let job = Job { tensor, orders, columns, results, count, prefetches: program.is_distant };
+        if start > 0 || count <= RUN && tensor.fields <= RUN { job.evaluate(start..count) } else { contract_many(&job) }
+    }
 }
 
 #[inline(never)]

@@ -19,16 +19,33 @@ use crate::storage::Base;
 use crate::{MAX_AXES, Scale};
 use std::hint::assert_unchecked;
 
-/// What an entry knows of every axis. Asking how each is searched would take a tenth of a call.
+/// What a kernel knows of every axis. Asking how each is searched would take a tenth of a call.
 pub const ANY_SPACING: u8 = 0;
 pub const EVEN: u8 = 1;
 pub const UNEVEN: u8 = 2;
 
-/// The spacing that all the axes have, for weights of this width.
+/// The spacing that all the axes have, for weights of this width. An entry that knows it also takes the tensor to have
+/// its own coefficients, and no holes.
 #[inline(always)]
 pub fn spacing(tensor: Tensor, width: usize) -> u8 {
     let of_axis = |space: Space| u8::from(space.is_even(width)) * EVEN + u8::from(space.is_uneven()) * UNEVEN;
-    tensor.spaces().fold(EVEN | UNEVEN, |shared, space| shared & of_axis(space))
+    let possible = if is_ordinary(tensor) { EVEN | UNEVEN } else { ANY_SPACING };
+    tensor.spaces().fold(possible, |shared, space| shared & of_axis(space))
+}
+
+#[inline(always)]
+fn is_ordinary(tensor: Tensor) -> bool {
+    tensor.viewed.is_null() & !tensor.has_holes()
+}
+
+/// The tensor must have this `spacing`. `N` sums all its axes but the last.
+#[inline(always)]
+pub unsafe fn assume_all<const SPACING: u8, const WIDTH: usize, N: BlockSum>(tensor: Tensor) {
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        assert_unchecked(SPACING == ANY_SPACING || is_ordinary(tensor));
+        from_last_axis!(k < N::AXES.unwrap() + 1 => { assume_spacing::<SPACING>(tensor.space(k), WIDTH) });
+    }
 }
 
 /// The space must have that spacing.
@@ -105,11 +122,13 @@ fn of_width<S: Isa, N: VghSum, const WIDTH: usize>(tensor: Tensor, shape: &Contr
         let values = S::shortcut::<Inside<N, f64, WIDTH, false, false, ANY_SPACING>>();
         return is_simple.then_some([values, TensorRecord::decline]);
     }
+    let spacing = spacing(tensor, WIDTH);
     let mut entries = with_real!(shape.precision, T => match shape.fields {
-        1 => both::<S, N, T, WIDTH, false>(),
-        _ => both::<S, N, T, WIDTH, true>(),
+        1 if const { N::AXES.unwrap() < 2 } && spacing == EVEN => both::<S, N, T, WIDTH, false, EVEN>(),
+        1 => both::<S, N, T, WIDTH, false, ANY_SPACING>(),
+        _ => both::<S, N, T, WIDTH, true, ANY_SPACING>(),
     });
-    entries[0] = match spacing(tensor, WIDTH) {
+    entries[0] = match spacing {
         EVEN if is_simple => S::shortcut::<Inside<N, f64, WIDTH, false, false, EVEN>>(),
         UNEVEN if is_simple => S::shortcut::<Inside<N, f64, WIDTH, false, false, UNEVEN>>(),
         _ => entries[0],
@@ -118,10 +137,11 @@ fn of_width<S: Isa, N: VghSum, const WIDTH: usize>(tensor: Tensor, shape: &Contr
 }
 
 #[inline(always)]
-fn both<S: Isa, N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool>() -> [ShortcutFn; 2] {
+fn both<S: Isa, N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool, const SPACING: u8>() -> [ShortcutFn; 2]
+{
     [
-        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, false, ANY_SPACING>>(),
-        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, true, ANY_SPACING>>(),
+        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, false, SPACING>>(),
+        S::shortcut::<Inside<N, T, WIDTH, HAS_FIELDS, true, SPACING>>(),
     ]
 }
 
@@ -137,7 +157,7 @@ impl<N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool, const IS_SL
         let (point, values) = (Cursor::new(point, tensor.rank), Cursor::new(results[0], tensor.fields));
         // SAFETY: `of_width` has seen the axes and the fields, and the caller vouches for the point and the results.
         unsafe {
-            from_last_axis!(k < N::AXES.unwrap() + 1 => { assume_spacing::<SPACING>(tensor.space(k), WIDTH) });
+            assume_all::<SPACING, WIDTH, N>(tensor);
             assert_unchecked(HAS_FIELDS == (tensor.fields > 1));
             if const { IS_SLOPED } {
                 if_interior::<S, VghBlocks<N, T, WIDTH, HAS_FIELDS, 1>>(tensor, &VALUES, point, &vgh(tensor, results))

@@ -84,8 +84,23 @@ unsafe fn point_outside<S: Isa, R: Results>(tensor: Tensor, orders: &Orders, poi
     })
 }
 
-/// Takes `COUNT` vectors of points at a time.
+/// Takes `COUNT` vectors of points at a time. On one axis, where other kernels would take far longer to start than
+/// a few points take, it goes on with single vectors.
 pub unsafe fn stream<S: Isa, K: Fused, const COUNT: usize>(job: &Job<K::Results>, start: usize, end: usize) -> usize {
+    // SAFETY: the conditions are those of a `stream` kernel.
+    unsafe {
+        let is_long = |start: usize| start + COUNT * S::Wide::LANES <= end;
+        let start = if is_long(start) { stream_by::<S, K, COUNT>(job, start, end) } else { start };
+        if const { K::RANK == 1 && COUNT > 1 } && !is_long(start) {
+            stream_by::<S, K, 1>(job, start, end)
+        } else {
+            start
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn stream_by<S: Isa, K: Fused, const COUNT: usize>(job: &Job<K::Results>, start: usize, end: usize) -> usize {
     let tensor = job.tensor;
     // SAFETY: the loop stops before `end`, and at the first point that is not in the interior once it is folded.
     enter!(S, |job, tensor, start, end| unsafe {

@@ -1,7 +1,8 @@
 //! The kernels for a table that has each cell's polynomial.
 
 use super::arrays::{Output, VghOutput};
-use super::entry::{self, assume_spacing};
+use super::block_sum::Axes0;
+use super::entry::{self, assume_all};
 use super::fused::{self, Fused, Rows};
 use super::staged::bits;
 use super::tensor::{Job, RUN, Results, Tensor};
@@ -190,7 +191,11 @@ impl<const KIND: u8, const IS_SLOPED: bool, const SPACING: u8> Shortcut for Entr
         let (tensor, point, to) = (Tensor(base), Cursor::new(point, 1), Cursor::new(results[0], 1));
         // SAFETY: the route has seen the spacing, and the caller vouches for the point and its results.
         unsafe {
-            assume_spacing::<SPACING>(tensor.space(0), if KIND == SMOOTH { 4 } else { 2 });
+            if KIND == SMOOTH {
+                assume_all::<SPACING, 4, Axes0>(tensor)
+            } else {
+                assume_all::<SPACING, 2, Axes0>(tensor)
+            }
             match IS_SLOPED {
                 true => fused::if_interior::<S, HornerVgh<KIND>>(tensor, &VALUES, point, &entry::vgh(tensor, results)),
                 false => fused::if_interior::<S, Horner<false, KIND>>(tensor, &VALUES, point, &Output::new(to, 0, 0)),

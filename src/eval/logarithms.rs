@@ -15,7 +15,7 @@ pub unsafe fn scale<T: Real>(range: &Range, given: Column<T>, to: &mut [f64]) {
     let (len, to) = (to.len(), Cursor::of_mut(to));
     // SAFETY: no vector goes beyond the points.
     dispatch!(S => S::enter(#[inline(always)] || unsafe {
-        type V = <S as Isa>::Oct;
+        type V = <S as Isa>::Wide;
         for first in (0..len).step_by(V::LANES) {
             let count = V::LANES.min(len - first);
             to.add(first).scatter(range.scaled_lanes::<T, V>(given.load(first, count)), 1, count);
@@ -28,7 +28,7 @@ pub fn exponentiate(numbers: &mut [f64]) -> bool {
     let (len, all) = (numbers.len(), Column { start: Cursor::of_mut(numbers), stride: 1 });
     // SAFETY: no vector goes beyond the numbers.
     dispatch!(S => S::enter(#[inline(always)] || unsafe {
-        type V = <S as Isa>::Oct;
+        type V = <S as Isa>::Wide;
         let mut nans = 0;
         for first in (0..len).step_by(V::LANES) {
             let count = V::LANES.min(len - first);
@@ -66,58 +66,49 @@ impl<const RANK: usize, const IS_SLOPED: bool> Shortcut for Entry<RANK, IS_SLOPE
         let (values, gradients) = (Cursor::new(values, tensor.fields), Cursor::new(gradients, tensor.fields * RANK));
         // SAFETY: the caller vouches for the point and the results.
         unsafe {
-            let (x, stretches) = match RANK {
-                1 => scaled::<S::One, RANK>(tensor, point),
-                _ => scaled::<S::Quad, RANK>(tensor, point),
-            };
+            let (mut x, mut paces) = ([0.0; RANK], [1.0; RANK]);
+            for k in 0..RANK {
+                let (range, given) = (&tensor.space(k).record.range, point.get(k));
+                let [low, high] = [range.given_ends[0].to_bits(), range.given_ends[1].to_bits()];
+                if range.scale != Scale::Log {
+                    x[k] = given;
+                } else if (low.max(f64::MIN_POSITIVE.to_bits())..=high).contains(&given.to_bits()) {
+                    x[k] = ln_of_normal(S::One::splat(given)).lane(0);
+                    paces[k] = 1.0 / point.hidden().get(k);
+                } else if IS_SLOPED {
+                    return false;
+                } else {
+                    seldom();
+                    x[k] = range.scaled(given);
+                }
+            }
             let inner = tensor.program().scaled_entries[usize::from(IS_SLOPED)];
             if !entry::call(inner, tensor, Cursor::of(&x), [values, gradients]) {
                 return false;
             }
-            let (fields, has_log_values) = (tensor.fields, tensor.value_scale == Scale::Log);
-            if has_log_values && fields == 1 {
-                values.store(exp(values.load::<S::One>()));
-            } else if has_log_values {
-                for first in (0..fields).step_by(4) {
+            let finish_gradient = |field: usize, factor: f64| {
+                for k in 0..if IS_SLOPED { RANK } else { 0 } {
                     // A load across two stores would wait for them.
-                    let (count, values) = (4.min(fields - first), values.add(first));
-                    values.scatter(exp(values.pick::<S::Quad>(|lane| lane.min(count - 1))), 1, count);
+                    let slope = gradients.add(field * RANK + k).hidden();
+                    slope.set(0, slope.get(0) * factor * paces[k]);
                 }
-            }
-            for field in 0..if IS_SLOPED { fields } else { 0 } {
-                let (factor, to) = (if has_log_values { values.get(field) } else { 1.0 }, gradients.add(field * RANK));
-                let slopes = to.hidden().pick::<S::Quad>(|lane| lane.min(RANK - 1)) * S::Quad::splat(factor);
-                to.scatter(slopes.divide(Cursor::of(&stretches).pick(|lane| lane.min(RANK - 1))), 1, RANK);
+            };
+            match (tensor.value_scale, tensor.fields) {
+                (Scale::Log, 1) => {
+                    let value = exp(values.load::<S::One>());
+                    values.store(value);
+                    finish_gradient(0, value.lane(0));
+                }
+                (Scale::Log, fields) => {
+                    for first in (0..fields).step_by(4) {
+                        let (count, values) = (4.min(fields - first), values.add(first));
+                        values.scatter(exp(values.pick::<S::Quad>(|lane| lane.min(count - 1))), 1, count);
+                    }
+                    (0..fields).for_each(|field| finish_gradient(field, values.get(field)));
+                }
+                (_, fields) => (0..fields).for_each(|field| finish_gradient(field, 1.0)),
             }
         }
         true
     }
-}
-
-/// A point's scaled coordinates, and the derivatives of the given ones by those. `V` has a lane for each axis.
-#[inline(always)]
-unsafe fn scaled<V: Points, const RANK: usize>(tensor: Tensor, point: Cursor<f64>) -> ([f64; RANK], [f64; RANK]) {
-    let (mut x, mut stretches) = ([0.0; RANK], [1.0; RANK]);
-    // SAFETY: the caller vouches for the point.
-    unsafe {
-        let logarithms = ln_of_normal(point.pick::<V>(|lane| lane.min(RANK - 1)));
-        for k in 0..RANK {
-            let (range, given) = (&tensor.space(k).record.range, point.get(k));
-            let [low, high] = range.given_ends.map(f64::to_bits);
-            x[k] = given;
-            if range.scale == Scale::Log {
-                (x[k], stretches[k]) = (logarithms.lane(k), given);
-                if given.to_bits() < low.max(f64::MIN_POSITIVE.to_bits()) || given.to_bits() > high {
-                    seldom();
-                    x[k] = scaled_outside(range, given);
-                }
-            }
-        }
-    }
-    (x, stretches)
-}
-
-#[inline(never)]
-fn scaled_outside(range: &Range, given: f64) -> f64 {
-    range.scaled(given)
 }

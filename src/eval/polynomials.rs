@@ -7,7 +7,7 @@ use super::slope_cell::{Slopes, Surroundings};
 use super::tensor::{Tensor, TensorRecord};
 use crate::float::{Real, with_real};
 use crate::series::{Rounded, Series, Ties};
-use crate::simd::{Cursor, Indices, Isa, Points, Words, narrow};
+use crate::simd::{Cursor, Indices, Isa, Points, narrow};
 use crate::space::{Cell, Knots, SpaceRecord};
 
 /// Even knots need no table of their B-splines, so polynomials pay only while they stay in the cache.
@@ -108,9 +108,9 @@ fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, slopes: Slopes<WIDTH
         let (own, mut row) = (Cell::at(numbers.min(V::splat(cells as isize as f64 - 1.0))), [Rounded::zero(); WIDTH]);
         // SAFETY: the cells exist, and so do their nodes.
         let around = unsafe {
-            let (around, mut indices) = (Surroundings::new(space, Slopes::<WIDTH>::REACH, own), Indices::UNINIT);
+            let (around, mut indices) = (Surroundings::new(space, Slopes::<WIDTH>::REACH, own, 1), Indices::UNINIT);
             for j in 0..WIDTH {
-                indices.set(Words::floor_of(around.nodes[Slopes::<WIDTH>::FIRST + j]));
+                indices.set(around.nodes[Slopes::<WIDTH>::FIRST + j]);
                 let index = |lane| indices.get::<V>(lane);
                 row[j].series =
                     Series([with_real!(tensor.precision, T => tensor.padded().typed::<T>().pick::<V>(index))]);

@@ -86,8 +86,8 @@ pub fn activate(block: &mut Block, magnitude: f64) {
     let is_small = |magnitude: f64| magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
     // SAFETY: every block has its record.
     let record = unsafe { block.record_mut(record_span) };
-    let is_alike =
-        record.is_active && is_small(std::mem::replace(&mut record.magnitude, magnitude)) == is_small(magnitude);
+    let kind = |magnitude: f64| (is_small(magnitude), magnitude.is_nan());
+    let is_alike = record.is_active && kind(record.magnitude) == kind(magnitude);
     (record.magnitude, record.is_active) = (magnitude, true);
     let span = record.polynomials;
     let has_polynomials = span.len > 0 && {
@@ -123,15 +123,17 @@ fn general_program<S: Isa>(tensor: Tensor, has_polynomials: bool, is_small: bool
         Some(_) if !has_polynomials => shape.fields.saturating_mul(1 << (2 * shape.rank)),
         _ => shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8,
     };
+    let run = if shape.rank <= 2 { staged::run::<S, 2> } else { staged::run::<S, MAX_AXES> };
     Program {
         contract: shape.kernels::<S>(),
         contract_in_singles: shape.single_kernel::<S>().filter(|_| is_small),
-        kernels: [Kernels::general(staged::point::<S::Narrow>, staged::run::<S>); 2],
+        kernels: [Kernels::general(staged::point::<S::Narrow>, run); 2],
         vgh: Kernels::general(vgh::staged_point::<S::Narrow>, point_by_point),
         contract_vgh: vgh::contraction::<S::Narrow>(&shape),
         has_polynomials,
         is_distant: distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS),
         nanoseconds,
+        few_points: 0,
         scaled_entries: [TensorRecord::decline; 2],
         shape,
         distant_rows,
@@ -142,7 +144,7 @@ fn general_program<S: Isa>(tensor: Tensor, has_polynomials: bool, is_small: bool
 #[inline(always)]
 fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 2] {
     let [for_point, for_vgh] = [route_of(tensor, program, Call::Point), route_of(tensor, program, Call::Vgh)];
-    let Program { kernels, vgh, shape, scaled_entries, .. } = program;
+    let Program { kernels, vgh, shape, scaled_entries, few_points, .. } = program;
     if tensor.outermost_slope_rule().is_some() {
         *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
         *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives);
@@ -172,6 +174,12 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
         (Route::Recursive, _) => [TensorRecord::decline; 2],
         _ => entry::for_sums::<S::Narrow>(tensor, shape),
     };
+    *few_points = match for_point {
+        Route::Recursive => 0,
+        Route::SlopeBlocks => 1,
+        Route::Staged(_) if shape.rank == 1 && shape.fields == 1 => 12,
+        _ => 3,
+    };
     if tensor.has_logarithms { logarithms::entries::<S::Narrow>(shape.rank) } else { *scaled_entries }
 }
 
@@ -185,7 +193,7 @@ fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>)
 fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
     if const { S::IS_COMMON || K::RANK == 1 } {
         kernels.stream = Some(fused::stream::<S, K, COUNT>);
-        kernels.stream_len = COUNT * S::Wide::LANES;
+        kernels.stream_len = if K::RANK == 1 { 1 } else { COUNT } * S::Wide::LANES;
     }
 }
 
@@ -201,7 +209,11 @@ fn fuse_any_blocks<S: Isa, N: BlockSum>(width: usize, kernels: &mut [Kernels<Out
 /// The code for derivatives rounds values alike, and serves those that are too rare or too cheap to need their own.
 #[inline(always)]
 fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
-    fuse::<S, Blocks<N, f64, WIDTH, false, true>, VECTORS>(derivatives);
+    match const { N::AXES.unwrap() } {
+        0 => fuse::<S, Blocks<N, f64, WIDTH, false, true>, VECTORS>(derivatives),
+        1 => fuse::<S, Blocks<N, f64, WIDTH, false, true>, 2>(derivatives),
+        _ => fuse::<S, Blocks<N, f64, WIDTH, false, true>, 1>(derivatives),
+    }
     *values = *derivatives;
     if const { WIDTH > 1 } {
         fuse_stream::<S, Blocks<N, f64, WIDTH, false, false>, VECTORS>(values);
@@ -231,11 +243,9 @@ fn use_polynomials<S: Isa, const KIND: u8>(
 
 #[inline(always)]
 fn use_slope_blocks<S: Isa, const WIDTH: usize>(values: &mut Kernels<Output>) -> [ShortcutFn; 2] {
-    (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, slope_blocks::run::<S, WIDTH>);
-    let for_values = S::shortcut::<slope_blocks::Entry<WIDTH, false>>();
-    if const { S::IS_COMMON } {
-        [for_values, S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]
-    } else {
-        [for_values, TensorRecord::decline]
+    if const { !S::IS_COMMON } {
+        return [TensorRecord::decline; 2];
     }
+    (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, slope_blocks::run::<S, WIDTH>);
+    [S::shortcut::<slope_blocks::Entry<WIDTH, false>>(), S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]
 }

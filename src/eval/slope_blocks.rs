@@ -61,16 +61,16 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
     /// The axes must come from the last to the first.
     #[inline(always)]
     unsafe fn locate(&self, tensor: Tensor, k: usize, x: C, misses: &mut Misses<C>) {
-        let (space, stride) = (tensor.space(k), C::splat(tensor.program().shape.steps[k % MAX_RANK].cell_stride));
+        let (space, stride) = (tensor.space(k), tensor.program().shape.steps[k % MAX_RANK].stride);
         let site = space.site(x, IS_SLOPED.into(), false);
         misses.add(space, &site);
         // SAFETY: an anchor is within the range, and there is room for each axis.
         unsafe {
             let own = space.cell_of_width::<C, 2>(site.anchor, 0);
-            let Surroundings { cells, ends, nodes } = Surroundings::new(space, Slopes::<WIDTH>::REACH, own);
+            let Surroundings { cells, ends, nodes } = Surroundings::new(space, Slopes::<WIDTH>::REACH, own, stride);
             let (cell, mut offsets) = (SlopeCell::new::<IS_SLOPED>(cells, ends, &site), [own.index; WIDTH]);
             for j in 0..WIDTH {
-                offsets[j] = Words::floor_of(nodes[Slopes::<WIDTH>::FIRST + j] * stride);
+                offsets[j] = nodes[Slopes::<WIDTH>::FIRST + j];
             }
             // On a knot, a hole beside it spoils some derivatives and not others.
             if IS_SLOPED && self.slopes.has_holes {
@@ -82,8 +82,8 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
 
     #[inline(always)]
     unsafe fn axis(&self, k: usize) -> &Axis<C, WIDTH> {
-        // SAFETY: the caller has located it.
-        unsafe { &self.axes.add(k).slice(1)[0] }
+        // SAFETY: the caller has located it. Were it not hidden, each loop would first copy all of it to the stack.
+        unsafe { &self.axes.add(k).hidden().slice(1)[0] }
     }
 
     /// Lists the offsets of the lines along the last axis, among the axes from `first` on. Returns their number.
@@ -117,19 +117,19 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
     ) {
         // SAFETY: the offsets add up to coefficients of the tensor, and the caller has room for a node for each line.
         unsafe {
-            let last = self.axis(self.rank - 1);
             for i in 0..count {
                 let (line, mut leaves) = (start + Words(spread(lines.get(i).0)), [Rounded::zero(); WIDTH]);
-                let mut indices = Indices::UNINIT;
+                let (last, mut indices) = (self.axis(self.rank - 1), Indices::UNINIT);
+                let mut lanes = [0; LANES];
                 with_real!(self.coefficients.precision, T => for j in 0..WIDTH {
-                    let mut from = self.coefficients.typed::<T>();
-                    if C::LANES == 1 {
-                        from = from.add(last.offsets[j].lane(0));
-                    }
                     if C::LANES > 1 || j == 0 {
                         indices.set(if C::LANES > 1 { line + Words(spread(last.offsets[j].0)) } else { line });
+                        for lane in 0..LANES {
+                            lanes[lane] = indices.get::<S::Quad>(lane);
+                        }
                     }
-                    leaves[j].series = Series([from.pick::<S::Quad>(|lane| indices.get::<S::Quad>(lane))]);
+                    let from = self.coefficients.typed::<T>().add(if C::LANES > 1 { 0 } else { last.offsets[j].lane(0) });
+                    leaves[j].series = Series([from.pick::<S::Quad>(|lane| lanes[lane])]);
                 });
                 let size =
                     magnitude(leaves[WIDTH / 2 - 1].series.value()) + magnitude(leaves[WIDTH / 2].series.value());

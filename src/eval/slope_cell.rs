@@ -11,45 +11,53 @@ pub struct Surroundings<V> {
     pub cells: Neighbours<V>,
     /// The own cell's knots.
     pub ends: [V; 2],
-    /// Each node's index. Beyond an end, the end's node repeats.
-    pub nodes: [V; MAX_WIDTH],
+    /// Each node's offset along the axis. Beyond an end, the end's node repeats.
+    pub nodes: [Words<V>; MAX_WIDTH],
 }
 
 impl<V: Points> Surroundings<V> {
-    /// The cells must exist.
+    /// The cells must exist. Their nodes are `stride` apart.
     #[inline(always)]
-    pub unsafe fn new(space: Space, reach: usize, own: Cell<V>) -> Self {
-        let (zero, one, count) = (V::splat(0.0), V::splat(1.0), V::splat(space.cell_count() as isize as f64));
+    pub unsafe fn new(space: Space, reach: usize, own: Cell<V>, stride: usize) -> Self {
+        let (zero, one, word) = (V::splat(0.0), V::splat(1.0), Words::<V>::splat);
         let (knots, mut indices) = (Cursor::of(space.breakpoints().values), Indices::UNINIT);
+        let (last, stride) = (space.breakpoints().len() as u64 - 2, stride as u64);
+        // A step beyond an end is undone, or else taken round the period.
+        let (turn, if_beyond) = if space.range.periodic { (last + 1, 0) } else { (1, u64::MAX) };
+        let start = match V::LANES {
+            1 => word(own.index.lane(0) as u64 * stride),
+            _ => Words::floor_of(own.number * V::splat(stride as i64 as f64)),
+        };
         indices.set(own.index);
         // SAFETY: each cell has two knots.
         let ends = unsafe { knots.gather::<V, 2>(|lane| indices.get::<V>(lane)) };
-        let mut cells = Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2] };
-        let (width, mut nodes) = (ends[1] - ends[0], [own.number; MAX_WIDTH]);
-        (cells.exists[OWN], cells.ratios[OWN], nodes[OWN + 1]) = (one, one, own.number + one);
-        macro_rules! neighbours {
-            ($($i:literal)+) => {$(
-                if OWN.abs_diff($i) <= reach {
-                    let mut wanted = own.number + V::splat($i as f64 - OWN as f64);
-                    for _ in 0..if space.range.periodic { reach } else { 0 } {
-                        wanted = wanted.if_below(zero, wanted + count, wanted.if_below(count, wanted, wanted - count));
-                    }
-                    let is_below = $i < OWN;
- let cell = if is_below { wanted.max(zero) } else { wanted.min(count - one) };
-                    cells.exists[$i] = one - magnitude(cell - wanted).min(one);
-                    indices.set(Words::floor_of(cell));
+        let mut cells = Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: false };
+        let (width, mut nodes, mut missing) = (ends[1] - ends[0], [start; MAX_WIDTH], word(0));
+        (cells.exists[OWN], cells.ratios[OWN], nodes[OWN + 1]) = (one, one, start + word(stride));
+        macro_rules! walk {
+            ($side:literal, $onward:tt, $back:tt, $($i:literal)+) => {
+                let (mut cell, mut node) = (own.index, nodes[OWN + $side]);
+                $(if OWN.abs_diff($i) <= reach {
+                    let is_beyond = word(0) - (if $side == 0 { cell - word(1) } else { word(last) - cell - word(1) } >> 63);
+                    cell = cell $onward word(1) $back (is_beyond & word(turn));
+                    node = node $onward word(stride) $back (is_beyond & word(turn * stride));
+                    let is_missing = is_beyond & word(if_beyond);
+                    (missing, nodes[$i + $side]) = (missing | is_missing, node);
+                    indices.set(cell);
                     // SAFETY: it is a cell of this axis.
                     let [low, high] = unsafe { knots.gather::<V, 2>(|lane| indices.get::<V>(lane)) };
-                    cells.ratios[$i] = (width * cells.exists[$i]).divide(high - low);
-                    nodes[$i + usize::from(!is_below)] = if is_below { cell } else { cell + one };
-                }
-            )+};
+                    cells.exists[$i] = (Words(one) - (is_missing & Words(one))).0;
+                    let own_width = (Words(width) - (is_missing & Words(width))).0;
+                    cells.ratios[$i] = own_width.divide(high - low);
+                    if OWN.abs_diff($i) == 1 {
+                        cells.shares[$side] = own_width.divide(width + (high - low));
+                    }
+                })+
+            };
         }
-        neighbours!(0 1 3 4);
-        for side in 0..2 {
-            let ratio = cells.ratios[OWN - 1 + 2 * side];
-            cells.shares[side] = ratio.divide(one + ratio);
-        }
+        walk!(0, -, +, 1 0);
+        walk!(1, +, -, 3 4);
+        cells.has_end = missing.0.signs() != 0;
         Self { cells, ends, nodes }
     }
 }
@@ -114,8 +122,8 @@ pub struct SlopeCell<V> {
     cells: Neighbours<V>,
     /// The position in the cell, from 0 to 1.
     t: V,
-    /// 1 if the value must be one of the table's own, and 0 if it is extrapolated.
-    is_bounded: V,
+    /// The direction from the nearer node to the other, as 1 or -1, or 0 if the value is extrapolated.
+    onward: V,
     /// The distance from the nearer node in widths, which is 0 only on it.
     pub from_node: V,
     /// For the value and then for the derivative, the weights of the two slopes and of what each lacks of the secant.
@@ -150,8 +158,8 @@ impl<C: Points> SlopeCell<C> {
             let (first, second) = (factors[0] + factors[0] - u, factors[1] + factors[1] - u);
             weights[1] = [pace * is_low, pace * is_high, pace * u * first, pace * u * second];
         }
-        let is_bounded = (from_node + is_high).if_within(0.0, 1.0, one, zero);
-        Self { cells, t, is_bounded, from_node, weights }
+        let onward = (from_node + is_high).if_within(0.0, 1.0, is_low - is_high, zero);
+        Self { cells, t, onward, from_node, weights }
     }
 
     /// The cubic of the nodes, and the derivative of its value. Each node's noise must bound its rounding if `N > 1`.
@@ -163,7 +171,8 @@ impl<C: Points> SlopeCell<C> {
         ties: Ties<V, N>,
     ) -> Interpolated<V, N> {
         let zero = V::splat(0.0);
-        let mut cells = Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2] };
+        let mut cells =
+            Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: self.cells.has_end };
         for i in 0..CELLS {
             (cells.exists[i], cells.ratios[i]) = (spread(self.cells.exists[i]), spread(self.cells.ratios[i]));
         }
@@ -178,10 +187,8 @@ impl<C: Points> SlopeCell<C> {
         let node = Series::if_below(t, half, low, high);
         if slopes.rule().is_monotonic {
             // Rounding cannot take it as far as the other node, but might take it the wrong way.
-            let onward =
-                spread::<C, V>(self.t.if_below(C::splat(0.5), self.is_bounded, C::splat(0.0) - self.is_bounded));
-            let direction = rise.value().if_below(zero, zero - onward, onward);
-            change.0[0] = (change.value() * direction).if_below(zero, zero, change.value());
+            let direction = (Words(rise.value()) & Words(V::splat(-0.0))) + Words(spread::<C, V>(self.onward));
+            change.0[0] = (change.value() * direction.0).if_below(zero, zero, change.value());
         }
         if slopes.has_holes {
             change.0[0] = spread::<C, V>(self.from_node).if_within(0.0, 0.0, zero, change.value());

@@ -3,11 +3,12 @@
 use super::arrays::Output;
 use super::block_sum::{AXIS_PITCH, GROUP, weights_index};
 use super::contract::Located;
+use super::entry::{ANY_SPACING, EVEN, UNEVEN, assume_spacing};
 use super::fused::weightless_lanes;
 use super::review::Outcome;
 use super::tensor::{Job, RUN, Tensor};
 use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Isa, Points, Scratch, Words, enter, prefetch_far};
+use crate::simd::{Cursor, Isa, Points, Scratch, Vector, Words, enter, prefetch_far};
 use crate::space::{MAX_WIDTH, Misses, Site, Stencil};
 use crate::{MAX_AXES, Precision};
 use std::ops::Range;
@@ -105,12 +106,13 @@ impl<V: Points> Group<V> {
     }
 }
 
-/// A run of points that has been located.
+/// A run of points while it is located.
 #[derive(Clone, Copy)]
 struct Run {
     start: usize,
     count: usize,
-    offsets: Cursor<usize>,
+    /// The offsets are doubles until every axis is done.
+    offsets: Cursor<f64>,
     weights: Cursor<f64>,
     fills: Cursor<f64>,
     /// A bit for each point that is filled, that must be located again by itself, and that is extrapolated.
@@ -119,42 +121,74 @@ struct Run {
     extrapolated: u32,
 }
 
-pub unsafe fn run<S: Isa>(job: &Job<Output>, start: usize, end: usize) -> bool {
-    let (tensor, count) = (job.tensor, end - start);
+/// A `run` kernel for up to `RANK` axes. Room for the most would make a short run probe a deep stack.
+pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, end: usize) -> bool {
+    let (tensor, count, program) = (job.tensor, end - start, job.tensor.program());
+    let mut weights = Scratch::<[[f64; RUN * MAX_WIDTH]; RANK]>::UNINIT;
+    let (mut offsets, mut fills) = (Scratch::<[f64; RUN]>::UNINIT, Scratch::<[f64; RUN]>::UNINIT);
+    let (weights, offsets, fills) = (weights.cursor(), offsets.cursor(), fills.cursor());
+    let mut run = Run { start, count, offsets, weights, fills, filled: 0, left: 0, extrapolated: 0 };
     // SAFETY: the conditions are those of a `run` kernel, and the scratch has room for a run.
-    enter!(S, |job, tensor, start, count| unsafe {
-        let (mut weights, program) = (Scratch::<[f64; RUN * MAX_AXES * MAX_WIDTH]>::UNINIT, tensor.program());
-        let (mut offsets, mut fills) = (Scratch::<[u64; RUN]>::UNINIT, Scratch::<[f64; RUN]>::UNINIT);
-        let (weights, offsets, fills) = (weights.cursor::<f64>(), offsets.cursor::<usize>(), fills.cursor::<f64>());
-        let (mut filled, mut left, mut extrapolated) = (0, 0, 0);
+    unsafe {
         if job.prefetches {
-            prefetch_long_axes::<S>(job, start..start + count);
+            prefetch_long_axes::<S>(job, start..end);
         }
-        for i in (0..count).step_by(GROUP) {
-            let (mut group, weights) = (Group::<S::Oct>::new(), weights.add(i / GROUP * tensor.rank * AXIS_PITCH));
-            for (k, column) in job.columns.iter().enumerate().rev() {
-                let x = column.load(start + i, GROUP.min(count - i));
-                let site = group.locate::<0>(tensor, k, (x, job.orders[k % MAX_AXES].into()), weights);
-                if program.contract_in_singles.is_some() {
-                    extrapolated |= site.extrapolated() << i;
-                }
+        for k in (0..tensor.rank).rev() {
+            let (space, width) = (tensor.space(k), tensor.space(k).shape.width());
+            let is_plain = job.orders[k % MAX_AXES] == 0 && space.has_quick_weights();
+            match (is_plain, width, space.is_even(width), space.is_uneven()) {
+                (true, 2, true, _) if const { S::IS_COMMON } => locate_axis::<S, 2, EVEN>(job, k, &mut run),
+                (true, 2, _, true) if const { S::IS_COMMON } => locate_axis::<S, 2, UNEVEN>(job, k, &mut run),
+                (true, 4, true, _) if const { S::IS_COMMON } => locate_axis::<S, 4, EVEN>(job, k, &mut run),
+                (true, 4, _, true) if const { S::IS_COMMON } => locate_axis::<S, 4, UNEVEN>(job, k, &mut run),
+                _ => locate_axis::<S, 0, ANY_SPACING>(job, k, &mut run),
             }
-            offsets.add(i).spill_indices(Words::floor_of(group.offsets));
-            fills.add(i).store(group.misses.fills);
-            (filled, left) = (filled | group.misses.filled << i, left | group.misses.left << i);
         }
         if job.prefetches {
-            program.distant_rows.prefetch(tensor.padded(), offsets.slice(count));
+            program.distant_rows.prefetch(tensor.padded(), offsets.cast().slice(count));
         }
-        if filled | left != 0 || program.contract_in_singles.is_some() {
-            return contract_with_care::<S::Narrow>(
-                job,
-                &Run { start, count, offsets, weights, fills, filled, left, extrapolated },
-            );
+        if run.filled | run.left != 0 || program.contract_in_singles.is_some() {
+            return contract_with_care::<S::Narrow>(job, &run);
         }
         let (kernel, output) = (program.contract[usize::from(job.results.is_compact())], job.results.onward(start));
-        kernel(&program.shape, tensor.padded(), &Located { count, offsets, weights }, &output);
-        false
+        kernel(&program.shape, tensor.padded(), &Located { count, offsets: offsets.cast(), weights }, &output);
+    }
+    false
+}
+
+/// The axes must come from the last to the first. With a `WIDTH` other than 0, this is for values.
+#[inline(always)]
+unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<Output>, k: usize, run: &mut Run) {
+    let tensor = job.tensor;
+    // SAFETY: the caller has seen the axis, and vouches for the points and the room. Each offset is written before it is read.
+    enter!(S, |job, tensor, k, run| unsafe {
+        let (order, column) =
+            (if WIDTH == 0 { job.orders[k % MAX_AXES].into() } else { 0 }, *job.columns.get_unchecked(k));
+        let mut i = 0;
+        while i < run.count {
+            // Were it not hidden, all of the space would be copied to the stack before the first vector.
+            let (tensor, mut group) = (Tensor(tensor.0.hidden()), Group::<S::Wide>::new());
+            assume_spacing::<SPACING>(tensor.space(k), WIDTH);
+            let x = column.load(run.start + i, S::Wide::LANES.min(run.count - i));
+            if k + 1 < tensor.rank {
+                group.offsets = run.offsets.add(i).load();
+            }
+            let site = group.locate::<WIDTH>(tensor, k, (x, order), run.weights.add(weights_index(tensor.rank, i)));
+            match k {
+                0 => run.offsets.cast::<usize>().add(i).spill_indices(Words::floor_of(group.offsets)),
+                _ => run.offsets.add(i).store(group.offsets),
+            }
+            if !site.is_inside || group.misses.left != 0 {
+                if site.filled != 0 {
+                    let earlier =
+                        if run.filled >> i & ((1 << S::Wide::LANES) - 1) == 0 { x } else { run.fills.add(i).load() };
+                    run.fills.add(i).store(tensor.space(k).with_fills(&site, earlier));
+                }
+                (run.filled, run.left) = (run.filled | site.filled << i, run.left | group.misses.left << i);
+                run.extrapolated |= site.extrapolated() << i;
+            }
+            i += S::Wide::LANES;
+        }
     })
 }
 
@@ -164,7 +198,7 @@ unsafe fn contract_with_care<S: Isa>(job: &Job<Output>, run: &Run) -> bool {
     let (tensor, output) = (job.tensor, &job.results.onward(run.start));
     // SAFETY: the run's points exist, and have been located.
     enter!(S, |job, tensor, run, output| unsafe {
-        let (program, Run { start, count, offsets, .. }) = (tensor.program(), *run);
+        let (program, Run { start, count, .. }, offsets) = (tensor.program(), *run, run.offsets.cast::<usize>());
         let located = |i, count| Located {
             count,
             offsets: offsets.add(i),

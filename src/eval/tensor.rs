@@ -86,7 +86,9 @@ pub struct Program {
     pub is_distant: bool,
     /// Roughly what a point of a batch takes, with the table in the cache.
     pub nanoseconds: usize,
-    /// With logarithms, the entries for scaled coordinates and values.
+    /// Up to this many values are quicker to get from the entry, one by one.
+    pub few_points: usize,
+    /// The entries for scaled coordinates and values, which without logarithms are the record's.
     pub scaled_entries: [ShortcutFn; 2],
 }
 

@@ -18,12 +18,14 @@ impl Rule for Interpolant {
     fn slopes<V: Points, const N: usize>(secants: &mut Secants<V, N>) -> [Series<V, N>; 2] {
         let (exists, all) = (&secants.cells.exists, &mut secants.of_cells);
         let (own, two) = (all[OWN], V::splat(2.0));
-        for (near, far) in [(1, 3), (3, 1)] {
-            all[near] =
-                Rounded::if_set(exists[near], all[near], own * two - Rounded::if_set(exists[far], all[far], own));
-        }
-        for (next, near) in [(0, 1), (4, 3)] {
-            all[next] = Rounded::if_set(exists[next], all[next], all[near] * two - own);
+        if secants.cells.has_end {
+            for (near, far) in [(1, 3), (3, 1)] {
+                all[near] =
+                    Rounded::if_set(exists[near], all[near], own * two - Rounded::if_set(exists[far], all[far], own));
+            }
+            for (next, near) in [(0, 1), (4, 3)] {
+                all[next] = Rounded::if_set(exists[next], all[next], all[near] * two - own);
+            }
         }
         [slope(secants, 0), slope(secants, 1)]
     }

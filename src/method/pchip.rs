@@ -27,16 +27,17 @@ fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Ser
     let (near, far) = (OWN - 1 + 2 * side, OWN + 1 - 2 * side);
     let (is_inner, sign) = (cells.exists[near], of_cells[OWN].series.sign());
     let own = of_cells[OWN].with_sign(sign);
-    let other = Rounded::if_set(is_inner, of_cells[near], of_cells[far]).with_sign(sign);
+    let other = of_cells[near].with_sign(sign);
 
     let (share, alike) = (cells.shares[side], Series::if_below(zero, other.series.leading(), other.series, flat));
     let thrice_mix = alike * (V::splat(2.0) - share) + own.series * (V::splat(1.0) + share);
-    let mut slope = terms.multiply(own.series, terms.divide(alike * three, thrice_mix));
-    if is_inner.outside(1.0, 1.0) != 0 {
+    let mut slope = terms.multiply(of_cells[OWN].series * three, terms.divide(alike, thrice_mix));
+    if cells.has_end {
+        let other = Rounded::if_set(is_inner, other, of_cells[far].with_sign(sign));
         let (estimate, limit) = ((own + (own - other) * cells.shares[1 - side]).cleaned(*ties), own * three);
         let room = (limit - estimate).cleaned(*ties).series;
         let estimate = Series::if_below(room.leading(), zero, limit.series, estimate.series);
-        slope = Series::if_set(is_inner, slope, Series::if_below(estimate.leading(), zero, flat, estimate));
+        slope = Series::if_set(is_inner, slope, Series::if_below(estimate.leading(), zero, flat, estimate) * sign);
     }
-    slope * sign
+    slope
 }

@@ -17,6 +17,8 @@ pub struct Neighbours<V> {
     pub ratios: [V; CELLS],
     /// Below and above, the own cell's share of its width and its neighbour's together, or 0.
     pub shares: [V; 2],
+    /// Whether any lane lacks a cell that the rule reads.
+    pub has_end: bool,
 }
 
 pub struct Secants<'a, V, const N: usize> {

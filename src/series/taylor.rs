@@ -5,7 +5,7 @@
 use super::rounded::magnitude;
 use crate::MAX_AXES;
 use crate::float::barrier;
-use crate::simd::{Points, Scalar, Vector, operator};
+use crate::simd::{Points, Scalar, Vector, Words, operator};
 
 /// The order of a derivative along each axis.
 pub type Orders = [u8; MAX_AXES];
@@ -95,6 +95,10 @@ impl Truncation {
     #[inline(always)]
     pub fn divide<V: Points, const N: usize>(&self, top: Series<V, N>, bottom: Series<V, N>) -> Series<V, N> {
         let (zero, one, mut a, mut b) = (V::splat(0.0), V::splat(1.0), top, bottom);
+        if N == 1 {
+            let least = V::splat(f64::MIN_POSITIVE);
+            return Series([a.0[0].divide(b.0[0].if_below(least, least, b.0[0])); N]);
+        }
         for leading in 1..N {
             if leading == self.len || b.0[0].outside(f64::MIN_POSITIVE, f64::INFINITY) == 0 {
                 break;
@@ -224,7 +228,7 @@ impl<V: Points, const N: usize> Series<V, N> {
     /// The sign, -1 or 1, just beyond the point.
     #[inline(always)]
     pub fn sign(&self) -> V {
-        self.leading().if_below(V::splat(0.0), V::splat(-1.0), V::splat(1.0))
+        (Words(self.leading()) & Words(V::splat(-0.0)) | Words(V::splat(1.0))).0
     }
 
     #[inline(always)]

@@ -86,13 +86,7 @@ impl<T> Cursor<T> {
     /// The same place. Hiding it stops the compiler from keeping every address that is made from it across a loop.
     #[inline(always)]
     pub fn hidden(mut self) -> Self {
-        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-        {
-            let mut address = self.at.addr();
-            // SAFETY: there is no instruction.
-            unsafe { std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags)) };
-            self.at = self.at.with_addr(address);
-        }
+        self.at = crate::float::hidden(self.at);
         self
     }
 
@@ -210,7 +204,7 @@ impl Cursor<f64> {
         unsafe { vector.spill(self.checked(V::LANES)) }
     }
 
-    /// Stores the first `count` lanes, `stride` apart.
+    /// Stores the first `count` lanes, one at least, `stride` apart.
     #[inline(always)]
     pub unsafe fn scatter<V: Vector>(self, vector: V, stride: isize, count: usize) {
         // SAFETY: the caller vouches for those elements.
@@ -218,12 +212,18 @@ impl Cursor<f64> {
             if stride == 1 && count == V::LANES {
                 return self.store(vector);
             }
-            for lane in 0..V::LANES {
-                if lane == count {
-                    break;
-                }
-                self.offset(lane as isize * stride).set(0, vector.lane(lane));
+            // A loop would become a call of `memcpy`.
+            macro_rules! lanes {
+                ($($lane:literal)+) => {$(
+                    if const { V::LANES > $lane } {
+                        self.offset($lane * stride).set(0, vector.lane($lane));
+                        if count == $lane + 1 {
+                            return;
+                        }
+                    }
+                )+};
             }
+            lanes!(0 1 2 3 4 5 6 7);
         }
     }
 

@@ -1,40 +1,80 @@
-//! The logarithm and the exponential of each lane, to within one unit in the last place.
+//! The logarithm and the exponential of each lane, to within two units in the last place, and nearly always one.
 //!
-//! Each reduces its argument by a power of 2 and sums a polynomial: Cody and Waite, *Software Manual for the Elementary
-//! Functions* (1980). The coefficients are those of the Chebyshev interpolants on the reduced ranges.
+//! Each reduces its argument by a power of 2 and a table, and sums a short Taylor series: Tang, *Table-lookup algorithms
+//! for elementary functions and their error analysis*, Proc. 10th Symposium on Computer Arithmetic (1991).
 
+use super::cursor::{Cursor, Indices};
+use super::seldom;
 use super::vector::Points;
 use super::words::{TWO_TO_THE_52, Words};
 use crate::float::{barrier, is_nan};
-use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+use std::f64::consts::LOG2_E;
 
-/// The first part of ln 2 has 40 bits, so its product with an exponent is exact.
-const LN_2: [f64; 2] = [0.6931471805592082, 7.371002565167799e-13];
-/// `(2 atanh(s) / s - 2) / s²`, in powers of `s²`.
-const ATANH: [f64; 7] = [
-    0.666666666666667,
-    0.3999999999989889,
-    0.28571428626253836,
-    0.22222211089379496,
-    0.1818289243253687,
-    0.15331611722055008,
-    0.14617807153417325,
-];
-/// `(exp(r) - 1 - r) / r²`
-const EXPONENTIAL: [f64; 10] = [
-    0.5000000000000001,
-    0.16666666666666669,
-    0.041666666666623824,
-    0.008333333333330039,
-    0.0013888888917367081,
-    0.00019841269863171557,
-    2.4801521057868204e-05,
-    2.7557268276905696e-06,
-    2.7620201591031547e-07,
-    2.5100472505694996e-08,
-];
-/// Within this magnitude, an exponential is a normal number.
-const MAX_EXPONENT: f64 = 707.0;
+/// A table has an entry for each value of this many leading bits of a double's fraction.
+const INDEX_BITS: u32 = 7;
+const ENTRIES: usize = 1 << INDEX_BITS;
+const BELOW_INDEX: u32 = 52 - INDEX_BITS;
+/// The reduced arguments of the logarithm start here, near 1/√2.
+const FIRST_CENTRE: f64 = 181.0 / 256.0;
+/// Within this magnitude, an exponential and the terms of its sum are normal numbers.
+const MAX_EXPONENT: f64 = 660.0;
+
+/// The tables are worked out in fixed point, with this many bits.
+const BITS: u32 = 100;
+
+/// `ln(m / 256)`, as twice the inverse hyperbolic tangent of `(m - 256) / (m + 256)`.
+const fn fixed_logarithm(m: i128) -> i128 {
+    let (top, bottom) = (m - 256, m + 256);
+    let (mut term, mut sum, mut power) = ((top << (BITS + 1)) / bottom, 0, 1);
+    while term != 0 {
+        (sum, term, power) = (sum + term / power, term * top * top / (bottom * bottom), power + 2);
+    }
+    sum
+}
+
+/// Two doubles whose sum is the number. The first has only 35 bits after the point, so its multiples are exact.
+const fn split(fixed: i128) -> [f64; 2] {
+    let (high, unit) = (fixed >> (BITS - 35) << (BITS - 35), (1u128 << BITS) as f64);
+    [high as f64 / unit, (fixed - high) as f64 / unit]
+}
+
+const LN_2: [f64; 2] = split(fixed_logarithm(512));
+
+/// For each centre `c`: itself, `1 / c`, and `ln c` in two parts.
+static LOGARITHMS: [[f64; 4]; ENTRIES] = {
+    let (mut table, mut i) = ([[0.0; 4]; ENTRIES], 0);
+    while i < ENTRIES {
+        let centre = f64::from_bits(FIRST_CENTRE.to_bits() + ((i as u64) << BELOW_INDEX));
+        let [high, low] = split(fixed_logarithm((256.0 * centre) as i128));
+        (table[i], i) = ([centre, 1.0 / centre, high, low], i + 1);
+    }
+    table
+};
+
+/// For each `i`: the double nearest to `2^(i / ENTRIES)`, less `i` in its leading bits, and its relative error.
+static POWERS: [[f64; 2]; ENTRIES] = {
+    let (mut table, mut i, one) = ([[0.0; 2]; ENTRIES], 0, 1i128 << 62);
+    while i < ENTRIES {
+        let x = (fixed_logarithm(512) * i as i128) >> (BITS - 62 + INDEX_BITS);
+        let (mut term, mut sum, mut power) = (one, 0, 1);
+        while term != 0 {
+            (sum, term, power) = (sum + term, term * x / one / power, power + 1);
+        }
+        let nearest = sum as f64;
+        let bits = (nearest / one as f64).to_bits() - ((i as u64) << BELOW_INDEX);
+        (table[i], i) = ([f64::from_bits(bits), (sum - nearest as i128) as f64 / nearest], i + 1);
+    }
+    table
+};
+
+/// The entry that the low bits of each lane name.
+#[inline(always)]
+fn look_up<V: Points, const N: usize>(table: &[[f64; N]; ENTRIES], index: Words<V>) -> [V; N] {
+    let mut starts = Indices::UNINIT;
+    starts.set((index & Words::splat(ENTRIES as u64 - 1)) << N.ilog2());
+    // SAFETY: the index was cut to the table.
+    unsafe { Cursor::of(table.as_flattened()).gather(|lane| starts.get::<V>(lane)) }
+}
 
 /// A number that is not positive gives -∞, and no lane raises an exception.
 #[inline(always)]
@@ -48,49 +88,46 @@ pub fn ln<V: Points>(x: V) -> V {
 }
 
 /// Any lane that is not a positive normal number gives a harmless wrong result.
-///
-/// It fuses no multiplication with an addition, so a saved knot's logarithm is that of a point on every processor.
 #[inline(always)]
 pub fn ln_of_normal<V: Points>(x: V) -> V {
-    let (least, c) = (FRAC_1_SQRT_2.to_bits(), ATANH.map(V::splat));
-    // With x = 2^k (1 + f) and 1 + f between 1/√2 and √2, ln(1 + f) = 2 atanh(s) for s = f / (2 + f).
-    let moved = Words(x) + Words::splat(1f64.to_bits() - least);
+    let start = FIRST_CENTRE.to_bits() - (1 << (BELOW_INDEX - 1));
+    // With x = 2^k c (1 + r), ln x = k ln 2 + ln c + ln(1 + r).
+    let moved = Words(x) + Words::splat(1f64.to_bits() - start);
     let k = ((moved >> 52) | Words(V::splat(TWO_TO_THE_52))).0 - V::splat(TWO_TO_THE_52 + 1023.0);
-    let reduced = ((moved & Words::splat((1 << 52) - 1)) + Words::splat(least)).0;
-    let f = reduced - V::splat(1.0);
-    let s = f.divide(reduced + V::splat(1.0));
-    let (s2, half_square) = (s * s, V::splat(0.5) * f * f);
-    let (s3, s4) = (s2 * s, s2 * s2);
-    let (first, second) = (c[0] + c[1] * s2 + (c[2] + c[3] * s2) * s4, c[4] + c[5] * s2 + c[6] * s4);
-    // The leading term 2s is f - f²/2 + s f²/2, which keeps the rounding of s out of the largest parts.
-    let small = (s * half_square + k * V::splat(LN_2[1]) - half_square) + (first * s3 + second * (s4 * s4 * s3));
-    let whole = k * V::splat(LN_2[0]);
-    let large = whole + f;
-    large + (small + (whole - large + f))
+    let reduced = ((moved & Words::splat((1 << 52) - 1)) + Words::splat(start)).0;
+    let [centre, inverse, high, low] = look_up(&LOGARITHMS, moved >> BELOW_INDEX);
+    let r = (reduced - centre) * inverse;
+    let (square, small) = (r * r, k.mul_add(V::splat(LN_2[1]), low) + r);
+    let first = r.mul_add(V::splat(1.0 / 3.0), V::splat(-1.0 / 2.0)).mul_add(square, small);
+    let last = r.mul_add(V::splat(1.0 / 7.0), V::splat(-1.0 / 6.0));
+    let rest = last.mul_add(square, r.mul_add(V::splat(1.0 / 5.0), V::splat(-1.0 / 4.0)));
+    k.mul_add(V::splat(LN_2[0]), high) + rest.mul_add(square * square, first)
 }
 
 /// A quiet NaN raises no exception.
 #[inline(always)]
 pub fn exp<V: Points>(x: V) -> V {
     let (low, high) = (-MAX_EXPONENT, MAX_EXPONENT);
-    let (others, result) = (x.outside(low, high), exp_of_moderate(x.if_within(low, high, x, V::splat(0.0))));
-    if others == 0 { result } else { mend(result, x, others, f64::exp) }
+    if x.outside(low, high) == 0 {
+        return exp_of_moderate(x);
+    }
+    seldom();
+    mend(exp_of_moderate(x.if_within(low, high, x, V::splat(0.0))), x, x.outside(low, high), f64::exp)
 }
 
 /// Each lane must be within [`MAX_EXPONENT`] of 0.
 #[inline(always)]
 fn exp_of_moderate<V: Points>(x: V) -> V {
-    let c = EXPONENTIAL.map(V::splat);
-    // With x = k ln 2 + r, exp(x) = 2^k exp(r). Rounding down keeps r small in any rounding mode.
-    let k = x.mul_add(V::splat(LOG2_E), V::splat(0.5)).floor();
-    let r = k.mul_add(V::splat(-LN_2[1]), k.mul_add(V::splat(-LN_2[0]), x));
-    let r2 = r * r;
-    let r4 = r2 * r2;
-    let first = c[3].mul_add(r, c[2]).mul_add(r2, c[1].mul_add(r, c[0]));
-    let second = c[9].mul_add(r, c[8]).mul_add(r4, c[7].mul_add(r, c[6]).mul_add(r2, c[5].mul_add(r, c[4])));
-    let growth = second.mul_add(r4, first).mul_add(r2, r);
-    let power = (Words(k + V::splat(TWO_TO_THE_52 + 1023.0)) << 52).0;
-    (growth + V::splat(1.0)) * power
+    let (entries, shift) = (ENTRIES as f64, V::splat(1.5 * TWO_TO_THE_52));
+    // With x = k ln 2 / ENTRIES + r, exp x = 2^(k / ENTRIES) exp r. The shift leaves k in the low bits.
+    let shifted = x.mul_add(V::splat(LOG2_E * entries), shift);
+    let k = shifted - shift;
+    let r = k.mul_add(V::splat(-LN_2[1] / entries), k.mul_add(V::splat(-LN_2[0] / entries), x));
+    let [bits, error] = look_up(&POWERS, Words(shifted));
+    let (square, power) = (r * r, (Words(bits) + (Words(shifted) << BELOW_INDEX)).0);
+    let first = r.mul_add(V::splat(1.0 / 6.0), V::splat(1.0 / 2.0)).mul_add(square, r + error);
+    let rest = r.mul_add(V::splat(1.0 / 120.0), V::splat(1.0 / 24.0));
+    rest.mul_add(square * square, first).mul_add(power, power)
 }
 
 /// Replaces the results in some lanes by a function of those lanes of `x`.

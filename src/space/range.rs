@@ -1,7 +1,7 @@
 //! The first steps of locating a coordinate: its scale, its period, and the policy for what lies outside the table.
 
 use crate::float::{Real, barrier, is_finite, is_nan};
-use crate::simd::{Points, Scalar, Vector, ln};
+use crate::simd::{Isa, Points, Scalar, Vector, ln, narrow};
 use crate::{Extrapolation, Scale};
 
 /// A coordinate this many ulps beyond an end counts as on it.
@@ -111,9 +111,15 @@ impl Range {
         !T::IS_DOUBLE || self.scale == Scale::Log
     }
 
+    #[inline]
     pub fn scaled<T: Real>(&self, given: T) -> f64 {
-        let x = Scalar::<false>::splat(given.widen());
-        (if self.scales::<T>() { self.scaled_lanes::<T, _>(x) } else { x }).lane(0)
+        if self.scales::<T>() { self.rescaled(given) } else { given.widen() }
+    }
+
+    /// A logarithm must be rounded as the kernels round it.
+    #[inline(never)]
+    fn rescaled<T: Real>(&self, given: T) -> f64 {
+        narrow!(S => S::enter(#[inline(always)] || self.scaled_lanes::<T, _>(<S as Isa>::One::splat(given.widen())).lane(0)))
     }
 
     /// The same for a vector of given coordinates, which were of a type that it `scales`.

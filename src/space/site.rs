@@ -18,6 +18,8 @@ pub struct Site<V> {
     pub filled: u32,
     /// A bit for each lane that is left to a slower way, and stands at the low end here.
     pub left: u32,
+    /// Whether all the coordinates were in the interior as they came.
+    pub is_inside: bool,
 }
 
 impl Space<'_> {
@@ -29,6 +31,7 @@ impl Space<'_> {
         if x.outside(from, to) == 0 {
             return site;
         }
+        site.is_inside = false;
         let (low, high) = (V::splat(range.low), V::splat(range.high));
         if range.periodic || order > 0 {
             let x = range.fold(x, 1);
@@ -64,8 +67,8 @@ impl Space<'_> {
 impl<V: Points> Site<V> {
     /// For coordinates in the interior.
     #[inline(always)]
-    pub fn inside(x: V) -> Self {
-        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0 }
+    fn inside(x: V) -> Self {
+        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0, is_inside: true }
     }
 
     /// A bit for each lane that is evaluated beyond the range.

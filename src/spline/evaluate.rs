@@ -7,7 +7,7 @@ use crate::float::Real;
 use crate::series::{MAX_TERMS, Truncation};
 use crate::storage::{element_count, filled};
 use crate::{Error, Result};
-use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMutD, AsArray, Dimension, Ix2};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayViewMut, ArrayViewMut2, ArrayViewMutD, AsArray, Dimension, Ix2};
 
 /// Checks a slice's length.
 #[inline(always)]
@@ -106,15 +106,20 @@ impl Spline {
     }
 
     fn any_batch<T: Real>(&self, orders: Option<&[usize]>, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {
-        let (tensor, orders) = (self.model.tensor()?, self.packed_orders(orders)?);
-        let out = with_shape("the output", out, &[self.count_points(x)?, tensor.fields])?;
-        self.check_orders(orders)?;
-        eval::batch_of_views(
-            tensor,
-            &orders.to_le_bytes(),
-            x,
-            out.into_dimensionality().expect("it has two dimensions"),
-        )
+        let (fields, orders) = (self.model.tensor()?.fields, self.packed_orders(orders)?);
+        let out = with_shape("the output", out, &[self.count_points(x)?, fields])?;
+        self.batch_of_views(orders, x, out.into_dimensionality().expect("it has two dimensions"))
+    }
+
+    /// The shapes must be right, and the orders come from `pack_orders`.
+    pub(crate) fn batch_of_views<T: Real>(
+        &self,
+        orders: u128,
+        x: &[ArrayView1<T>],
+        out: ArrayViewMut2<T>,
+    ) -> Result<()> {
+        let tensor = self.model.tensor()?;
+        self.check_orders(orders).and_then(|()| eval::batch_of_views(tensor, &orders.to_le_bytes(), x, out))
     }
 
     pub(crate) fn grid<T: Real>(&self, orders: u128, x: &[ArrayView1<T>], out: ArrayViewMutD<T>) -> Result<()> {

@@ -151,6 +151,16 @@ impl<'a> Base<'a> {
         unsafe { self.0.cast().read() }
     }
 
+    /// The same block, though the compiler cannot tell.
+    #[inline(always)]
+    pub fn hidden(self) -> Self {
+        Self(
+            // SAFETY: the address is the same.
+            unsafe { NonNull::new_unchecked(crate::float::hidden(self.0.as_ptr())) },
+            PhantomData,
+        )
+    }
+
     /// An array, whose records must have been written.
     #[inline(always)]
     pub fn get<T>(self, span: Span<T>) -> &'a [T] {

@@ -17,10 +17,13 @@ type Example = (&'static [Call], &'static [usize], Method, usize);
 fn examples(route: Route) -> Vec<Example> {
     match route {
         Route::CellPolynomials => {
-            [Cubic, Pchip, Akima].map(|method| (&[Call::Point, BATCH, Call::Grid][..], &[13][..], method, 1)).into()
+            let calls = &[Call::Point, BATCH, Call::Grid, Call::Vgh][..];
+            [Cubic, Pchip, Akima]
+                .into_iter()
+                .flat_map(|method| [&[13][..], &[140_001]].map(|sizes| (calls, sizes, method, 1)))
+                .collect()
         }
         Route::Fused => vec![
-            (&[Call::Vgh], &[13], Cubic, 1),
             (EVERY_CALL, &[9, 8], Cubic, 1),
             (EVERY_CALL, &[6, 5, 7], Cubic, 1),
             (EVERY_CALL, &[4, 5, 4, 5], Cubic, 1),
@@ -34,10 +37,11 @@ fn examples(route: Route) -> Vec<Example> {
             (&[Call::Vgh], &[9, 8], Linear, 1),
         ],
         Route::Staged(Lanes::RowOfFields) => {
-            [2, 3, 4].map(|fields| (SINGLE_RESULTS, &[9, 8][..], Cubic, fields)).into()
+            [2, 3, 4].map(|fields| (SINGLE_RESULTS, &[6, 5, 7][..], Cubic, fields)).into()
         }
         Route::Staged(Lanes::Fields) => vec![
             (EVERY_CALL, &[9, 8], Linear, 3),
+            (EVERY_CALL, &[9, 8], Cubic, 2),
             (EVERY_CALL, &[6, 5, 7], Cubic, 9),
             (EVERY_CALL, &[13], Cubic, 32),
             (&[Call::Vgh], &[9, 8], Quintic, 1),
@@ -47,11 +51,14 @@ fn examples(route: Route) -> Vec<Example> {
             vec![(&[Call::Batch(12_001)], &[900, 901], Cubic, 1), (&[Call::Batch(3_001)], &[30, 28], Cubic, 33)]
         }
         Route::Separable => vec![(&[Call::Grid], &[9, 8], Cubic, 1), (&[Call::Grid], &[6, 5, 7], Linear, 5)],
-        Route::Recursive => vec![
-            (&[Call::Point, BATCH, Call::Grid], &[9, 8], Pchip, 1),
-            (&[Call::Point, BATCH, Call::Grid], &[13], Akima, 2),
+        Route::SlopeBlocks => vec![
+            (SINGLE_RESULTS, &[9, 8], Pchip, 1),
+            (SINGLE_RESULTS, &[13], Akima, 2),
+            (SINGLE_RESULTS, &[6, 2, 7], Akima, 5),
+            (SINGLE_RESULTS, &[4, 3, 5, 4], Pchip, 3),
         ],
-        Route::ByDerivatives => vec![(&[Call::Vgh], &[13], Pchip, 1), (&[Call::Vgh], &[9, 8], Akima, 2)],
+        Route::Recursive => vec![(SINGLE_RESULTS, &[3, 4, 3, 2, 4], Pchip, 1)],
+        Route::ByDerivatives => vec![(&[Call::Vgh], &[13], Pchip, 2), (&[Call::Vgh], &[9, 8], Akima, 2)],
     }
 }
 
@@ -112,6 +119,11 @@ fn the_sorted_route_agrees_with_the_reference() {
 #[test]
 fn the_separable_route_agrees_with_the_reference() {
     compare_examples(Route::Separable);
+}
+
+#[test]
+fn slope_blocks_agree_with_the_reference() {
+    compare_examples(Route::SlopeBlocks);
 }
 
 #[test]
