@@ -7,7 +7,7 @@ use super::entry::{self, ANY_SPACING, EVEN, UNEVEN};
 use super::fused::{self, Blocks, Fused, MAX_RANK};
 use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
-use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord, point_by_point};
+use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
 use super::{logarithms, polynomials, recursive, slope_blocks, sorted};
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
@@ -45,7 +45,7 @@ pub enum Route {
     Sorted,
     /// One axis at a time, over a whole grid.
     Separable,
-    /// One axis at a time, over a block whose axes share a slope rule. This is for values.
+    /// One axis at a time, over a block whose axes share a slope rule, for values and first derivatives.
     SlopeBlocks,
     /// By recursion on the axes, for any slope rules and any derivative.
     Recursive,
@@ -128,7 +128,7 @@ fn general_program<S: Isa>(tensor: Tensor, has_polynomials: bool, is_small: bool
         contract: shape.kernels::<S>(),
         contract_in_singles: shape.single_kernel::<S>().filter(|_| is_small),
         kernels: [Kernels::general(staged::point::<S::Narrow>, run); 2],
-        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, point_by_point),
+        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, vgh::run_by_entry),
         contract_vgh: vgh::contraction::<S::Narrow>(&shape),
         has_polynomials,
         is_distant: distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS),
@@ -148,6 +148,9 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
     if tensor.outermost_slope_rule().is_some() {
         *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
         *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives);
+    }
+    if for_vgh == Route::Fused {
+        vgh.run = vgh::run_of_points;
     }
     match (for_vgh, shape.rank) {
         (Route::Fused, 1) => fuse::<S, VghBlocks<Axes0, f64, 4, false, 2>, 1>(vgh),
@@ -169,8 +172,8 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
             use_polynomials::<S, MONOTONIC>(tensor, kernels, vgh)
         }
         (Route::CellPolynomials, _) => use_polynomials::<S, NODAL>(tensor, kernels, vgh),
-        (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(&mut kernels[0]),
-        (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(&mut kernels[0]),
+        (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(kernels, vgh),
+        (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(kernels, vgh),
         (Route::Recursive, _) => [TensorRecord::decline; 2],
         _ => entry::for_sums::<S::Narrow>(tensor, shape),
     };
@@ -232,7 +235,7 @@ fn use_polynomials<S: Isa, const KIND: u8>(
     fuse::<S, HornerVgh<KIND>, 1>(vgh);
     (derivatives.run, derivatives.run_len) = (horner::run::<S, true, SMOOTH>, RUN);
     (values.point, values.run, values.run_len) = (horner::point::<S::Narrow, KIND>, horner::run::<S, false, KIND>, RUN);
-    vgh.run = point_by_point;
+    vgh.run = vgh::run_of_points;
     let for_values = match entry::spacing(tensor, if KIND == SMOOTH { 4 } else { 2 }) {
         EVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, EVEN>>(),
         UNEVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, UNEVEN>>(),
@@ -242,10 +245,15 @@ fn use_polynomials<S: Isa, const KIND: u8>(
 }
 
 #[inline(always)]
-fn use_slope_blocks<S: Isa, const WIDTH: usize>(values: &mut Kernels<Output>) -> [ShortcutFn; 2] {
+fn use_slope_blocks<S: Isa, const WIDTH: usize>(
+    [values, derivatives]: &mut [Kernels<Output>; 2],
+    vgh: &mut Kernels<VghOutput>,
+) -> [ShortcutFn; 2] {
     if const { !S::IS_COMMON } {
         return [TensorRecord::decline; 2];
     }
     (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, slope_blocks::run::<S, WIDTH>);
+    (derivatives.point, derivatives.run) = (slope_blocks::derivative_point, slope_blocks::derivative_run);
+    vgh.run = vgh::run_by_entry;
     [S::shortcut::<slope_blocks::Entry<WIDTH, false>>(), S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]
 }

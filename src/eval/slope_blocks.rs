@@ -4,6 +4,8 @@
 //! Both round alike. A point that needs more, such as a gradient where the rule's branches tie, is left to the recursion.
 
 use super::arrays::Output;
+use super::contract::SHORT_FIELDS;
+use super::entry;
 use super::fused::MAX_RANK;
 use super::recursive;
 use super::review::Outcome;
@@ -232,7 +234,7 @@ impl<const WIDTH: usize, const IS_SLOPED: bool> Shortcut for Entry<WIDTH, IS_SLO
                 block.locate(tensor, k, point.add(k).load(), &mut misses);
             }
             if misses.left | misses.filled != 0 {
-                return super::entry::fill(tensor, &misses, values);
+                return entry::fill(tensor, &misses, values);
             }
             let (inner, terms) = (usize::from(rank > 1), if IS_SLOPED { rank + 1 } else { 1 });
             let lines = (lines, block.list_lines(inner, lines));
@@ -276,7 +278,7 @@ pub unsafe fn point<S: Isa, const WIDTH: usize>(tensor: Tensor, _: &Orders, x: C
     // SAFETY: the caller vouches for the point and its results.
     unsafe {
         let is_compact = tensor.fields == 1 || results.field_stride == 1;
-        if is_compact && super::entry::call(S::shortcut::<Entry<WIDTH, false>>(), tensor, x, [results.at(0); 2]) {
+        if is_compact && entry::call(S::shortcut::<Entry<WIDTH, false>>(), tensor, x, [results.at(0); 2]) {
             return false;
         }
         recursive::as_batch(tensor, &VALUES, x, *results, |job| run::<S, WIDTH>(job, 0, 1))
@@ -319,4 +321,40 @@ pub unsafe fn run<S: Isa, const WIDTH: usize>(job: &Job<Output>, start: usize, e
         }
         any_refused
     })
+}
+
+/// The axis of a first derivative that can be picked from a few fields' gradients.
+fn axis_of_gradient(tensor: Tensor, orders: &Orders) -> Option<usize> {
+    let packed = u128::from_le_bytes(*orders);
+    let is_first = packed.is_power_of_two() && packed.trailing_zeros().is_multiple_of(8);
+    (is_first && tensor.fields <= SHORT_FIELDS).then_some(packed.trailing_zeros() as usize / 8)
+}
+
+/// A `PointKernel` for derivatives.
+pub unsafe fn derivative_point(tensor: Tensor, orders: &Orders, x: Cursor<f64>, results: &Output) -> bool {
+    let mut room = Scratch::<[f64; SHORT_FIELDS * (1 + MAX_RANK)]>::UNINIT;
+    let (values, gradients) = (room.cursor::<f64>(), room.cursor::<f64>().add(SHORT_FIELDS));
+    // SAFETY: the caller vouches for the point and its results, and there is room for a few fields.
+    unsafe {
+        match axis_of_gradient(tensor, orders) {
+            Some(k) if entry::call(tensor.program().scaled_entries[1], tensor, x, [values, gradients]) => {
+                (0..tensor.fields).for_each(|field| results.set(field, gradients.get(field * tensor.rank + k)));
+                false
+            }
+            _ => recursive::point(tensor, orders, x, results),
+        }
+    }
+}
+
+/// A `run` kernel for derivatives.
+pub unsafe fn derivative_run(job: &Job<Output>, start: usize, end: usize) -> bool {
+    // SAFETY: the caller vouches for the points and their results.
+    unsafe {
+        match axis_of_gradient(job.tensor, job.orders) {
+            Some(_) => {
+                job.point_by_point(start..end, |x, results| derivative_point(job.tensor, job.orders, x, results))
+            }
+            None => recursive::run(job, start, end),
+        }
+    }
 }

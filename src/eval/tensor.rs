@@ -143,6 +143,7 @@ impl Results for VghOutput {
         &program.vgh
     }
 
+    #[inline(always)]
     fn skip(self, tensor: Tensor, points: usize) -> Self {
         let skipped = |order: usize| points * tensor.fields * tensor.rank.pow(order as u32);
         Self(std::array::from_fn(|order| self.part(order).map_or(self.0[order], |part| part.add(skipped(order)))))
@@ -320,14 +321,15 @@ impl<R: Results> Job<'_, R> {
             }
         }
     }
-}
 
-/// A `run` kernel that calls the one for a point.
-pub unsafe fn point_by_point<R: Results>(job: &Job<R>, start: usize, end: usize) -> bool {
-    let (tensor, kernel, mut x) = (job.tensor, R::kernels(job.tensor.program(), job.orders).point, [0.0; MAX_AXES]);
-    // SAFETY: the caller vouches for the points.
-    (start..end).fold(false, |any, i| unsafe {
-        x.iter_mut().zip(job.columns).for_each(|(x, column)| *x = column.at(i).get(0));
-        any | kernel(tensor, job.orders, Cursor::of(&x), &job.results.skip(tensor, i))
-    })
+    /// Calls `work` with the coordinates and the results of some points, which must exist. Returns whether it was ever true.
+    #[inline(always)]
+    pub unsafe fn point_by_point(&self, points: Range<usize>, work: impl Fn(Cursor<f64>, &R) -> bool) -> bool {
+        let mut x = [0.0; MAX_AXES];
+        points.fold(false, |any, i| {
+            // SAFETY: the caller vouches for the points.
+            x.iter_mut().zip(self.columns).for_each(|(x, column)| *x = unsafe { column.at(i).get(0) });
+            any | work(Cursor::of(&x), &self.results.skip(self.tensor, i))
+        })
+    }
 }

@@ -3,6 +3,7 @@
 use super::arrays::{Output, VghOutput};
 use super::block_sum::{ANY_WIDTH, LONG_WIDTH, Over, with_axes};
 use super::contract::{Contraction, Lanes};
+use super::entry;
 use super::fused::{self, Fused, MAX_RANK, Rows};
 use super::staged::locate_point;
 use super::tensor::{Job, Results, Tensor};
@@ -87,6 +88,29 @@ pub unsafe fn run_by_derivatives(job: &Job<VghOutput>, start: usize, end: usize)
         by_derivatives(tensor, &job.results.skip(tensor, start), end - start, &|orders, output| {
             let results = output.onward(start.wrapping_neg());
             Job { tensor, orders, columns, results, count, prefetches }.evaluate(start..end)
+        })
+    }
+}
+
+/// A `run` kernel that rounds as the one for a point does, and so as a fused stream does.
+pub unsafe fn run_of_points(job: &Job<VghOutput>, start: usize, end: usize) -> bool {
+    let (tensor, kernel) = (job.tensor, job.tensor.program().vgh.point);
+    // SAFETY: the caller vouches for the points and their results.
+    unsafe { job.point_by_point(start..end, |point, to| kernel(tensor, job.orders, point, to)) }
+}
+
+/// A `run` kernel that offers each point to the entry, if just what that writes is wanted.
+pub unsafe fn run_by_entry(job: &Job<VghOutput>, start: usize, end: usize) -> bool {
+    let (tensor, program) = (job.tensor, job.tensor.program());
+    let is_gradient = [0, 1, 2].map(|order| job.results.part(order).is_some()) == [true, true, false];
+    // SAFETY: the caller vouches for the points and their results.
+    unsafe {
+        if !is_gradient && tensor.outermost_slope_rule().is_some() {
+            return run_by_derivatives(job, start, end);
+        }
+        job.point_by_point(start..end, |point, to| {
+            !(is_gradient && entry::call(program.scaled_entries[1], tensor, point, [to.0[0], to.0[1]]))
+                && (program.vgh.point)(tensor, job.orders, point, to)
         })
     }
 }

@@ -28,7 +28,7 @@ fn bits_one_by_one(spline: &Spline, orders: &[usize], points: &[Vec<f64>]) -> Ve
 
 /// Values, gradients and Hessians.
 fn vgh_bits(spline: &Spline, points: &[Vec<f64>]) -> [Vec<u64>; 3] {
-    let (parts, _) = vgh_batch(spline, &Vec::from_iter(points.iter().map(Vec::as_slice)), Layout::C);
+    let (parts, _) = vgh_batch(spline, &Vec::from_iter(points.iter().map(Vec::as_slice)), Layout::C, true);
     parts.each_ref().map(bits)
 }
 

@@ -7,6 +7,7 @@ mod combinations;
 mod curves;
 mod determinism;
 mod errors;
+mod everyday;
 mod exact;
 mod extremes;
 mod forms;

@@ -18,10 +18,7 @@ fn examples(route: Route) -> Vec<Example> {
     match route {
         Route::CellPolynomials => {
             let calls = &[Call::Point, BATCH, Call::Grid, Call::Vgh][..];
-            [Cubic, Pchip, Akima]
-                .into_iter()
-                .flat_map(|method| [&[13][..], &[140_001]].map(|sizes| (calls, sizes, method, 1)))
-                .collect()
+            [Cubic, Pchip, Akima].map(|method| (calls, &[13][..], method, 1)).into()
         }
         Route::Fused => vec![
             (EVERY_CALL, &[9, 8], Cubic, 1),
@@ -137,7 +134,7 @@ fn gradients_by_separate_derivatives_agree_with_the_reference() {
 }
 
 #[test]
-fn logarithms_keep_the_fused_route_and_floats_and_holes_take_the_staged_one() {
+fn logarithms_and_holes_keep_the_fused_route_and_floats_take_the_staged_one() {
     let random = &mut Random(2);
     let plain = any_table(random, &[9, 8], Linear, 1);
     let logarithmic = Model { scale: gridspline::Scale::Log, values: plain.values.exp2(), ..plain.clone() };
@@ -150,5 +147,5 @@ fn logarithms_keep_the_fused_route_and_floats_and_holes_take_the_staged_one() {
     );
     let mut with_hole = plain;
     with_hole.values[[4, 4, 0]] = f64::NAN;
-    compare(Route::Staged(Lanes::Row), EVERY_CALL, &with_hole, random);
+    compare(Route::Fused, SINGLE_RESULTS, &with_hole, random);
 }

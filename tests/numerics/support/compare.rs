@@ -32,10 +32,15 @@ fn vgh_room(spline: &Spline, points: usize) -> [ArrayD<f64>; 3] {
     [0, 1, 2].map(|order| Layout::C.blank(&[points, spline.nfields(), spline.ndim().pow(order)]))
 }
 
-pub fn vgh_batch(spline: &Spline, points: &[&[f64]], layout: Layout) -> ([ArrayD<f64>; 3], Result<()>) {
+pub fn vgh_batch(
+    spline: &Spline,
+    points: &[&[f64]],
+    layout: Layout,
+    has_hessians: bool,
+) -> ([ArrayD<f64>; 3], Result<()>) {
     let (given, mut parts) = (arrange(spline, points, layout), vgh_room(spline, points.len()));
     let [v, g, h] = parts.each_mut().map(|part| part.as_slice_mut());
-    let status = spline.eval_vgh_batch(&Vec::from_iter(given.columns()), v, g, h);
+    let status = spline.eval_vgh_batch(&Vec::from_iter(given.columns()), v, g, h.filter(|_| has_hessians));
     (parts, status)
 }
 
@@ -100,13 +105,26 @@ impl<'a> Comparison<'a> {
             [j, k] => vec![j * rank + k, k * rank + j],
             _ => return,
         };
-        let (batch, status) = vgh_batch(self.spline, &Vec::from_iter(queries.iter().map(|query| &query.0[..])), layout);
-        assert_eq!(refusal(status), first_refusal(queries), "{}", self.label);
+        let points = Vec::from_iter(queries.iter().map(|query| &query.0[..]));
+        let [batch, gradients] = [true, false].map(|has_hessians| {
+            let (parts, status) = vgh_batch(self.spline, &points, layout, has_hessians);
+            assert_eq!(refusal(status), first_refusal(queries), "{}", self.label);
+            parts
+        });
         for (i, (point, expected)) in queries.iter().enumerate() {
             let mut alone = vgh_room(self.spline, 1);
             let [v, g, h] = alone.each_mut().map(|part| part.as_slice_mut());
             let refused = refusal(self.spline.eval_vgh(point, v, g, h));
             assert_eq!(refused, expected.refusing_axis.map(|axis| (None, axis)), "{}", self.label);
+            if along.len() < 2 {
+                let mut without = vgh_room(self.spline, 1);
+                let [v, g, _] = without.each_mut().map(|part| part.as_slice_mut());
+                assert_eq!(refusal(self.spline.eval_vgh(point, v, g, None)), refused, "{}", self.label);
+                for (found, i) in [(&without, 0), (&gradients, i)] {
+                    let found = found[along.len()].slice(s![i, .., entries[0]]);
+                    self.check(found, expected, || format!("gradient {orders:?} at {point:?}, {i}"));
+                }
+            }
             for &entry in &entries {
                 let (alone, batch) =
                     (alone[along.len()].slice(s![0, .., entry]), batch[along.len()].slice(s![i, .., entry]));

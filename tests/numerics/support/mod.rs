@@ -9,7 +9,7 @@ pub mod trial;
 
 pub use layout::Layout;
 pub use model::{AxisModel, Model};
-pub use random::Random;
+pub use random::{Random, close_periods};
 pub use reference::Reference;
 
 use gridspline::ndarray::{ArrayD, Dimension};
