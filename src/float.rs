@@ -22,6 +22,12 @@ pub fn hidden<T>(mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+/// Whether none of the bits is set, in one branch. The compiler would test each of those that made them by itself.
+#[inline(always)]
+pub fn are_clear(bits: u32) -> bool {
+    hidden(std::ptr::without_provenance_mut::<u8>(bits as usize)).is_null()
+}
+
 pub fn is_finite(value: f64) -> bool {
     barrier(value.abs().to_bits()) < f64::INFINITY.to_bits()
 }

@@ -234,7 +234,17 @@ pub unsafe fn rows_at<T: Real, P: Points, Row: Vector, N: BlockSum, const WIDTH:
             }
             rows.cursor().gather::<P, ROW>(|lane| lane * Row::LANES)
         };
-        dot(terms, shape.steps[last].width::<WIDTH>(), weights.add(last * AXIS_PITCH))
+        let weights = weights.add(last * AXIS_PITCH);
+        if const { WIDTH != 4 } {
+            return dot(terms, shape.steps[last].width::<WIDTH>(), weights);
+        }
+        // In pairs, which one point can take from the two halves of its row.
+        let weight = |j: usize| weights.add(j * GROUP).load::<P>();
+        let mut pairs = [terms[0]; 2];
+        for j in 0..2 {
+            pairs[j] = terms[(j + 2) % ROW].mul_add(weight(j + 2), terms[j % ROW] * weight(j));
+        }
+        pairs[0] + pairs[1]
     }
 }
 

@@ -3,20 +3,20 @@
 //! An entry takes a point, a place for each field's value and, if it is for gradients, a place for those. It declines
 //! what it cannot do quickly. These are the entries for weighted sums.
 
+use super::anywhere::{AnySum, Anywhere};
 use super::arrays::{Output, VghOutput};
-use super::block_sum::{AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, from_last_axis};
-use super::contract::{Contraction, Located, SHORT_FIELDS, rows_at};
+use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, from_last_axis};
+use super::contract::{Contraction, SHORT_FIELDS};
 use super::fused::{Blocks, MAX_RANK, if_interior};
-use super::staged::Group;
 use super::tensor::{Tensor, TensorRecord};
 use super::vgh::VghBlocks;
 use super::vgh_sum::VghSum;
+use crate::Scale;
 use crate::float::{Real, with_real};
 use crate::series::VALUES;
-use crate::simd::{Cursor, Isa, Points, Scratch, Shortcut, ShortcutFn, Vector, Words};
+use crate::simd::{Cursor, Isa, Points, Shortcut, ShortcutFn};
 use crate::space::{Misses, Space};
 use crate::storage::Base;
-use crate::{MAX_AXES, Scale};
 use std::hint::assert_unchecked;
 
 /// What a kernel knows of every axis. Asking how each is searched would take a tenth of a call.
@@ -181,58 +181,5 @@ impl<N: VghSum, T: Real, const WIDTH: usize, const HAS_FIELDS: bool, const IS_SL
         } else {
             Some(S::shortcut::<AnySum>())
         }
-    }
-}
-
-/// One field of doubles at any site, where the sum is so short that `AnySum` would double it.
-struct Anywhere<N, const WIDTH: usize>(N);
-
-impl<N: BlockSum, const WIDTH: usize> Shortcut for Anywhere<N, WIDTH> {
-    #[inline(always)]
-    unsafe fn run<S: Isa>(base: Base, point: *const f64, [value, _]: [*mut f64; 2]) -> bool {
-        let (tensor, mut weights) = (Tensor(base), Scratch::<[f64; MAX_RANK * AXIS_PITCH]>::UNINIT);
-        let (point, weights, mut group) = (Cursor::new(point, tensor.rank), weights.cursor(), Group::<S::One>::new());
-        // SAFETY: the caller vouches for the point and its value, and a located block lies within the coefficients.
-        unsafe {
-            assert_unchecked(tensor.fields == 1);
-            from_last_axis!(k < N::AXES.unwrap() + 1 => {
-                group.locate::<WIDTH>(tensor, k, (point.add(k).load(), 0), weights);
-            });
-            if group.misses.left | group.misses.filled != 0 {
-                return fill(tensor, &group.misses, Cursor::new(value, 1));
-            }
-            let (shape, all) = (&tensor.program().shape, tensor.padded().typed::<f64>());
-            let offset = |_| Words::floor_of(group.offsets).lane(0);
-            match const { WIDTH } {
-                2 => rows_at::<f64, S::One, S::Pair, N, 2, 2>(shape, all, offset, weights).store(value),
-                _ => rows_at::<f64, S::One, S::Quad, N, 4, 4>(shape, all, offset, weights).store(value),
-            }
-        }
-        true
-    }
-}
-
-/// The values of any weighted sum at any site, in stages.
-struct AnySum;
-
-impl Shortcut for AnySum {
-    #[inline(always)]
-    unsafe fn run<S: Isa>(base: Base, point: *const f64, [values, _]: [*mut f64; 2]) -> bool {
-        let (tensor, mut weights) = (Tensor(base), Scratch::<[f64; MAX_AXES * AXIS_PITCH]>::UNINIT);
-        let (point, values) = (Cursor::new(point, tensor.rank), Cursor::new(values, tensor.fields));
-        let (program, weights, mut group) = (tensor.program(), weights.cursor(), Group::<S::One>::new());
-        // SAFETY: as for `Anywhere`.
-        unsafe {
-            for k in (0..tensor.rank).rev() {
-                group.locate::<0>(tensor, k, (point.add(k).load(), 0), weights);
-            }
-            if group.misses.left | group.misses.filled != 0 {
-                return fill(tensor, &group.misses, values);
-            }
-            let offset = Words::floor_of(group.offsets).lane(0);
-            let located = Located { count: 1, offsets: Cursor::new(&offset, 1), weights };
-            program.contract[1](&program.shape, tensor.padded(), &located, &Output::new(values, 0, 1));
-        }
-        true
     }
 }

@@ -6,7 +6,7 @@ use super::arrays::{Output, READ_AHEAD};
 use super::block_sum::{AXIS_PITCH, BlockSum, GROUP, from_last_axis, weights_index};
 use super::contract::{few_fields_at, rows_at};
 use super::tensor::{Job, Results, Tensor};
-use crate::float::Real;
+use crate::float::{Real, are_clear};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Isa, Points, Scratch, Vector, Words, enter, prefetch, seldom};
 
@@ -45,13 +45,13 @@ pub unsafe fn if_interior<S: Isa, K: Fused>(
     let orders = K::ORDERS.unwrap_or(orders);
     // SAFETY: the point has a coordinate for each axis, and each is checked first.
     unsafe {
+        let mut outside = 0;
         for k in 0..K::RANK {
             let [low, high] = tensor.space(k).ends.interior(orders[k].into());
-            if point.add(k).load::<S::One>().outside(low, high) != 0 {
-                return false;
-            }
+            outside |= point.add(k).load::<S::One>().outside(low, high);
         }
-        K::evaluate::<S, S::One, 1>(tensor, orders, &[0, 1, 2, 3].map(|k| point.add(k)), (results, 0))
+        (if K::RANK == 1 { outside == 0 } else { are_clear(outside) })
+            && K::evaluate::<S, S::One, 1>(tensor, orders, &[0, 1, 2, 3].map(|k| point.add(k)), (results, 0))
     }
 }
 
@@ -192,7 +192,7 @@ pub unsafe fn locate<P: Points, K: Fused, const WIDTH: usize, const COUNT: usize
         }
     });
     for v in 0..COUNT {
-        offsets[v].set(if P::LANES == 1 { Words::splat(offset as u64) } else { Words::floor_of(sums[v]) });
+        offsets[v].set(if P::LANES == 1 { Words::splat(offset as u64) } else { Words::of_whole(sums[v]) });
     }
     if WIDTH != 2 || !tensor.has_holes() {
         return true;

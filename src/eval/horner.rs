@@ -107,13 +107,17 @@ unsafe fn at_site<P: Points, const KIND: u8>(tensor: Tensor, site: &Site<P>, ord
     if let Some(distance) = site.along_tangent {
         result = distance.if_within(0.0, 0.0, result, piece.derivative(site.anchor, 1).mul_add(distance, result));
     }
-    if site.filled != 0 { tensor.space(0).with_fills(site, result) } else { result }
+    if !site.is_inside && tensor.space(0).range.limits.has_fill {
+        tensor.space(0).with_fills(site, result)
+    } else {
+        result
+    }
 }
 
 /// A fill need not have a logarithm, so among logarithms it is left to the general kernels.
 #[inline(always)]
 fn left<P>(tensor: Tensor, site: &Site<P>) -> u32 {
-    site.left | if site.filled != 0 && tensor.value_scale == Scale::Log { site.filled } else { 0 }
+    site.left | if tensor.value_scale == Scale::Log { site.filled } else { 0 }
 }
 
 /// Derivatives need no `KIND`.
@@ -217,9 +221,11 @@ impl<const KIND: u8> Shortcut for Anywhere<KIND> {
         let tensor = Tensor(base);
         // SAFETY: the caller vouches for the point and its value.
         unsafe {
-            let site = tensor.space(0).site(S::One::load(point), 0, true);
+            let site = tensor.space(0).site_anywhere(S::One::load(point), 0);
             let is_mine = left(tensor, &site) == 0;
-            if is_mine {
+            if is_mine && site.filled != 0 {
+                tensor.space(0).with_fills(&site, site.at).store(value);
+            } else if is_mine {
                 at_site::<_, KIND>(tensor, &site, 0).store(value);
             }
             is_mine
@@ -253,7 +259,7 @@ pub unsafe fn run<S: Isa, const IS_DERIVATIVE: bool, const KIND: u8>(
         for first in (start..end).step_by(S::Wide::LANES) {
             let count = S::Wide::LANES.min(end - first);
             let x = column.load::<S::Wide>(first, count);
-            let site = tensor.space(0).site(x, order.into(), true);
+            let site = tensor.space(0).site(x, order.into());
             // The results may overwrite the coordinates.
             given.cursor::<f64>().add(first - start).store(x);
             job.results.at(first).scatter(at_site::<_, KIND>(tensor, &site, order), job.results.point_stride, count);

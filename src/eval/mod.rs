@@ -4,6 +4,7 @@
 //! A kernel *contracts* that block of coefficients with the weights. And `finish` turns the sum into the caller's
 //! result. The function [`route`] chooses how the first two are arranged.
 
+mod anywhere;
 mod arrays;
 mod axis_rule;
 mod block_sum;

@@ -4,9 +4,11 @@
 //! weight of 0. The last two kinds are summed again, slowly, with each space's most accurate functional.
 
 use super::arrays::Output;
+use super::block_sum::{AXIS_PITCH, GROUP, Step};
 use super::tensor::Tensor;
+use crate::float::{Real, with_real};
 use crate::series::{Orders, VALUES};
-use crate::simd::Isa;
+use crate::simd::{Cursor, Isa};
 use crate::space::{Functional, Miss, Stencil};
 use crate::{MAX_AXES, Scale};
 use arrayvec::ArrayVec;
@@ -25,12 +27,6 @@ impl Outcome {
     #[inline(always)]
     pub fn of_miss((axis, miss): (usize, Miss)) -> Self {
         Self { precedence: miss.precedence() * MAX_AXES as u8 + axis as u8, miss: Some(miss) }
-    }
-
-    /// For a point that misses the table only where it is filled.
-    #[inline(always)]
-    pub fn of_fill(fill: f64) -> Self {
-        Self::of_miss((0, Miss::Fill(fill)))
     }
 
     /// Locates any coordinate on axis `k`, as the kernels of `S` would. A miss leaves the stencil as it is.
@@ -80,6 +76,60 @@ impl Outcome {
             }
         }
         self.is_refusal()
+    }
+}
+
+/// Writes the results of some points, which miss the table only where it is filled. `fills` has one for each point.
+#[inline(always)]
+pub unsafe fn settle_fills(
+    tensor: Tensor,
+    orders: &Orders,
+    (points, fills): (impl Iterator<Item = usize>, Cursor<f64>),
+    &output: &Output,
+) {
+    // SAFETY: the caller vouches for the points, their fills and their results.
+    unsafe {
+        if tensor.fields == 1 && output.is_compact() && *orders == VALUES && tensor.value_scale == Scale::Plain {
+            return points.for_each(|i| output.at(i).set(0, fills.get(i)));
+        }
+        for i in points {
+            Outcome::of_miss((0, Miss::Fill(fills.get(i)))).settle(tensor, orders, &|_| 0.0, &output.of(i));
+        }
+    }
+}
+
+/// Sums the block at an offset again, with one point's weights, where those of some axes are so large that they cancel.
+#[inline(never)]
+pub unsafe fn sum_far(tensor: Tensor, orders: &Orders, (offset, weights): (usize, Cursor<f64>), output: &Output) {
+    /// No weight within the range is above 1.
+    const LARGE: f64 = 2.0;
+
+    /// Differences are exact where the table is flat. `far` has a bit for each axis that takes them.
+    unsafe fn sum<T: Real>(block: Cursor<T>, steps: &[Step], weights: Cursor<f64>, far: u32) -> f64 {
+        // SAFETY: the caller vouches for the block and the weights, of one axis or more.
+        unsafe {
+            let (step, inner) = steps.split_first().unwrap_unchecked();
+            let term = |j: usize| match inner {
+                [] => block.get(j * step.stride).widen(),
+                _ => sum(block.add(j * step.stride), inner, weights.add(AXIS_PITCH), far >> 1),
+            };
+            let first = term(0);
+            let base = if far & 1 == 1 { first } else { 0.0 };
+            let change = (first - base) * weights.get(0);
+            base + (1..step.width).fold(change, |change, j| change + (term(j) - base) * weights.get(j * GROUP))
+        }
+    }
+
+    let steps = tensor.program().shape.steps();
+    // SAFETY: the caller vouches for the block, the weights and the results.
+    unsafe {
+        let weight = |k: usize, j: usize| weights.get(k * AXIS_PITCH + j * GROUP).abs();
+        let is_far = |k: usize| orders[k] == 0 && (0..steps[k].width).any(|j| weight(k, j) > LARGE);
+        let far = (0..steps.len()).fold(0, |far, k| far | u32::from(is_far(k)) << k);
+        for field in 0..tensor.fields {
+            let block = tensor.padded().offset((offset + field) as isize);
+            output.set(field, with_real!(tensor.precision, T => sum(block.typed::<T>(), steps, weights, far)));
+        }
     }
 }
 

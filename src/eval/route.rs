@@ -1,5 +1,6 @@
 //! The one function that chooses how a call is located and contracted, and the kernels that carry out its choice.
 
+use super::anywhere::Anywhere;
 use super::arrays::{Output, VghOutput};
 use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, Step};
 use super::contract::{Contraction, DistantRows, Lanes};
@@ -220,6 +221,9 @@ fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>([values, derivatives]: &
     *values = *derivatives;
     if const { WIDTH > 1 } {
         fuse_stream::<S, Blocks<N, f64, WIDTH, false, false>, VECTORS>(values);
+    }
+    if const { WIDTH > 1 && N::AXES.unwrap() < 2 && S::IS_COMMON } {
+        values.run = Anywhere::<N, WIDTH>::run::<S>;
     }
 }
 

@@ -8,7 +8,7 @@ use super::contract::SHORT_FIELDS;
 use super::entry;
 use super::fused::MAX_RANK;
 use super::recursive;
-use super::review::Outcome;
+use super::review::{Outcome, settle_fills};
 use super::slope_cell::{SlopeCell, Slopes, Surroundings, spread};
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
@@ -64,7 +64,7 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
     #[inline(always)]
     unsafe fn locate(&self, tensor: Tensor, k: usize, x: C, misses: &mut Misses<C>) {
         let (space, stride) = (tensor.space(k), tensor.program().shape.steps[k % MAX_RANK].stride);
-        let site = space.site(x, IS_SLOPED.into(), false);
+        let site = space.site(x, IS_SLOPED.into());
         misses.add(space, &site);
         // SAFETY: an anchor is within the range, and there is room for each axis.
         unsafe {
@@ -304,13 +304,9 @@ pub unsafe fn run<S: Isa, const WIDTH: usize>(job: &Job<Output>, start: usize, e
                 let to = job.results.at(first).offset(field as isize * job.results.field_stride);
                 to.scatter(nodes.cursor::<S::Quad>().get(0), job.results.point_stride, count);
             }
-            for lane in bits(misses.filled & !misses.left, count) {
-                Outcome::of_fill(misses.fills.lane(lane)).settle(
-                    tensor,
-                    &VALUES,
-                    &|_| 0.0,
-                    &job.results.onward(first + lane),
-                );
+            if misses.filled != 0 {
+                let (filled, fills) = (bits(misses.filled & !misses.left, count), [misses.fills]);
+                settle_fills(tensor, &VALUES, (filled, Cursor::of(&fills).cast()), &job.results.onward(first));
             }
             for i in bits(misses.left, count).map(|lane| first + lane) {
                 any_refused |= match tensor.verdict(|k| job.columns[k].at(i).get(0)) {

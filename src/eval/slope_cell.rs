@@ -26,7 +26,7 @@ impl<V: Points> Surroundings<V> {
         let (turn, if_beyond) = if space.range.periodic { (last + 1, 0) } else { (1, u64::MAX) };
         let start = match V::LANES {
             1 => word(own.index.lane(0) as u64 * stride),
-            _ => Words::floor_of(own.number * V::splat(stride as i64 as f64)),
+            _ => Words::of_whole(own.number * V::splat(stride as i64 as f64)),
         };
         indices.set(own.index);
         // SAFETY: each cell has two knots.

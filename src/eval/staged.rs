@@ -5,7 +5,7 @@ use super::block_sum::{AXIS_PITCH, GROUP, weights_index};
 use super::contract::Located;
 use super::entry::{ANY_SPACING, EVEN, UNEVEN, assume_spacing};
 use super::fused::weightless_lanes;
-use super::review::Outcome;
+use super::review::{Outcome, settle_fills, sum_far};
 use super::tensor::{Job, RUN, Tensor};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Isa, Points, Scratch, Vector, Words, enter, prefetch_far};
@@ -88,21 +88,20 @@ impl<V: Points> Group<V> {
         &mut self,
         tensor: Tensor,
         k: usize,
-        (x, order): (V, usize),
+        (site, order): (&Site<V>, usize),
         weights: Cursor<f64>,
-    ) -> Site<V> {
+    ) {
         let (space, step) = (tensor.space(k), &tensor.program().shape.steps[k % MAX_AXES]);
-        let (site, place) = (space.site(x, order, false), |j: usize| weights.add(k * AXIS_PITCH + j * GROUP));
-        self.misses.add(space, &site);
+        let place = |j: usize| weights.add(k * AXIS_PITCH + j * GROUP);
+        self.misses.add(space, site);
         // SAFETY: the caller vouches for the width and the room.
         unsafe {
-            let cell = space.locate::<V, WIDTH>(&site, order, place);
+            let cell = space.locate::<V, WIDTH>(site, order, place);
             self.offsets = cell.number.mul_add(V::splat(step.cell_stride), self.offsets);
             if WIDTH <= 2 && tensor.has_holes() && step.width == 2 {
                 self.misses.left |= weightless_lanes::<V>([place(0), place(1)]);
             }
         }
-        site
     }
 }
 
@@ -115,10 +114,11 @@ struct Run {
     offsets: Cursor<f64>,
     weights: Cursor<f64>,
     fills: Cursor<f64>,
-    /// A bit for each point that is filled, that must be located again by itself, and that is extrapolated.
+    /// A bit for each point that is filled, that must be located again by itself, and that is extrapolated, and far.
     filled: u32,
     left: u32,
     extrapolated: u32,
+    far: u32,
 }
 
 /// A `run` kernel for up to `RANK` axes. Room for the most would make a short run probe a deep stack.
@@ -127,7 +127,7 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
     let mut weights = Scratch::<[[f64; RUN * MAX_WIDTH]; RANK]>::UNINIT;
     let (mut offsets, mut fills) = (Scratch::<[f64; RUN]>::UNINIT, Scratch::<[f64; RUN]>::UNINIT);
     let (weights, offsets, fills) = (weights.cursor(), offsets.cursor(), fills.cursor());
-    let mut run = Run { start, count, offsets, weights, fills, filled: 0, left: 0, extrapolated: 0 };
+    let mut run = Run { start, count, offsets, weights, fills, filled: 0, left: 0, extrapolated: 0, far: 0 };
     // SAFETY: the conditions are those of a `run` kernel, and the scratch has room for a run.
     unsafe {
         if job.prefetches {
@@ -147,7 +147,7 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
         if job.prefetches {
             program.distant_rows.prefetch(tensor.padded(), offsets.cast().slice(count));
         }
-        if run.filled | run.left != 0 || program.contract_in_singles.is_some() {
+        if run.filled | run.left | run.far != 0 || program.contract_in_singles.is_some() {
             return contract_with_care::<S::Narrow>(job, &run);
         }
         let (kernel, output) = (program.contract[usize::from(job.results.is_compact())], job.results.onward(start));
@@ -173,19 +173,23 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
             if k + 1 < tensor.rank {
                 group.offsets = run.offsets.add(i).load();
             }
-            let site = group.locate::<WIDTH>(tensor, k, (x, order), run.weights.add(weights_index(tensor.rank, i)));
+            let site = tensor.space(k).site(x, order);
+            group.locate::<WIDTH>(tensor, k, (&site, order), run.weights.add(weights_index(tensor.rank, i)));
             match k {
-                0 => run.offsets.cast::<usize>().add(i).spill_indices(Words::floor_of(group.offsets)),
+                0 => run.offsets.cast::<usize>().add(i).spill_indices(Words::of_whole(group.offsets)),
                 _ => run.offsets.add(i).store(group.offsets),
             }
             if !site.is_inside || group.misses.left != 0 {
-                if site.filled != 0 {
+                if !site.is_inside && tensor.space(k).range.limits.has_fill {
                     let earlier =
                         if run.filled >> i & ((1 << S::Wide::LANES) - 1) == 0 { x } else { run.fills.add(i).load() };
                     run.fills.add(i).store(tensor.space(k).with_fills(&site, earlier));
                 }
                 (run.filled, run.left) = (run.filled | site.filled << i, run.left | group.misses.left << i);
-                run.extrapolated |= site.extrapolated() << i;
+                run.far |= site.far << i;
+                if tensor.program().contract_in_singles.is_some() {
+                    run.extrapolated |= site.extrapolated() << i;
+                }
             }
             i += S::Wide::LANES;
         }
@@ -226,9 +230,10 @@ unsafe fn contract_with_care<S: Isa>(job: &Job<Output>, run: &Run) -> bool {
                 kernel(&program.shape, tensor.padded(), &located(i, 1), &output.onward(i));
             }),
         }
-        for i in bits(run.filled & !run.left, count) {
-            Outcome::of_fill(run.fills.get(i)).settle(tensor, job.orders, &|_| 0.0, &output.of(i));
+        for i in bits(run.far & !(run.left | run.filled), count) {
+            sum_far(tensor, job.orders, (offsets.get(i), located(i, 1).weights), &output.of(i));
         }
+        settle_fills(tensor, job.orders, (bits(run.filled & !run.left, count), run.fills), output);
         let settle =
             |i: usize| outcomes.get(i).settle(tensor, job.orders, &|k| points.get(i * MAX_AXES + k), &output.of(i));
         bits(run.left, count).fold(false, |any, i| any | settle(i))

@@ -281,15 +281,23 @@ impl<R: Results> Job<'_, R> {
     /// Locates and contracts some points, which must exist. Their results may overwrite their own coordinates.
     #[inline(always)]
     pub unsafe fn evaluate(&self, Range { mut start, end }: Range<usize>) -> bool {
+        const MAX_PAUSE: usize = 16;
         let (kernels, mut any_refused) = (R::kernels(self.tensor.program(), self.orders), false);
+        let (stream, mut runs) = (kernels.stream.filter(|_| !self.prefetches), 0usize);
         while start < end {
             // SAFETY: both kernels are given only points of the range.
             unsafe {
-                let stream = kernels.stream.filter(|_| end - start >= kernels.stream_len && !self.prefetches);
-                start = stream.map_or(start, |stream| stream(self, start, end));
+                // A stream that keeps stopping at once is tried less and less often.
+                if let Some(stream) = stream
+                    && end - start >= kernels.stream_len
+                    && (runs & runs.wrapping_sub(1) == 0 || runs % MAX_PAUSE == 0)
+                {
+                    let stop = stream(self, start, end);
+                    (start, runs) = (stop, if stop > start { 0 } else { runs });
+                }
                 any_refused |= start < end && (kernels.run)(self, start, end.min(start + kernels.run_len));
             }
-            start += kernels.run_len;
+            (start, runs) = (start + kernels.run_len, runs + 1);
         }
         any_refused
     }

@@ -285,7 +285,7 @@ impl Reals {
     #[inline(always)]
     pub unsafe fn gather<V: Points>(self, at: V) -> V {
         let mut indices = Indices::UNINIT;
-        indices.set(Words::floor_of(at));
+        indices.set(Words::of_whole(at));
         // SAFETY: as in `get`, for each lane.
         with_real!(self.precision, T => unsafe { self.typed::<T>().pick(|lane| indices.get::<V>(lane)) })
     }

@@ -95,20 +95,40 @@ fn blend_if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
     }
 }
 
+/// All ones in the low lane if `x` is in `[low, high]`, and else 0. Two branches in place of this would mispredict the side.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn blend_if_within(x: f64, low: f64, high: f64, yes: f64, no: f64) -> f64 {
+fn mask_if_within(x: f64, low: f64, high: f64) -> std::arch::x86_64::__m128d {
     use std::arch::x86_64::*;
     // SAFETY: as in `blend_if_below`.
     unsafe {
-        let [x, low, high, yes, no] =
-            [_mm_set1_pd(x), _mm_set1_pd(low), _mm_set1_pd(high), _mm_set1_pd(yes), _mm_set1_pd(no)];
-        let is_within = _mm_and_pd(_mm_cmp_sd::<_CMP_GE_OQ>(x, low), _mm_cmp_sd::<_CMP_LE_OQ>(x, high));
-        _mm_cvtsd_f64(_mm_blendv_pd(no, yes, is_within))
+        let x = _mm_set_sd(x);
+        _mm_and_pd(_mm_cmp_sd::<_CMP_GE_OQ>(x, _mm_set_sd(low)), _mm_cmp_sd::<_CMP_LE_OQ>(x, _mm_set_sd(high)))
     }
 }
 
-impl<const FUSED: bool> Points for Scalar<FUSED> {
+/// The vector of four that goes with a scalar.
+pub trait Company {
+    type Four: Vector;
+}
+
+impl Company for Scalar<false> {
+    type Four = Pack<Self, 4>;
+}
+
+impl Company for Scalar<true> {
+    #[cfg(target_arch = "x86_64")]
+    type Four = super::x86::F64x4;
+    #[cfg(not(target_arch = "x86_64"))]
+    type Four = Pack<Self, 4>;
+}
+
+impl<const FUSED: bool> Points for Scalar<FUSED>
+where
+    Self: Company,
+{
+    type Four = <Self as Company>::Four;
+
     #[inline(always)]
     fn divide(self, divisor: Self) -> Self {
         Self(self.0 / divisor.0)
@@ -136,6 +156,13 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
 
     #[inline(always)]
     fn outside(self, low: f64, high: f64) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if FUSED {
+            let mask = mask_if_within(self.0, low, high);
+            // SAFETY: as in `blend_if_below`.
+            return unsafe { std::arch::x86_64::_mm_testz_pd(mask, mask) } as u32;
+        }
+        #[cfg(not(target_arch = "x86_64"))]
         if FUSED {
             return u32::from(!(low <= self.0 && self.0 <= high));
         }
@@ -146,7 +173,10 @@ impl<const FUSED: bool> Points for Scalar<FUSED> {
     fn if_within(self, low: f64, high: f64, yes: Self, no: Self) -> Self {
         #[cfg(target_arch = "x86_64")]
         if FUSED {
-            return Self(blend_if_within(self.0, low, high, yes.0, no.0));
+            use std::arch::x86_64::*;
+            let mask = mask_if_within(self.0, low, high);
+            // SAFETY: as in `blend_if_below`.
+            return Self(unsafe { _mm_cvtsd_f64(_mm_blendv_pd(_mm_set1_pd(no.0), _mm_set1_pd(yes.0), mask)) });
         }
         if (rank(low)..=rank(high)).contains(&rank(self.0)) { yes } else { no }
     }
@@ -251,6 +281,8 @@ macro_rules! bit_by_bit {
 }
 
 impl<V: Points, const N: usize> Points for Pack<V, N> {
+    type Four = V::Four;
+
     part_by_part!(divide(divisor), min(other), max(other), floor(), to_integers(), if_below(other, yes, no));
     bit_by_bit!(outside(low, high), signs(), nans());
 

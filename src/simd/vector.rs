@@ -156,6 +156,9 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
 
 /// A vector whose lanes belong to different points. Its comparisons raise nothing on a quiet NaN.
 pub trait Points: Vector {
+    /// Four doubles, rounded as this type rounds, for what belongs to one point.
+    type Four: Vector;
+
     fn divide(self, divisor: Self) -> Self;
 
     /// The smaller of two numbers, neither NaN.

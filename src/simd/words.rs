@@ -32,6 +32,16 @@ impl<V: Points> Words<V> {
         Self(numbers.to_integers())
     }
 
+    /// The same for numbers that are whole.
+    #[inline(always)]
+    pub fn of_whole(numbers: V) -> Self {
+        if V::LANES == 1 {
+            Self::floor_of(numbers)
+        } else {
+            Self(numbers + V::splat(TWO_TO_THE_52)) & Self::splat((1 << 52) - 1)
+        }
+    }
+
     /// The words, which must be below 2^52, as numbers.
     #[inline(always)]
     pub fn to_numbers(self) -> V {

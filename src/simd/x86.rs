@@ -158,6 +158,8 @@ impl F64x4 {
 }
 
 impl Points for F64x4 {
+    type Four = Self;
+
     binary!(divide = _mm256_div_pd, min = _mm256_min_pd, max = _mm256_max_pd);
     on_words! {
         _mm256_castpd_si256, _mm256_castsi256_pd, And = _mm256_and_si256, Or = _mm256_or_si256, Add = _mm256_add_epi64,
@@ -235,6 +237,8 @@ impl F64x8 {
 }
 
 impl Points for F64x8 {
+    type Four = F64x4;
+
     binary!(divide = _mm512_div_pd, min = _mm512_min_pd, max = _mm512_max_pd);
     on_words! {
         _mm512_castpd_si512, _mm512_castsi512_pd, And = _mm512_and_si512, Or = _mm512_or_si512, Add = _mm512_add_epi64,

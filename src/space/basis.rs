@@ -117,11 +117,11 @@ impl Basis {
                 }
                 (Self::EvenCubic, Some(even)) if may_be(4) && even.computes_knots::<V>() => each!(|x, cell, order| {
                     let [low] = even.ends(knots.values, cell);
-                    cubic(x - low, V::splat(even.inverse_step), even_shape(), order)
+                    even_cubic(x - low, even.inverse_step, order)
                 }),
                 (Self::EvenCubic, Some(even)) if may_be(4) => {
                     each!(let [low] = entry of knots.values;
-                    |x, _, order| cubic(x - low, V::splat(even.inverse_step), even_shape(), order))
+                    |x, _, order| even_cubic(x - low, even.inverse_step, order))
                 }
                 (Self::BareCubic(shape), _) if WIDTH == 0 => each!(|x, cell, order| {
                     let [low, inverse_step, a, d, g0, g1, g2, g3] = cubic_cells(&{ knots }, cell, shape);
@@ -148,11 +148,61 @@ const fn pitch<T>(_: &[T]) -> usize {
     size_of::<T>() / size_of::<f64>()
 }
 
-/// `[a, d, g0, g1, g2, g3]` on even knots.
+/// On even knots, each B-spline's coefficients for the powers of `t` from the highest down, and its derivatives'.
+const EVEN_POWERS: [[[f64; 4]; 4]; 4] = [
+    [
+        [-1.0 / 6.0, 0.5, -0.5, 1.0 / 6.0],
+        [0.5, -1.0, 0.5, 0.0],
+        [-0.5, 0.0, 0.5, 0.0],
+        [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0, 0.0],
+    ],
+    [[-0.5, 1.5, -1.5, 0.5], [1.0, -2.0, 1.0, 0.0], [-0.5, 0.0, 0.5, 0.0], [0.0; 4]],
+    [[-1.0, 3.0, -3.0, 1.0], [1.0, -2.0, 1.0, 0.0], [0.0; 4], [0.0; 4]],
+    [[-1.0, 3.0, -3.0, 1.0], [0.0; 4], [0.0; 4], [0.0; 4]],
+];
+
 #[inline(always)]
-fn even_shape<V: Vector>() -> [V; 6] {
-    let (sixth, half) = (V::splat(1.0 / 6.0), V::splat(0.5));
-    [sixth, sixth, sixth, half, half, V::splat(-1.0 / 3.0)]
+fn even_cubic<V: Points>(distance: V, inverse_step: f64, order: usize) -> [V; 4] {
+    match order {
+        0 => even_derivative::<V, 0>(distance, inverse_step),
+        1 => even_derivative::<V, 1>(distance, inverse_step),
+        2 => even_derivative::<V, 2>(distance, inverse_step),
+        3 => even_derivative::<V, 3>(distance, inverse_step),
+        _ => [V::splat(0.0); 4],
+    }
+}
+
+/// One point's four weights share a vector.
+#[inline(always)]
+fn even_derivative<V: Points, const ORDER: usize>(distance: V, inverse_step: f64) -> [V; 4] {
+    let (t, mut weights) = (distance * V::splat(inverse_step), [distance; 4]);
+    macro_rules! horner {
+        ($vector:ty, $t:expr, |$row:ident| $coefficient:expr) => {{
+            let (mut total, mut scale) = (
+                {
+                    let $row = &EVEN_POWERS[ORDER][0];
+                    $coefficient
+                },
+                1.0,
+            );
+            for $row in &EVEN_POWERS[ORDER][1..4 - ORDER] {
+                total = total.mul_add($t, $coefficient);
+            }
+            for _ in 0..ORDER {
+                scale *= inverse_step;
+            }
+            if ORDER == 0 { total } else { total * <$vector>::splat(scale) }
+        }};
+    }
+    if V::LANES == 1 {
+        // SAFETY: each row has four numbers.
+        let all = horner!(V::Four, V::Four::splat(t.lane(0)), |row| unsafe { V::Four::load(row.as_ptr()) });
+        return [V::splat(all.lane(0)), V::splat(all.lane(1)), V::splat(all.lane(2)), V::splat(all.lane(3))];
+    }
+    for j in 0..4 {
+        weights[j] = horner!(V, t, |row| V::splat(row[j]));
+    }
+    weights
 }
 
 /// A true division makes the weights exactly 0 and 1 on the knots.

@@ -52,8 +52,8 @@ pub struct Ends {
     regular: [[f64; 2]; 2],
     /// Those of them that are within the range.
     interior: [[f64; 2]; 2],
-    /// Where the policies give a value from the end cell's weights, and then from its polynomial.
-    reach: [[f64; 2]; 2],
+    /// Where the policies give a value from the end cell's weights, and then from those on differences.
+    pub(super) reach: [[f64; 2]; 2],
 }
 
 impl Ends {
@@ -93,12 +93,6 @@ impl Ends {
             [self.interior[0][side], self.interior[1][side]] = [knot, inner];
             [self.reach[0][side], self.reach[1][side]] = reach;
         }
-    }
-
-    /// The interval within which a value needs no more than the policies, and the end cells' weights or polynomials.
-    #[inline(always)]
-    pub fn reach(&self, has_polynomials: bool) -> [f64; 2] {
-        self.reach[usize::from(has_polynomials)]
     }
 
     /// The interval within which a derivative of this order needs no more than a cell and its B-splines. It may be empty.

@@ -18,28 +18,33 @@ pub struct Site<V> {
     pub filled: u32,
     /// A bit for each lane that is left to a slower way, and stands at the low end here.
     pub left: u32,
+    /// A bit for each lane that is left, or so far out that its weights must act on differences.
+    pub far: u32,
     /// Whether all the coordinates were in the interior as they came.
     pub is_inside: bool,
 }
 
 impl Space<'_> {
-    /// Wraps what it can and, for values, extrapolates. A kernel that has each cell's polynomial can go further out.
+    /// Wraps what it can and, for values, extrapolates.
     #[inline(always)]
-    pub fn site<V: Points>(self, x: V, order: usize, has_polynomials: bool) -> Site<V> {
+    pub fn site<V: Points>(self, x: V, order: usize) -> Site<V> {
+        let [from, to] = self.ends.interior(order);
+        if x.outside(from, to) == 0 { Site::inside(x) } else { self.site_anywhere(x, order) }
+    }
+
+    /// The same, with no branch on where the coordinates lie.
+    #[inline(always)]
+    pub fn site_anywhere<V: Points>(self, x: V, order: usize) -> Site<V> {
         let (range, [from, to]) = (&self.range, self.ends.interior(order));
-        let mut site = Site::inside(x);
-        if x.outside(from, to) == 0 {
-            return site;
-        }
-        site.is_inside = false;
+        let mut site = Site { is_inside: false, ..Site::inside(x) };
         let (low, high) = (V::splat(range.low), V::splat(range.high));
         if range.periodic || order > 0 {
             let x = range.fold(x, 1);
             let at = x.if_within(from, to, x, low);
             return Site { anchor: at, at, left: x.outside(from, to), ..site };
         }
-        let ([from, to], limits) = (self.ends.reach(has_polynomials), &range.limits);
-        site.left = x.outside(from, to);
+        let ([near, [from, to]], limits) = (self.ends.reach, &range.limits);
+        (site.left, site.far) = (x.outside(from, to), x.outside(near[0], near[1]));
         let x = x.if_within(from, to, x, low);
         site.anchor = x.max(low).min(high);
         site.x = x.if_within(limits.inside[0], limits.inside[1], site.anchor, x);
@@ -68,7 +73,7 @@ impl<V: Points> Site<V> {
     /// For coordinates in the interior.
     #[inline(always)]
     fn inside(x: V) -> Self {
-        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0, is_inside: true }
+        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0, far: 0, is_inside: true }
     }
 
     /// A bit for each lane that is evaluated beyond the range.
@@ -83,23 +88,34 @@ impl<V: Points> Site<V> {
 pub struct Misses<V> {
     pub filled: u32,
     pub left: u32,
+    pub far: u32,
     /// The fill of each lane that takes one.
     pub fills: V,
+    /// Not 0 in those lanes.
+    is_filled: V,
 }
 
 impl<V: Points> Misses<V> {
     #[inline(always)]
     pub fn none() -> Self {
-        Self { filled: 0, left: 0, fills: V::splat(0.0) }
+        Self { filled: 0, left: 0, far: 0, fills: V::splat(0.0), is_filled: V::splat(0.0) }
     }
 
     /// The fill of the axis that is added last prevails.
     #[inline(always)]
     pub fn add(&mut self, space: Space, site: &Site<V>) {
-        self.left |= site.left;
-        if site.filled != 0 {
+        (self.left, self.far) = (self.left | site.left, self.far | site.far);
+        if !site.is_inside && space.range.limits.has_fill {
             self.filled |= site.filled;
             self.fills = space.with_fills(site, self.fills);
+            let [from, to] = space.range.limits.unfilled;
+            self.is_filled = site.x.if_within(from, to, self.is_filled, V::splat(1.0));
         }
+    }
+
+    /// Puts the fills in the lanes that take them.
+    #[inline(always)]
+    pub fn with_fills(&self, results: V) -> V {
+        V::splat(0.0).if_below(self.is_filled, self.fills, results)
     }
 }
