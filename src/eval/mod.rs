@@ -15,6 +15,7 @@ mod finish;
 mod fused;
 mod grid;
 mod horner;
+mod inside;
 mod logarithms;
 mod polynomials;
 mod recursive;

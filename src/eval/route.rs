@@ -10,7 +10,7 @@ use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
-use super::{logarithms, polynomials, recursive, slope_blocks, sorted};
+use super::{inside, logarithms, polynomials, recursive, slope_blocks, sorted};
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
 use crate::{MAX_AXES, Precision};
@@ -176,7 +176,7 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
         (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(kernels, vgh),
         (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(kernels, vgh),
         (Route::Recursive, _) => [TensorRecord::decline; 2],
-        _ => entry::for_sums::<S::Narrow>(tensor, shape),
+        _ => inside::entries::<S::Narrow>(tensor, shape),
     };
     *few_points = match for_point {
         Route::Recursive => 0,

@@ -3,5 +3,5 @@
 mod rounded;
 mod taylor;
 
-pub use rounded::{Rounded, Ties, magnitude};
-pub use taylor::{FEW_TERMS, MAX_TERMS, Orders, Series, Truncation, VALUES, factorials};
+pub use rounded::{Rounded, Ties};
+pub use taylor::{FEW_TERMS, MAX_TERMS, Orders, Series, Truncation, VALUES, factorials, magnitude};

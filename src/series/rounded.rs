@@ -4,8 +4,8 @@
 //! which branch holds just beyond the point. That is read from a series' first term that is not 0, so a term that is 0
 //! but for rounding must be made exactly 0.
 
-use super::taylor::Series;
-use crate::simd::{Points, Words, operator};
+use super::taylor::{Series, magnitude};
+use crate::simd::{Points, operator};
 use std::cell::Cell;
 
 /// What is done about a quantity that chooses a branch, and is 0 but for rounding.
@@ -80,11 +80,6 @@ impl<V: Points, const N: usize> Rounded<V, N> {
         }
         self
     }
-}
-
-#[inline(always)]
-pub fn magnitude<V: Points>(x: V) -> V {
-    (Words(x) & Words::splat(u64::MAX >> 1)).0
 }
 
 operator!([V: Points, const N: usize] Add::add for Rounded<V, N>,

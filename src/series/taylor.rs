@@ -2,7 +2,6 @@
 //!
 //! The recurrences are those of Griewank and Walther, *Evaluating Derivatives* (2008), chapter 13.
 
-use super::rounded::magnitude;
 use crate::MAX_AXES;
 use crate::float::barrier;
 use crate::simd::{Points, Scalar, Vector, Words, operator};
@@ -168,6 +167,11 @@ impl Truncation {
         }
         series
     }
+}
+
+#[inline(always)]
+pub fn magnitude<V: Points>(x: V) -> V {
+    (Words(x) & Words::splat(u64::MAX >> 1)).0
 }
 
 /// The factor from a term with these powers to its derivative.

@@ -41,7 +41,7 @@ impl Space<'_> {
         if range.periodic || order > 0 {
             let x = range.fold(x, 1);
             let at = x.if_within(from, to, x, low);
-            return Site { anchor: at, at, left: x.outside(from, to), ..site };
+            return Site { anchor: at, at, x: at, left: x.outside(from, to), ..site };
         }
         let ([near, [from, to]], limits) = (self.ends.reach, &range.limits);
         (site.left, site.far) = (x.outside(from, to), x.outside(near[0], near[1]));
