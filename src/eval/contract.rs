@@ -261,8 +261,13 @@ unsafe fn along_rows<S: Isa, T: Real, Row: Vector, N: BlockSum, const WIDTH: usi
         let (output, mut i) = (*output, 0);
         while i + S::Wide::LANES <= count {
             let (offset, weights) = (|lane| offsets.get(i + lane), weights.add(weights_index(rank, i)));
-            let results = rows_at::<T, S::Wide, Row, N, WIDTH, ROW>(shape, coefficients, offset, weights);
-            output.at(i).scatter(results, output.point_stride, S::Wide::LANES);
+            // Neighbours on a fine grid mostly share their row, which then needs no transposing.
+            let others = (1..S::Wide::LANES).fold(0, |others, lane| others | offset(lane) ^ offset(0));
+            let results = match const { matches!(N::AXES, Some(0)) && T::IS_DOUBLE } && others == 0 {
+                true => rows_at::<T, S::Wide, Row, N, WIDTH, ROW>(shape, coefficients.add(offset(0)), |_| 0, weights),
+                false => rows_at::<T, S::Wide, Row, N, WIDTH, ROW>(shape, coefficients, offset, weights),
+            };
+            output.store_points(i, results);
             i += S::Wide::LANES;
         }
         for i in i..count {

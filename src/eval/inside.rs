@@ -55,6 +55,7 @@ fn of_width<S: Isa, N: VghSum, const WIDTH: usize>(tensor: Tensor, shape: &Contr
     let mut entries = with_real!(shape.precision, T => match shape.fields {
         1 if const { N::AXES.unwrap() < 2 } && spacing == EVEN => both::<S, N, T, WIDTH, false, EVEN>(),
         1 => both::<S, N, T, WIDTH, false, ANY_SPACING>(),
+        _ if const { N::AXES.unwrap() == 0 } && spacing == EVEN => both::<S, N, T, WIDTH, true, EVEN>(),
         _ => both::<S, N, T, WIDTH, true, ANY_SPACING>(),
     });
     entries[0] = match spacing {

@@ -11,6 +11,7 @@ use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
 use super::{inside, logarithms, polynomials, recursive, slope_blocks, sorted};
+use crate::float::Real;
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
 use crate::{MAX_AXES, Precision};
@@ -64,7 +65,8 @@ pub fn route(tensor: Tensor, call: Call) -> Route {
 #[inline(always)]
 fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
     let (shape, has_slope_rule) = (&program.shape, tensor.outermost_slope_rule().is_some());
-    let is_simple = shape.fields == 1 && shape.precision == Precision::Double;
+    // Floats have their own kernels only where the stages would cost more than the sum.
+    let is_simple = shape.fields == 1 && (shape.precision == Precision::Double || (shape.rank, shape.width) == (1, 2));
     let fuses = is_simple && shape.rank <= MAX_RANK && tensor.space(0).has_quick_weights();
     match call {
         _ if program.has_polynomials => Route::CellPolynomials,
@@ -161,6 +163,7 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
         _ => {}
     }
     match (for_point, shape.rank) {
+        (Route::Fused, 1) if shape.precision == Precision::Single => fuse_blocks::<S, Axes0, f32, 2>(kernels),
         (Route::Fused, 1) => fuse_any_blocks::<S, Axes0>(shape.width, kernels),
         (Route::Fused, 2) => fuse_any_blocks::<S, Axes1>(shape.width, kernels),
         (Route::Fused, 3) => fuse_any_blocks::<S, Axes2>(shape.width, kernels),
@@ -181,7 +184,6 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
     *few_points = match for_point {
         Route::Recursive => 0,
         Route::SlopeBlocks => 1,
-        Route::Staged(_) if shape.rank == 1 && shape.fields == 1 => 12,
         _ => 3,
     };
     if tensor.has_logarithms { logarithms::entries::<S::Narrow>(shape.rank) } else { *scaled_entries }
@@ -204,25 +206,25 @@ fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Re
 #[inline(always)]
 fn fuse_any_blocks<S: Isa, N: BlockSum>(width: usize, kernels: &mut [Kernels<Output>; 2]) {
     match width {
-        1 => fuse_blocks::<S, N, 1>(kernels),
-        2 => fuse_blocks::<S, N, 2>(kernels),
-        _ => fuse_blocks::<S, N, 4>(kernels),
+        1 => fuse_blocks::<S, N, f64, 1>(kernels),
+        2 => fuse_blocks::<S, N, f64, 2>(kernels),
+        _ => fuse_blocks::<S, N, f64, 4>(kernels),
     }
 }
 
 /// The code for derivatives rounds values alike, and serves those that are too rare or too cheap to need their own.
 #[inline(always)]
-fn fuse_blocks<S: Isa, N: BlockSum, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
+fn fuse_blocks<S: Isa, N: BlockSum, T: Real, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
     match const { N::AXES.unwrap() } {
-        0 => fuse::<S, Blocks<N, f64, WIDTH, false, true>, VECTORS>(derivatives),
-        1 => fuse::<S, Blocks<N, f64, WIDTH, false, true>, 2>(derivatives),
-        _ => fuse::<S, Blocks<N, f64, WIDTH, false, true>, 1>(derivatives),
+        0 => fuse::<S, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives),
+        1 => fuse::<S, Blocks<N, T, WIDTH, false, true>, 2>(derivatives),
+        _ => fuse::<S, Blocks<N, T, WIDTH, false, true>, 1>(derivatives),
     }
     *values = *derivatives;
     if const { WIDTH > 1 } {
-        fuse_stream::<S, Blocks<N, f64, WIDTH, false, false>, VECTORS>(values);
+        fuse_stream::<S, Blocks<N, T, WIDTH, false, false>, VECTORS>(values);
     }
-    if const { WIDTH > 1 && N::AXES.unwrap() < 2 && S::IS_COMMON } {
+    if const { WIDTH > 1 && N::AXES.unwrap() < 2 && T::IS_DOUBLE && S::IS_COMMON } {
         values.run = Anywhere::<N, WIDTH>::run::<S>;
     }
 }

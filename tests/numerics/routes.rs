@@ -134,7 +134,7 @@ fn gradients_by_separate_derivatives_agree_with_the_reference() {
 }
 
 #[test]
-fn logarithms_and_holes_keep_the_fused_route_and_floats_take_the_staged_one() {
+fn logarithms_and_holes_keep_the_fused_route_and_floats_on_two_axes_take_the_staged_one() {
     let random = &mut Random(2);
     let plain = any_table(random, &[9, 8], Linear, 1);
     let logarithmic = Model { scale: gridspline::Scale::Log, values: plain.values.exp2(), ..plain.clone() };
