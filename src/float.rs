@@ -28,6 +28,13 @@ pub fn are_clear(bits: u32) -> bool {
     hidden(std::ptr::without_provenance_mut::<u8>(bits as usize)).is_null()
 }
 
+/// Whether the thread has the usual rounding mode. Reading the control register would take several times as long.
+#[inline(always)]
+pub fn rounds_to_nearest() -> bool {
+    let quarter_ulp = barrier(0.25 * f64::EPSILON);
+    (1.5 + quarter_ulp).to_bits() == (1.5 - quarter_ulp).to_bits()
+}
+
 pub fn is_finite(value: f64) -> bool {
     barrier(value.abs().to_bits()) < f64::INFINITY.to_bits()
 }

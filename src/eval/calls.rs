@@ -10,7 +10,7 @@ use super::route::{Call, Route, route};
 use super::tensor::{Job, RUN, Tensor};
 use super::vgh::VGH_ORDERS;
 use super::{entry, grid::separable, sorted};
-use crate::float::Real;
+use crate::float::{Real, rounds_to_nearest};
 use crate::line::{copy, view};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Scratch};
@@ -25,7 +25,9 @@ use std::ops::Range;
 /// The most doubles that a call converts at a time, unless one slice of a grid has more.
 const STAGED_LEN: usize = 1 << 20;
 /// The most that it keeps on the stack.
-const STACK_LEN: usize = 768;
+const STACK_LEN: usize = 256;
+/// This many stay in the first-level cache.
+const CACHED_LEN: usize = 2048;
 
 /// `Orders` as one little-endian integer, which stays in registers. An order too high for a byte is as good as 255.
 #[inline(always)]
@@ -194,12 +196,12 @@ fn in_parts<T: Real>(
     if any_refused { refusal_of_batch(tensor, points) } else { Ok(()) }
 }
 
-/// Parts that fit on the stack stay in the cache. Only threads and sorting gain from longer ones.
+/// Short parts stay in the cache. Only threads and sorting gain from longer ones.
 fn part_len(tensor: Tensor, count: usize, per_point: usize) -> usize {
     let nanoseconds = per_point.saturating_mul(LOGARITHM_NANOSECONDS).saturating_add(tensor.program().nanoseconds);
     let is_serial = parallel::workers_for(count.saturating_mul(nanoseconds)) == 1;
-    match STACK_LEN / per_point / RUN * RUN {
-        len if len > 0 && is_serial && route(tensor, Call::Batch(count)) != Route::Sorted => len,
+    match CACHED_LEN / per_point / RUN * RUN {
+        len if len > 0 && is_serial && route(tensor, Call::Batch(count)) != Route::Sorted => len.min(count),
         _ => (STAGED_LEN / per_point).clamp(1, count),
     }
 }
@@ -210,7 +212,7 @@ unsafe fn contract_batch(tensor: Tensor, orders: &Orders, columns: &[Column], re
     let (program, mut start) = (tensor.program(), 0);
     // SAFETY: the caller vouches for the points, and the entry is given a compact point and compact results.
     unsafe {
-        if count <= program.few_points && *orders == VALUES && results.is_compact() {
+        if count <= program.few_points && *orders == VALUES && results.is_compact() && rounds_to_nearest() {
             let mut point = Scratch::<[f64; MAX_AXES]>::UNINIT;
             while start < count {
                 for (k, column) in columns.iter().enumerate() {

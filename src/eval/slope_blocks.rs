@@ -66,6 +66,8 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
         let (space, stride) = (tensor.space(k), tensor.program().shape.steps[k % MAX_RANK].stride);
         let site = space.site(x, IS_SLOPED.into());
         misses.add(space, &site);
+        // Far enough out, the weights would overflow before the cubic does.
+        misses.left |= site.far;
         // SAFETY: an anchor is within the range, and there is room for each axis.
         unsafe {
             let own = space.cell_of_width::<C, 2>(site.anchor, 0);
@@ -323,7 +325,10 @@ pub unsafe fn run<S: Isa, const WIDTH: usize>(job: &Job<Output>, start: usize, e
 fn axis_of_gradient(tensor: Tensor, orders: &Orders) -> Option<usize> {
     let packed = u128::from_le_bytes(*orders);
     let is_first = packed.is_power_of_two() && packed.trailing_zeros().is_multiple_of(8);
-    (is_first && tensor.fields <= SHORT_FIELDS).then_some(packed.trailing_zeros() as usize / 8)
+    // The derivatives that are not wanted must not overflow.
+    let is_large = (1e100f64.to_bits()..f64::INFINITY.to_bits()).contains(&tensor.magnitude.to_bits());
+    let is_moderate = !is_large && tensor.spaces().all(|space| space.spacing.is_moderate());
+    (is_first && is_moderate && tensor.fields <= SHORT_FIELDS).then_some(packed.trailing_zeros() as usize / 8)
 }
 
 /// A `PointKernel` for derivatives.

@@ -2,7 +2,7 @@
 
 use super::arrays::{Column, Output, VghOutput};
 use super::contract::{Contraction, DistantRows, Kernel};
-use crate::float::{Real, with_real};
+use crate::float::{Real, rounds_to_nearest, with_real};
 use crate::method::{Definition, SlopeRule};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Otherwise, Points, Reals, Scratch, ShortcutFn};
@@ -123,6 +123,12 @@ pub trait Results: Copy + Sync {
     fn kernels<'a>(program: &'a Program, orders: &Orders) -> &'a Kernels<Self>;
     /// The results of the points from this one on.
     fn skip(self, tensor: Tensor, points: usize) -> Self;
+
+    /// The results of one point, which must exist.
+    #[inline(always)]
+    unsafe fn of_point(self, tensor: Tensor, point: usize) -> Self {
+        self.skip(tensor, point)
+    }
 }
 
 impl Results for Output {
@@ -134,6 +140,12 @@ impl Results for Output {
     #[inline(always)]
     fn skip(self, _: Tensor, points: usize) -> Self {
         self.onward(points)
+    }
+
+    #[inline(always)]
+    unsafe fn of_point(self, _: Tensor, point: usize) -> Self {
+        // SAFETY: the caller vouches for the point.
+        unsafe { self.of(point) }
     }
 }
 
@@ -282,6 +294,10 @@ impl<R: Results> Job<'_, R> {
     #[inline(always)]
     pub unsafe fn evaluate(&self, Range { mut start, end }: Range<usize>) -> bool {
         const MAX_PAUSE: usize = 16;
+        if !rounds_to_nearest() {
+            // SAFETY: the caller vouches for the points.
+            return unsafe { self.without_vectors(start..end) };
+        }
         let (kernels, mut any_refused) = (R::kernels(self.tensor.program(), self.orders), false);
         let (stream, mut runs) = (kernels.stream.filter(|_| !self.prefetches), 0usize);
         while start < end {
@@ -300,6 +316,15 @@ impl<R: Results> Job<'_, R> {
             (start, runs) = (start + kernels.run_len, runs + 1);
         }
         any_refused
+    }
+
+    /// Vectors compute even knots, which in another rounding mode would miss the true ones.
+    #[cold]
+    #[inline(never)]
+    unsafe fn without_vectors(&self, points: Range<usize>) -> bool {
+        let kernel = R::kernels(self.tensor.program(), self.orders).point;
+        // SAFETY: the caller vouches for the points.
+        unsafe { self.point_by_point(points, |x, results| kernel(self.tensor, self.orders, x, results)) }
     }
 
     /// Axis `k`'s coordinates of `count <= V::LANES` points, which must exist, as [`Space::fold`] leaves them.
@@ -337,7 +362,8 @@ impl<R: Results> Job<'_, R> {
         points.fold(false, |any, i| {
             // SAFETY: the caller vouches for the points.
             x.iter_mut().zip(self.columns).for_each(|(x, column)| *x = unsafe { column.at(i).get(0) });
-            any | work(Cursor::of(&x), &self.results.skip(self.tensor, i))
+            // SAFETY: as above.
+            any | work(Cursor::of(&x), &unsafe { self.results.of_point(self.tensor, i) })
         })
     }
 }

@@ -95,15 +95,15 @@ fn blend_if_below(a: f64, b: f64, yes: f64, no: f64) -> f64 {
     }
 }
 
-/// All ones in the low lane if `x` is in `[low, high]`, and else 0. Two branches in place of this would mispredict the side.
+/// All ones in the low lane if `x` is in `[low, high]`. Two branches in place of this would mispredict the side.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn mask_if_within(x: f64, low: f64, high: f64) -> std::arch::x86_64::__m128d {
     use std::arch::x86_64::*;
     // SAFETY: as in `blend_if_below`.
     unsafe {
-        let x = _mm_set_sd(x);
-        _mm_and_pd(_mm_cmp_sd::<_CMP_GE_OQ>(x, _mm_set_sd(low)), _mm_cmp_sd::<_CMP_LE_OQ>(x, _mm_set_sd(high)))
+        let x = _mm_set1_pd(x);
+        _mm_and_pd(_mm_cmp_sd::<_CMP_GE_OQ>(x, _mm_set1_pd(low)), _mm_cmp_sd::<_CMP_LE_OQ>(x, _mm_set1_pd(high)))
     }
 }
 
@@ -159,8 +159,8 @@ where
         #[cfg(target_arch = "x86_64")]
         if FUSED {
             let mask = mask_if_within(self.0, low, high);
-            // SAFETY: as in `blend_if_below`.
-            return unsafe { std::arch::x86_64::_mm_testz_pd(mask, mask) } as u32;
+            // SAFETY: as in `blend_if_below`. Clearing the high lane would take an instruction that valgrind 3.19 lacks.
+            return unsafe { std::arch::x86_64::_mm_testz_pd(mask, std::arch::x86_64::_mm_set_sd(-0.0)) } as u32;
         }
         #[cfg(not(target_arch = "x86_64"))]
         if FUSED {

@@ -1,6 +1,7 @@
 //! Knots that are evenly spaced to rounding, whose cells are computed and need no search.
 
 use super::knots::{EVEN_TOLERANCE, Knots, for_cells};
+use crate::float::rounds_to_nearest;
 use crate::simd::{Cursor, Indices, Isa, Points, Vector, Words, narrow, seldom};
 
 /// Far more than the rounding of a position among 2^31 cells.
@@ -32,7 +33,8 @@ pub struct Even {
     pub inverse_step: f64,
     last_cell: f64,
     top: f64,
-    /// The step, if `origin + i * step` gives every knot but the top one bit for bit, as most programs make them.
+    /// The step, if `origin + i * step` gives every knot but the top one bit for bit when rounded to nearest, as most
+    /// programs make them.
     exact_step: Option<f64>,
 }
 
@@ -42,6 +44,7 @@ impl Even {
         let (origin, cells) = (knots[0], knots.len() - 1);
         let steps = [mean_step, knots[1] - origin, mean_step.next_down(), mean_step.next_up()];
         let exact_step = steps.into_iter().find(|&step| narrow!(S => gives_the_knots::<S>(knots, step)));
+        let exact_step = exact_step.filter(|_| rounds_to_nearest());
         Self { origin, inverse_step: 1.0 / mean_step, last_cell: (cells - 1) as f64, top: knots[cells], exact_step }
     }
 
