@@ -34,6 +34,8 @@ for source in "$project"/tests/c/*.c; do
     case $name in
     # Valgrind does not raise floating-point traps, which is why the host `traps` is left out as well.
     traps) ;;
+    # Nor does it round in other modes.
+    rounding) ;;
     hosts)
         build hosts
         for host in plain stack memory; do run ./hosts $host; done
