@@ -9,7 +9,7 @@ use super::logarithms::scale;
 use super::route::{Call, Route, route};
 use super::tensor::{Job, RUN, Tensor};
 use super::vgh::VGH_ORDERS;
-use super::{entry, grid::separable, sorted};
+use super::{entry, grid::separable, resample, sorted};
 use crate::float::{Real, rounds_to_nearest};
 use crate::line::{copy, view};
 use crate::series::{Orders, VALUES};
@@ -308,10 +308,10 @@ pub fn grid<T: Real>(
     let scale = |k: usize| collect(coordinates[k].iter().map(|&x| tensor.space(k).range.scaled(x)));
     let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
     let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
-    if T::IS_DOUBLE && rule.is_identity() && route(tensor, Call::Grid) == Route::Separable {
+    if let Some(kernel) = grid_kernel(tensor, orders, &x).filter(|_| T::IS_DOUBLE && rule.is_identity()) {
         let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).cast();
         // SAFETY: the output's shape was asserted, and its elements are doubles.
-        any_refused = unsafe { separable(tensor, orders, &x, start, out.strides()) }?;
+        any_refused = unsafe { kernel(tensor, orders, &x, start, out.strides()) }?;
     } else {
         let per_slice = element_count([rule.part_count(), out.len() / x[0].len()])?;
         let part_len = (STAGED_LEN / per_slice).clamp(1, x[0].len());
@@ -332,16 +332,27 @@ pub fn grid<T: Real>(
     if any_refused { refusal(tensor, |k| coordinates[k].len(), |i, k| coordinates[k][i], true) } else { Ok(()) }
 }
 
+type GridKernel = unsafe fn(Tensor, &Orders, &[&[f64]], Cursor<f64>, &[isize]) -> Result<bool>;
+
+/// What writes a grid one axis at a time, unless it must go point by point.
+fn grid_kernel(tensor: Tensor, orders: &Orders, x: &[&[f64]]) -> Option<GridKernel> {
+    match route(tensor, Call::Grid) {
+        Route::Separable => Some(separable),
+        Route::Resampled if *orders == VALUES && resample::pays(x) => Some(resample::values),
+        _ => None,
+    }
+}
+
 /// Writes a grid in C order, and returns whether any point is refused.
 fn contract_grid(tensor: Tensor, orders: &Orders, x: &[&[f64]], results: &mut [f64]) -> Result<bool> {
     const POINTS_PER_BATCH: usize = 1 << 14;
     let (rank, fields) = (tensor.rank, tensor.fields);
     let later_points = Vec::from_iter((0..=rank).map(|k| x[k..].iter().map(|x| x.len()).product::<usize>()));
     assert!(results.len() == later_points[0] * fields);
-    if route(tensor, Call::Grid) == Route::Separable {
+    if let Some(kernel) = grid_kernel(tensor, orders, x) {
         let strides = Vec::from_iter(later_points[1..].iter().map(|points| (points * fields) as isize).chain([1]));
         // SAFETY: the length was asserted, and these are the strides of C order.
-        return unsafe { separable(tensor, orders, x, Cursor::of_mut(results), &strides) };
+        return unsafe { kernel(tensor, orders, x, Cursor::of_mut(results), &strides) };
     }
     let (mut points, mut any_refused) = (filled(rank * POINTS_PER_BATCH.min(later_points[0]), 0.0)?, false);
     for (start, results) in (0..).step_by(POINTS_PER_BATCH).zip(results.chunks_mut(POINTS_PER_BATCH * fields)) {

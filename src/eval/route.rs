@@ -47,6 +47,8 @@ pub enum Route {
     Sorted,
     /// One axis at a time, over a whole grid.
     Separable,
+    /// The same for slope rules, whose derivatives and smallest grids go as a batch does.
+    Resampled,
     /// One axis at a time, over a block whose axes share a slope rule, for values and first derivatives.
     SlopeBlocks,
     /// By recursion on the axes, for any slope rules and any derivative.
@@ -73,6 +75,7 @@ fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
         Call::Vgh if has_slope_rule => Route::ByDerivatives,
         Call::Vgh if fuses && shape.width == 4 => Route::Fused,
         Call::Vgh => Route::Staged(vgh::lanes(shape)),
+        Call::Grid if has_slope_rule && shape.rank > 1 => Route::Resampled,
         _ if slope_blocks::shared_width(tensor).is_some() => Route::SlopeBlocks,
         _ if has_slope_rule => Route::Recursive,
         Call::Grid if shape.rank > 1 => Route::Separable,

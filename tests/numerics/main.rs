@@ -19,6 +19,7 @@ mod paths;
 mod pitfalls;
 mod polynomials;
 mod properties;
+mod resampling;
 mod routes;
 mod saving;
 mod sequences;

@@ -48,6 +48,7 @@ fn examples(route: Route) -> Vec<Example> {
             vec![(&[Call::Batch(12_001)], &[900, 901], Cubic, 1), (&[Call::Batch(3_001)], &[30, 28], Cubic, 33)]
         }
         Route::Separable => vec![(&[Call::Grid], &[9, 8], Cubic, 1), (&[Call::Grid], &[6, 5, 7], Linear, 5)],
+        Route::Resampled => vec![(&[Call::Grid], &[9, 8], Pchip, 1), (&[Call::Grid], &[6, 5, 7], Akima, 3)],
         Route::SlopeBlocks => vec![
             (SINGLE_RESULTS, &[9, 8], Pchip, 1),
             (SINGLE_RESULTS, &[13], Akima, 2),
@@ -67,7 +68,7 @@ fn compare(route: Route, calls: &[Call], model: &Model, random: &mut Random) {
         match call {
             Call::Point => trial.scattered(24, &[]),
             Call::Batch(count) => with_threads(2, || trial.scattered(12, &[count])),
-            Call::Grid => trial.grid(&vec![7; model.axes.len()], 4),
+            Call::Grid => trial.grid(&vec![13; model.axes.len()], 4),
             Call::Vgh => trial.vgh(37),
         }
     }
@@ -116,6 +117,11 @@ fn the_sorted_route_agrees_with_the_reference() {
 #[test]
 fn the_separable_route_agrees_with_the_reference() {
     compare_examples(Route::Separable);
+}
+
+#[test]
+fn the_resampled_route_agrees_with_the_reference() {
+    compare_examples(Route::Resampled);
 }
 
 #[test]

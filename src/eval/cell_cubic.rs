@@ -1,0 +1,94 @@
+//! The cubics that a slope rule makes of one cell on several lines of nodes, with a line in each lane.
+
+use super::slope_cell::{Slopes, Surroundings, spread};
+use crate::method::{CELLS, Neighbours, SlopeRule};
+use crate::series::{Rounded, Ties};
+use crate::simd::{Isa, Points, Portable, Vector, Words};
+use crate::space::{Cell, MAX_WIDTH, Space};
+use crate::{End, Method};
+
+type Number = <Portable as Isa>::One;
+
+/// What the lines share: the knots around the cell.
+pub struct SharedCell {
+    method: Method,
+    reach: usize,
+    cells: Neighbours<Number>,
+    nodes: [usize; MAX_WIDTH],
+}
+
+impl SharedCell {
+    pub fn new(space: Space, (method, SlopeRule { reach, .. }): (Method, SlopeRule), cell: usize) -> Self {
+        assert!(cell < space.cell_count());
+        // SAFETY: the cell exists.
+        let around =
+            unsafe { Surroundings::<Number>::new(space, reach, Cell::with_index(Words::splat(cell as u64)), 1) };
+        Self { method, reach, cells: around.cells, nodes: around.nodes.map(|node| node.lane(0)) }
+    }
+
+    /// The indices of the nodes that the rule reads, which its owner may renumber.
+    pub fn nodes(&mut self) -> &mut [usize] {
+        &mut self.nodes[MAX_WIDTH / 2 - 1 - self.reach..=MAX_WIDTH / 2 + self.reach]
+    }
+
+    /// Calls `found` with the cubics of so many vectors of lines. `value` takes a vector and the index of a node.
+    #[inline(always)]
+    pub fn cubics<V: Points>(
+        &self,
+        (vectors, has_holes): (usize, bool),
+        value: impl Fn(usize, usize) -> V,
+        found: impl FnMut(usize, CellCubic<V>),
+    ) {
+        // SAFETY: each is the width of the method's rule.
+        unsafe {
+            match self.reach {
+                1 => self.of_width::<V, 4>(Slopes::new(self.method, has_holes), vectors, value, found),
+                _ => self.of_width::<V, 6>(Slopes::new(self.method, has_holes), vectors, value, found),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn of_width<V: Points, const WIDTH: usize>(
+        &self,
+        rule: Slopes<WIDTH>,
+        vectors: usize,
+        value: impl Fn(usize, usize) -> V,
+        mut found: impl FnMut(usize, CellCubic<V>),
+    ) {
+        let zero = V::splat(0.0);
+        let mut cells =
+            Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: self.cells.has_end };
+        for i in 0..CELLS {
+            (cells.exists[i], cells.ratios[i]) = (spread(self.cells.exists[i]), spread(self.cells.ratios[i]));
+        }
+        cells.shares = [spread(self.cells.shares[0]), spread(self.cells.shares[1])];
+        for v in 0..vectors {
+            let mut row = [Rounded::<V, 1>::zero(); WIDTH];
+            for j in 0..WIDTH {
+                row[j].series.0[0] = value(v, self.nodes[Slopes::<WIDTH>::FIRST + j]);
+            }
+            let [low, high] = rule.at_ends(&cells, &row, Ties::Ignored);
+            let values = [row[WIDTH / 2 - 1].series.value(), row[WIDTH / 2].series.value()];
+            found(v, CellCubic { values, slopes: [low.value(), high.value()] });
+        }
+    }
+}
+
+/// Distances and slopes are in units of the cell's width. Where it depends on a hole, the slopes are NaN.
+#[derive(Clone, Copy)]
+pub struct CellCubic<V> {
+    values: [V; 2],
+    slopes: [V; 2],
+}
+
+impl<V: Vector> CellCubic<V> {
+    /// The coefficients of the powers of the signed distance from one end.
+    #[inline(always)]
+    pub fn about(&self, end: End) -> [V; 4] {
+        let (rise, near) = (self.values[1] - self.values[0], self.slopes[end as usize]);
+        let cubic = (self.slopes[0] - rise) + (self.slopes[1] - rise);
+        let quadratic = ((rise - near) - cubic) * V::splat(if end == End::Low { 1.0 } else { -1.0 });
+        [self.values[end as usize], near, quadratic, cubic]
+    }
+}
