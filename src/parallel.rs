@@ -131,9 +131,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[inline]
 pub fn for_each_mut(elements: ArrayViewMut1<f64>, nanoseconds: usize, work: impl Fn(usize, &mut f64) + Sync) {
     let each = |first, mut part: ArrayViewMut1<f64>| (0..part.len()).for_each(|i| work(first + i, &mut part[i]));
+    for_each_view(elements, nanoseconds, &each)
+}
+
+/// The same for views of consecutive elements, each with the index of its first.
+pub fn for_each_view(elements: ArrayViewMut1<f64>, nanoseconds: usize, work: ChunkWork) {
     match workers_for(elements.len().saturating_mul(nanoseconds)) {
-        1 => each(0, elements),
-        workers => in_chunks(elements, workers, (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(nanoseconds), &each),
+        1 => work(0, elements),
+        workers => in_chunks(elements, workers, (MIN_NANOSECONDS_PER_WORKER / 8).div_ceil(nanoseconds), work),
     }
 }
 

@@ -1,121 +1,129 @@
-//! The integrals of a space's B-splines between two limits, under its policies.
+//! Integrals over a box: each axis's weights, and the sum of the coefficients with them.
 
-use super::FACTORIALS;
-use crate::float::is_finite;
-use crate::line::Matrix;
-use crate::space::{Functional, Miss, Place, Space};
+use super::cellwise;
+use super::pairwise::pairwise;
+use super::stretches::{Stretches, filled_part};
+use super::weights::{Run, Weights};
+use crate::eval::Tensor;
+use crate::float::{Real, with_real};
+use crate::line::apply_matrices;
+use crate::simd::{Cursor, Isa, Portable, Scratch, Vector};
 use crate::storage::filled;
-use crate::{End, Extrapolation, Result};
+use crate::{MAX_AXES, Result};
+use arrayvec::ArrayVec;
 
-pub struct Integral {
-    /// Its one row integrates a line of coefficients.
-    pub matrix: Matrix,
-    /// The signed length that the matrix covers.
-    pub length: f64,
-    /// The signed length and the value of each stretch that is filled.
-    pub fills: Vec<(f64, f64)>,
+/// So many weights are kept on the stack.
+const STACK_LEN: usize = 1024;
+/// A box of more coefficients, on several axes, is left to sweeps, which can use threads.
+const MAX_SERIAL_LEN: usize = 1 << 22;
+
+type Quad = <Portable as Isa>::Quad;
+
+/// Writes every field's integral. The tensor must have no holes or logarithms, and a slope rule only on an only axis.
+pub fn over_box(tensor: Tensor, low: &[f64], high: &[f64], totals: &mut [f64]) -> Result<()> {
+    let mut axes = ArrayVec::<_, MAX_AXES>::new();
+    for (k, space) in tensor.spaces().enumerate() {
+        axes.push(Stretches::new(space, k, low[k], high[k])?);
+    }
+    let mut rest = filled_part(axes.iter());
+    if cellwise::has_pieces(tensor) && axes[0].beyond.is_empty() {
+        totals[0] = axes[0].inside.iter().map(|&inside| cellwise::of_stretch(tensor, inside)).sum();
+    } else if tensor.slope_rules[0].is_some() {
+        cellwise::of_slope_rule(tensor, &axes[0], totals);
+    } else {
+        rest += by_weights(tensor, &axes, totals)?;
+    }
+    totals.iter_mut().for_each(|total| *total += rest);
+    Ok(())
 }
 
-impl Integral {
-    /// `k` is the axis's index, for messages.
-    pub fn new(space: Space, k: usize, from: f64, to: f64) -> Result<Self> {
-        let place = |x| space.range.place(x);
-        if let Some(&limit) = [from, to].iter().find(|&&x| !is_finite(x) || matches!(place(x), Err(Miss::Refused))) {
-            return Err(space.range.refusal(None, k, limit));
+/// Returns what the ends' data add to each of the totals.
+fn by_weights(tensor: Tensor, stretches: &[Stretches], totals: &mut [f64]) -> Result<f64> {
+    let lens = tensor.spaces().zip(stretches).map(|(space, stretches)| Weights::room(space, stretches));
+    let (len, box_len) = lens.fold((0, tensor.fields), |(sum, product), len| (sum + len, product.saturating_mul(len)));
+    let (mut on_stack, mut on_heap) = (Scratch::<[f64; STACK_LEN]>::UNINIT, None);
+    let mut room = match len {
+        // SAFETY: the room on the stack is that long, and zero bits are a double.
+        ..=STACK_LEN => unsafe { on_stack.cursor().zeroed(len) },
+        _ => &mut on_heap.insert(filled(len, 0.0)?)[..],
+    };
+    let mut axes = ArrayVec::<_, MAX_AXES>::new();
+    for (k, space) in tensor.spaces().enumerate() {
+        axes.push(Weights::default());
+        axes[k].set(space, &stretches[k], &mut room);
+    }
+    if box_len > MAX_SERIAL_LEN && tensor.rank > 1 {
+        let matrices = (0..tensor.rank).map(|k| Ok((k, axes[k].matrix(tensor.space(k))?))).collect::<Result<_>>()?;
+        with_real!(tensor.precision, T => apply_matrices(tensor.elements::<T>(), &tensor.shape(), matrices, totals))?;
+    } else {
+        for (field, totals) in (0..).step_by(Quad::LANES).zip(totals.chunks_mut(Quad::LANES)) {
+            let sums = contract(tensor, &axes, field);
+            totals.iter_mut().enumerate().for_each(|(lane, total)| *total = sums.lane(lane));
         }
-        let (start, end, sign) = if from <= to { (from, to, 1.0) } else { (to, from, -1.0) };
-        let (low, high) = (space.range.low, space.range.high);
-        let inside = |x: f64| if let Ok(Place::Inside(at)) = place(x) { at } else { x.clamp(low, high) };
-        let (first, last) = (inside(start), inside(end));
-        let turns = if space.range.periodic { (((end - start) - (last - first)) / (high - low)).round() } else { 0.0 };
+    }
+    let along = |k: usize| {
+        let others = stretches.iter().enumerate().filter(|&(j, _)| j != k);
+        others.fold(axes[k].constant(), |part, (_, other)| part * other.length)
+    };
+    Ok((0..tensor.rank).filter(|&k| !axes[k].ends.is_empty()).map(along).sum())
+}
 
-        let covered = if turns > 0.0 { [low, high] } else { [first.min(last), last.max(first)] };
-        let cells = covered.map(|x| cell_of(space, x));
-        let (skipped, mut matrix) = (cells[0] * space.shape.multiplicity, Matrix::zeros(1, space.len())?);
-        let mut weights = filled((cells[1] - cells[0]) * space.shape.multiplicity + space.shape.width(), 0.0)?;
-        let mut add = |from, to, factor| add_inside(space, [from, to], factor, &mut weights, skipped);
-        if turns > 0.0 {
-            add(first, high, sign);
-            add(low, high, sign * (turns - 1.0));
-        }
-        add(if turns > 0.0 { low } else { first }, last, sign);
-        matrix.add(0, skipped, &weights)?;
-
-        let (mut length, mut fills) = (to - from, Vec::new());
-        for (side, knot) in [(End::Low, low), (End::High, high)] {
-            // The stretch beyond this end, as distances from it.
-            let [near, far] = [start, end].map(|x| match place(x) {
-                Ok(Place::Inside(_)) => 0.0,
-                _ if side == End::Low => (x - knot).min(0.0),
-                _ => (x - knot).max(0.0),
-            });
-            let degree = match space.range.policies[side as usize] {
-                _ if near == far => continue,
-                Extrapolation::Fill(fill) => {
-                    fills.push((sign * (far - near), fill));
-                    length -= sign * (far - near);
-                    continue;
-                }
-                Extrapolation::Clamp => 0,
-                Extrapolation::Linear => 1,
-                _ => space.shape.degree,
+/// Applies the weights of the last axes to the coefficients from `offset` on, with a field in each lane.
+fn contract(tensor: Tensor, axes: &[Weights], offset: usize) -> Quad {
+    let load = |offset| {
+        // SAFETY: weights are those of coefficients that exist, and the padding covers the lanes beyond the last of them.
+        unsafe { with_real!(tensor.precision, T => tensor.padded().typed::<T>().add(offset).load::<Quad>()) }
+    };
+    let (axis, inner, stride) = (&axes[0], &axes[1..], tensor.stride(tensor.rank - axes.len()));
+    // With one field, the last axis's coefficients lie side by side. Most boxes have one run of them in each row.
+    let row = match inner {
+        [Weights { runs, ends }] if tensor.fields == 1 && runs.len() == 1 && ends.is_empty() => Some(runs[0]),
+        _ => None,
+    };
+    let term = |i: usize| match row {
+        Some(run) => Quad::splat(along_row(tensor, run, offset + i * stride)),
+        None if inner.is_empty() => load(offset + i * stride),
+        None => contract(tensor, inner, offset + i * stride),
+    };
+    let mut total = Quad::splat(0.0);
+    for &run in &axis.runs {
+        let add = |sum, j: usize| term(run.first + j).mul_add(Quad::splat(run.weights[j]), sum);
+        total = total
+            + match tensor.fields == 1 && inner.is_empty() {
+                true => Quad::splat(along_row(tensor, run, offset)),
+                false => pairwise(0..run.weights.len(), |part| part.fold(Quad::splat(0.0), add)),
             };
-            // This integrates the Taylor series about the end, up to that degree.
-            let mut beyond = Functional::default();
-            for (order, [mean, scale]) in integrals_of_terms([near, far], sign).take(degree + 1).enumerate() {
-                beyond.add(&space.end_polynomial(side, knot, order).times(mean), scale);
-            }
-            matrix.add_functional(0, &beyond)?;
-        }
-        Ok(Self { matrix, length, fills })
     }
-}
-
-/// What the ends' data add to the integral over a box.
-pub fn constant_part(integrals: &[Integral]) -> f64 {
-    let along = |k: usize| {
-        let others = integrals.iter().enumerate().filter(|&(j, _)| j != k).map(|(_, integral)| integral.length);
-        others.fold(integrals[k].matrix.constants[0], |part, length| part * length)
-    };
-    (0..integrals.len()).map(along).sum()
-}
-
-/// What the filled stretches add to the integral over a box. Where several overlap, the first axis's fill holds.
-pub fn filled_part(integrals: &[Integral]) -> f64 {
-    let whole = |integral: &Integral| integral.length + integral.fills.iter().map(|(length, _)| length).sum::<f64>();
-    let along = |k: usize| {
-        let others: f64 =
-            integrals[..k].iter().map(|integral| integral.length).chain(integrals[k + 1..].iter().map(whole)).product();
-        integrals[k].fills.iter().filter(move |_| others != 0.0).map(move |(length, fill)| others * length * fill)
-    };
-    (0..integrals.len()).flat_map(along).sum()
-}
-
-fn cell_of(space: Space, x: f64) -> usize {
-    (space.breakpoints().values.partition_point(|&knot| knot <= x).max(1) - 1).min(space.cell_count() - 1)
-}
-
-/// Adds a multiple of the integrals between two coordinates within the range, to weights that skip so many coefficients.
-fn add_inside(space: Space, [from, to]: [f64; 2], factor: f64, weights: &mut [f64], skipped: usize) {
-    for cell in (cell_of(space, from)..=cell_of(space, to)).filter(|_| from < to && factor != 0.0) {
-        let [low, high] = space.cell_ends(cell);
-        let (start, width) = (from.max(low), space.shape.width());
-        for (order, [mean, scale]) in integrals_of_terms([0.0, to.min(high) - start], factor).take(width).enumerate() {
-            let stencil = space.stencil_of_cell(cell, start, order);
-            let sums = &mut weights[stencil.first - skipped..][..width];
-            sums.iter_mut().zip(stencil.weights).for_each(|(sum, weight)| *sum += weight * mean * scale);
-        }
+    for end in &axis.ends {
+        let base = term(end.indices[0]);
+        let add = |sum, j: usize| (term(end.indices[j]) - base).mul_add(Quad::splat(end.weights[j]), sum);
+        total = total + base.mul_add(Quad::splat(end.of_one), (1..end.len).fold(Quad::splat(0.0), add));
     }
+    total
 }
 
-/// `factor` times the integral of `xⁿ / n!` from `a` to `b`, for each `n`, as two numbers whose product alone might
-/// overflow. A quadrature rule would round its nodes, which on timestamps costs half the digits.
-fn integrals_of_terms([a, b]: [f64; 2], factor: f64) -> impl Iterator<Item = [f64; 2]> {
-    let (mut power_sum, mut power_of_a) = (0.0, 1.0);
-    (0..).map(move |n| {
-        // (b^(n+1) - a^(n+1)) / (b - a), without the cancellation.
-        power_sum = power_sum * b + power_of_a;
-        power_of_a *= a;
-        [power_sum, factor * (b - a) / FACTORIALS[n + 1]]
-    })
+/// Applies a run to coefficients that lie side by side from `offset` on.
+#[inline(never)]
+fn along_row(tensor: Tensor, Run { first, weights }: Run, offset: usize) -> f64 {
+    pairwise(
+        0..weights.len(),
+        #[inline(always)]
+        move |part| {
+            with_real!(tensor.precision, T => {
+                dot(&weights[part.clone()], &tensor.elements::<T>()[offset + first..][part])
+            })
+        },
+    )
+}
+
+#[inline(always)]
+fn dot<T: Real>(weights: &[f64], row: &[T]) -> f64 {
+    let ((whole_weights, last_weights), (whole, last)) = (weights.as_chunks::<4>(), row.as_chunks::<4>());
+    let mut sums = Quad::splat(0.0);
+    for (weights, numbers) in whole_weights.iter().zip(whole) {
+        // SAFETY: each chunk has an element for each lane.
+        sums = unsafe { Cursor::of(numbers).load::<Quad>().mul_add(Cursor::of(weights).load(), sums) };
+    }
+    let rest: f64 = last_weights.iter().zip(last).map(|(weight, number)| weight * number.widen()).sum();
+    (sums.lane(0) + sums.lane(2)) + (sums.lane(1) + sums.lane(3)) + rest
 }

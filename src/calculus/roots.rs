@@ -14,7 +14,17 @@ use arrayvec::ArrayVec;
 use std::cell::RefCell;
 
 /// How near the target counts as on it, in epsilons of the terms that the value is summed from.
-const TOLERANCE: f64 = 32.0 * f64::EPSILON;
+pub const TOLERANCE: f64 = 32.0 * f64::EPSILON;
+
+/// By what a size is multiplied, and what is first added to it. A stored value's own rounding is at most two epsilons
+/// of its precision, and a logarithm's that of a number near 1.
+#[inline(always)]
+pub fn stored_rounding(tensor: Tensor) -> [f64; 2] {
+    [
+        if tensor.precision == Precision::Single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 },
+        if tensor.value_scale == Scale::Log { 0.25 } else { 0.0 },
+    ]
+}
 
 /// A spline of one variable in scaled coordinates, whose coefficients are computed as they are needed.
 pub struct Line<'a> {
@@ -50,11 +60,9 @@ impl<'a> Line<'a> {
         Some(std::array::from_fn(|order| derivative(order) / FACTORIALS[order]))
     }
 
-    /// A stored value's own rounding is at most two epsilons of its precision, and a logarithm's that of a number near 1.
     fn as_stored(&self, Sum { value, size }: Sum) -> Sum {
-        let coarseness =
-            if self.tensor.precision == Precision::Single { 2.0 * f64::from(f32::EPSILON) / TOLERANCE } else { 1.0 };
-        Sum { value, size: coarseness * (size + if self.tensor.value_scale == Scale::Log { 0.25 } else { 0.0 }) }
+        let [coarseness, least] = stored_rounding(self.tensor);
+        Sum { value, size: coarseness * (size + least) }
     }
 
     fn space(&self) -> Space<'a> {

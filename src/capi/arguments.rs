@@ -14,6 +14,12 @@ fn bad_pointer(name: &str, is_null: bool) -> Error {
     Error::InvalidArgument(format!("`{name}` is {}", if is_null { "NULL" } else { "not aligned for its type" }))
 }
 
+/// Whether these functions would take a pointer.
+#[inline(always)]
+pub fn is_usable<T>(pointer: *const T) -> bool {
+    !pointer.is_null() && pointer.is_aligned()
+}
+
 #[inline(always)]
 fn check<T>(name: &str, pointer: *const T) -> Result<()> {
     if pointer.is_null() || !pointer.is_aligned() { Err(bad_pointer(name, pointer.is_null())) } else { Ok(()) }
@@ -150,6 +156,16 @@ pub unsafe fn coordinates<'a, T: Copy>(
         columns[axis] = unsafe { view("coords", start, Ix1(len(axis)), stride) }?;
     }
     Ok(columns)
+}
+
+/// The first coordinate of each axis, unless a pointer is one that `coordinates` would refuse.
+#[inline(always)]
+pub unsafe fn first_coordinates<'a>(ndim: usize, starts: *const *const f64) -> Option<&'a [&'a f64]> {
+    // SAFETY: the caller has `ndim` pointers at `starts`, and a coordinate at each, so a usable one is a reference.
+    unsafe {
+        let are_usable = is_usable(starts) && (0..ndim).all(|axis| is_usable(*starts.add(axis)));
+        are_usable.then(|| std::slice::from_raw_parts(starts.cast(), ndim))
+    }
 }
 
 /// Views an input array. NULL strides mean C order.

@@ -1,7 +1,8 @@
 //! Integrals, splines of one dimension less, and roots.
 
-use super::arguments::{self, coordinates, new_handle, slice, slice_mut, write_some};
+use super::arguments::{self, coordinates, is_usable, new_handle, slice, slice_mut, write_some};
 use super::{gspl_spline, gspl_status, guard};
+use crate::status::GSPL_OK;
 
 /// Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
 ///
@@ -14,13 +15,24 @@ pub unsafe extern "C" fn gspl_integrate(
     high: *const f64,
     values: *mut f64,
 ) -> gspl_status {
+    let are_usable = is_usable(spline) && is_usable(low) && is_usable(high) && is_usable(values);
+    // SAFETY: the handle is live, and each array has an entry at least. The short way cannot panic.
+    unsafe {
+        match are_usable && (*spline).0.ordinary_integral(*low, *high, &mut *values) {
+            true => GSPL_OK,
+            false => integrate(spline, low, high, values),
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn integrate(spline: *const gspl_spline, low: *const f64, high: *const f64, values: *mut f64) -> gspl_status {
     // SAFETY: the handle is live, `low` and `high` have ndim entries, and `values` has nfields.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
         let (low, high) = (slice("low", low, spline.ndim())?, slice("high", high, spline.ndim())?);
         let values = slice_mut("values", values, spline.nfields())?;
-        values.fill(f64::NAN);
-        spline.integrate(low, high).map(|totals| values.copy_from_slice(&totals))
+        spline.integrate_into(low, high, values).inspect_err(|_| values.fill(f64::NAN))
     })
 }
 
@@ -84,6 +96,32 @@ pub unsafe extern "C" fn gspl_solve(
 /// the axis's ends gives NaN, as a refused point does, and GSPL_OUT_OF_RANGE names the first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_solve_batch(
+    spline: *const gspl_spline,
+    axis: usize,
+    field: usize,
+    npoints: usize,
+    coords: *const *const f64,
+    coord_strides: *const isize,
+    roots: *mut f64,
+) -> gspl_status {
+    // SAFETY: the handle is live, and each of the ndim columns has `npoints` entries, as `roots` has. The short way
+    // cannot panic.
+    unsafe {
+        if npoints == 1
+            && is_usable(spline)
+            && is_usable(roots)
+            && let Some(point) = arguments::first_coordinates((*spline).0.ndim(), coords)
+            && let Some(root) = (*spline).0.ordinary_root(axis, field, point)
+        {
+            *roots = root;
+            return GSPL_OK;
+        }
+        solve_batch(spline, axis, field, npoints, coords, coord_strides, roots)
+    }
+}
+
+#[inline(never)]
+unsafe fn solve_batch(
     spline: *const gspl_spline,
     axis: usize,
     field: usize,

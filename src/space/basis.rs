@@ -59,6 +59,19 @@ impl Basis {
         }
     }
 
+    /// `[a, d, g0, g1, g2, g3]` of each lane's cell, which must exist. The basis must be an even or a tabulated cubic.
+    #[inline(always)]
+    pub unsafe fn cubic_shapes<V: Points>(&self, base: Base, cell: impl Fn(usize) -> usize) -> [V; 6] {
+        debug_assert!(matches!(self, Self::Cubic(_) | Self::EvenCubic));
+        let Self::Cubic(table) = *self else {
+            let (sixth, half) = (V::splat(1.0 / 6.0), V::splat(0.5));
+            return [sixth, sixth, sixth, half, half, V::splat(-1.0 / 3.0)];
+        };
+        let table = base.get(table);
+        // SAFETY: the table has an entry for every cell.
+        unsafe { Cursor::of(table).cast::<f64>().add(2).gather(|lane| cell(lane) * pitch(table)) }
+    }
+
     /// Starts loading what `weights` will read for a cell.
     #[inline(always)]
     pub fn prefetch<V: Points>(&self, (base, knots, even): Tables, cell: usize) {

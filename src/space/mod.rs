@@ -304,6 +304,33 @@ impl<'a> Space<'a> {
         (self.base, self.breakpoints(), if let Finder::Even(even) = &self.record.finder { Some(even) } else { None })
     }
 
+    /// The cubic with the coefficients `c` on each lane's cell, less `level`, in powers of a `t` that runs from 0 to 1.
+    /// The cells must exist, and the space must be a cubic one that has quick weights.
+    #[inline(always)]
+    pub unsafe fn cubic_powers<V: Points>(self, cell: impl Fn(usize) -> usize, c: [V; 4], level: V) -> [V; 4] {
+        // SAFETY: the caller vouches for the cells and the basis.
+        let [a, d, g0, g1, g2, g3] = unsafe { self.basis.cubic_shapes::<V>(self.base, cell) };
+        // In the terms of `basis`, the cubic is c1 + B0 (c0 - c1) + G (c2 - c1) + B3 (c3 - c2).
+        let (first, middle, last) = (a * (c[0] - c[1]), c[2] - c[1], d * (c[3] - c[2]));
+        [
+            g0.mul_add(middle, c[1] - level) + first,
+            first.mul_add(V::splat(-3.0), g1 * middle),
+            first.mul_add(V::splat(3.0), g2 * middle),
+            g3.mul_add(middle, last) - first,
+        ]
+    }
+
+    /// The value at an end, from the three coefficients that reach it, ascending. The space must be as for `cubic_powers`.
+    #[inline(always)]
+    pub unsafe fn cubic_at_end<V: Points>(self, end: End, c: [V; 3], level: V) -> V {
+        let cell = if end == End::Low { 0 } else { self.breakpoints.len - 2 };
+        // SAFETY: a cubic space has those cells, and the caller vouches for the basis.
+        let shape = unsafe { self.basis.cubic_shapes::<<Portable as Isa>::One>(self.base, |_| cell) };
+        let [a, d, g0, g1, g2, g3] = shape.map(|number| number.lane(0));
+        let [below, above] = if end == End::Low { [a, g0] } else { [(1.0 - g0 - g1) - (g2 + g3), d] };
+        (c[0] - c[1]).mul_add(V::splat(below), (c[2] - c[1]).mul_add(V::splat(above), c[1] - level))
+    }
+
     /// Starts loading what `cells` will read.
     #[inline(always)]
     pub fn prefetch_search<V: Points>(self, x: V) {

@@ -72,7 +72,7 @@ impl Space<'_> {
 impl<V: Points> Site<V> {
     /// For coordinates in the interior.
     #[inline(always)]
-    fn inside(x: V) -> Self {
+    pub fn inside(x: V) -> Self {
         Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0, far: 0, is_inside: true }
     }
 

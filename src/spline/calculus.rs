@@ -2,8 +2,11 @@
 
 use super::Spline;
 use super::evaluate::check_len;
-use crate::calculus::integral::{Integral, constant_part, filled_part};
+use crate::calculus::inverse::{Inverse, MAX_GROUP};
 use crate::calculus::roots::Line;
+use crate::calculus::stretches::Stretches;
+use crate::calculus::weights::Weights;
+use crate::calculus::{cellwise, integral};
 use crate::error::{ensure, fail};
 use crate::eval::Tensor;
 use crate::float::{barrier, is_finite, with_real};
@@ -25,17 +28,29 @@ impl Spline {
     /// Every field's exact integral over a box, with its periodic axes and extrapolation policies. Each axis whose
     /// limits are reversed changes the sign. The limits must be finite.
     pub fn integrate(&self, low: &[f64], high: &[f64]) -> Result<Vec<f64>> {
-        if let Some(hermite) = self.as_hermite()? {
-            return hermite.integrate(low, high);
+        let mut totals = filled(self.nfields(), 0.0)?;
+        if let (&[from], &[to]) = (low, high)
+            && self.ordinary_integral(from, to, &mut totals[0])
+        {
+            return Ok(totals);
         }
-        let tensor = self.plain_tensor("an exact integral")?;
+        self.integrate_into(low, high, &mut totals).map(|()| totals)
+    }
+
+    /// Writes the integral and returns true, if the spline has one axis and one field, and the limits need no care.
+    #[inline(always)]
+    pub(crate) fn ordinary_integral(&self, low: f64, high: f64, total: &mut f64) -> bool {
+        cellwise::within_range(self.model.record(), low, high, total)
+    }
+
+    /// `totals` has a place for each field.
+    pub(crate) fn integrate_into(&self, low: &[f64], high: &[f64], totals: &mut [f64]) -> Result<()> {
+        let tensor = self.model.tensor()?;
+        if tensor.rank > 1 || tensor.has_holes() || tensor.has_logarithms {
+            self.plain_tensor("an exact integral")?;
+        }
         [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
-        let along = |(k, space)| Integral::new(space, k, low[k], high[k]);
-        let integrals = tensor.spaces().enumerate().map(along).collect::<Result<Vec<_>>>()?;
-        let (mut totals, rest) = (filled(self.nfields(), 0.0)?, filled_part(&integrals) + constant_part(&integrals));
-        sweep(tensor, integrals.into_iter().map(|integral| integral.matrix).enumerate().collect(), &mut totals)?;
-        totals.iter_mut().for_each(|total| *total += rest);
-        Ok(totals)
+        integral::over_box(tensor, low, high, totals)
     }
 
     /// The integral along one axis, as a spline of the others with their settings. The limits may not be in a fill.
@@ -43,12 +58,16 @@ impl Spline {
         let (scale, tensor) = (self.axis(axis)?.scale, self.linear_tensor("an exact integral")?);
         let (is_plain, range) = (tensor.value_scale == Scale::Plain && scale == Scale::Plain, tensor.space(axis).range);
         ensure!(is_plain, InvalidArgument, "an exact integral does not work with logarithms");
-        let integral = Integral::new(tensor.space(axis), axis, low, high)?;
-        if !integral.fills.is_empty() {
+        let space = tensor.space(axis);
+        let stretches = Stretches::new(space, axis, low, high)?;
+        if !stretches.fills.is_empty() {
             return Err(range.refusal(None, axis, if range.miss(low).is_some() { low } else { high }));
         }
-        not_too_small(tensor.precision, "the integral's", tensor.magnitude * integral.length.abs().min(1.0))?;
-        self.without_axis(axis, integral.matrix, integral.length)
+        not_too_small(tensor.precision, "the integral's", tensor.magnitude * stretches.length.abs().min(1.0))?;
+        let mut room = filled(Weights::room(space, &stretches), 0.0)?;
+        let mut weights = Weights::default();
+        weights.set(space, &stretches, &mut &mut room[..]);
+        self.without_axis(axis, weights.matrix(space)?, stretches.length)
     }
 
     /// The spline of the other axes, with their settings, at this coordinate. It may not be in a fill.
@@ -141,7 +160,13 @@ impl Spline {
         Ok((Line::new(tensor, axis, field, x, scaled_constant), target, constant))
     }
 
+    #[inline(always)]
     fn plain_root(&self, axis: usize, root: f64) -> f64 {
+        let is_plain = self.model.record().space(axis).range.scale == Scale::Plain;
+        if is_plain { root } else { self.exponential_of_root(axis, root) }
+    }
+
+    fn exponential_of_root(&self, axis: usize, root: f64) -> f64 {
         let knots = self.model.knots(axis);
         let Some(&top) = knots.plain.last() else { return root };
         let on_knot = knots.scaled.binary_search_by(|knot| knot.total_cmp(&root));
@@ -163,7 +188,7 @@ impl Spline {
         self.check_solvable(axis, field)?;
         let count = self.count_points(coordinates)?;
         check_len("results", roots.len(), count)?;
-        let solve = |point: usize| {
+        let solve: &(dyn Fn(usize) -> Result<f64> + Sync) = &|point| {
             let target = coordinates[axis][point];
             let (line, scaled, constant) = self.line(axis, field, Some(point), &|k| coordinates[k][point], target)?;
             let plain = |end: f64| if self.model.record().value_scale == Scale::Log { barrier(end).exp() } else { end };
@@ -171,12 +196,33 @@ impl Spline {
             let failure = |ends| Error::NoRoot { point, axis, target, ends: plain_ends(ends) };
             line.bracketed_root(scaled).map(|root| self.plain_root(axis, root)).map_err(failure)
         };
-        let first_failure = AtomicUsize::new(count);
-        parallel::for_each_mut(roots, 100 << self.ndim(), |point, root| {
-            let found = solve(point).inspect_err(|_| _ = first_failure.fetch_min(point, Ordering::Relaxed));
-            *root = found.unwrap_or(f64::NAN);
-        });
+        let (first_failure, inverse) = (AtomicUsize::new(count), Inverse::new(self.model.record(), axis, field));
+        let nanoseconds = inverse.as_ref().map_or(100 << self.ndim(), Inverse::nanoseconds);
+        let carefully = |point| {
+            solve(point).inspect_err(|_| _ = first_failure.fetch_min(point, Ordering::Relaxed)).unwrap_or(f64::NAN)
+        };
+        let solve_part = |first: usize, mut roots: ArrayViewMut1<f64>| {
+            let mut found = [0.0; MAX_GROUP];
+            for start in (0..roots.len()).step_by(MAX_GROUP) {
+                let points = first + start..first + roots.len().min(start + MAX_GROUP);
+                let declined =
+                    inverse.map_or(u32::MAX, |inverse| inverse.roots(coordinates, points.clone(), &mut found));
+                for (lane, point) in points.enumerate() {
+                    roots[start + lane] =
+                        if declined >> lane & 1 == 0 { self.plain_root(axis, found[lane]) } else { carefully(point) };
+                }
+            }
+        };
+        parallel::for_each_view(roots, nanoseconds, &solve_part);
         Some(first_failure.into_inner()).filter(|&point| point < count).map_or(Ok(()), |point| solve(point).map(drop))
+    }
+
+    /// What [`solve_batch`](Self::solve_batch) gives for one point, if it needs no care. `given` has each coordinate.
+    #[cfg(feature = "capi")]
+    #[inline(always)]
+    pub(crate) fn ordinary_root(&self, axis: usize, field: usize, given: &[&f64]) -> Option<f64> {
+        let root = Inverse::new(self.model.record(), axis, field)?.root(given)?;
+        Some(self.plain_root(axis, root))
     }
 
     fn check_solvable(&self, axis: usize, field: usize) -> Result<()> {

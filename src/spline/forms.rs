@@ -147,7 +147,7 @@ impl Spline {
     }
 
     /// On one axis, a slope rule's interpolant is the Hermite spline of its own slopes.
-    pub(super) fn as_hermite(&self) -> Result<Option<Self>> {
+    fn as_hermite(&self) -> Result<Option<Self>> {
         let tensor = self.model.tensor()?;
         if tensor.rank > 1 || tensor.slope_rules[0].is_none() || tensor.has_holes() || tensor.has_logarithms {
             return Ok(None);

@@ -2,7 +2,7 @@
 
 use crate::allocator::{measure, rationed};
 use crate::c::*;
-use crate::support::{Handle, ok, refused, use_threads};
+use crate::support::{Handle, assert_close, ok, refused, use_threads};
 use std::ptr::{null, null_mut};
 
 /// Uneven, from 0 to 1.
@@ -38,6 +38,28 @@ fn a_single_point_allocates_nothing() {
             });
             assert_eq!(usage.allocations, 0, "rank {rank}, {fields} fields, at {point:?}");
         }
+    }
+}
+
+#[test]
+fn a_small_integral_and_an_inverse_lookup_allocate_nothing() {
+    let (table, mut room) = (Vec::from_iter((0..10_000).map(f64::from)), [0.0; 9]);
+    let on_one_axis = [GSPL_PCHIP, GSPL_AKIMA].map(|method| (1, method));
+    let any_rank = (1..=3).flat_map(|rank| [GSPL_CUBIC, GSPL_LINEAR, GSPL_QUINTIC].map(|method| (rank, method)));
+    for ((rank, method), fields) in any_rank.chain(on_one_axis).flat_map(|kind| [(kind, 1), (kind, 9)]) {
+        let (spline, out) = (fitted(&[9; 3][..rank], fields, &table), room.as_mut_ptr());
+        ok(unsafe { gspl_set_method(spline.0, 0, method) });
+        ok(unsafe { gspl_set_extrapolation(spline.0, 0, GSPL_HIGH, GSPL_OUTSIDE_LINEAR, 0.0) });
+        let usage = measure(|| unsafe {
+            for high in [[0.9; 3], [1.5, 0.9, 0.9]] {
+                ok(gspl_integrate(spline.0, [0.1; 3].as_ptr(), high.as_ptr(), out));
+            }
+            ok(gspl_eval(spline.0, [0.4; 3].as_ptr(), out));
+            let point = [*out, 0.4, 0.4];
+            ok(gspl_solve_batch(spline.0, 0, 0, 1, point.each_ref().map(std::ptr::from_ref).as_ptr(), null(), out));
+        });
+        assert_eq!(usage.allocations, 0, "rank {rank}, method {method}, {fields} fields");
+        assert_close(&room[..1], &[0.4]);
     }
 }
 

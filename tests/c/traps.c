@@ -125,6 +125,25 @@ static double coordinate(const Axis *axis, size_t odds_of_outside, int *may_refu
     return edge + outwards * axis->cell * 30 * fraction();
 }
 
+/* Integrates between the first and the last point, and inverts the values of the points, some at another's place. Some
+ * tables allow neither, and some targets are out of reach. */
+static void integrate_and_invert(size_t count) {
+    const size_t along = (size_t)trial % rank, points = count < 40 ? count : 40;
+    const double *coords[MAX_RANK];
+    double low[MAX_RANK], high[MAX_RANK];
+    int is_moderate = 1;
+    for (size_t k = 0; k < rank; k++) {
+        low[k] = columns[k][0];
+        high[k] = columns[k][count - 1];
+        is_moderate &= !isgreater(fabs(low[k]), 1e300) && !isgreater(fabs(high[k]), 1e300);
+        coords[k] = k == along ? out[1] : columns[k];
+    }
+    if (is_moderate) CHECK(CALL(gspl_integrate(spline, low, high, out[1])) != GSPL_INTERNAL);
+    for (size_t i = 0; i < points; i++) out[1][i] = out[0][(i + i % 2) % points * fields];
+    CHECK(CALL(gspl_solve_batch(spline, along, 0, points, coords, NULL, out[2])) != GSPL_INTERNAL);
+    CHECK(CALL(gspl_solve_batch(spline, along, 0, 1, coords, NULL, out[2])) != GSPL_INTERNAL);
+}
+
 static void evaluate(size_t count, size_t odds_of_outside) {
     const double *coords[MAX_RANK];
     double point[MAX_RANK];
@@ -137,7 +156,7 @@ static void evaluate(size_t count, size_t odds_of_outside) {
         for (size_t i = 0; i < count; i++) columns[k][i] = coordinate(&axes[k], odds_of_outside, &may_refuse);
         coords[k] = columns[k];
         orders[k] = (int32_t)below(k == 2 ? 2 : 5); /* Within the limit for PCHIP. */
-        sizes[k] = 1 + below(count < 4 ? count : 4);
+        sizes[k] = 1 + below(count < 4 ? count : rank == 2 && count > 8 ? 8 : 4);
     }
     sizes[below(rank)] = count < 40 ? count : 40;
     for (size_t i = 0; i < count && i < 4; i++) {
@@ -147,6 +166,7 @@ static void evaluate(size_t count, size_t odds_of_outside) {
         EVALUATE(gspl_eval_vgh(spline, point, out[0], out[1], out[2]), may_refuse);
     }
     EVALUATE(gspl_eval_batch(spline, NULL, count, coords, NULL, out[0], NULL), may_refuse);
+    integrate_and_invert(count);
     EVALUATE(gspl_eval_batch(spline, orders, count, coords, NULL, out[0], NULL), may_refuse);
     EVALUATE(gspl_eval_grid(spline, NULL, sizes, coords, out[0], NULL), may_refuse);
     EVALUATE(gspl_eval_grid(spline, orders, sizes, coords, out[0], NULL), may_refuse);

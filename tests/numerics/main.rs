@@ -11,6 +11,8 @@ mod everyday;
 mod exact;
 mod extremes;
 mod forms;
+mod integrals;
+mod inverses;
 mod large;
 mod local_methods;
 mod more_ends;
