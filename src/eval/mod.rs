@@ -7,6 +7,7 @@
 mod anywhere;
 mod arrays;
 mod axis_rule;
+mod batch;
 mod block_sum;
 mod calls;
 mod cell_cubic;
@@ -15,6 +16,7 @@ mod entry;
 mod finish;
 mod fused;
 mod grid;
+mod grid_call;
 mod horner;
 mod inside;
 mod logarithms;
@@ -33,12 +35,18 @@ mod tensor;
 mod vgh;
 mod vgh_sum;
 
-pub use arrays::{Column, Output};
-pub use calls::{Points, batch, batch_of_views, grid, pack_orders, point, vgh_batch, vgh_point};
+pub use batch::{Points, batch_of_views, vgh_batch};
+pub use calls::{pack_orders, point, vgh_point};
 pub use cell_cubic::SharedCell;
 pub use contract::Lanes;
+pub use grid_call::grid;
 pub use polynomials::polynomial_count;
 pub use recursive::field_derivative;
 pub use review::{Sum, contract_functionals};
 pub use route::{Call, Route, activate, route};
 pub use tensor::{Tensor, TensorRecord};
+#[cfg(feature = "capi")]
+pub use {
+    arrays::{Column, Output},
+    batch::batch,
+};

@@ -9,7 +9,7 @@ use super::review::Outcome;
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::series::{FEW_TERMS, MAX_TERMS, Orders, Rounded, Series, Truncation, VALUES, factorials};
-use crate::simd::{Cursor, Isa, Points, Portable, Reals, Scratch, dispatch, enter};
+use crate::simd::{Cursor, Isa, Points, Portable, Reals, Scratch, enter, narrow};
 use crate::space::{MAX_WIDTH, Places};
 use crate::{MAX_AXES, Precision};
 use std::ops::Range;
@@ -61,7 +61,7 @@ pub fn tolerance(tensor: Tensor) -> f64 {
 
 unsafe fn evaluate(job: &Job<Output>, points: Range<usize>, fields: Range<usize>) -> bool {
     let (terms, is_wide) = (&Truncation::new(job.orders), points.len() > 1 && job.tensor.rank <= MAX_WIDE_RANK);
-    let kernel = dispatch!(S => kernel::<S>(terms.len, is_wide));
+    let kernel = narrow!(S => kernel::<S>(terms.len, is_wide));
     // SAFETY: the caller vouches for the points, and the kernel has room for the terms and the axes.
     unsafe { kernel(job, terms, points, fields) }
 }
@@ -70,10 +70,10 @@ type Kernel = unsafe fn(&Job<Output>, &Truncation, Range<usize>, Range<usize>) -
 
 fn kernel<S: Isa>(terms: usize, is_wide: bool) -> Kernel {
     match (terms, is_wide) {
-        (1, true) if const { S::IS_COMMON } => by_lanes::<S, S::Wide, 1, MAX_WIDE_RANK>,
-        (1, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, 1, MAX_AXES>,
-        (..=FEW_TERMS, true) if const { S::IS_COMMON } => by_lanes::<S, S::Wide, FEW_TERMS, MAX_WIDE_RANK>,
-        (..=FEW_TERMS, _) => by_lanes::<S::Narrow, <S::Narrow as Isa>::One, FEW_TERMS, MAX_AXES>,
+        (1, true) if const { S::IS_COMMON } => by_lanes::<S, S::Quad, 1, MAX_WIDE_RANK>,
+        (1, _) => by_lanes::<S, S::One, 1, MAX_AXES>,
+        (..=FEW_TERMS, true) if const { S::IS_COMMON } => by_lanes::<S, S::Quad, FEW_TERMS, MAX_WIDE_RANK>,
+        (..=FEW_TERMS, _) => by_lanes::<S, S::One, FEW_TERMS, MAX_AXES>,
         _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_AXES>,
     }
 }

@@ -73,9 +73,7 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
             let own = space.cell_of_width::<C, 2>(site.anchor, 0);
             let Surroundings { cells, ends, nodes } = Surroundings::new(space, Slopes::<WIDTH>::REACH, own, stride);
             let (cell, mut offsets) = (SlopeCell::new::<IS_SLOPED>(cells, ends, &site), [own.index; WIDTH]);
-            for j in 0..WIDTH {
-                offsets[j] = nodes[Slopes::<WIDTH>::FIRST + j];
-            }
+            offsets.copy_from_slice(&nodes[Slopes::<WIDTH>::FIRST..][..WIDTH]);
             // On a knot, a hole beside it spoils some derivatives and not others.
             if IS_SLOPED && self.slopes.has_holes {
                 misses.left |= !cell.from_node.outside(0.0, 0.0) & 1;

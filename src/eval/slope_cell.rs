@@ -112,7 +112,7 @@ impl<const WIDTH: usize> Slopes<WIDTH> {
         for j in 1..WIDTH {
             sum = sum + nodes[j].series.value();
         }
-        let hole = Series([sum - sum; N]);
+        let hole = Series([sum * V::splat(0.0); N]);
         [slopes[0] + hole, slopes[1] + hole]
     }
 }

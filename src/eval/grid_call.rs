@@ -1,0 +1,92 @@
+//! A call at every combination of some coordinates, by the kernel of its route or else in batches.
+
+use super::arrays::{Column, Output};
+use super::batch::{STAGED_LEN, batch_of_views, contract_batch, refusal};
+use super::finish::ChainRule;
+use super::route::{Call, Route, route};
+use super::tensor::Tensor;
+use super::{grid::separable, resample};
+use crate::Result;
+use crate::float::Real;
+use crate::line::{copy, view};
+use crate::series::{Orders, VALUES};
+use crate::simd::Cursor;
+use crate::storage::{Buffer, collect, element_count, filled};
+use ndarray::{ArrayView1, ArrayViewMutD, Axis, Slice};
+
+/// `out[[i0, …, ik, field]]` from `coordinates[0][i0], …, coordinates[k][ik]`.
+pub fn grid<T: Real>(
+    tensor: Tensor,
+    orders: &Orders,
+    coordinates: &[ArrayView1<T>],
+    mut out: ArrayViewMutD<T>,
+) -> Result<()> {
+    assert!(coordinates.len() == tensor.rank);
+    let len = |k: usize| coordinates.get(k).map_or(tensor.fields, |x| x.len());
+    assert!(out.ndim() == tensor.rank + 1 && (0..=tensor.rank).all(|k| out.shape()[k] == len(k)));
+    if out.is_empty() {
+        return Ok(());
+    } else if tensor.rank == 1 {
+        return batch_of_views(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
+    }
+    let scale = |k: usize| collect(coordinates[k].iter().map(|&x| tensor.space(k).range.scaled(x)));
+    let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
+    let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
+    if let Some(kernel) = grid_kernel(tensor, orders, &x).filter(|_| T::IS_DOUBLE && rule.is_identity()) {
+        let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).cast();
+        // SAFETY: the output's shape was asserted, and its elements are doubles.
+        any_refused = unsafe { kernel(tensor, orders, &x, start, out.strides()) }?;
+    } else {
+        let per_slice = element_count([rule.part_count(), out.len() / x[0].len()])?;
+        let part_len = (STAGED_LEN / per_slice).clamp(1, x[0].len());
+        let mut scratch = Buffer::zeroed(per_slice * part_len)?;
+        for (start, part) in (0..).step_by(part_len).zip(scaled[0].chunks(part_len)) {
+            x[0] = part;
+            let widened = |point: usize, k: usize| {
+                let i = point / x[k + 1..].iter().map(|x| x.len()).product::<usize>() % x[k].len();
+                tensor.space(k).range.widened(coordinates[k][if k == 0 { start + i } else { i }])
+            };
+            let scratch = &mut scratch[..per_slice * part.len()];
+            any_refused |=
+                rule.apply(scratch, &widened, |orders, results| contract_grid(tensor, orders, &x, results))?;
+            let mut out = out.slice_axis_mut(Axis(0), Slice::from(start..start + part.len()));
+            copy(&view(out.shape(), &scratch[..out.len()]), &mut out);
+        }
+    }
+    if any_refused { refusal(tensor, |k| coordinates[k].len(), |i, k| coordinates[k][i], true) } else { Ok(()) }
+}
+
+type GridKernel = unsafe fn(Tensor, &Orders, &[&[f64]], Cursor<f64>, &[isize]) -> Result<bool>;
+
+/// What writes a grid one axis at a time, unless it must go point by point.
+fn grid_kernel(tensor: Tensor, orders: &Orders, x: &[&[f64]]) -> Option<GridKernel> {
+    match route(tensor, Call::Grid) {
+        Route::Separable => Some(separable),
+        Route::Resampled if *orders == VALUES && resample::pays(x) => Some(resample::values),
+        _ => None,
+    }
+}
+
+/// Writes a grid in C order, and returns whether any point is refused.
+fn contract_grid(tensor: Tensor, orders: &Orders, x: &[&[f64]], results: &mut [f64]) -> Result<bool> {
+    const POINTS_PER_BATCH: usize = 1 << 14;
+    let (rank, fields) = (tensor.rank, tensor.fields);
+    let later_points = Vec::from_iter((0..=rank).map(|k| x[k..].iter().map(|x| x.len()).product::<usize>()));
+    assert!(results.len() == later_points[0] * fields);
+    if let Some(kernel) = grid_kernel(tensor, orders, x) {
+        let strides = Vec::from_iter(later_points[1..].iter().map(|points| (points * fields) as isize).chain([1]));
+        // SAFETY: the length was asserted, and these are the strides of C order.
+        return unsafe { kernel(tensor, orders, x, Cursor::of_mut(results), &strides) };
+    }
+    let (mut points, mut any_refused) = (filled(rank * POINTS_PER_BATCH.min(later_points[0]), 0.0)?, false);
+    for (start, results) in (0..).step_by(POINTS_PER_BATCH).zip(results.chunks_mut(POINTS_PER_BATCH * fields)) {
+        let count = results.len() / fields;
+        for (k, column) in points.chunks_exact_mut(count).take(rank).enumerate() {
+            (start..).zip(column).for_each(|(point, slot)| *slot = x[k][point / later_points[k + 1] % x[k].len()]);
+        }
+        let columns = Vec::from_iter(points.chunks_exact(count).take(rank).map(Column::of));
+        // SAFETY: the columns and the results have that many points.
+        any_refused |= unsafe { contract_batch(tensor, orders, &columns, Output::compact(results, fields), count) };
+    }
+    Ok(any_refused)
+}
