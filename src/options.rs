@@ -58,6 +58,7 @@ pub enum Side {
 }
 
 impl Side {
+    #[inline]
     pub(crate) fn ends(self) -> &'static [End] {
         match self {
             Side::Low => &[End::Low],
@@ -107,6 +108,7 @@ pub(crate) struct Equation {
 }
 
 impl Boundary {
+    #[inline]
     pub(crate) fn equation(self) -> Option<Equation> {
         let derivative =
             |order, value| Some(Equation { weights: std::array::from_fn(|k| f64::from(k == order)), at: None, value });
@@ -122,13 +124,15 @@ impl Boundary {
         }
     }
 
+    #[inline]
     pub(crate) fn has_datum(self) -> bool {
-        self.equation().is_some() && self != Boundary::Natural
+        !matches!(self, Self::NotAKnot | Self::Natural | Self::Periodic | Self::EndCubic)
     }
 
     /// Whether it is an equation in the value, and not in derivatives alone.
+    #[inline]
     pub(crate) fn weighs_the_value(self) -> bool {
-        self.equation().is_some_and(|equation| equation.weights[0] != 0.0)
+        matches!(self, Boundary::Linear { weights: [weight, ..], .. } if weight != 0.0)
     }
 
     /// The same condition, on a multiple of the spline.

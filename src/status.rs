@@ -81,10 +81,11 @@ fn report_panic(payload: Box<dyn Any + Send>) -> gspl_status {
 }
 
 /// Keeps panics off the host's standard error. Only the C library has a Rust runtime of its own to do this to.
+#[inline]
 pub fn silence_panics() {
     use std::sync::atomic::{AtomicBool, Ordering};
     static SILENCED: AtomicBool = AtomicBool::new(false);
-    if cfg!(gridspline_standalone) && !SILENCED.swap(true, Ordering::Relaxed) {
+    if cfg!(gridspline_standalone) && !SILENCED.load(Ordering::Relaxed) && !SILENCED.swap(true, Ordering::Relaxed) {
         std::panic::set_hook(Box::new(|_| {}));
     }
 }

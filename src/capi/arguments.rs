@@ -31,6 +31,7 @@ pub unsafe fn spline<'a>(handle: *const gspl_spline) -> Result<&'a Spline> {
     unsafe { handle.as_ref() }.map(|handle| &handle.0).ok_or_else(|| bad_pointer("spline", true))
 }
 
+#[inline]
 pub unsafe fn spline_mut<'a>(handle: *mut gspl_spline) -> Result<&'a mut Spline> {
     // SAFETY: the handle is NULL or a live box from `new_handle`, which no other thread is using.
     let spline = unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))?;

@@ -53,11 +53,18 @@ pub const GSPL_OUTSIDE_EXTEND: i32 = 3;
 /// Outside the table: a given value. Derivatives are 0 if it is finite, and NaN if not.
 pub const GSPL_OUTSIDE_FILL: i32 = 4;
 
+#[inline(always)]
 fn choose<T>(what: &str, code: i32, choices: impl IntoIterator<Item = (i32, T)>) -> Result<T> {
     let chosen = choices.into_iter().find_map(|(own, choice)| (own == code).then_some(choice));
-    chosen.ok_or_else(|| Error::InvalidArgument(format!("{code} is not a valid {what}")))
+    chosen.ok_or_else(|| invalid(what, code))
 }
 
+#[cold]
+fn invalid(what: &str, code: i32) -> Error {
+    Error::InvalidArgument(format!("{code} is not a valid {what}"))
+}
+
+#[inline]
 pub(super) fn side(code: i32) -> Result<Side> {
     let sides = [(GSPL_LOW, Side::Low), (GSPL_HIGH, Side::High), (GSPL_BOTH, Side::Both)];
     choose("side: use low, high or both", code, sides)
@@ -70,6 +77,7 @@ pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
     Ok(sides[code as usize])
 }
 
+#[inline]
 pub(super) fn method(code: i32) -> Result<Method> {
     choose("method", code, (0..).zip(Method::ALL)).copied()
 }
@@ -82,17 +90,18 @@ pub(super) fn precision(code: i32) -> Result<Precision> {
     choose("precision", code, [(GSPL_DOUBLE, Precision::Double), (GSPL_SINGLE, Precision::Single)])
 }
 
+#[inline]
 pub(super) fn boundary(code: i32, value: f64) -> Result<Boundary> {
-    let kinds = [
-        (GSPL_NOT_A_KNOT, Boundary::NotAKnot),
-        (GSPL_NATURAL, Boundary::Natural),
-        (GSPL_FIRST_DERIVATIVE, Boundary::FirstDerivative(value)),
-        (GSPL_SECOND_DERIVATIVE, Boundary::SecondDerivative(value)),
-        (GSPL_PERIODIC, Boundary::Periodic),
-        (GSPL_THIRD_DERIVATIVE, Boundary::ThirdDerivative(value)),
-        (GSPL_END_CUBIC, Boundary::EndCubic),
-    ];
-    choose("kind of boundary", code, kinds)
+    Ok(match code {
+        GSPL_NOT_A_KNOT => Boundary::NotAKnot,
+        GSPL_NATURAL => Boundary::Natural,
+        GSPL_FIRST_DERIVATIVE => Boundary::FirstDerivative(value),
+        GSPL_SECOND_DERIVATIVE => Boundary::SecondDerivative(value),
+        GSPL_PERIODIC => Boundary::Periodic,
+        GSPL_THIRD_DERIVATIVE => Boundary::ThirdDerivative(value),
+        GSPL_END_CUBIC => Boundary::EndCubic,
+        _ => return Err(invalid("kind of boundary", code)),
+    })
 }
 
 pub(super) fn policy(code: i32, fill: f64) -> Result<Extrapolation> {

@@ -3,24 +3,44 @@
 use super::arguments::{self, new_handle, slice, view};
 use super::{gspl_spline, gspl_status, guard};
 use crate::error::ensure;
+use crate::float::Real;
 use crate::model::check_ndim;
 use crate::space::check_knot_count;
-use crate::{Result, Spline};
+use crate::{MAX_AXES, Result, Spline};
+use arrayvec::ArrayVec;
 use ndarray::IxDyn;
 
-unsafe fn create(sizes: &[usize], knots: &[*const f64], nfields: usize) -> Result<Spline> {
-    let axis = |(axis, (&size, &start)): (usize, (_, &*const f64))| {
+/// The number of axes must have been checked.
+#[inline]
+unsafe fn create(sizes: &[usize], starts: &[*const f64], nfields: usize) -> Result<Spline> {
+    let mut knots = ArrayVec::<_, MAX_AXES>::new();
+    for (axis, (&size, &start)) in sizes.iter().zip(starts).enumerate() {
         check_knot_count(axis, size)?;
         ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
         // SAFETY: the caller has `size` knots at each axis's pointer.
-        unsafe { slice("knots", start, size) }
-    };
-    Spline::new(&sizes.iter().zip(knots).enumerate().map(axis).collect::<Result<Vec<_>>>()?, nfields)
+        knots.push(unsafe { slice("knots", start, size) }?);
+    }
+    Spline::of_axes(&knots, nfields)
 }
 
+#[inline]
 unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) -> Result<()> {
     // SAFETY: the caller has a value for each node and field, at these strides.
-    spline.fit(unsafe { view("values", values, IxDyn(&spline.table_shape()), strides) }?)
+    unsafe {
+        if let Some(len) = spline.model.compact_len()
+            && (strides.is_null()
+                || slice("strides", strides, spline.ndim() + 1).is_ok_and(|s| spline.model.is_c_order(s)))
+        {
+            return spline.fit_compact(slice("values", values, len)?);
+        }
+        fit_strided(spline, values, strides)
+    }
+}
+
+#[inline(never)]
+pub(super) unsafe fn fit_strided<T: Real>(spline: &mut Spline, values: *const T, strides: *const isize) -> Result<()> {
+    // SAFETY: as in `fit`.
+    spline.fit_view(unsafe { view("values", values, IxDyn(&spline.table_shape()), strides) }?)
 }
 
 unsafe fn create_fitted(sizes: &[usize], knots: &[*const f64], values: *const f64) -> Result<gspl_spline> {

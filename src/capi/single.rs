@@ -1,8 +1,6 @@
 //! Fitting and evaluating with float arguments.
 
-use super::arguments::{self, view};
-use super::{evaluate, gspl_spline, gspl_status, guard};
-use ndarray::IxDyn;
+use super::{arguments, create, evaluate, gspl_spline, gspl_status, guard};
 
 /// gspl_fit from floats. How the table is stored is up to gspl_set_precision.
 #[unsafe(no_mangle)]
@@ -12,10 +10,7 @@ pub unsafe extern "C" fn gspl_fit_f32(
     strides: *const isize,
 ) -> gspl_status {
     // SAFETY: the handle is live and this thread's alone, and the strided `values` cover its table.
-    guard(|| unsafe {
-        let spline = arguments::spline_mut(spline)?;
-        spline.fit_f32(view("values", values, IxDyn(&spline.table_shape()), strides)?)
-    })
+    guard(|| unsafe { create::fit_strided(arguments::spline_mut(spline)?, values, strides) })
 }
 
 /// gspl_eval_derivative on floats; NULL `orders` means values. Here and in the next two functions, a coordinate within

@@ -68,6 +68,7 @@ impl BandFactors {
         (self.equations.len, self.band.len, self.influences.len) = (unknowns, banded, banded);
         let (mut influences, mut corner) = (filled(banded, [0.0; BORDER])?, [[1.0, 0.0], [0.0, 1.0]]);
         (0..unknowns - banded).for_each(|b| corner[b][b] = 0.0);
+        block.get_mut(self.band).fill([0.0; _]);
         for (i, &site) in problem.sites.iter().enumerate() {
             let equation = turned(blossom(t, degree, first_at(t, degree, site), |_| site));
             block.put(self.equations, i, equation);

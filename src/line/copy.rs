@@ -2,7 +2,7 @@
 
 use crate::float::Real;
 use crate::parallel;
-use crate::simd::{Cursor, Isa, dispatch};
+use crate::simd::{Cursor, Isa, dispatch, narrow};
 use ndarray::{ArrayViewD, ArrayViewMutD};
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The side of the squares in which a transposing copy goes.
 const TILE: usize = 32;
 const ELEMENTS_PER_TASK: usize = 1 << 14;
+/// For so many doubles, the C library's copy uses a string instruction, which is slower than a loop within the cache.
+const SLOW_TO_MOVE: std::ops::Range<usize> = 256..1 << 13;
 
 pub fn view<'a, T>(shape: &[usize], elements: &'a [T]) -> ArrayViewD<'a, T> {
     ArrayViewD::from_shape(shape, elements).expect("the buffer was sized for the shape")
@@ -26,6 +28,58 @@ pub fn magnitude<T: Real>(table: &ArrayViewD<T>) -> f64 {
     walk(table.shape(), [table.strides(); 2], &|[start, _], rows, columns| unsafe {
         dispatch!(S => S::enter(#[inline(always)] || walk_tile::<T, T, false>(from.offset(start), from, rows, columns)))
     })
+}
+
+/// The [`magnitude`] of numbers side by side.
+#[inline]
+pub fn magnitude_of_slice(values: &[f64]) -> f64 {
+    narrow!(S => S::enter(#[inline(always)] || walk_slice::<false>(values, &mut [])))
+}
+
+/// Copies numbers that lie side by side, and returns their [`magnitude`].
+#[inline]
+pub fn copy_and_measure(values: &[f64], copy: &mut [f64]) -> f64 {
+    narrow!(S => S::enter(#[inline(always)] || walk_slice::<true>(values, copy)))
+}
+
+#[inline]
+pub fn copy_slice(values: &[f64], copy: &mut [f64]) {
+    if SLOW_TO_MOVE.contains(&values.len()) { _ = copy_and_measure(values, copy) } else { copy.copy_from_slice(values) }
+}
+
+/// Magnitudes order as their bits do, with NaN above infinity.
+#[inline(always)]
+fn magnitude_bits(value: f64) -> i64 {
+    value.to_bits() as i64 & i64::MAX
+}
+
+/// The last group overlaps the one before it, which spares a short slice a loop over what is left.
+#[inline(always)]
+fn walk_slice<const COPY: bool>(values: &[f64], copy: &mut [f64]) -> f64 {
+    const GROUP: usize = 8;
+    assert!(!COPY || copy.len() == values.len());
+    let Some(last) = values.last_chunk::<GROUP>() else {
+        if COPY {
+            copy.copy_from_slice(values);
+        }
+        return f64::from_bits(values.iter().take(GROUP - 1).fold(0, |most, &x| most.max(magnitude_bits(x))) as u64);
+    };
+    let (mut most, (groups, _)) = (last.map(magnitude_bits), values.as_chunks::<GROUP>());
+    let copies = Cursor::of_mut(copy);
+    for (i, group) in groups.iter().enumerate() {
+        for lane in 0..GROUP {
+            most[lane] = most[lane].max(magnitude_bits(group[lane]));
+        }
+        if COPY {
+            // SAFETY: the copy is as long as the values.
+            unsafe { copies.cast().set(i, *group) };
+        }
+    }
+    if COPY {
+        // SAFETY: as above.
+        unsafe { copies.add(values.len() - GROUP).cast().set(0, *last) };
+    }
+    f64::from_bits(most.into_iter().fold(0, i64::max) as u64)
 }
 
 /// Copies the table, and returns its [`magnitude`].
@@ -93,7 +147,7 @@ fn walk(shape: &[usize], [from, to]: [&[isize]; 2], visit: &(dyn Fn([isize; 2], 
     f64::from_bits(largest.into_inner())
 }
 
-/// Magnitudes order as their bits do, with NaN above infinity.
+/// Returns the bits of the largest magnitude.
 #[inline(always)]
 unsafe fn walk_tile<A: Real, B: Real, const COPY: bool>(
     from: Cursor<A>,
@@ -109,7 +163,7 @@ unsafe fn walk_tile<A: Real, B: Real, const COPY: bool>(
                 // SAFETY: the caller vouches for the tile.
                 unsafe {
                     let value = from.offset(i * from_step).get(0).widen();
-                    largest = largest.max(value.to_bits() as i64 & i64::MAX);
+                    largest = largest.max(magnitude_bits(value));
                     if COPY {
                         to.offset(i * to_step).set(0, B::narrow(value));
                     }

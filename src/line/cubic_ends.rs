@@ -28,6 +28,7 @@ pub enum Term {
 /// Weighted terms whose sum must be zero. A linear condition away from the end knot has the most.
 pub type Condition = ArrayVec<(Term, f64), 17>;
 
+#[inline]
 pub fn conditions(knots: Knots, boundaries: [Boundary; 2]) -> [Condition; 2] {
     let (views, mut conditions) = (End::BOTH.map(|end| EndView { knots, end }), [Condition::new(), Condition::new()]);
     let both_free = boundaries.iter().all(|boundary| boundary.equation().is_none());
@@ -53,8 +54,14 @@ pub fn conditions(knots: Knots, boundaries: [Boundary; 2]) -> [Condition; 2] {
 }
 
 /// The wider of the cells beside a knot, which its moment is scaled to.
+#[inline]
 pub fn scale(knots: &Knots, knot: usize) -> f64 {
     knots.step(knot as isize - 1).max(knots.step(knot as isize))
+}
+
+/// The power of 2 that brings a positive normal number to between 1 and 2.
+fn inverse_binade(size: f64) -> f64 {
+    1.0 / f64::from_bits(size.to_bits() & f64::INFINITY.to_bits())
 }
 
 /// An axis as seen from one end, with knots and cells counted inwards.
@@ -68,6 +75,7 @@ impl EndView<'_> {
         self.knots.index_from(self.end, depth)
     }
 
+    #[inline(always)]
     fn step(&self, depth: usize) -> f64 {
         self.knots.step_from(self.end, depth)
     }
@@ -78,10 +86,15 @@ impl EndView<'_> {
     }
 
     /// The factor that scales a knot's moment to the end cell.
+    #[inline(always)]
     pub fn rescale(&self, depth: usize) -> f64 {
+        if depth == 0 {
+            return 1.0;
+        }
         (self.step(0) / scale(&self.knots, self.knot(depth))).powi(2)
     }
 
+    #[inline(always)]
     fn moment(&self, depth: usize, weight: f64) -> (Term, f64) {
         (Term::Moment(self.knot(depth)), weight * self.rescale(depth))
     }
@@ -115,15 +128,18 @@ impl EndView<'_> {
             }
         }
         let size = terms.iter().map(|(_, weight)| weight.abs()).fold(f64::MIN_POSITIVE, f64::max);
-        let (slot, unit) = (if self.end == End::Low { 0 } else { self.knots.len() + 1 }, (-size.log2().floor()).exp2());
+        let (slot, unit) = (if self.end == End::Low { 0 } else { self.knots.len() + 1 }, inverse_binade(size));
         terms.push((Term::Datum { slot, step, power: highest }, -1.0));
         terms.iter_mut().for_each(|(_, weight)| *weight *= unit);
     }
 
     /// The second derivative is linear across the second knot.
+    #[inline]
     fn not_a_knot(&self, terms: &mut Condition) {
         let (near, far) = (self.step(0), self.step(1));
-        terms.extend([self.moment(0, far / (near + far)), self.moment(1, -1.0), self.moment(2, near / (near + far))]);
+        terms.push(self.moment(0, far / (near + far)));
+        terms.push(self.moment(1, -1.0));
+        terms.push(self.moment(2, near / (near + far)));
     }
 
     /// The third derivative is that of the cubic through the four end points: six times their divided difference.

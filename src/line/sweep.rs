@@ -2,7 +2,7 @@
 
 use crate::float::{Real, with_real};
 use crate::parallel;
-use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Reals, Vector, dispatch, prefetch_far};
+use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Reals, Vector, dispatch, narrow, prefetch_far};
 use crate::storage::{Buffer, element_count};
 use crate::{Precision, Result};
 use std::ops::Range;
@@ -83,40 +83,26 @@ impl Sweeper {
     /// Prepares for the given axes, each with the length of its lines afterwards.
     pub fn new(shape: &[usize], axes: impl Iterator<Item = (usize, usize)>) -> Result<Self> {
         let workers = parallel::workers_for(element_count(shape.iter().copied())?);
-        let scratch_len = axes.map(|(k, len)| Extent::new(shape, k, len, workers)).map(|e| e.workers * e.scratch_len());
-        Ok(Self { shape: shape.to_vec(), workers, scratch: Buffer::zeroed(scratch_len.max().unwrap_or(0))? })
+        let scratch_len = axes.map(|(k, len)| Sweep::along(shape, k, len, workers).scratch_len());
+        Ok(Self { shape: shape.to_vec(), workers, scratch: Buffer::new(scratch_len.max().unwrap_or(0))? })
     }
 
     /// Replaces each line along an axis by its image, which has the same length.
     pub fn sweep<T: Real, O: LineOperator>(&mut self, tensor: &mut [T], axis: usize, operator: &O) {
-        let (all, len) = (Cursor::of_mut(tensor).into(), tensor.len());
-        self.run([(all, len); 2], axis, operator);
+        Sweep::along(&self.shape, axis, self.shape[axis], self.workers).apply(tensor, operator, &mut self.scratch);
     }
 
     /// Writes the images to another tensor.
     pub fn sweep_into<O: LineOperator>(&mut self, from: &[f64], to: &mut [f64], axis: usize, operator: &O) {
         assert!(!O::IS_IN_PLACE);
-        self.run([(Cursor::of(from).into(), from.len()), (Cursor::of_mut(to).into(), to.len())], axis, operator);
-    }
-
-    fn run<O: LineOperator>(&mut self, tensors: [(Reals, usize); 2], axis: usize, operator: &O) {
-        let extent = Extent::new(&self.shape, axis, operator.lengths()[1], self.workers);
-        assert!(extent.lens == operator.lengths() && extent.workers * extent.scratch_len() <= self.scratch.len());
-        assert!((0..2).all(|side| tensors[side].1 == extent.lines * extent.lens[side]));
-        let sweep = Sweep { tensors: tensors.map(|(start, _)| start), extent, is_in_place: O::IS_IN_PLACE };
-        // SAFETY: the sweep passes lines of the lengths that were just asserted, by tiles or one by one as it says.
-        sweep.run(Cursor::of_mut(&mut self.scratch), &|line, spare| unsafe {
-            dispatch!(S => S::enter(#[inline(always)] || match extent.is_tiled {
-                true => operator.apply::<Tile<S>>(line, Lines::new(spare, Tile::<S>::LANES)),
-                false => operator.apply::<<S as Isa>::One>(line, Lines::new(spare, 1)),
-            }))
-        });
+        let tensors = [(Cursor::of(from).into(), from.len()), (Cursor::of_mut(to).into(), to.len())];
+        Sweep::along(&self.shape, axis, operator.lengths()[1], self.workers).run(tensors, operator, &mut self.scratch);
     }
 }
 
 /// A tensor seen as `[outer][len][inner]`, before and after a sweep. Its lines are numbered `outer * inner + i`.
 #[derive(Clone, Copy)]
-struct Extent {
+pub struct Sweep {
     lens: [usize; 2],
     inner: usize,
     lines: usize,
@@ -125,35 +111,81 @@ struct Extent {
     is_tiled: bool,
 }
 
-impl Extent {
-    fn new(shape: &[usize], axis: usize, new_len: usize, workers: usize) -> Self {
-        let (lens, inner) = ([shape[axis], new_len], shape[axis + 1..].iter().product());
-        let lines = shape[..axis].iter().product::<usize>() * inner;
+impl Sweep {
+    #[inline]
+    pub fn new(outer: usize, lens: [usize; 2], inner: usize, workers: usize) -> Self {
+        let lines = outer * inner;
         let is_affordable = MAX_TILE_LANES * (lens[0] + lens[1]) <= AFFORDABLE_SCRATCH || lines >= 32 * MAX_TILE_LANES;
         Self { lens, inner, lines, workers: workers.min(lines), is_tiled: lines > 2 && is_affordable }
     }
 
-    fn scratch_len(&self) -> usize {
+    fn along(shape: &[usize], axis: usize, new_len: usize, workers: usize) -> Self {
+        Self::new(shape[..axis].iter().product(), [shape[axis], new_len], shape[axis + 1..].iter().product(), workers)
+    }
+
+    #[inline]
+    pub fn scratch_len(&self) -> usize {
+        self.workers * self.scratch_of_a_worker()
+    }
+
+    #[inline]
+    fn scratch_of_a_worker(&self) -> usize {
         (self.lens[0] + self.lens[1]) * if self.is_tiled { MAX_TILE_LANES } else { 1 }
+    }
+
+    /// Replaces each line of a tensor by its image, which has the same length.
+    #[inline(always)]
+    pub fn apply<T: Real, O: LineOperator>(&self, tensor: &mut [T], operator: &O, scratch: &mut [f64]) {
+        self.run([(Cursor::of_mut(tensor).into(), tensor.len()); 2], operator, scratch);
+    }
+
+    #[inline(always)]
+    fn run<O: LineOperator>(&self, tensors: [(Reals, usize); 2], operator: &O, scratch: &mut [f64]) {
+        assert!(self.lens == operator.lengths() && self.scratch_len() <= scratch.len());
+        assert!((0..2).all(|side| tensors[side].1 == self.lines * self.lens[side]));
+        let (tensors, scratch) = ([tensors[0].0, tensors[1].0], Cursor::of_mut(scratch));
+        // SAFETY: the lines have the lengths that were just asserted, and come by tiles or one by one as the sweep says.
+        let apply = |line, spare| unsafe { apply(operator, &line, spare, self.is_tiled) };
+        if self.lines == 1 && O::IS_IN_PLACE && tensors[0].precision == Precision::Double {
+            // The tensor is its own tile.
+            return apply(Lines::new(tensors[0].typed(), 1), scratch);
+        }
+        Tiles { tensors, sweep: *self, is_in_place: O::IS_IN_PLACE }.run(scratch, &apply);
+    }
+}
+
+/// As [`LineOperator::apply`], to a tile or to one line.
+#[inline]
+unsafe fn apply<O: LineOperator>(operator: &O, line: &Lines, spare: Cursor<f64>, is_tiled: bool) {
+    // SAFETY: the caller vouches for the lines.
+    unsafe {
+        if is_tiled {
+            dispatch!(S => S::enter(#[inline(always)] || {
+                operator.apply::<Tile<S>>(*line, Lines::new(spare, Tile::<S>::LANES))
+            }))
+        } else {
+            narrow!(S => S::enter(#[inline(always)] || operator.apply::<<S as Isa>::One>(*line, Lines::new(spare, 1))))
+        }
     }
 }
 
 /// All of a sweep but its operator, so that it is compiled once.
-struct Sweep {
+struct Tiles {
     /// The source and the destination, which may be the same.
     tensors: [Reals; 2],
-    extent: Extent,
+    sweep: Sweep,
     is_in_place: bool,
 }
 
 type Operator<'a> = &'a (dyn Fn(Lines, Cursor<f64>) + Sync);
 
-impl Sweep {
+impl Tiles {
     fn run(&self, scratch: Cursor<f64>, operator: Operator) {
-        let Extent { lens, lines, workers, is_tiled, .. } = self.extent;
+        let Sweep { lens, lines, workers, is_tiled, .. } = self.sweep;
         let per_task = (ELEMENTS_PER_TASK / lens[0]).max(1).next_multiple_of(if is_tiled { MAX_TILE_LANES } else { 1 });
         parallel::run(workers, lines.div_ceil(per_task), &|worker, task| {
-            let (range, own) = (task * per_task..lines.min((task + 1) * per_task), worker * self.extent.scratch_len());
+            let (range, own) =
+                (task * per_task..lines.min((task + 1) * per_task), worker * self.sweep.scratch_of_a_worker());
             // SAFETY: each worker has its own scratch, and each task its own lines.
             dispatch!(S => S::enter(#[inline(always)] || unsafe { self.by_tiles::<S>(range, scratch.add(own), operator) }));
         });
@@ -161,14 +193,14 @@ impl Sweep {
 
     #[inline(always)]
     fn start_of(&self, side: usize, line: usize) -> Reals {
-        let Extent { lens, inner, .. } = self.extent;
+        let Sweep { lens, inner, .. } = self.sweep;
         self.tensors[side].offset((line / inner * lens[side] * inner + line % inner) as isize)
     }
 
     /// Lines that do not lie side by side in the tensor, as doubles, are copied to where they do, and back.
     #[inline(always)]
     unsafe fn by_tiles<S: Isa>(&self, lines: Range<usize>, scratch: Cursor<f64>, operator: Operator) {
-        let Extent { lens, inner, is_tiled, .. } = self.extent;
+        let Sweep { lens, inner, is_tiled, .. } = self.sweep;
         let (lanes, is_double) =
             (if is_tiled { Tile::<S>::LANES } else { 1 }, self.tensors[0].precision == Precision::Double);
         let (spare, copy) = (scratch, scratch.add(lens[1] * lanes));
@@ -206,7 +238,7 @@ impl Sweep {
         lanes: usize,
         is_contiguous: bool,
     ) {
-        let (len, mut starts) = (self.extent.lens[SIDE], [self.start_of(SIDE, lines.start); MAX_TILE_LANES]);
+        let (len, mut starts) = (self.sweep.lens[SIDE], [self.start_of(SIDE, lines.start); MAX_TILE_LANES]);
         // SAFETY: the caller vouches for the lines and the tile.
         unsafe {
             match SIDE {
@@ -219,8 +251,8 @@ impl Sweep {
                 for row in 0..len {
                     for (lane, start) in starts[..lanes].iter().enumerate() {
                         match SIDE {
-                            0 => tile.set(row * lanes + lane, start.get(row * self.extent.inner).widen()),
-                            _ => start.set(row * self.extent.inner, T::narrow(tile.get(row * lanes + lane))),
+                            0 => tile.set(row * lanes + lane, start.get(row * self.sweep.inner).widen()),
+                            _ => start.set(row * self.sweep.inner, T::narrow(tile.get(row * lanes + lane))),
                         }
                     }
                 }

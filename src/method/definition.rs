@@ -31,6 +31,7 @@ pub struct SlopeRule {
 
 impl Definition {
     /// The degree of the B-splines whose coefficients are stored.
+    #[inline]
     pub fn degree(self) -> usize {
         match self {
             Self::Steps { .. } => 0,

@@ -2,86 +2,193 @@
 //!
 //! A block whose tables serve the request is overwritten, but only once nothing can fail. Otherwise a new block replaces it.
 
-use super::fit::{self, Fit, NodeValues};
-use super::request::{AxisRequest, Face, NODES, Request, Sides, Source};
-use super::{AxisKnots, Contents, Model, end_data, periods, validate};
+use super::build::Contents;
+use super::fit::{self, Fit, Workspace};
+use super::node_values::{self, NodeValues};
+use super::padding::region;
+use super::request::{Face, NODES, Request, Sides, Source};
+use super::table::{self, Table};
+use super::{AxisKnots, Model, periods, validate, with_rank};
 use crate::eval::{Tensor, activate};
 use crate::float::{Real, with_real};
-use crate::line::{copy, magnitude, view, view_mut};
-use crate::storage::{Buffer, collect, push};
+use crate::line::{copy, copy_slice, magnitude, view, view_mut};
+use crate::storage::{Buffer, collect, push, with_scratch};
 use crate::{Precision, Result, Scale};
 use ndarray::ArrayViewD;
 
-/// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside
-/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding.
-const MAX_KEPT_VALUES: usize = 8192;
+/// No logarithm of a double is larger.
+const MAX_LOGARITHM: f64 = 1e3;
 
-/// Writes a model's coefficients, and returns the magnitude of its values.
-type Write<'a> = &'a mut dyn FnMut(&mut Model) -> Result<f64>;
+/// What a failed fit must not lose.
+#[derive(Clone, Copy, PartialEq)]
+enum Stake {
+    /// The model's tables are new, and its request is the one that it has recorded.
+    Nothing,
+    /// Its coefficients and its request.
+    Everything,
+}
+
+impl<const RANK: usize> Model<RANK> {
+    /// As [`Model::fit`].
+    #[inline(never)]
+    fn fit_table(&mut self, table: Table) -> Result<()> {
+        let limit = self.description().routine_limit;
+        let size = (limit > 0).then(|| table.magnitude());
+        let Some(size) = size.filter(|size| size.to_bits() < limit) else { return self.fit_by_request(table, size) };
+        self.with_workspace(
+            #[inline(always)]
+            |model, workspace| {
+                model.place(table, Some(size));
+                model.solve(None, workspace);
+                activate(&mut model.0, size);
+                Ok(())
+            },
+        )
+    }
+
+    /// The table's magnitude may be known.
+    #[inline(never)]
+    fn fit_by_request(&mut self, table: Table, size: Option<f64>) -> Result<()> {
+        self.with_request(
+            #[inline(always)]
+            |model, request| {
+                if model.record().is_fitted || !model.is_from_table() {
+                    return model.refit(request, table, size);
+                }
+                let outcome = model.add_tables(request, Contents::Fitted);
+                let outcome = outcome.and_then(|()| model.take_table(request, (table, size), Stake::Nothing));
+                outcome.inspect_err(|_| model.any().remove_tables(request))
+            },
+        )
+    }
+
+    /// Fits a table under any request for these axes.
+    #[inline(never)]
+    fn refit(&mut self, request: &mut Request, table: Table, size: Option<f64>) -> Result<()> {
+        self.assume_rank_of(request);
+        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
+        if self.record().is_fitted && self.serves(request) && self.table().len() == table::kept_len(request) {
+            return self.take_table(request, (table, size), Stake::Everything);
+        }
+        let mut fresh = self.any().renewed(request, Contents::Fitted)?;
+        fresh.ranked::<RANK>().take_table(request, (table, size), Stake::Nothing).map(|()| *self.any() = fresh)
+    }
+
+    /// Fits a table under a request that the model's tables serve.
+    #[inline(never)]
+    fn take_table(&mut self, request: &Request, (table, mut size): (Table, Option<f64>), stake: Stake) -> Result<()> {
+        self.assume_rank_of(request);
+        let (fit, has_logarithms) = (Fit::new(request, self)?, request.value_scale == Scale::Log);
+        let check = |model: &Self, size| match fit.needs_no_checks(size) {
+            true => Ok(()),
+            false => table.check(request, model.record(), size),
+        };
+        // Fresh storage may be spoilt, so its values are checked after they are copied, which finds their magnitude.
+        let is_checked_first = stake == Stake::Everything || has_logarithms;
+        if is_checked_first {
+            check(self, *size.get_or_insert_with(|| table.magnitude()))?;
+        }
+        let bound = if has_logarithms { Some(MAX_LOGARITHM) } else { size };
+        self.commit(
+            request,
+            &fit,
+            bound.filter(|_| stake == Stake::Everything),
+            #[inline(always)]
+            |model, _| {
+                let size = model.place(table, size);
+                if is_checked_first { Ok(size) } else { check(model, size).map(|()| size) }
+            },
+        )?;
+        self.description_mut().routine_limit = fit.routine_limit();
+        Ok(())
+    }
+
+    /// Has `write` put the values in the interior of the coefficients and return their magnitude, and solves. If the
+    /// model has anything to lose, the values have a `bound`, and unless that rules out failure a copy does the work.
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        request: &Request,
+        fit: &Fit,
+        bound: Option<f64>,
+        write: impl FnOnce(&mut Self, &mut Workspace) -> Result<f64>,
+    ) -> Result<()> {
+        let (mut copy, may_fail) = (None, bound.is_some_and(|bound| !fit.cannot_overflow(bound)));
+        let model = if may_fail { copy.insert(self.any().try_clone()?).ranked() } else { &mut *self };
+        model.with_workspace(
+            #[inline(always)]
+            |model, workspace| {
+                if bound.is_some() {
+                    model.record_settings(request)?;
+                }
+                let size = write(model, workspace)?;
+                model.solve(fit.end_data.as_deref(), workspace);
+                if !fit.cannot_overflow(size) {
+                    fit::check_coefficients(model.record())?;
+                }
+                activate(&mut model.0, size);
+                Ok(())
+            },
+        )?;
+        if let Some(copy) = copy {
+            *self.any() = copy;
+        }
+        Ok(())
+    }
+}
 
 impl Model {
-    /// Fits a table whose axes ascend.
-    pub fn fit<T: Real>(&mut self, mut request: Request, values: &ArrayViewD<T>) -> Result<()> {
-        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
-        let is_kept = values.len() <= MAX_KEPT_VALUES.max(request.axes.iter().map(AxisRequest::knot_count).sum());
-        let (table_len, has_logarithms) = (if is_kept { values.len() } else { 0 }, request.value_scale == Scale::Log);
-        let is_reusable = self.record().is_fitted && self.serves(&request) && self.table().len() == table_len;
-        let fresh = (!is_reusable).then(|| self.renewed(&request, Contents::Zeros, table_len)).transpose()?;
-        let target = fresh.as_ref().unwrap_or(self);
-        let mut fit = Fit::new(&request, target)?;
-        let check = |tensor: Tensor, size| {
-            validate::table(&request, tensor, values, size)?;
-            periods::check_table(&request, values).map(|()| size)
-        };
-        // Fresh storage may be spoilt, so its values are checked as they are copied.
-        let checked = (is_reusable || has_logarithms).then(|| check(target.record(), magnitude(values))).transpose()?;
-        let cannot_fail = checked.is_some_and(|size| fit.cannot_overflow(if has_logarithms { 1e3 } else { size }));
-        self.commit(fresh, cannot_fail, &request, &mut |model| {
-            let size = with_real!(request.precision, S => {
-                let mut interior = end_data::region(&request, model.coefficients_mut::<S>(), &NODES);
-                if !has_logarithms {
-                    copy(values, &mut interior)
-                } else {
-                    interior.iter_mut().zip(values).for_each(|(slot, value)| *slot = S::narrow(value.widen().ln()));
-                    magnitude(&interior.view())
-                }
-            });
-            checked.map_or_else(|| check(model.record(), size), Ok)?;
-            if is_kept {
-                copy(values, &mut view_mut(values.shape(), model.table_mut()));
+    #[inline(always)]
+    pub fn fit(&mut self, table: Table) -> Result<()> {
+        with_rank!(self, model => model.fit_table(table))
+    }
+
+    /// Takes on a request that has been checked, with the same values at the nodes.
+    pub fn revise(&mut self, request: &mut Request) -> Result<()> {
+        assert!(request.rank() == self.rank());
+        for k in self.newly_closed(request).filter(|_| !request.faces.is_empty()) {
+            request.faces.iter().try_for_each(|face| periods::check_face(request, self.tensor().ok(), k, face))?;
+        }
+        if self.table().is_empty() {
+            return self.revise_without_table(request);
+        }
+        with_scratch(self.table().len(), |values| {
+            copy_slice(self.table(), values);
+            if values.len() > table::MAX_COMPACT_VALUES {
+                return self.refit(request, Table::Doubles(&view(&self.table_shape(), values)), None);
             }
-            fit.solve(model, size).map(|()| size)
+            with_rank!(self, model => model.refit(request, Table::Compact(values), None))
         })
     }
 
-    /// Takes on a request, with the same values at the nodes.
-    pub fn revise(&mut self, request: Request) -> Result<()> {
-        request.check()?;
-        let newly_closed = Vec::from_iter(request.closed_axes().filter(|&k| !self.axis(k).must_close()));
-        for &k in &newly_closed {
-            request.faces.iter().try_for_each(|face| periods::check_face(&request, self.tensor().ok(), k, face))?;
-        }
+    /// The axes whose two ends a request asks to agree, and that have not had to.
+    fn newly_closed(&self, request: &Request) -> impl Iterator<Item = usize> {
+        request.closed_axes().filter(|&k| !self.axis(k).must_close())
+    }
+
+    #[inline(never)]
+    fn revise_without_table(&mut self, request: &mut Request) -> Result<()> {
         let tensor = match self.tensor() {
             Ok(tensor) => tensor,
-            Err(_) if self.serves(&request) => return self.record_request(&request),
-            Err(_) => return self.renewed(&request, Contents::Unfitted, 0).map(|new| *self = new),
+            Err(_) if self.serves(request) => return self.record_request(request),
+            Err(_) => {
+                let new = Self::unfitted(request, &self.knots_for(request)?);
+                return new.map(|new| *self = new);
+            }
         };
-        if !self.table().is_empty() {
-            let (shape, table) = (request.table_shape(), collect(self.table().iter().copied())?);
-            return self.fit(request, &view(&shape, &table));
-        } else if !self.serves(&request) || request.value_scale == Scale::Log && !newly_closed.is_empty() {
+        if !self.serves(request) || request.value_scale == Scale::Log && self.newly_closed(request).next().is_some() {
             return with_real!(tensor.precision, T => self.fit_recovered::<T>(request));
         }
-        newly_closed.iter().try_for_each(|&k| periods::check_spline(&request, self, k))?;
+        self.newly_closed(request).try_for_each(|k| periods::check_spline(request, self, k))?;
         if !request.is_from_table() {
-            return self.record_request(&request);
+            return self.record_request(request);
         }
         // On the same spaces, the old fit can be undone in place.
-        let undo = NodeValues::new(&request, tensor, false)?;
-        let (mut fit, size) = (Fit::new(&request, self)?, tensor.magnitude);
-        self.commit(None, fit.cannot_overflow(size), &request, &mut |model| {
-            with_real!(request.precision, T => undo.apply(&request, &mut fit.sweeper, model.coefficients_mut::<T>()));
-            fit.solve(model, size).map(|()| size)
+        let (undo, size) = (NodeValues::new(request, tensor, false)?, tensor.magnitude);
+        let fit = Fit::new(request, self)?;
+        self.commit(request, &fit, Some(size), |model, workspace| {
+            with_real!(request.precision, T => undo.apply(request, model.coefficients_mut::<T>(), workspace));
+            Ok(size)
         })
     }
 
@@ -91,37 +198,36 @@ impl Model {
         validate::finite(&request, validate::END_DATUM, values, face.magnitude)?;
         request.closed_axes().try_for_each(|k| periods::check_face(&request, self.tensor().ok(), k, &face))?;
         request.faces.retain(|other| other.sides != sides);
-        push(&mut request.faces, face).and_then(|()| self.revise(request))
+        push(&mut request.faces, face)?;
+        request.check().and_then(|()| self.revise(&mut request))
     }
 
     /// Fits the values that the coefficients, which are of this type, give at the nodes.
-    fn fit_recovered<T: Real>(&mut self, request: Request) -> Result<()> {
+    fn fit_recovered<T: Real>(&mut self, request: &mut Request) -> Result<()> {
         let (before, tensor) = (self.request()?, self.tensor()?);
         let undo = NodeValues::new(&before, tensor, false)?;
         let recover = |convert: fn(f64) -> f64| {
-            let mut all = Buffer::<T>::zeroed(tensor.len)?;
+            let mut all = Buffer::<T>::new(tensor.len)?;
             all.iter_mut().zip(tensor.elements::<T>()).for_each(|(slot, c)| *slot = T::narrow(convert(c.widen())));
-            undo.apply(&before, &mut fit::sweeper(&before)?, &mut all);
-            Ok(all)
+            undo.apply_to_copy(&before, self, &mut all).map(|()| all)
         };
         let is_newly_log = (before.value_scale, request.value_scale) == (Scale::Plain, Scale::Log);
         let needs_sizes = is_newly_log || request.closed_axes().next().is_some();
         let (mut all, mut sizes) = (recover(|c| c)?, needs_sizes.then(|| recover(f64::abs)).transpose()?);
-        let mut values = end_data::region(&before, &mut all, &NODES);
-        let sizes = sizes.as_mut().map(|all| end_data::region(&before, all, &NODES));
+        let mut values = region(self.slots(), &mut all, &NODES);
+        let sizes = sizes.as_mut().map(|all| region(self.slots(), all, &NODES));
         if before.value_scale == Scale::Log {
             let mut plain = collect(values.iter().map(|value| value.widen().exp()))?;
             let mut plain = view_mut(values.shape(), &mut plain);
-            sizes
-                .map_or(Ok(()), |sizes| periods::close_recovered(&request, &mut plain, (&sizes.view(), Scale::Log)))?;
-            return self.fit(request, &plain.view());
+            sizes.map_or(Ok(()), |sizes| periods::close_recovered(request, &mut plain, (&sizes.view(), Scale::Log)))?;
+            return self.refit(request, Table::strided(&plain.view()), None);
         } else if let Some(sizes) = sizes {
             if is_newly_log {
-                validate::recovered(&request, &values.view(), &sizes.view())?;
+                validate::recovered(request, &values.view(), &sizes.view())?;
             }
-            periods::close_recovered(&request, &mut values, (&sizes.view(), Scale::Plain))?;
+            periods::close_recovered(request, &mut values, (&sizes.view(), Scale::Plain))?;
         }
-        self.fit(request, &values.view())
+        self.refit(request, Table::strided(&values.view()), None)
     }
 
     /// `tables[mask]` has ascending axes, and is differentiated along the axes whose bits are set.
@@ -142,13 +248,14 @@ impl Model {
         knots: &[AxisKnots],
         write: impl FnOnce(Tensor, &mut [f64]) -> Result<()>,
     ) -> Result<Self> {
-        let mut model = Self::new(request, knots, Contents::Zeros, 0)?;
+        let mut model = Self::new(request, knots, Contents::Written(0))?;
         let (span, len) = (model.record().coefficients, model.record().len);
         // SAFETY: `write` does not read the coefficients through the tensor.
         let (base, bytes) = unsafe { model.0.split(span) };
+        bytes.fill(0);
         let mut doubles = (request.precision == Precision::Single).then(|| Buffer::zeroed(len)).transpose()?;
         write(Tensor(base), doubles.as_deref_mut().unwrap_or_else(|| bytemuck::cast_slice_mut(bytes)))?;
-        doubles.inspect(|all| _ = copy(&view(&[len], all), &mut view_mut::<f32>(&[len], model.coefficients_mut())));
+        doubles.inspect(|all| _ = copy(&view(&[len], all), &mut view_mut::<f32>(&[len], model.coefficients_mut().0)));
         let size = fit::check_coefficients(model.record())?;
         activate(&mut model.0, size);
         Ok(model)
@@ -157,35 +264,8 @@ impl Model {
     /// Makes the end data the spline's own, so that a refit leaves it as it is.
     pub fn with_own_end_data(mut self, mut request: Request) -> Result<Self> {
         if !request.has_double_knots() {
-            request.faces = fit::end_data_of(&request, self.record())?;
+            request.faces = node_values::end_data_of(&request, &self)?;
         }
         self.record_request(&request).map(|()| self)
-    }
-
-    /// The knots that a request has for these axes.
-    fn knots_for(&self, request: &Request) -> Result<Vec<AxisKnots<'_>>> {
-        let for_axis = |(k, wanted): (usize, &AxisRequest)| match self.axis(k) {
-            own if (own.scale, own.closing_knot) == (wanted.scale, wanted.closing_knot) => Ok(self.knots(k)),
-            own => AxisKnots::derived(k, &self.plain_knots(k)[..own.count], wanted),
-        };
-        request.axes.iter().enumerate().map(for_axis).collect()
-    }
-
-    pub(super) fn renewed(&self, request: &Request, contents: Contents, table_len: usize) -> Result<Self> {
-        Self::new(request, &self.knots_for(request)?, contents, table_len)
-    }
-
-    /// Has `write` put the coefficients in a fresh block, in this one if it cannot fail, or else in a copy of this one.
-    fn commit(&mut self, fresh: Option<Self>, cannot_fail: bool, request: &Request, write: Write) -> Result<()> {
-        let is_fresh = fresh.is_some();
-        let mut replacement = if is_fresh || cannot_fail { fresh } else { Some(self.try_clone()?) };
-        let model = replacement.as_mut().unwrap_or(self);
-        if !is_fresh {
-            model.record_request(request)?;
-        }
-        let size = write(model)?;
-        activate(&mut model.0, size);
-        replacement.into_iter().for_each(|model| *self = model);
-        Ok(())
     }
 }

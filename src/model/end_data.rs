@@ -3,14 +3,14 @@
 //! A cubic axis has a slot beyond each end. The tensor holds the table inside, derivatives on its faces and cross
 //! derivatives on its edges and corners, so that one sweep per axis solves de Boor's Theorem 2 in any dimension.
 
-use super::request::{AxisRequest, Face, NODES, Request, Sides, ends, face_at};
-use super::{Factors, Model};
+use super::padding::{Slots, for_runs, region};
+use super::request::{Face, NODES, Request, Sides, ends, face_at};
+use super::{Model, Solver};
 use crate::float::Real;
-use crate::line::{EndSystem, Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
+use crate::line::{Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
 use crate::storage::{collect, filled, push};
 use crate::{Boundary, End, Result};
-use ndarray::{ArrayViewD, ArrayViewMutD, Axis, Slice};
-use std::slice::ChunksExactMut;
+use ndarray::{ArrayViewD, Axis, Slice};
 
 impl Face {
     /// `given` has ascending axes.
@@ -26,33 +26,6 @@ impl Face {
     /// Whether every axis that it is an end of has end conditions.
     pub fn is_active(&self, request: &Request) -> bool {
         ends(&self.sides).all(|(k, _)| request.takes_end_data(k))
-    }
-}
-
-/// The part of the padded tensor that holds the data for these sides. With none, it holds the table.
-pub fn region<'a, T>(request: &Request, all: &'a mut [T], sides: &Sides) -> ArrayViewMutD<'a, T> {
-    let mut tensor = view_mut(&request.coefficient_shape(), all);
-    for (k, axis) in request.axes.iter().enumerate() {
-        let (shape, len) = (request.shape(k), tensor.len_of(Axis(k)));
-        let table = shape.margin()..shape.margin() + axis.count * shape.multiplicity;
-        let slots = sides[k].map_or(table, |end| if end == End::Low { 0..1 } else { len - 1..len });
-        tensor.slice_axis_inplace(Axis(k), Slice::from(slots));
-    }
-    tensor
-}
-
-/// The blocks of the tensor that axis `k` runs through, and the length of their rows.
-fn blocks_along<'a, T>(request: &Request, all: &'a mut [T], k: usize) -> (ChunksExactMut<'a, T>, usize) {
-    let row = (k + 1..request.rank()).map(|j| request.coefficient_count(j)).product::<usize>() * request.fields;
-    (all.chunks_exact_mut(request.coefficient_count(k) * row), row)
-}
-
-/// Copies the low knot's slots to the high knot's, on the chosen axes.
-pub fn close_periods<T: Real>(request: &Request, all: &mut [T], is_chosen: &dyn Fn(&AxisRequest) -> bool) {
-    for k in (0..request.rank()).filter(|&k| is_chosen(&request.axes[k])) {
-        let (blocks, row) = blocks_along(request, all, k);
-        let (start, len) = (request.shape(k).margin() * row, request.shape(k).multiplicity * row);
-        blocks.for_each(|block| block.copy_within(start..start + len, block.len() - start - len));
     }
 }
 
@@ -82,7 +55,7 @@ fn rank_of(sides: &Sides) -> usize {
     sides.iter().rfold(0, |rank, side| 3 * rank + side.map_or(0, |end| 1 + end as usize))
 }
 
-/// The data that are not zero, for every face, edge and corner.
+/// The data of the faces that vary, and those of the edges and corners that are not zero.
 pub struct EndData<'a> {
     request: &'a Request,
     constants: Vec<(Sides, f64)>,
@@ -103,11 +76,8 @@ impl<'a> EndData<'a> {
         let is_zero = |k, end| !varies(&data, k, end) && equation(k, end).is_none_or(|equation| equation.value == 0.0);
         // A condition on derivatives alone gives 0 on a constant face, so only the others need those faces' corners.
         let has_corners = |k, end| varies(&data, k, end) || !is_zero(k, end) && request.weighs_values();
-        let mut all_sides = combinations(request, &has_corners)?;
-        let nonzero = request.equations().filter(|&(k, end, _)| !is_zero(k, end));
-        all_sides.extend(nonzero.map(|(k, end, _)| face_at(k, end)));
 
-        for sides in all_sides {
+        for sides in combinations(request, &has_corners)? {
             if data.find(&sides).is_some() {
                 continue;
             }
@@ -149,14 +119,16 @@ impl<'a> EndData<'a> {
         let (mut values, mut estimates) = (filled(len, 0.0)?, filled(len, 0.0)?);
         for &(k, end) in &sources {
             let (space, mut shape) = (tensor.space(k), request.face_shape(&sides));
-            let Factors::Cubic(factors) = model.axes()[k].factors else { unreachable!("only a cubic axis has data") };
+            let Solver::Cubic { factors, .. } = model.solvers()[k] else { unreachable!("only a cubic axis has data") };
             let equation = request.boundary(k, end).equation().expect("an end with data has an equation");
             shape[k] = space.len();
             let adjoining = self.find(&with_side(sides, k, None)).expect("it came earlier").view(request);
             let (mut padded, interior) = (filled(len * space.len(), 0.0)?, Slice::from(1..space.len() - 1));
             copy(&adjoining, &mut view_mut(&shape, &mut padded).slice_axis_mut(Axis(k), interior));
-            let ends = EndSystem::new(k, (&factors, tensor.0), space.breakpoints(), [Boundary::NotAKnot; 2])?;
-            Sweeper::new(&shape, [(k, shape[k])].into_iter())?.sweep(&mut padded, k, &factors.solver(tensor.0, &ends));
+            let ends = factors.end_system(k, tensor.0, space.breakpoints(), [Boundary::NotAKnot; 2])?;
+            let mut scratch = filled(factors.scratch_len(), 0.0)?;
+            let solver = factors.solver(tensor.0, Some(&ends), &mut scratch);
+            Sweeper::new(&shape, [(k, shape[k])].into_iter())?.sweep(&mut padded, k, &solver);
             let (stencil, mut derivative) = (space.stencil_of_equation(end, &equation), Matrix::zeros(1, space.len())?);
             derivative.add(0, stencil.first, &stencil.weights[..4])?;
             apply_matrices(&padded, &shape, vec![(k, derivative)], &mut estimates)?;
@@ -171,21 +143,13 @@ impl<'a> EndData<'a> {
         f64::from_bits(self.faces().map(|face| face.magnitude).chain(constants).map(f64::to_bits).max().unwrap_or(0))
     }
 
-    /// Writes every end slot of a padded tensor.
-    pub fn place<T: Real>(&self, all: &mut [T]) {
-        for k in self.request.solved_axes() {
-            let (blocks, row) = blocks_along(self.request, all, k);
-            let margin = self.request.shape(k).margin() * row;
-            for block in blocks {
-                [0, block.len() - margin].into_iter().for_each(|start| block[start..][..margin].fill(T::zeroed()));
-            }
-        }
+    /// Writes its data into a padded tensor with these axes.
+    pub fn place<T: Real>(&self, all: &mut [T], axes: &[Slots]) {
         for (sides, value) in &self.constants {
-            let mut slots = region(self.request, all, sides);
-            copy(&view(&[], &[*value]).broadcast(slots.shape()).expect("one number fits any shape"), &mut slots);
+            for_runs(axes, all, sides, |run| run.fill(T::narrow(*value)));
         }
         for face in self.faces() {
-            copy(&face.view(self.request), &mut region(self.request, all, &face.sides));
+            copy(&face.view(self.request), &mut region(axes, all, &face.sides));
         }
     }
 }

@@ -1,91 +1,252 @@
-//! From values to coefficients and back: one sweep per axis, in place, over the table padded with its end data.
+//! From values to coefficients: one sweep per axis, in place, over the table padded with its end data.
 
-use super::end_data::{self, EndData};
-use super::request::{Face, NODES, Request};
-use super::{Factors, Model};
+use super::end_data::EndData;
+use super::padding::{Slots, for_runs, region};
+use super::request::{NODES, Request, face_at};
+use super::{Model, Solver};
 use crate::error::ensure;
 use crate::eval::Tensor;
-use crate::float::{Real, is_finite, with_real};
-use crate::line::{EndSystem, Matrix, Sweeper, Tangents, copy, magnitude, view};
+use crate::float::{Real, with_real};
+use crate::line::{Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
-use crate::storage::{collect, push};
-use crate::{Boundary, End, Precision, Result};
+use crate::storage::{CACHE_LINE, with_scratch};
+use crate::{Boundary, End, Precision, Result, Scale, parallel};
 use ndarray::{ArrayViewD, Axis, Slice};
 
 /// A fit whose intermediate values are bounded by 2 to this power cannot overflow, with a wide margin.
-const SAFE_EXPONENT: f64 = 900.0;
-const SAFE_SINGLE_EXPONENT: f64 = 120.0;
+const SAFE_EXPONENT: i64 = 900;
+const SAFE_SINGLE_EXPONENT: i64 = 120;
 /// A mean of coefficients above this share of the largest number could round up to infinity.
 const MAX_SHARE: f64 = 0.75;
 
-/// All that a fit needs besides the values. It is gathered first, so that nothing is overwritten by one that then fails.
+/// What a request's fit needs besides the values and the scratch. It is gathered first, so that nothing is overwritten
+/// by a fit that then fails. Limits are the bits of a magnitude that is too large.
 pub struct Fit<'a> {
-    request: &'a Request,
-    /// Each axis that is solved along, with its factors, and the system for its ends if it is cubic.
-    axes: Vec<(usize, Factors, Option<EndSystem>)>,
-    end_data: EndData<'a>,
-    pub sweeper: Sweeper,
-    /// The base-2 logarithm of a generous bound on how much the fit can magnify its data.
-    growth: f64,
+    /// End data that vary, or that have corners.
+    pub end_data: Option<Box<EndData<'a>>>,
+    /// Below this, the solvers cannot overflow.
+    safe_limit: u64,
+    /// Below this, a table has no fault either.
+    valid_limit: u64,
+}
+
+/// The threads and the memory of a fit's sweeps, or of their inverses.
+pub struct Workspace<'a> {
+    pub workers: usize,
+    pub scratch: &'a mut [f64],
 }
 
 impl<'a> Fit<'a> {
-    /// The model's tables must serve the request.
-    pub fn new(request: &'a Request, model: &Model) -> Result<Self> {
-        let (tensor, mut axes, mut growth) = (model.record(), Vec::new(), 0.0);
-        for k in request.solved_axes() {
-            let (space, boundaries, factors) = (tensor.space(k), request.axes[k].boundaries, model.axes()[k].factors);
-            let cubic = if let Factors::Cubic(cubic) = &factors { Some((cubic, tensor.0)) } else { None };
-            let ends = cubic.map(|cubic| EndSystem::new(k, cubic, space.breakpoints(), boundaries)).transpose()?;
-            axes.push((k, factors, ends));
-            growth += growth_along(space, boundaries);
-        }
-        Ok(Self { request, axes, sweeper: sweeper(request)?, end_data: EndData::new(request, model)?, growth })
-    }
-
-    /// Whether `solve` is sure to succeed on values of this magnitude.
-    pub fn cannot_overflow(&self, magnitude: f64) -> bool {
-        let safe = if self.request.precision == Precision::Double { SAFE_EXPONENT } else { SAFE_SINGLE_EXPONENT };
-        let ends = self.end_data.magnitude();
-        self.axes.is_empty() || is_finite(ends) && magnitude.max(ends).max(1.0).log2() + self.growth < safe
-    }
-
-    /// Turns the values in the interior of a model's coefficients, which have this magnitude, into its coefficients.
-    pub fn solve(&mut self, model: &mut Model, magnitude: f64) -> Result<()> {
-        // SAFETY: the solvers read only their own factors.
-        let (base, bytes) = unsafe { model.0.split(model.record().coefficients) };
-        with_real!(self.request.precision, T => {
-            let all: &mut [T] = bytemuck::cast_slice_mut(bytes);
-            self.end_data.place(all);
-            end_data::close_periods(self.request, all, &|axis| axis.closing_knot.is_some());
-            for (k, factors, ends) in self.axes.iter().rev() {
-                match (factors, ends) {
-                    (Factors::Cubic(factors), Some(ends)) => self.sweeper.sweep(all, *k, &factors.solver(base, ends)),
-                    (Factors::Banded(factors), _) => self.sweeper.sweep(all, *k, &factors.solver(base)),
-                    _ => unreachable!("a solved axis has factors"),
-                }
+    /// Sets the ends of a model's solvers, which no caller can see. Its tables must serve the request.
+    #[inline(always)]
+    pub fn new<const RANK: usize>(request: &'a Request, model: &mut Model<RANK>) -> Result<Self> {
+        model.description_mut().routine_limit = 0;
+        let (mut growth, mut slope_growth, mut end_bits, mut is_solved) = (0, 0, 0, false);
+        for (k, axis) in request.axes.iter().enumerate() {
+            if matches!(model.solvers()[k], Solver::Cubic { .. }) {
+                let is_natural = |end| request.is_natural_on_every_line(k, end);
+                let datum = |boundary: Boundary| boundary.equation().map_or(0.0, |equation| equation.value);
+                let data = [datum(axis.boundaries[0]), datum(axis.boundaries[1])];
+                end_bits = end_bits.max(data[0].abs().to_bits()).max(data[1].abs().to_bits());
+                model.set_ends(
+                    k,
+                    (!is_natural(End::Low) || !is_natural(End::High)).then_some(&axis.boundaries),
+                    data,
+                )?;
             }
-        });
-        if self.cannot_overflow(magnitude) { Ok(()) } else { check_coefficients(model.record()).map(drop) }
+            let (solver, tensor) = (&model.solvers()[k], model.record());
+            let space = tensor.space(k);
+            if !matches!(solver, Solver::None) {
+                (growth, is_solved) = (growth + growth_along(space, &axis.boundaries), true);
+            } else if tensor.slope_rules[k].is_some() {
+                slope_growth += 7 + 2 * unevenness(&space.spacing);
+            }
+        }
+        let mut end_data = None;
+        if is_solved && (!request.faces.is_empty() || request.weighs_values()) {
+            end_bits =
+                end_bits.max(end_data.insert(Box::new(EndData::new(request, model.any())?)).magnitude().to_bits());
+        }
+        let is_double = request.precision == Precision::Double;
+        let limit = limit_for(if is_double { SAFE_EXPONENT } else { SAFE_SINGLE_EXPONENT } - growth);
+        let safe_limit = if !is_solved {
+            u64::MAX
+        } else if end_bits < limit {
+            limit
+        } else {
+            0
+        };
+        let is_any_size_valid =
+            is_double && request.value_scale == Scale::Plain && request.closed_axes().next().is_none();
+        let valid_limit = if is_any_size_valid { safe_limit.min(limit_for(1023 - slope_growth)) } else { 0 };
+        Ok(Self { end_data, safe_limit, valid_limit })
+    }
+
+    /// Whether the solvers are sure to succeed on values of this magnitude.
+    #[inline]
+    pub fn cannot_overflow(&self, magnitude: f64) -> bool {
+        magnitude.to_bits() < self.safe_limit
+    }
+
+    /// Whether a table of this magnitude is sure to pass every check.
+    #[inline]
+    pub fn needs_no_checks(&self, magnitude: f64) -> bool {
+        magnitude.to_bits() < self.valid_limit
+    }
+
+    /// Below this, the model alone can fit another table.
+    #[inline]
+    pub fn routine_limit(&self) -> u64 {
+        if self.end_data.is_none() { self.valid_limit } else { 0 }
     }
 }
 
-/// One sweeper serves a fit and its inverse.
-pub fn sweeper(request: &Request) -> Result<Sweeper> {
-    let shape = request.coefficient_shape();
-    Sweeper::new(&shape, request.solved_axes().map(|k| (k, shape[k])))
+/// The bits of 2 to a power, or 0 if that is not above 1.
+#[inline]
+fn limit_for(exponent: i64) -> u64 {
+    if exponent > 0 { ((1023 + exponent) as u64) << 52 } else { 0 }
 }
 
-/// Coefficients grow at most as a power of the ratio of two steps, and end data as a power of a step.
-fn growth_along(space: Space, boundaries: [Boundary; 2]) -> f64 {
-    let (Spacing { narrowest, widest, .. }, degree) = (space.spacing, space.shape.degree);
+/// The base-2 logarithm of a positive normal number, rounded down.
+#[inline]
+fn exponent(number: f64) -> i64 {
+    (number.to_bits() >> 52) as i64 - 1023
+}
+
+/// A bound on the base-2 logarithm of the ratio of two steps.
+#[inline]
+fn unevenness(spacing: &Spacing) -> i64 {
+    exponent(spacing.widest) - exponent(spacing.narrowest) + 1
+}
+
+/// The base-2 logarithm of a generous bound on how much a solver can magnify its data. Coefficients grow at most as a
+/// power of the ratio of two steps, and end data as a power of a step.
+#[inline]
+fn growth_along(space: Space, boundaries: &[Boundary; 2]) -> i64 {
     if boundaries.iter().any(|boundary| matches!(boundary, Boundary::Linear { .. })) {
         // Its weights can be anything.
-        return f64::INFINITY;
+        return SAFE_EXPONENT;
     }
-    let orders = boundaries.iter().filter_map(|boundary| boundary.equation()?.weights.iter().position(|&w| w != 0.0));
-    let (order, power) = (orders.max().unwrap_or(0), if degree == 3 { 2 } else { degree });
-    6.0 + power as f64 * (widest.log2() - narrowest.log2()) + order as f64 * widest.log2().max(0.0)
+    let order = |boundary: &Boundary| match boundary {
+        Boundary::FirstDerivative(_) => 1,
+        Boundary::Natural | Boundary::SecondDerivative(_) => 2,
+        Boundary::ThirdDerivative(_) => 3,
+        _ => 0,
+    };
+    let order = order(&boundaries[0]).max(order(&boundaries[1]));
+    let power = if space.shape.degree == 3 { 2 } else { space.shape.degree as i64 };
+    6 + power * unevenness(&space.spacing) + order * (exponent(space.spacing.widest) + 1).max(0)
+}
+
+impl Model {
+    /// Gives a cubic axis's solver the system for some ends.
+    #[inline(never)]
+    fn set_end_system(&mut self, k: usize, boundaries: &[Boundary; 2]) -> Result<()> {
+        let Solver::Cubic { mut factors, .. } = self.solvers()[k] else { unreachable!("the axis is cubic") };
+        factors.keep_influences(&mut self.0);
+        // SAFETY: a fitted model has its solvers, and only other arrays are read through the base.
+        if let (base, Solver::Cubic { factors: kept, ends, .. }) = unsafe { self.0.edit(self.records().solvers, k) } {
+            *kept = factors;
+            *ends = Some(factors.end_system(k, base, Tensor(base).space(k).breakpoints(), *boundaries)?);
+        }
+        Ok(())
+    }
+}
+
+impl<const RANK: usize> Model<RANK> {
+    /// Gives a cubic axis's solver its ends, unless they are natural, and their constant data.
+    #[inline(always)]
+    fn set_ends(&mut self, k: usize, boundaries: Option<&[Boundary; 2]>, constants: [f64; 2]) -> Result<()> {
+        // SAFETY: a fitted model has its solvers, and nothing else is read.
+        if let Solver::Cubic { ends, data, .. } = unsafe { self.0.edit(self.records().solvers, k).1 } {
+            (*ends, *data) = (None, constants);
+        }
+        boundaries.map_or(Ok(()), |boundaries| self.any().set_end_system(k, boundaries))
+    }
+
+    /// Calls `work` with the model and a workspace for its sweeps.
+    #[inline(always)]
+    pub(super) fn with_workspace(&mut self, work: impl FnOnce(&mut Self, &mut Workspace) -> Result<()>) -> Result<()> {
+        let (workers, mut len) = (parallel::workers_for(self.record().len), 0);
+        for (slots, solver) in self.slots().iter().zip(self.solvers()) {
+            if !matches!(solver, Solver::None) {
+                len = len.max(own_scratch_len(solver) + slots.sweep(workers).scratch_len());
+            }
+        }
+        with_scratch(
+            len,
+            #[inline(always)]
+            |scratch| work(self, &mut Workspace { workers, scratch }),
+        )
+    }
+
+    /// Turns the values in the interior of the coefficients into the coefficients.
+    #[inline(always)]
+    pub(super) fn solve(&mut self, end_data: Option<&EndData>, workspace: &mut Workspace) {
+        match self.record().precision {
+            Precision::Double => self.solve_in::<f64>(end_data, workspace),
+            Precision::Single => self.any().solve_in::<f32>(end_data, workspace),
+        }
+    }
+
+    #[inline(never)]
+    fn solve_in<T: Real>(&mut self, end_data: Option<&EndData>, workspace: &mut Workspace) {
+        let (slots, solvers) = (self.records().slots, self.records().solvers);
+        // SAFETY: the solvers read only their own records and factors.
+        let (base, bytes) = unsafe { self.0.split(self.record().coefficients) };
+        let (all, axes, solvers) = (bytemuck::cast_slice_mut::<_, T>(bytes), base.get(slots), base.get(solvers));
+        pad(all, axes, solvers, end_data);
+        for (slots, solver) in axes.iter().zip(solvers).rev() {
+            let sweep = || slots.sweep(workspace.workers);
+            match solver {
+                Solver::None => {}
+                Solver::Cubic { factors, ends, .. } => {
+                    let (own, scratch) = workspace.scratch.split_at_mut(own_scratch_len(solver));
+                    sweep().apply(all, &factors.solver(base, ends.as_ref(), own), scratch);
+                }
+                Solver::Banded(factors) => sweep().apply(all, &factors.solver(base), workspace.scratch),
+            }
+        }
+    }
+}
+
+/// What a solver needs besides its sweep's scratch, in whole cache lines.
+#[inline(always)]
+fn own_scratch_len(solver: &Solver) -> usize {
+    let Solver::Cubic { factors, ends: Some(_), .. } = solver else { return 0 };
+    factors.scratch_len().next_multiple_of(CACHE_LINE / size_of::<f64>())
+}
+
+/// Writes every slot that is not the table's.
+#[inline(always)]
+fn pad<T: Real>(all: &mut [T], axes: &[Slots], solvers: &[Solver], end_data: Option<&EndData>) {
+    let mut is_more_than_zeros = end_data.is_some();
+    for (slots, solver) in axes.iter().zip(solvers) {
+        if !matches!(solver, Solver::None) {
+            slots.clear_margins(all);
+        }
+        is_more_than_zeros |= slots.has_closing_knot() || constants(solver).next().is_some();
+    }
+    if is_more_than_zeros {
+        place_end_data(all, axes, solvers, end_data);
+    }
+}
+
+/// The ends whose constant datum is not 0, each with it.
+#[inline(always)]
+fn constants(solver: &Solver) -> impl Iterator<Item = (End, f64)> {
+    let data = if let Solver::Cubic { data, .. } = solver { *data } else { [0.0; 2] };
+    End::BOTH.into_iter().zip(data).filter(|(_, datum)| datum.to_bits() != 0)
+}
+
+#[inline(never)]
+fn place_end_data<T: Real>(all: &mut [T], axes: &[Slots], solvers: &[Solver], end_data: Option<&EndData>) {
+    for (k, solver) in solvers.iter().enumerate() {
+        constants(solver)
+            .for_each(|(end, datum)| for_runs(axes, all, &face_at(k, end), |run| run.fill(T::narrow(datum))));
+    }
+    end_data.inspect(|end_data| end_data.place(all, axes));
+    axes.iter().filter(|slots| slots.has_closing_knot()).for_each(|slots| slots.close_period(all));
 }
 
 pub fn magnitude_of_coefficients(tensor: Tensor) -> f64 {
@@ -100,62 +261,17 @@ pub fn check_coefficients(tensor: Tensor) -> Result<f64> {
     Ok(size)
 }
 
-/// The inverse of a fit, which leaves the values at the nodes in the interior of the coefficients.
-pub struct NodeValues(Vec<(usize, Matrix)>);
-
-impl NodeValues {
-    /// With `recovers_end_data`, the data of the end conditions come back too, in their slots.
-    pub fn new(request: &Request, tensor: Tensor, recovers_end_data: bool) -> Result<Self> {
-        let mut matrices = Vec::new();
-        for (k, space) in request.solved_axes().map(|k| (k, tensor.space(k))) {
-            let (width, margin) = (space.shape.width(), space.shape.margin());
-            let mut matrix = Matrix::zeros(space.len(), space.len())?;
-            for (knot, &x) in space.breakpoints().values.iter().enumerate() {
-                let stencil = space.stencil_of_cell(knot.min(space.cell_count() - 1), x, 0);
-                matrix.add_mean(margin + knot, stencil.first, &stencil.weights[..width], margin + knot)?;
-            }
-            for (end, row) in End::BOTH.into_iter().zip([0, space.len() - 1]).filter(|_| recovers_end_data) {
-                if let Some(equation) = request.boundary(k, end).equation() {
-                    let stencil = space.stencil_of_equation(end, &equation);
-                    matrix.add(row, stencil.first, &stencil.weights[..width])?;
-                }
-            }
-            matrices.push((k, matrix));
-        }
-        Ok(Self(matrices))
-    }
-
-    pub fn apply<T: Real>(&self, request: &Request, sweeper: &mut Sweeper, coefficients: &mut [T]) {
-        self.0.iter().for_each(|(k, matrix)| sweeper.sweep(coefficients, *k, matrix));
-        // Rounding must not reopen a period.
-        end_data::close_periods(request, coefficients, &|axis| axis.is_periodic() && !self.0.is_empty());
-    }
-}
-
-/// The data on every face, edge and corner with which a fit would give a tensor's coefficients.
-pub fn end_data_of(request: &Request, tensor: Tensor) -> Result<Vec<Face>> {
-    let (mut data, mut faces) = (collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, Vec::new());
-    NodeValues::new(request, tensor, true)?.apply(request, &mut sweeper(request)?, &mut data);
-    let takes_data = |k, end| request.boundary(k, end).has_datum() && !request.acts_on_logarithms(k);
-    for sides in end_data::combinations(request, &takes_data)? {
-        let face = Face::new(sides, &end_data::region(request, &mut data, &sides).view())?;
-        let is_in_range = is_finite(face.magnitude);
-        ensure!(is_in_range, InvalidData, "the spline overflows: its derivatives at the ends are too large");
-        push(&mut faces, face)?;
-    }
-    Ok(faces)
-}
-
 /// Writes the coefficients of the C¹ cubic with these values and derivatives, over zeros.
 pub fn hermite(request: &Request, tensor: Tensor, tables: &[ArrayViewD<f64>], all: &mut [f64]) -> Result<()> {
     let (shape, doubled) = (tensor.shape(), || (0..tensor.rank).filter(|&k| request.shape(k).multiplicity == 2));
+    let axes = Vec::from_iter((0..tensor.rank).map(|k| Slots::new(request, k)));
     let usable: usize = doubled().map(|k| 1 << k).sum();
     for (mask, given) in tables.iter().enumerate().filter(|(mask, _)| mask & !usable == 0) {
-        let mut slots = end_data::region(request, all, &NODES);
+        let mut slots = region(&axes, all, &NODES);
         doubled().for_each(|k| slots.slice_axis_inplace(Axis(k), Slice::new((mask >> k & 1) as isize, None, 2)));
         copy(given, &mut slots);
     }
-    end_data::close_periods(request, all, &|axis| axis.closing_knot.is_some());
+    axes.iter().filter(|slots| slots.has_closing_knot()).for_each(|slots| slots.close_period(all));
     let mut sweeper = Sweeper::new(&shape, doubled().map(|k| (k, shape[k])))?;
     doubled().for_each(|k| sweeper.sweep(all, k, &Tangents(tensor.space(k).breakpoints())));
     Ok(())

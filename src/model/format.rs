@@ -1,7 +1,8 @@
 //! A model as it is saved. The codes here belong to the format, and never change.
 
+use super::build::Contents;
 use super::request::{AxisRequest, Face, NODES, Request, Source, ends};
-use super::{AxisKnots, Contents, Model, fit, validate};
+use super::{AxisKnots, Model, fit, validate};
 use crate::eval::activate;
 use crate::float::{is_finite, with_real};
 use crate::line::view;
@@ -80,8 +81,8 @@ impl Model {
         let is_whole = table.is_empty() || element_count(request.table_shape()) == Ok(table.len());
         require(is_whole, "the table does not match the knots")?;
         let read = &mut |place: &mut [u8]| input.finish(place);
-        let contents = viewed.map_or(Contents::Read(read), Contents::Viewed);
-        let mut model = Self::new(&request, &knots, contents, table.len())?;
+        let contents = viewed.map_or(Contents::Read(read, table.len()), |start| Contents::Viewed(start, table.len()));
+        let mut model = Self::new(&request, &knots, contents)?;
         let tensor = model.record();
         let needs_a_table = !table.is_empty() || tensor.outermost_slope_rule().is_some();
         require(!(needs_a_table && is_given), "the spline is both fitted to a table and given")?;
@@ -138,12 +139,14 @@ fn read_axis(from: &mut Reader, k: usize) -> Result<(AxisRequest, AxisKnots<'sta
     let (count, scale) = (scaled.len(), SCALES[usize::from(!plain.is_empty())]);
     let closing_knot = closing.first().copied();
     let mut axis = AxisRequest { count, is_descending, closing_knot, scale, method, source, ..Default::default() };
-    let ascend =
-        |knots: &[f64]| require(!check_knots(k, knots)? && (count > 1 || !is_descending), "knots are out of order");
-    ascend(&scaled)?;
+    let ascend = |knots: &[f64]| {
+        let spacing = check_knots(k, knots)?.filter(|_| count > 1 || !is_descending);
+        require(spacing.is_some(), "knots are out of order").map(|()| spacing.expect("it was required"))
+    };
+    let mut spacing = ascend(&scaled)?;
     if let Some(closing) = closing_knot {
         require(is_finite(closing) && closing > scaled[count - 1], "a period is too short")?;
-        push(&mut scaled, closing).and_then(|()| ascend(&scaled))?;
+        spacing = push(&mut scaled, closing).and_then(|()| ascend(&scaled))?;
     }
     if scale == Scale::Log {
         ascend(&plain)?;
@@ -157,5 +160,5 @@ fn read_axis(from: &mut Reader, k: usize) -> Result<(AxisRequest, AxisKnots<'sta
     }
     let is_periodic = axis.boundaries[1] == Boundary::Periodic;
     require(axis.is_periodic() == is_periodic && closing.len() <= is_periodic.into(), "a period is inconsistent")?;
-    Ok((axis, AxisKnots { plain: plain.into(), scaled: scaled.into() }))
+    Ok((axis, AxisKnots { plain: plain.into(), scaled: scaled.into(), spacing }.with_own_logarithms()?))
 }

@@ -2,7 +2,8 @@
 
 use super::request::AxisRequest;
 use crate::error::fail;
-use crate::space::check_knots;
+use crate::simd::{Isa, Vector, ln, narrow};
+use crate::space::{Knots, Spacing, check_knots};
 use crate::storage::collect;
 use crate::{End, Result, Scale};
 use std::borrow::Cow;
@@ -13,29 +14,69 @@ pub struct AxisKnots<'a> {
     pub plain: Cow<'a, [f64]>,
     /// The caller's knots or their logarithms, and then any that closes a period.
     pub scaled: Cow<'a, [f64]>,
+    /// That of the scaled knots.
+    pub spacing: Spacing,
 }
 
 impl<'a> AxisKnots<'a> {
     /// Checks a caller's knots for axis `k`, and returns them with a request for the default settings.
+    #[inline(always)]
     pub fn given(k: usize, knots: &'a [f64]) -> Result<(AxisRequest, Self)> {
-        let axis = AxisRequest { count: knots.len(), is_descending: check_knots(k, knots)?, ..Default::default() };
-        Ok((axis, Self { plain: Cow::default(), scaled: in_other_order(knots, &axis)? }))
+        let spacing = check_knots(k, knots)?;
+        let axis = AxisRequest { count: knots.len(), is_descending: spacing.is_none(), ..Default::default() };
+        Ok((axis, Self::ascending(&[], knots, spacing)?))
     }
 
     /// The knots of axis `k` under a request, from the caller's in ascending order.
     pub fn derived(k: usize, plain: &'a [f64], axis: &AxisRequest) -> Result<Self> {
         if axis.scale == Scale::Plain {
             let scaled = collect(plain.iter().copied().chain(axis.closing_knot))?;
-            return check_knots(k, &scaled).map(|_| Self { plain: Cow::default(), scaled: scaled.into() });
+            let spacing = check_knots(k, &scaled)?;
+            return Self::ascending(&[], scaled, spacing);
         }
         let given = in_other_order(plain, axis)?;
         if let Some(i) = given.iter().position(|&knot| knot <= 0.0) {
             fail!(InvalidData, "axis {k}, knot {i} is {:?}: a logarithmic axis needs positive knots", given[i]);
         }
-        let logarithms = collect(given.iter().map(|&knot| crate::float::barrier(knot).ln()))?;
-        check_knots(k, &logarithms)?;
-        Ok(Self { plain: plain.into(), scaled: collect(in_other_order(&logarithms, axis)?.iter().copied())?.into() })
+        let logarithms = logarithms(&given)?;
+        let spacing = check_knots(k, &logarithms)?;
+        Self::ascending(plain, logarithms, spacing)
     }
+
+    /// `spacing` is what `check_knots` made of the scaled knots.
+    #[inline(always)]
+    fn ascending(plain: &'a [f64], scaled: impl Into<Cow<'a, [f64]>>, spacing: Option<Spacing>) -> Result<Self> {
+        let (plain, scaled) = (plain.into(), scaled.into());
+        if let Some(spacing) = spacing {
+            return Ok(Self { plain, scaled, spacing });
+        }
+        let turned = collect(scaled.iter().rev().copied())?;
+        Ok(Self { plain, spacing: Knots::new(&turned).spacing, scaled: turned.into() })
+    }
+
+    /// Saved knots may have logarithms from another routine or SIMD level, which a point on a knot would miss by a rounding.
+    pub fn with_own_logarithms(self) -> Result<Self> {
+        let own = logarithms(&self.plain)?;
+        let is_near = |(own, saved): (&f64, &f64)| own.to_bits().abs_diff(saved.to_bits()) <= 2;
+        if own.len() != self.scaled.len() || !own.iter().zip(self.scaled.iter()).all(is_near) {
+            return Ok(self);
+        }
+        Ok(match Spacing::of(&own).filter(Spacing::is_ascending) {
+            Some(spacing) => Self { scaled: own.into(), spacing, ..self },
+            None => self,
+        })
+    }
+}
+
+/// A point's logarithm comes from the same routine, so one that is on a knot stays on it.
+fn logarithms(knots: &[f64]) -> Result<Vec<f64>> {
+    let mut logarithms = collect(knots.iter().copied())?;
+    narrow!(S => S::enter(#[inline(always)] || {
+        for knot in &mut logarithms {
+            *knot = ln(<S as Isa>::One::splat(*knot)).lane(0);
+        }
+    }));
+    Ok(logarithms)
 }
 
 /// Turns the caller's order into ascending order, or back.
@@ -51,4 +92,20 @@ pub fn breakpoints_of_steps(knots: &[f64], boundary: fn(f64, f64) -> f64, includ
     let inner = knots.windows(2).map(|pair| boundary(pair[0], pair[1]));
     let inner = inner.map(|x| if includes == End::High { first_above(x) } else { x });
     collect([knots[0]].into_iter().chain(inner).chain([knots[knots.len() - 1]]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn saved_logarithms_are_replaced_only_if_they_differ_by_rounding() {
+        let plain = [0.5, 3.0, 70.0];
+        let own = logarithms(&plain).unwrap();
+        for (second, is_replaced) in [(own[1].next_up(), true), (own[1] + 1e-9, false)] {
+            let saved = [own[0], second, own[2]];
+            let knots = AxisKnots::ascending(&plain, &saved, Spacing::of(&saved)).unwrap();
+            assert_eq!(*knots.with_own_logarithms().unwrap().scaled, *if is_replaced { &own[..] } else { &saved });
+        }
+    }
 }

@@ -1,59 +1,114 @@
 //! A model is a request's spaces and coefficients, in one block of memory that also holds the request.
 //!
 //! ```text
-//! tensor, program, spaces | description, axes | each axis's knots and tables | coefficients | the table | end data
+//! tensor, program, spaces | description, axes | knots | each axis's tables | coefficients | the table | end data
 //! ```
 //!
 //! The block has no pointers into itself, so copying its bytes copies the spline. Only a view's coefficients lie outside.
+//! Until it is fitted, it has nothing between the knots and the end data.
 
+mod build;
 mod change;
 mod end_data;
 mod fit;
 mod format;
 mod knots;
+mod node_values;
+mod padding;
 mod periods;
 mod request;
+mod table;
 mod validate;
 
 pub use knots::AxisKnots;
 pub use request::{AxisRequest, Face, NODES, Request, Sides, Source, ends};
+pub use table::Table;
 pub use validate::{check_equation, check_ndim, finite, not_too_small};
 
-use crate::eval::{Tensor, TensorRecord, polynomial_count};
-use crate::float::{Real, with_real};
-use crate::line::{BandFactors, CubicFactors};
-use crate::method::Definition;
-use crate::space::{Knots, Range, SpaceRecord};
-use crate::storage::{Block, CACHE_LINE, Layout, Span, collect, element_count, reserve};
-use crate::{End, Error, Result};
-use std::borrow::Cow;
+use crate::eval::{Tensor, TensorRecord};
+use crate::float::Real;
+use crate::line::{BandFactors, CubicFactors, EndSystem};
+use crate::space::{Range, Spacing};
+use crate::storage::{Base, Block, Layout, Span, collect, reserve};
+use crate::{Boundary, End, Error, Result};
+use padding::Slots;
 
-pub struct Model(Block);
+/// A model's rank, where it is known only at run time.
+const ANY_RANK: usize = 0;
+
+/// The steps of a model's life are also compiled for a `RANK` of 1, where their loops over the axes and the places of
+/// their records would cost more than the mathematics of a short table.
+#[repr(transparent)]
+pub struct Model<const RANK: usize = ANY_RANK>(Block);
+
+/// Evaluates the expression with the name standing for the model, with its rank in its type if that is 1.
+macro_rules! with_rank {
+    ($model:expr, $ranked:ident => $body:expr) => {
+        match $model {
+            model if model.record().rank == 1 => {
+                let $ranked = model.ranked::<1>();
+                $body
+            }
+            $ranked => $body,
+        }
+    };
+}
+use with_rank;
+
+/// Where a model's own records lie, after those that evaluation reads. Only a fitted model has written its slots and
+/// its solvers.
+struct Records {
+    description: Span<Description>,
+    axes: Span<AxisRequest>,
+    knots: Span<KnotRecord>,
+    slots: Span<Slots>,
+    solvers: Span<Solver>,
+    rest: Layout,
+}
+
+impl Records {
+    #[inline(always)]
+    fn of(rank: usize) -> Self {
+        // A rank fits in a byte, which tells the compiler that no size overflows.
+        let rank = usize::from(rank as u8);
+        let mut rest = TensorRecord::spans(rank).3;
+        let (description, axes, knots) = (rest.add(1), rest.add(rank), rest.add(rank));
+        Self { description, axes, knots, slots: rest.add(rank), solvers: rest.add(rank), rest }
+    }
+}
 
 /// The part of the block that evaluation does not see.
 #[derive(Clone, Copy)]
 struct Description {
-    axes: Span<AxisRecord>,
-    /// The table as it was given, in C order with ascending axes, if it is kept.
+    /// The table as it was given, in C order with ascending axes, if it is kept. It may be the coefficients.
     table: Span<f64>,
+    /// The number of values, if they are few and every axis ascends, or else 0.
+    compact_len: usize,
+    /// A table whose magnitude has smaller bits than these can be fitted with no more checks, and without the request.
+    routine_limit: u64,
     /// The end data come last, so that they can change size.
     before_faces: Layout,
     faces: Span<FaceRecord>,
 }
 
 #[derive(Clone, Copy)]
-struct AxisRecord {
-    request: AxisRequest,
-    plain_knots: Span<f64>,
-    scaled_knots: Span<f64>,
-    factors: Factors,
+struct KnotRecord {
+    plain: Span<f64>,
+    scaled: Span<f64>,
+    spacing: Spacing,
 }
 
 /// What an axis's solver keeps from one fit to the next.
 #[derive(Clone, Copy)]
-enum Factors {
+#[expect(clippy::large_enum_variant, reason = "it lies in the block, which holds no pointers")]
+enum Solver {
     None,
-    Cubic(CubicFactors),
+    /// Each `Fit` sets the system, which natural ends do without, and the datum that is constant over each end.
+    Cubic {
+        factors: CubicFactors,
+        ends: Option<EndSystem>,
+        data: [f64; 2],
+    },
     Banded(BandFactors),
 }
 
@@ -64,92 +119,129 @@ struct FaceRecord {
     values: Span<f64>,
 }
 
-/// What a new model's coefficients are.
-enum Contents<'a> {
-    Unfitted,
-    Zeros,
-    /// The function writes the coefficients, before any work is spent on a request that may turn out to be damaged.
-    Read(&'a mut dyn FnMut(&mut [u8]) -> Result<()>),
-    /// The coefficients stay at this address, and a cache line of zeros follows them.
-    Viewed(*const u8),
-}
-
 impl Model {
-    pub fn unfitted(request: &Request, knots: &[AxisKnots]) -> Result<Self> {
-        Self::new(request, knots, Contents::Unfitted, 0)
-    }
-
-    /// Lays out a block, allocates it and fills its tables. If it has coefficients, `activate` then completes it.
-    fn new(request: &Request, knots: &[AxisKnots], contents: Contents, table_len: usize) -> Result<Self> {
-        let (rank, is_fitted) = (request.rank(), !matches!(contents, Contents::Unfitted));
-        let (tensor_span, _, spaces_span, mut layout) = TensorRecord::spans(rank);
-        let (description_span, axes) = (layout.add(1), layout.add(rank));
-        let plan = |k| AxisPlan::new(&mut layout, request, k, &knots[k], is_fitted);
-        let plans = (0..rank).map(plan).collect::<Result<Vec<_>>>()?;
-        let has_slope_rule = |k: usize| k < rank && matches!(request.definition(k), Some(Definition::Slopes(_)));
-        let mut tensor = TensorRecord {
-            entries: [TensorRecord::decline; 2],
-            is_active: false,
-            rank,
-            fields: request.fields,
-            is_fitted,
-            precision: request.precision,
-            value_scale: request.value_scale,
-            has_logarithms: request.has_logarithms(),
-            slope_rules: std::array::from_fn(|k| has_slope_rule(k).then(|| request.axes[k].method)),
-            len: if is_fitted { element_count(request.coefficient_shape())? } else { 0 },
-            coefficients: Span::EMPTY,
-            viewed: if let Contents::Viewed(start) = contents { start } else { std::ptr::null() },
-            polynomials: Span::EMPTY,
-            magnitude: 0.0,
-        };
-        let polynomials = plans[0].space.as_ref().map_or(0, |(space, _)| polynomial_count(&tensor, space));
-        let own_bytes = if tensor.viewed.is_null() { tensor.len * request.precision.bytes() } else { 0 };
-        (tensor.polynomials, tensor.coefficients) = (layout.add(polynomials), layout.add(own_bytes));
-        layout.add::<u8>(CACHE_LINE);
-        let description = Description { axes, table: layout.add(table_len), before_faces: layout, faces: Span::EMPTY };
-        lay_out_faces(&mut layout, &request.faces, |_, _| {});
-
-        let mut block = Block::zeroed(layout)?;
-        if let Contents::Read(read) = contents {
-            read(block.get_mut(tensor.coefficients))?;
-        }
-        block.put(tensor_span, 0, tensor);
-        block.put(description_span, 0, description);
-        for (k, mut plan) in plans.into_iter().enumerate() {
-            plan.fill(&mut block, k, &knots[k])?;
-            block.put(axes, k, plan.axis);
-            plan.space.inspect(|(space, _)| block.put(spaces_span, k, *space));
-        }
-        let mut model = Self(block);
-        model.record_request(request).map(|()| model)
-    }
-
     /// Records a request that the tables serve: its ends, its policies and its end data. If that fails, nothing changes.
     pub fn record_request(&mut self, request: &Request) -> Result<()> {
-        let (description, (_, _, spaces, mut layout)) = (*self.description(), TensorRecord::spans(self.record().rank));
-        let [mut whole, mut written] = [description.before_faces; 2];
-        let faces = lay_out_faces(&mut whole, &request.faces, |_, _| {});
+        assert!(request.rank() == self.rank());
+        with_rank!(self, model => model.record_settings(request))
+    }
+
+    /// Changes an axis's method or ends, if nothing has been fitted or given yet and its knots stay. Returns whether so.
+    #[inline(always)]
+    pub fn change_blank_axis(&mut self, k: usize, change: impl Fn(&mut AxisRequest)) -> Result<bool> {
+        if self.record().is_fitted || self.description().faces.len > 0 || !self.is_from_table() {
+            return Ok(false);
+        }
+        let value_scale = self.record().value_scale;
+        // SAFETY: every model has its axes, and nothing else is read.
+        let axis = unsafe { self.0.edit(self.records().axes, k).1 };
+        let mut changed = *axis;
+        change(&mut changed);
+        if changed.closing_knot != axis.closing_knot {
+            return Ok(false);
+        }
+        changed.check(k, value_scale, |_| false)?;
+        change(axis);
+        Ok(true)
+    }
+
+    /// Whether any data that vary touch one of some ends of an axis.
+    #[inline]
+    pub fn has_data_at(&self, k: usize, ends: &[End]) -> bool {
+        let faces = self.0.base().get(self.description().faces);
+        faces.iter().any(|face| face.sides[k].is_some_and(|end| ends.contains(&end)))
+    }
+
+    /// Ends the block with these end data. If that fails, nothing changes.
+    #[inline(never)]
+    fn replace_faces(&mut self, faces: &[Face]) -> Result<()> {
+        let [mut whole, mut written] = [self.description().before_faces; 2];
+        let records = lay_out_faces(&mut whole, faces, |_, _| {});
         self.0.resize(whole)?;
-        lay_out_faces(&mut written, &request.faces, |i, values| {
-            let face = &request.faces[i];
-            self.0.put(faces, i, FaceRecord { sides: face.sides, magnitude: face.magnitude, values });
-            face.values.iter().enumerate().for_each(|(j, &value)| self.0.put(values, j, value));
+        lay_out_faces(&mut written, faces, |i, values| {
+            self.0.put(records, i, FaceRecord { sides: faces[i].sides, magnitude: faces[i].magnitude, values });
+            self.0.get_mut(values).copy_from_slice(&faces[i].values);
         });
-        self.0.put(layout.add(1), 0, Description { faces, ..description });
-        for (k, &axis) in request.axes.iter().enumerate() {
-            self.0.put(description.axes, k, AxisRecord { request: axis, ..self.axes()[k] });
-            if let Ok(tensor) = self.tensor() {
-                let (conditions, mut space) =
-                    (End::BOTH.map(|end| request.condition_on_every_line(k, end)), *tensor.space(k));
-                space.set_range(tensor.0, self.range(k), conditions.each_ref().map(Option::as_ref));
-                self.0.put(spaces, k, space);
+        self.description_mut().faces = records;
+        Ok(())
+    }
+
+    /// The request that this model was built from.
+    #[inline(never)]
+    pub fn request(&self) -> Result<Request> {
+        let mut request = Request::new(0);
+        self.read_request(&mut request).map(|()| request)
+    }
+
+    pub fn knots(&self, k: usize) -> AxisKnots<'_> {
+        let (&KnotRecord { plain, scaled, spacing }, base) = (self.knot_record(k), self.0.base());
+        AxisKnots { plain: base.get(plain).into(), scaled: base.get(scaled).into(), spacing }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.capacity()
+    }
+}
+
+impl<const RANK: usize> Model<RANK> {
+    /// The same model, whose rank `OTHER` must be unless it is [`ANY_RANK`].
+    #[inline(always)]
+    fn ranked<const OTHER: usize>(&mut self) -> &mut Model<OTHER> {
+        assert!(OTHER == ANY_RANK || OTHER == self.rank());
+        // SAFETY: both types are a block.
+        unsafe { &mut *std::ptr::from_mut(self).cast() }
+    }
+
+    /// The same model, for the steps that are compiled once.
+    #[inline(always)]
+    fn any(&mut self) -> &mut Model {
+        self.ranked()
+    }
+
+    #[inline(always)]
+    fn rank(&self) -> usize {
+        if RANK == ANY_RANK { self.record().rank } else { RANK }
+    }
+
+    /// Lets the compiler drop a request's loops over its axes too.
+    #[inline(always)]
+    fn assume_rank_of(&self, request: &Request) {
+        debug_assert!(request.rank() == self.rank());
+        // SAFETY: a model is given only requests that were read from it or that it was built from.
+        unsafe { std::hint::assert_unchecked(RANK == ANY_RANK || request.rank() == RANK) }
+    }
+
+    /// As [`Model::record_request`].
+    #[inline(never)]
+    fn record_settings(&mut self, request: &Request) -> Result<()> {
+        self.assume_rank_of(request);
+        self.record_faces(&request.faces)?;
+        for (k, axis) in request.axes.iter().enumerate() {
+            self.0.put(self.records().axes, k, *axis);
+            if self.record().is_fitted {
+                self.set_range(k, request.conditions_on_every_line(k));
             }
         }
         Ok(())
     }
 
+    /// Gives a fitted axis's space the range that has been recorded for it. Every line meets the `conditions`.
+    #[inline(never)]
+    fn set_range(&mut self, k: usize, conditions: [Option<&Boundary>; 2]) {
+        let range = self.range(k);
+        // SAFETY: a fitted model has its spaces, and only the breakpoints are read through the base.
+        let (base, space) = unsafe { self.0.edit(TensorRecord::spans(self.rank()).2, k) };
+        space.set_range(base, range, conditions);
+    }
+
+    /// As `replace_faces`, and quick where there are none.
+    #[inline(always)]
+    fn record_faces(&mut self, faces: &[Face]) -> Result<()> {
+        if faces.is_empty() && self.description().faces.len == 0 { Ok(()) } else { self.any().replace_faces(faces) }
+    }
+
     /// Whether this block's tables are those of a request, so that `record_request` is enough to take it on.
+    #[inline(always)]
     fn serves(&self, request: &Request) -> bool {
         let (record, is_from_table) = (self.record(), request.is_from_table());
         let key = |axis: &AxisRequest| {
@@ -157,32 +249,33 @@ impl Model {
             (axis.scale, axis.closing_knot, (is_from_table && record.is_fitted).then_some(solver))
         };
         (record.precision, record.value_scale) == (request.precision, request.value_scale)
-            && self.axes().iter().all(|own| own.request.source == Source::Table) == is_from_table
-            && self.axes().iter().zip(&request.axes).all(|(own, wanted)| key(&own.request) == key(wanted))
+            && self.is_from_table() == is_from_table
+            && self.axes().iter().zip(&request.axes).all(|(own, wanted)| key(own) == key(wanted))
     }
 
-    /// The request that this model was built from.
-    pub fn request(&self) -> Result<Request> {
-        let (record, description, base) = (self.record(), self.description(), self.0.base());
-        let mut faces = reserve(description.faces.len)?;
-        for &FaceRecord { sides, magnitude, values } in base.get(description.faces) {
-            faces.push(Face { sides, magnitude, values: collect(base.get(values).iter().copied())? });
-        }
-        let axes = self.axes().iter().map(|axis| axis.request).collect();
-        Ok(Request { axes, fields: record.fields, precision: record.precision, value_scale: record.value_scale, faces })
+    #[inline(always)]
+    fn is_from_table(&self) -> bool {
+        self.axes().iter().all(|axis| axis.source == Source::Table)
     }
 
-    /// A view's copy has its own coefficients.
-    pub fn try_clone(&self) -> Result<Self> {
-        if self.record().viewed.is_null() {
-            return self.0.try_clone().map(Self);
+    /// Calls `work` with the model and its request, which has room for every axis and so is slow to move.
+    #[inline(always)]
+    pub fn with_request(&mut self, work: impl FnOnce(&mut Self, &mut Request) -> Result<()>) -> Result<()> {
+        let mut request = Request::new(0);
+        self.read_request(&mut request)?;
+        work(self, &mut request)
+    }
+
+    #[inline(always)]
+    fn read_request(&self, request: &mut Request) -> Result<()> {
+        if self.description().faces.len > 0 {
+            request.faces = read_faces(self.0.base(), self.description().faces)?;
         }
-        let (request, tensor) = (self.request()?, self.tensor()?);
-        let mut copy = self.renewed(&request, Contents::Zeros, self.table().len())?;
-        with_real!(tensor.precision, T => copy.coefficients_mut::<T>().copy_from_slice(tensor.elements()));
-        copy.table_mut().copy_from_slice(self.table());
-        crate::eval::activate(&mut copy.0, tensor.magnitude);
-        Ok(copy)
+        let record = self.record();
+        (request.fields, request.precision, request.value_scale) =
+            (record.fields, record.precision, record.value_scale);
+        request.axes.try_extend_from_slice(self.axes()).expect("a request has room for every axis");
+        Ok(())
     }
 
     /// The block's record, which an unfitted model has too.
@@ -196,107 +289,99 @@ impl Model {
         if self.record().is_fitted { Ok(self.record()) } else { Err(Error::NotFitted) }
     }
 
-    pub fn axis(&self, k: usize) -> &AxisRequest {
-        &self.axes()[k].request
+    #[inline(always)]
+    pub fn axes(&self) -> &[AxisRequest] {
+        self.0.base().get(self.records().axes)
     }
 
-    pub fn knots(&self, k: usize) -> AxisKnots<'_> {
-        let (axis, base) = (&self.axes()[k], self.0.base());
-        AxisKnots { plain: base.get(axis.plain_knots).into(), scaled: base.get(axis.scaled_knots).into() }
+    #[inline(always)]
+    pub fn axis(&self, k: usize) -> &AxisRequest {
+        &self.axes()[k]
     }
 
     /// The caller's knots, ascending, with any that closes a period.
+    #[inline]
     pub fn plain_knots(&self, k: usize) -> &[f64] {
-        let axis = &self.axes()[k];
-        self.0.base().get(if axis.plain_knots.len > 0 { axis.plain_knots } else { axis.scaled_knots })
+        let knots = self.knot_record(k);
+        self.0.base().get(if knots.plain.len > 0 { knots.plain } else { knots.scaled })
     }
 
+    #[inline(always)]
     pub fn range(&self, k: usize) -> Range {
         let (axis, ends) = (self.axis(k), |knots: &[f64]| [knots[0], knots[knots.len() - 1]]);
-        let (plain, scaled) = (ends(self.plain_knots(k)), ends(&self.knots(k).scaled));
+        let (plain, scaled) = (ends(self.plain_knots(k)), ends(self.0.base().get(self.knot_record(k).scaled)));
         Range::new(axis.scale, [plain, scaled], axis.is_periodic(), axis.policies)
     }
 
-    pub fn bytes(&self) -> usize {
-        self.0.base().size()
+    #[inline(always)]
+    fn records(&self) -> Records {
+        Records::of(self.rank())
     }
 
+    #[inline(always)]
     fn description(&self) -> &Description {
-        &self.0.base().get(TensorRecord::spans(self.record().rank).3.add(1))[0]
+        &self.0.base().get(self.records().description)[0]
     }
 
-    fn axes(&self) -> &[AxisRecord] {
-        self.0.base().get(self.description().axes)
+    #[inline(always)]
+    fn description_mut(&mut self) -> &mut Description {
+        // SAFETY: every model has its description.
+        unsafe { self.0.record_mut(self.records().description) }
     }
 
+    #[inline(always)]
+    fn knot_record(&self, k: usize) -> &KnotRecord {
+        &self.0.base().get(self.records().knots)[k]
+    }
+
+    #[inline(always)]
+    fn solvers(&self) -> &[Solver] {
+        debug_assert!(self.record().is_fitted);
+        self.0.base().get(self.records().solvers)
+    }
+
+    #[inline(always)]
+    fn slots(&self) -> &[Slots] {
+        debug_assert!(self.record().is_fitted);
+        self.0.base().get(self.records().slots)
+    }
+
+    #[inline(always)]
     fn table(&self) -> &[f64] {
         self.0.base().get(self.description().table)
     }
 
+    #[inline(always)]
     fn table_mut(&mut self) -> &mut [f64] {
         self.0.get_mut(self.description().table)
     }
 
-    fn coefficients_mut<T: Real>(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(self.0.get_mut(self.record().coefficients))
+    /// The coefficients, and how each axis's are arranged.
+    #[inline(always)]
+    fn coefficients_mut<T: Real>(&mut self) -> (&mut [T], &[Slots]) {
+        let slots = self.records().slots;
+        // SAFETY: only the slots are read through the base.
+        let (base, bytes) = unsafe { self.0.split(self.record().coefficients) };
+        (bytemuck::cast_slice_mut(bytes), base.get(slots))
     }
+}
+
+#[inline(never)]
+fn read_faces(base: Base, records: Span<FaceRecord>) -> Result<Vec<Face>> {
+    let mut faces = reserve(records.len)?;
+    for &FaceRecord { sides, magnitude, values } in base.get(records) {
+        faces.push(Face { sides, magnitude, values: collect(base.get(values).iter().copied())? });
+    }
+    Ok(faces)
 }
 
 /// Calls `place` with each face's index and the span of its values. Returns the span of their records.
+#[inline]
 fn lay_out_faces(layout: &mut Layout, faces: &[Face], mut place: impl FnMut(usize, Span<f64>)) -> Span<FaceRecord> {
+    if faces.is_empty() {
+        return Span::EMPTY;
+    }
     let records = layout.add(faces.len());
     faces.iter().enumerate().for_each(|(i, face)| place(i, layout.add(face.values.len())));
     records
-}
-
-/// An axis whose tables have their places, and are yet to be filled.
-struct AxisPlan<'a> {
-    axis: AxisRecord,
-    /// The space and its breakpoints, if the model is fitted.
-    space: Option<(SpaceRecord, Cow<'a, [f64]>)>,
-}
-
-impl<'a> AxisPlan<'a> {
-    fn new(layout: &mut Layout, request: &Request, k: usize, knots: &'a AxisKnots, is_fitted: bool) -> Result<Self> {
-        let (plain_knots, scaled_knots) = (layout.add(knots.plain.len()), layout.add(knots.scaled.len()));
-        let mut axis = AxisRecord { request: request.axes[k], plain_knots, scaled_knots, factors: Factors::None };
-        if !is_fitted {
-            return Ok(Self { axis, space: None });
-        }
-        let (mut breakpoints, mut stored, shape) = (Cow::from(&*knots.scaled), scaled_knots, request.shape(k));
-        let mut cells_include = End::Low;
-        match request.definition(k) {
-            Some(Definition::Steps { boundary, includes }) => {
-                breakpoints = knots::breakpoints_of_steps(&knots.scaled, boundary, includes)?.into();
-                (stored, cells_include) = (layout.add(breakpoints.len()), includes);
-            }
-            _ if !request.is_from_table() => {}
-            Some(Definition::Moments) => axis.factors = Factors::Cubic(CubicFactors::plan(layout, breakpoints.len())),
-            Some(Definition::Collocation { .. }) => {
-                axis.factors = Factors::Banded(BandFactors::plan(layout, breakpoints.len(), shape))
-            }
-            _ => {}
-        }
-        // One line of coefficients is evaluated from its cells' polynomials.
-        let is_tabulated = request.rank() > 1 || request.fields > 1;
-        let space = SpaceRecord::plan(layout, (Knots::new(&breakpoints), stored), (shape, cells_include), is_tabulated);
-        Ok(Self { axis, space: Some((space, breakpoints)) })
-    }
-
-    fn fill(&mut self, block: &mut Block, k: usize, knots: &AxisKnots) -> Result<()> {
-        block.get_mut(self.axis.plain_knots).copy_from_slice(&knots.plain);
-        block.get_mut(self.axis.scaled_knots).copy_from_slice(&knots.scaled);
-        let Some((space, breakpoints)) = &self.space else { return Ok(()) };
-        let (breakpoints, request) = (Knots { values: breakpoints, spacing: space.spacing }, self.axis.request);
-        block.get_mut(space.stored_breakpoints()).copy_from_slice(breakpoints.values);
-        space.fill(block, breakpoints.values);
-        match (&mut self.axis.factors, request.method.definition()) {
-            (Factors::Cubic(factors), _) => factors.fill(block, &breakpoints),
-            (Factors::Banded(factors), Definition::Collocation { problem, .. }) => {
-                factors.fill(block, &breakpoints, &problem(k, &knots.scaled, request.is_periodic())?)?
-            }
-            _ => {}
-        }
-        Ok(())
-    }
 }

@@ -5,10 +5,11 @@ use crate::method::Definition;
 use crate::options::Equation;
 use crate::space::Shape;
 use crate::{Boundary, End, Extrapolation, MAX_AXES, Method, Precision, Result, Scale};
+use arrayvec::ArrayVec;
 
 #[derive(Default)]
 pub struct Request {
-    pub axes: Vec<AxisRequest>,
+    pub axes: ArrayVec<AxisRequest, MAX_AXES>,
     pub fields: usize,
     pub precision: Precision,
     pub value_scale: Scale,
@@ -67,22 +68,48 @@ pub fn ends(sides: &[Option<End>]) -> impl Iterator<Item = (usize, End)> {
 }
 
 impl AxisRequest {
+    #[inline]
     pub fn is_periodic(&self) -> bool {
-        self.boundaries[0] == Boundary::Periodic
+        matches!(self.boundaries[0], Boundary::Periodic)
     }
 
+    #[inline]
     pub fn is_banded(&self) -> bool {
         matches!(self.method.definition(), Definition::Collocation { .. })
     }
 
     /// Whether the caller's table holds both ends of a period.
+    #[inline]
     pub fn must_close(&self) -> bool {
         self.is_periodic() && self.closing_knot.is_none()
     }
 
     /// The number of knots, with one that closes a period.
+    #[inline]
     pub fn knot_count(&self) -> usize {
         self.count + usize::from(self.closing_knot.is_some())
+    }
+
+    /// Refuses what cannot work together on axis `k`. `has_data_at` says whether data that vary touch an end.
+    #[inline(always)]
+    pub fn check(&self, k: usize, value_scale: Scale, has_data_at: impl Fn(End) -> bool) -> Result<()> {
+        let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
+        if self.is_banded() && !(is_free(&self.boundaries[0]) && is_free(&self.boundaries[1])) {
+            let name = self.method.name();
+            fail!(InvalidArgument, "axis {k}: a {name} axis's ends must be not-a-knot or periodic");
+        }
+        let is_log = self.scale == Scale::Log;
+        ensure!(!is_log || !self.is_periodic(), InvalidArgument, "axis {k}: a logarithmic axis cannot be periodic");
+        // A slope of zero is zero in the logarithms too.
+        let has_datum = |boundary: Boundary, end| {
+            boundary.has_datum() && (!matches!(boundary, Boundary::FirstDerivative(0.0)) || has_data_at(end))
+        };
+        let [low, high] = self.boundaries;
+        if (is_log || value_scale == Scale::Log) && (has_datum(low, End::Low) || has_datum(high, End::High)) {
+            let rule = "an end takes no datum but a constant slope of 0";
+            fail!(InvalidArgument, "axis {k}: on a logarithmic axis or with logarithmic values, {rule}");
+        }
+        Ok(())
     }
 
     /// The same axis, for coefficients that were given. If end data could give them too, they count as a table's.
@@ -94,6 +121,19 @@ impl AxisRequest {
 }
 
 impl Request {
+    /// The default settings, with no axes yet.
+    #[inline(always)]
+    pub fn new(fields: usize) -> Self {
+        Self {
+            axes: ArrayVec::new(),
+            fields,
+            precision: Precision::Double,
+            value_scale: Scale::Plain,
+            faces: Vec::new(),
+        }
+    }
+
+    #[inline]
     pub fn rank(&self) -> usize {
         self.axes.len()
     }
@@ -102,6 +142,7 @@ impl Request {
         self.axes[k].boundaries[end as usize]
     }
 
+    #[inline]
     pub fn shape(&self, k: usize) -> Shape {
         match &self.axes[k] {
             axis if axis.knot_count() == 1 => Shape::smooth(0),
@@ -111,21 +152,25 @@ impl Request {
     }
 
     /// Whether the coefficients are fitted. If any axis's were given, no axis is solved along.
+    #[inline]
     pub fn is_from_table(&self) -> bool {
         self.axes.iter().all(|axis| axis.source == Source::Table)
     }
 
     /// Whether any axis has double knots, which no setter can fit again.
+    #[inline]
     pub fn has_double_knots(&self) -> bool {
         self.axes.iter().any(|axis| axis.source == Source::Hermite)
     }
 
     /// The axes for which the caller's table holds both ends of a period.
+    #[inline]
     pub fn closed_axes(&self) -> impl Iterator<Item = usize> {
         (0..self.rank()).filter(|&k| self.axes[k].must_close())
     }
 
     /// An axis's method, if its space is that method's.
+    #[inline]
     pub fn definition(&self, k: usize) -> Option<Definition> {
         let axis = &self.axes[k];
         (axis.knot_count() > 1 && axis.source != Source::Hermite).then(|| axis.method.definition())
@@ -148,55 +193,62 @@ impl Request {
     }
 
     /// Whether an axis's ends are conditions on logarithms.
+    #[inline]
     pub fn acts_on_logarithms(&self, k: usize) -> bool {
         self.value_scale == Scale::Log || self.axes[k].scale == Scale::Log
     }
 
+    #[inline]
     pub fn has_logarithms(&self) -> bool {
         (0..self.rank()).any(|k| self.acts_on_logarithms(k))
     }
 
     /// Whether any data that vary touch an end.
+    #[inline]
     pub fn has_data_at(&self, k: usize, end: End) -> bool {
         self.faces.iter().any(|face| face.sides[k] == Some(end))
     }
 
     /// Whether any end condition is an equation in the value, and not in derivatives alone.
+    #[inline]
     pub fn weighs_values(&self) -> bool {
-        self.axes.iter().flat_map(|axis| axis.boundaries).any(Boundary::weighs_the_value)
+        self.axes.iter().any(|axis| axis.boundaries[0].weighs_the_value() || axis.boundaries[1].weighs_the_value())
     }
 
-    /// An end's condition, if every line of the coefficients along the axis meets it with the same datum.
-    pub fn condition_on_every_line(&self, k: usize, end: End) -> Option<Boundary> {
-        let boundary = self.boundary(k, end);
+    /// Whether every line of the coefficients along an axis has no second derivative at an end.
+    #[inline]
+    pub fn is_natural_on_every_line(&self, k: usize, end: End) -> bool {
+        let boundary = &self.axes[k].boundaries[end as usize];
+        matches!(boundary, Boundary::Natural | Boundary::SecondDerivative(0.0)) && !self.has_data_at(k, end)
+    }
+
+    /// Each end's condition, if every line of the coefficients along the axis meets it with the same datum.
+    #[inline(always)]
+    pub fn conditions_on_every_line(&self, k: usize) -> [Option<&Boundary>; 2] {
+        if self.shape(k).degree <= 1 || !self.is_from_table() {
+            return [None; 2];
+        } else if self.faces.is_empty() && !self.weighs_values() {
+            return self.axes[k].boundaries.each_ref().map(Some);
+        }
+        End::BOTH.map(|end| self.condition_if_constant(k, end))
+    }
+
+    #[inline(never)]
+    fn condition_if_constant(&self, k: usize, end: End) -> Option<&Boundary> {
+        let boundary = &self.axes[k].boundaries[end as usize];
         // A condition on the value makes the datum at a corner a mean of two estimates.
         let varies = |equation: Equation| {
             self.has_data_at(k, end) || boundary.weighs_the_value() || equation.value != 0.0 && self.weighs_values()
         };
-        let is_fitted_to_it = self.is_from_table() && self.shape(k).degree > 1;
-        (is_fitted_to_it && !boundary.equation().is_some_and(varies)).then_some(boundary)
+        (!boundary.equation().is_some_and(varies)).then_some(boundary)
     }
 
     /// Refuses what cannot work together.
     pub fn check(&self) -> Result<()> {
         let is_possible = !self.has_double_knots() || !self.has_logarithms();
         ensure!(is_possible, InvalidArgument, "Hermite data do not work with logarithms");
-        for (k, axis) in self.axes.iter().enumerate() {
-            let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
-            if axis.is_banded() && !axis.boundaries.iter().all(is_free) {
-                fail!(InvalidArgument, "axis {k}: a {} axis's ends must be not-a-knot or periodic", axis.method.name());
-            }
-            let is_log = axis.scale == Scale::Log;
-            ensure!(!is_log || !axis.is_periodic(), InvalidArgument, "axis {k}: a logarithmic axis cannot be periodic");
-            // A slope of zero is zero in the logarithms too.
-            let is_flat = |end| self.boundary(k, end) == Boundary::FirstDerivative(0.0) && !self.has_data_at(k, end);
-            let has_data = End::BOTH.iter().any(|&end| self.boundary(k, end).has_datum() && !is_flat(end));
-            if has_data && self.acts_on_logarithms(k) {
-                let rule = "an end takes no datum but a constant slope of 0";
-                fail!(InvalidArgument, "axis {k}: on a logarithmic axis or with logarithmic values, {rule}");
-            }
-        }
-        Ok(())
+        let check = |(k, axis): (usize, &AxisRequest)| axis.check(k, self.value_scale, |end| self.has_data_at(k, end));
+        self.axes.iter().enumerate().try_for_each(check)
     }
 
     /// The shape of a caller's table, with the fields last.
@@ -209,6 +261,7 @@ impl Request {
     }
 
     /// The number of coefficients along an axis. Steps have one for each knot.
+    #[inline]
     pub fn coefficient_count(&self, k: usize) -> usize {
         self.shape(k).len(self.axes[k].knot_count() + usize::from(self.shape(k).degree == 0))
     }

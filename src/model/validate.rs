@@ -11,6 +11,7 @@ use ndarray::ArrayViewD;
 pub const TABLE: &str = "the table's value";
 pub const END_DATUM: &str = "the end datum";
 
+#[inline]
 pub fn check_ndim(ndim: usize) -> Result<()> {
     ensure!((1..=MAX_AXES).contains(&ndim), InvalidArgument, "a table has 1 to {MAX_AXES} axes, not {ndim}");
     Ok(())

@@ -1,8 +1,12 @@
 //! Everything that depends on the operating system, each with a fallback that does nothing.
 
 /// Asks for huge pages under a fresh allocation: faulting in small ones costs more than a whole fit.
+#[inline]
 pub fn advise_huge_pages(start: *mut u8, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;
+    if bytes < HUGE_PAGE {
+        return;
+    }
     let skipped = start.align_offset(HUGE_PAGE);
     let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE;
     if whole_pages > 0 {

@@ -50,8 +50,15 @@ impl Basis {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, block: &mut Block, knots: Knots, shape: Shape) {
+        if matches!(self, Self::Cubic(_) | Self::Powers(_)) {
+            self.tabulate(block, knots, shape);
+        }
+    }
+
+    #[inline(never)]
+    fn tabulate(&self, block: &mut Block, knots: Knots, shape: Shape) {
         match *self {
             Self::Cubic(cells) => (0..cells.len).for_each(|i| block.put(cells, i, cubic_cell(&knots, i, shape))),
             Self::Powers(cells) => (0..cells.len).for_each(|i| block.put(cells, i, power_cell(&knots, i, shape))),

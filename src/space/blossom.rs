@@ -48,6 +48,7 @@ impl Shape {
     /// The cubics with one continuous derivative, which values and slopes at the breakpoints determine.
     pub const HERMITE: Self = Self { degree: 3, multiplicity: 2 };
 
+    #[inline]
     pub fn smooth(degree: usize) -> Self {
         Self { degree, multiplicity: 1 }
     }
@@ -59,11 +60,13 @@ impl Shape {
     }
 
     /// How many coefficients at each end belong to no breakpoint.
+    #[inline]
     pub fn margin(self) -> usize {
-        (self.width() / self.multiplicity - 1) / 2
+        if self.multiplicity == 1 { self.degree / 2 } else { (self.width() / self.multiplicity - 1) / 2 }
     }
 
     /// The number of coefficients on so many breakpoints.
+    #[inline]
     pub fn len(self, breakpoints: usize) -> usize {
         self.width() + breakpoints.saturating_sub(2) * self.multiplicity
     }

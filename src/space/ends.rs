@@ -65,34 +65,48 @@ impl Ends {
     };
 
     /// `conditions` are those that every line of the coefficients is known to meet.
-    #[inline]
-    pub fn set(&mut self, (knots, shape): (&Knots, Shape), range: &Range, conditions: [Option<&Boundary>; 2]) {
-        for end in End::BOTH {
-            let (side, knot, sign) = (end as usize, knots.knot_from(end, 0), [-1.0, 1.0][end as usize]);
-            let best = conditions[side].and_then(|_| best_piece(knots, shape.degree, end, conditions));
-            let (piece, short_cells) = best.unwrap_or((Piece::Cell(0), 0));
-            let (mut limit, mut reach) = (sign * f64::INFINITY, [range.limits.inside[side]; 2]);
-            match range.policies[side] {
-                _ if range.periodic => {}
-                Extrapolation::Clamp | Extrapolation::Fill(_) => reach = [limit; 2],
-                policy @ (Extrapolation::Linear | Extrapolation::Extend) if shape.degree > 0 => {
-                    let degree = if policy == Extrapolation::Linear { 1 } else { shape.degree };
-                    limit = knot + sign * knots.step_from(end, 0) * REACH[degree];
-                    reach = [limit, if let Piece::Cell(0) = piece { sign * FAR } else { limit }];
-                }
-                _ => {}
-            }
-            let (mut for_high_orders, mut inner) = (limit, knot);
-            if short_cells > 0 {
-                inner = knots.knot_from(end, short_cells);
-                inner = [inner, inner.next_down()][side];
-                for_high_orders = inner;
-            }
-            self.pieces[side] = piece;
-            [self.regular[0][side], self.regular[1][side]] = [limit, for_high_orders];
-            [self.interior[0][side], self.interior[1][side]] = [knot, inner];
-            [self.reach[0][side], self.reach[1][side]] = reach;
+    #[inline(always)]
+    pub fn set(&mut self, space: (&Knots, Shape), range: &Range, conditions: [Option<&Boundary>; 2]) {
+        self.set_end(End::Low, space, range, conditions);
+        self.set_end(End::High, space, range, conditions);
+    }
+
+    #[inline(always)]
+    fn set_end(
+        &mut self,
+        end: End,
+        (knots, shape): (&Knots, Shape),
+        range: &Range,
+        conditions: [Option<&Boundary>; 2],
+    ) {
+        let (side, knot, sign) = (end as usize, knots.knot_from(end, 0), [-1.0, 1.0][end as usize]);
+        // No end cell is short on an axis whose steps are all alike.
+        let may_be_short = conditions[side].is_some() && knots.spacing.widest > 2.0 * knots.spacing.narrowest;
+        let (piece, mut short_cells) = (&mut self.pieces[side], 0);
+        *piece = Piece::Cell(0);
+        if may_be_short && let Some(best) = best_piece(knots, shape.degree, end, &conditions) {
+            (*piece, short_cells) = best;
         }
+        let (mut limit, mut reach) = (sign * f64::INFINITY, [range.limits.inside[side]; 2]);
+        match range.policies[side] {
+            _ if range.periodic => {}
+            Extrapolation::Clamp | Extrapolation::Fill(_) => reach = [limit; 2],
+            policy @ (Extrapolation::Linear | Extrapolation::Extend) if shape.degree > 0 => {
+                let degree = if policy == Extrapolation::Linear { 1 } else { shape.degree };
+                limit = knot + sign * knots.step_from(end, 0) * REACH[degree];
+                reach = [limit, if let Piece::Cell(0) = *piece { sign * FAR } else { limit }];
+            }
+            _ => {}
+        }
+        let (mut for_high_orders, mut inner) = (limit, knot);
+        if short_cells > 0 {
+            inner = knots.knot_from(end, short_cells);
+            inner = [inner, inner.next_down()][side];
+            for_high_orders = inner;
+        }
+        [self.regular[0][side], self.regular[1][side]] = [limit, for_high_orders];
+        [self.interior[0][side], self.interior[1][side]] = [knot, inner];
+        [self.reach[0][side], self.reach[1][side]] = reach;
     }
 
     /// The interval within which a derivative of this order needs no more than a cell and its B-splines. It may be empty.
@@ -195,24 +209,28 @@ impl Space<'_> {
 }
 
 /// The best piece for an end, and over how many cells from there it is needed for high derivatives.
-#[inline]
-fn best_piece(knots: &Knots, degree: usize, end: End, conditions: [Option<&Boundary>; 2]) -> Option<(Piece, usize)> {
-    let cells = knots.len() - 1;
-    let (condition, width) = (conditions[end as usize].filter(|_| cells > 1)?, |depth| knots.step_from(end, depth));
+#[inline(never)]
+fn best_piece(knots: &Knots, degree: usize, end: End, conditions: &[Option<&Boundary>; 2]) -> Option<(Piece, usize)> {
+    let (cells, x) = (knots.len() - 1, knots.values);
+    let condition = conditions[end as usize].filter(|_| cells > 1)?;
+    let width =
+        |depth: usize| if end == End::Low { x[depth + 1] - x[depth] } else { x[cells - depth] - x[cells - depth - 1] };
     let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let widest_of =
+        |from: usize, to: usize| (from..MAX_WIDTH).take_while(|&depth| depth < to).map(width).fold(0.0, larger);
     let is_short = |depth, beside: f64| beside > REACH[degree] * width(depth);
     if let Boundary::NotAKnot = condition {
-        let is_one_polynomial = cells <= degree && conditions == [Some(&Boundary::NotAKnot); 2];
+        let is_one_polynomial = cells <= degree && matches!(conditions[1 - end as usize], Some(Boundary::NotAKnot));
         let sharing = if is_one_polynomial { cells } else { degree.div_ceil(2) };
-        let widest = (0..sharing).map(width).fold(0.0, larger);
+        let widest = widest_of(0, sharing);
         let nearest_wide = (0..sharing).find(|&depth| 2.0 * width(depth) >= widest)?;
         // One polynomial's far half is left to the other end, whose wide cell is nearer.
         let near = if is_one_polynomial { cells.div_ceil(2) } else { sharing };
         let short_cells = (0..near).rfind(|&depth| is_short(depth, widest)).map_or(0, |depth| depth + 1);
         return Some((Piece::Cell(nearest_wide), short_cells));
     }
-    let nearby = (1..cells.min(NEARBY_CELLS + 1)).map(width).fold(0.0, larger);
-    if degree != 3 || !knots.spacing.is_moderate() || nearby <= 2.0 * width(0) {
+    let nearby = widest_of(1, cells.min(NEARBY_CELLS + 1));
+    if degree != 3 || nearby <= 2.0 * width(0) || !knots.spacing.is_moderate() {
         return None;
     }
     let piece = match condition {
@@ -247,6 +265,7 @@ fn if_it_fixes_the_third_derivative(knots: &Knots, end: End, mut equation: Equat
 }
 
 /// The `order`th derivative of `distance^power / power!`.
+#[inline]
 fn taylor_term(distance: f64, power: usize, order: usize) -> f64 {
     power.checked_sub(order).map_or(0.0, |left| (1..=left).fold(1.0, |term, k| term * distance / k as f64))
 }

@@ -145,18 +145,26 @@ impl<'a> Knots<'a> {
 }
 
 /// Refuses a count that no axis can have, before anything is read. `axis` is for messages.
+#[inline]
 pub fn check_knot_count(axis: usize, count: usize) -> Result<()> {
     ensure!(count > 0, InvalidArgument, "axis {axis} has no knots");
     ensure!(count <= MAX_KNOTS, InvalidArgument, "axis {axis} has {count} knots, and the limit is {MAX_KNOTS}");
     Ok(())
 }
 
-/// Checks a caller's knots, and returns whether they descend.
-pub fn check_knots(axis: usize, knots: &[f64]) -> Result<bool> {
+/// Checks a caller's knots. Returns their spacing, or `None` if they descend.
+#[inline(always)]
+pub fn check_knots(axis: usize, knots: &[f64]) -> Result<Option<Spacing>> {
     check_knot_count(axis, knots.len())?;
-    if Spacing::of(knots).is_some_and(|spacing| spacing.is_ascending()) {
-        return Ok(false);
+    match Spacing::of(knots) {
+        Some(spacing) if spacing.is_ascending() => Ok(Some(spacing)),
+        _ => check_descending(axis, knots).map(|()| None),
     }
+}
+
+/// Checks knots that do not ascend.
+#[inline(never)]
+fn check_descending(axis: usize, knots: &[f64]) -> Result<()> {
     for (i, &knot) in knots.iter().enumerate() {
         ensure!(
             is_in_range(knot),
@@ -179,7 +187,7 @@ pub fn check_knots(axis: usize, knots: &[f64]) -> Result<bool> {
             if step > 0.0 { format!(", by at least {MIN_STEP:e}") } else { String::new() }
         );
     }
-    Ok(descending)
+    Ok(())
 }
 
 /// Knots count as even only when they miss the lattice by no more than a rounding of the span would, so that taking

@@ -73,7 +73,7 @@ impl SpaceRecord {
     }
 
     /// The breakpoints themselves are its owner's to store.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, block: &mut Block, breakpoints: &[f64]) {
         self.basis.fill(block, Knots { values: breakpoints, spacing: self.spacing }, self.shape);
         if let Finder::Search(search) = &self.finder {

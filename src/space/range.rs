@@ -78,7 +78,7 @@ impl Miss {
 }
 
 impl Range {
-    #[inline]
+    #[inline(always)]
     pub fn new(
         scale: Scale,
         [given_ends, [low, high]]: [[f64; 2]; 2],

@@ -3,7 +3,7 @@
 use super::{Spline, oriented};
 use crate::error::{ensure, fail, number};
 use crate::float::{barrier, is_finite};
-use crate::model::{Request, Sides, Source, check_equation, ends};
+use crate::model::{AxisRequest, Request, Sides, Source, check_equation, ends};
 use crate::{Boundary, End, Extrapolation, Method, Precision, Result, Scale, Side};
 use ndarray::{ArrayViewD, AsArray, Dimension};
 
@@ -13,9 +13,8 @@ impl Spline {
         if self.axis(axis)?.method == method {
             return Ok(());
         }
-        let mut request = self.refittable_request()?;
-        request.axes[axis].method = method;
-        self.refit(request, Some(axis))
+        self.check_refittable()?;
+        self.redefine(axis, &[], |changed| changed.method = method)
     }
 
     /// Chooses whether to interpolate in an axis's coordinate or in its logarithm, for which the knots must be
@@ -24,9 +23,7 @@ impl Spline {
         if self.axis(axis)?.scale == scale {
             return Ok(());
         }
-        let mut request = self.model.request()?;
-        request.axes[axis].scale = scale;
-        self.refit(request, None)
+        self.refit(None, &|request| request.axes[axis].scale = scale)
     }
 
     /// Chooses whether to interpolate the values or their logarithms, which keeps the results positive. Ends and
@@ -35,7 +32,7 @@ impl Spline {
         if self.model.record().value_scale == scale {
             return Ok(());
         }
-        self.refit(Request { value_scale: scale, ..self.model.request()? }, None)
+        self.refit(None, &|request| request.value_scale = scale)
     }
 
     /// Chooses how the table is stored. Arguments of either precision work with both.
@@ -43,7 +40,8 @@ impl Spline {
         if precision == self.precision() {
             return Ok(());
         }
-        self.refit(Request { precision, ..self.refittable_request()? }, None)
+        self.check_refittable()?;
+        self.refit(None, &|request| request.precision = precision)
     }
 
     /// Sets the condition at one or both ends of an axis. A value that it carries holds over the whole face and for
@@ -52,25 +50,39 @@ impl Spline {
     /// Setting one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions
     /// other than periodic; it keeps them for when it becomes cubic.
     pub fn set_boundary(&mut self, axis: usize, side: Side, boundary: Boundary) -> Result<()> {
-        let (before, is_periodic) = (*self.axis(axis)?, boundary == Boundary::Periodic);
+        let (before, is_periodic) = (self.axis(axis)?, matches!(boundary, Boundary::Periodic));
         let is_valid = !is_periodic || side == Side::Both;
         ensure!(is_valid, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
-        if let Some(equation) = boundary.equation().filter(|_| before.scale == Scale::Plain) {
+        if let Some(equation) = boundary.equation().filter(|_| boundary.has_datum() && before.scale == Scale::Plain) {
             let knots = &self.model.plain_knots(axis)[..before.count];
             side.ends().iter().try_for_each(|&end| check_equation(axis, knots, end, &equation))?;
         }
         if is_periodic && before.is_periodic() {
             return Ok(());
+        } else if !is_periodic {
+            self.check_refittable()?;
         }
-        let mut request = if is_periodic { self.model.request() } else { self.refittable_request() }?;
-        let (changed, face_count) = (&mut request.axes[axis], request.faces.len());
-        if before.is_periodic() {
-            (changed.boundaries, changed.closing_knot) = Default::default();
+        let is_kept = |&end: &End| before.boundaries[end as usize] == boundary;
+        let is_same = !before.is_periodic() && side.ends().iter().all(is_kept) && before.source == Source::Table;
+        if is_same && !self.model.has_data_at(axis, side.ends()) {
+            return Ok(());
         }
-        side.ends().iter().for_each(|&end| changed.boundaries[end as usize] = boundary);
-        request.faces.retain(|face| face.sides[axis].is_none_or(|end| !side.ends().contains(&end)));
-        let is_same = changed.boundaries == before.boundaries && request.faces.len() == face_count;
-        if is_same && before.source == Source::Table { Ok(()) } else { self.refit(request, Some(axis)) }
+        self.redefine(
+            axis,
+            side.ends(),
+            #[inline(always)]
+            |changed| {
+                if changed.is_periodic() {
+                    (changed.boundaries, changed.closing_knot) = Default::default();
+                }
+                if side != Side::High {
+                    changed.boundaries[0] = boundary;
+                }
+                if side != Side::Low {
+                    changed.boundaries[1] = boundary;
+                }
+            },
+        )
     }
 
     /// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
@@ -83,11 +95,10 @@ impl Spline {
         let is_valid = is_finite(period) && barrier(period) > 0.0 && barrier(period) >= span - slack;
         let rule = "must be finite, positive and at least the knots' span";
         ensure!(is_valid, InvalidArgument, "axis {axis}: the period is {}, and {rule}, {span:?}", number(period));
-        let mut request = self.refittable_request()?;
-        request.axes[axis].closing_knot = (period > span + slack).then_some(low + period);
-        request.axes[axis].boundaries = [Boundary::Periodic; 2];
-        request.faces.retain(|face| face.sides[axis].is_none());
-        self.refit(request, Some(axis))
+        self.check_refittable()?;
+        let closing_knot = (period > span + slack).then_some(low + period);
+        let ends = (closing_knot, [Boundary::Periodic; 2]);
+        self.redefine(axis, &End::BOTH, |changed| (changed.closing_knot, changed.boundaries) = ends)
     }
 
     /// Gives end data that vary from node to node or from field to field.
@@ -105,7 +116,8 @@ impl Spline {
 
     /// The request that `set_boundary_values` changes, and its sides, if they take data.
     pub(crate) fn request_for_face(&self, given: &[Option<End>]) -> Result<(Request, Sides)> {
-        let (request, ndim, count) = (self.refittable_request()?, self.ndim(), ends(given).count());
+        self.check_refittable()?;
+        let (request, ndim, count) = (self.model.request()?, self.ndim(), ends(given).count());
         ensure!(given.len() == ndim, InvalidArgument, "{} sides were given for {ndim} axes", given.len());
         ensure!(count > 0, InvalidArgument, "the sides name no end: at least one must be low or high");
         for (axis, end) in ends(given) {
@@ -126,26 +138,48 @@ impl Spline {
 
     /// Chooses what coordinates beyond one or both ends of an axis give. A periodic axis wraps instead.
     pub fn set_extrapolation(&mut self, axis: usize, side: Side, policy: Extrapolation) -> Result<()> {
-        let mut request = self.axis(axis).and_then(|_| self.model.request())?;
-        side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy);
-        self.model.record_request(&request)
+        self.axis(axis)?;
+        self.model.with_request(|model, request| {
+            side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy);
+            model.record_request(request)
+        })
     }
 
-    fn refittable_request(&self) -> Result<Request> {
-        let request = self.model.request()?;
-        let message = "a Hermite spline has no method, precision or end conditions to change";
-        ensure!(!request.has_double_knots(), InvalidArgument, "{message}");
-        Ok(request)
+    #[inline]
+    fn check_refittable(&self) -> Result<()> {
+        let has_double_knots = self.model.axes().iter().any(|axis| axis.source == Source::Hermite);
+        ensure!(
+            !has_double_knots,
+            InvalidArgument,
+            "a Hermite spline has no method, precision or end conditions to change"
+        );
+        Ok(())
     }
 
-    /// `redefined` is an axis whose method or ends the caller has chosen anew.
-    fn refit(&mut self, mut request: Request, redefined: Option<usize>) -> Result<()> {
-        request.check()?;
-        if let Some(k) = redefined.filter(|&k| request.axes[k].source == Source::BSplines) {
-            request.axes[k].source = Source::Table;
+    /// Chooses an axis's method or ends anew, and drops the data that touch some of its ends.
+    #[inline(always)]
+    fn redefine(&mut self, k: usize, cleared: &[End], change: impl Fn(&mut AxisRequest)) -> Result<()> {
+        if self.model.change_blank_axis(k, &change)? {
+            return Ok(());
         }
-        check_refit(&request)?;
-        self.model.revise(request)
+        self.refit(Some(k), &|request| {
+            change(&mut request.axes[k]);
+            request.faces.retain(|face| face.sides[k].is_none_or(|end| !cleared.contains(&end)));
+        })
+    }
+
+    /// Takes on a changed request. `redefined` is an axis whose method or ends the caller has chosen anew.
+    #[inline(never)]
+    fn refit(&mut self, redefined: Option<usize>, change: &dyn Fn(&mut Request)) -> Result<()> {
+        self.model.with_request(|model, request| {
+            change(request);
+            request.check()?;
+            if let Some(k) = redefined.filter(|&k| request.axes[k].source == Source::BSplines) {
+                request.axes[k].source = Source::Table;
+            }
+            check_refit(request)?;
+            model.revise(request)
+        })
     }
 }
 

@@ -193,7 +193,7 @@ impl Spline {
             }
             Ok((axis.given(shape == Shape::HERMITE), own_knots))
         };
-        let (axes, own_knots): (Vec<_>, Vec<_>) = (0..ndim).map(axis).collect::<Result<_>>()?;
+        let (axes, own_knots): (_, Vec<_>) = (0..ndim).map(axis).collect::<Result<_>>()?;
         let request = Request { axes, fields: shape[ndim], ..Request::default() };
         let mut compact = Buffer::<f64>::zeroed(given.len())?;
         finite(&request, "the coefficient", &given, copy(&given, &mut view_mut(&shape, &mut compact)))?;

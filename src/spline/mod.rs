@@ -9,10 +9,11 @@ mod saving;
 pub use forms::BSplineForm;
 pub use saving::SplineView;
 
-use crate::Result;
 use crate::error::{ensure, fail, tuple};
 use crate::float::Real;
-use crate::model::{AxisKnots, AxisRequest, Model, NODES, Request, Sides, check_ndim};
+use crate::model::{AxisRequest, Model, Request, Sides, Table, check_ndim};
+use crate::{MAX_AXES, Result};
+use arrayvec::ArrayVec;
 use ndarray::{ArrayBase, ArrayView1, ArrayViewD, AsArray, Axis, Dimension, IxDyn, RawData};
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -30,10 +31,14 @@ impl Spline {
     /// outside. Knots are finite and strictly monotonic, up or down.
     pub fn new(knots: &[impl AsRef<[f64]>], nfields: usize) -> Result<Self> {
         check_ndim(knots.len())?;
+        Self::of_axes(&knots.iter().map(AsRef::as_ref).collect::<ArrayVec<_, MAX_AXES>>(), nfields)
+    }
+
+    /// As `new`, for a number of axes that has been checked.
+    #[inline]
+    pub(crate) fn of_axes(knots: &[&[f64]], nfields: usize) -> Result<Self> {
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
-        let given = knots.iter().enumerate().map(|(k, knots)| AxisKnots::given(k, knots.as_ref()));
-        let (axes, knots): (_, Vec<_>) = given.collect::<Result<_>>()?;
-        Model::unfitted(&Request { axes, fields: nfields, ..Request::default() }, &knots).map(|model| Self { model })
+        Model::with_knots(knots, nfields).map(|model| Self { model })
     }
 
     /// Creates a spline and fits it. A dimension of `values` beyond the axes holds the fields.
@@ -47,7 +52,11 @@ impl Spline {
     /// Fits the spline to `values[[i0, …, ik, field]]`, in any memory layout. With one field, the last dimension may be
     /// left out. Fitting again reuses the factorisations and the storage.
     pub fn fit<'a, D: Dimension>(&mut self, values: impl AsArray<'a, f64, D>) -> Result<()> {
-        self.fit_view(values.into().into_dyn())
+        let values = values.into();
+        match values.as_slice() {
+            Some(compact) if self.is_compact(values.shape()) => self.fit_compact(compact),
+            _ => self.fit_view(values.into_dyn()),
+        }
     }
 
     /// As [`fit`](Self::fit), from single precision. How the table is stored is up to [`set_precision`](Self::set_precision).
@@ -55,10 +64,22 @@ impl Spline {
         self.fit_view(values.into().into_dyn())
     }
 
-    fn fit_view<T: Real>(&mut self, values: ArrayViewD<T>) -> Result<()> {
-        let request = self.model.request()?;
-        let values = oriented(&request, "the table", values, &NODES)?;
-        self.model.fit(request, &values)
+    /// Whether a table of this shape, in C order, is a [`Table::Compact`].
+    fn is_compact(&self, shape: &[usize]) -> bool {
+        let Some((sizes, fields)) = shape.split_at_checked(self.ndim()) else { return false };
+        let has_the_fields = fields == [self.nfields()] || fields.is_empty() && self.nfields() == 1;
+        let has_the_sizes = self.model.axes().iter().zip(sizes).all(|(axis, &size)| axis.count == size);
+        has_the_fields && has_the_sizes && self.model.compact_len().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn fit_compact(&mut self, values: &[f64]) -> Result<()> {
+        self.model.fit(Table::Compact(values))
+    }
+
+    pub(crate) fn fit_view<T: Real>(&mut self, values: ArrayViewD<T>) -> Result<()> {
+        let values = ascending(self.model.axes(), with_shape("the table", values, &self.table_shape())?);
+        self.model.fit(Table::strided(&values.view()))
     }
 
     /// An independent copy, or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
@@ -85,7 +106,7 @@ impl Spline {
 
     /// The sizes, then the number of fields.
     pub fn table_shape(&self) -> Vec<usize> {
-        (0..self.ndim()).map(|k| self.model.axis(k).count).chain([self.nfields()]).collect()
+        self.model.table_shape()
     }
 
     /// An axis's knots, in the order in which they were given.
@@ -119,6 +140,7 @@ impl Spline {
         size_of::<Self>() + self.model.bytes()
     }
 
+    #[inline]
     fn axis(&self, axis: usize) -> Result<&AxisRequest> {
         let ndim = self.ndim();
         ensure!(axis < ndim, InvalidArgument, "axis {axis} does not exist: the last is axis {}", ndim - 1);
@@ -143,9 +165,12 @@ impl fmt::Debug for Spline {
 
 /// Checks the shape of a caller's data for these sides, and turns them so that their axes ascend.
 fn oriented<'a, T>(request: &Request, what: &str, data: ArrayViewD<'a, T>, sides: &Sides) -> Result<ArrayViewD<'a, T>> {
-    let mut data = with_shape(what, data, &request.face_shape(sides))?;
-    (0..request.rank()).filter(|&k| request.axes[k].is_descending).for_each(|k| data.invert_axis(Axis(k)));
-    Ok(data)
+    with_shape(what, data, &request.face_shape(sides)).map(|data| ascending(&request.axes, data))
+}
+
+fn ascending<'a, T>(axes: &[AxisRequest], mut data: ArrayViewD<'a, T>) -> ArrayViewD<'a, T> {
+    (0..axes.len()).filter(|&k| axes[k].is_descending).for_each(|k| data.invert_axis(Axis(k)));
+    data
 }
 
 /// Checks an array's shape, first adding the dimension of a single field if it was left out.

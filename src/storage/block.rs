@@ -4,11 +4,16 @@
 
 use crate::{Error, Result, platform};
 use bytemuck::Pod;
-use std::alloc::{self, alloc_zeroed, dealloc, realloc};
+use std::alloc::{self, alloc, alloc_zeroed, dealloc, realloc};
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 pub const CACHE_LINE: usize = 64;
+/// The most bytes that a block keeps beyond its size when it is resized.
+const MAX_SPARE: usize = 3968;
+/// Growth in this range is reserved whole, since it is cheaper to give some back than to move a block. Beyond it, the
+/// allocator would map fresh pages each time.
+const RESERVED_GROWTH: std::ops::Range<usize> = 4 * MAX_SPARE..96 << 10;
 
 /// Where an array lies in a block.
 #[derive(Clone, Copy)]
@@ -30,6 +35,11 @@ impl Layout {
     /// A block's first word holds its size.
     pub const START: Self = Self(size_of::<usize>());
 
+    /// The layout as it was when it had handed out this span.
+    pub fn after<T>(span: Span<T>) -> Self {
+        Self(span.offset + span.len * size_of::<T>())
+    }
+
     /// A size that overflows is refused by the allocation.
     #[inline(always)]
     pub fn add<T>(&mut self, len: usize) -> Span<T> {
@@ -39,8 +49,9 @@ impl Layout {
     }
 
     /// Aligning by hand lets the allocator hand over fresh pages without writing to them, and move them without copying.
-    fn with_slack(self) -> Result<alloc::Layout> {
-        alloc::Layout::array::<u8>(self.0.saturating_add(CACHE_LINE)).map_err(|_| Error::OutOfMemory { bytes: None })
+    #[inline]
+    fn with_slack(capacity: usize) -> Result<alloc::Layout> {
+        alloc::Layout::array::<u8>(capacity.saturating_add(CACHE_LINE)).map_err(|_| Error::OutOfMemory { bytes: None })
     }
 }
 
@@ -48,6 +59,7 @@ impl Layout {
 pub struct Block {
     start: NonNull<u8>,
     allocation: NonNull<u8>,
+    capacity: usize,
 }
 
 // SAFETY: a block owns its bytes, as a `Box` does, and they change only through `&mut`.
@@ -56,43 +68,92 @@ unsafe impl Send for Block {}
 unsafe impl Sync for Block {}
 
 impl Block {
+    /// Its bytes must be written before they are read.
+    #[inline]
+    pub fn new(layout: Layout) -> Result<Self> {
+        Self::growing(layout, 0)
+    }
+
+    /// As `new`, for a block that will grow by about so many bytes. A little growth then needs no second allocation.
+    #[inline]
+    pub fn growing(layout: Layout, growth: usize) -> Result<Self> {
+        let capacity =
+            layout.0.saturating_add(if RESERVED_GROWTH.contains(&growth) { growth } else { growth.min(MAX_SPARE) });
+        // SAFETY: the size is not 0, and the result has the capacity and the slack.
+        let mut block = unsafe { Self::adopt(alloc(Layout::with_slack(capacity)?), capacity) }?;
+        block.set_size(Layout::START.0, layout);
+        Ok(block)
+    }
+
     pub fn zeroed(layout: Layout) -> Result<Self> {
-        // SAFETY: the size is not 0, and the result has the layout's size and slack.
-        unsafe { Self::adopt(alloc_zeroed(layout.with_slack()?), layout, None) }
+        // SAFETY: as in `growing`.
+        let mut block = unsafe { Self::adopt(alloc_zeroed(Layout::with_slack(layout.0)?), layout.0) }?;
+        block.set_size(layout.0, layout);
+        Ok(block)
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let copy = Self::zeroed(Layout(self.base().size()))?;
+        let copy = Self::new(Layout(self.base().size()))?;
         // SAFETY: the two blocks have the same size.
         unsafe { copy.start.copy_from_nonoverlapping(self.start, self.base().size()) };
         Ok(copy)
     }
 
-    /// Keeps the contents, as far as they fit. Any new bytes must be written before they are read.
+    /// Keeps the contents, as far as they fit. Any new bytes must be written before they are read. Shrinking cannot fail.
+    #[inline]
     pub fn resize(&mut self, layout: Layout) -> Result<()> {
-        let (size, shift) = (self.base().size(), self.start.addr().get() - self.allocation.addr().get());
-        if size != layout.0 {
-            // SAFETY: this is the allocation's layout. If `realloc` fails, the old one stays; if not, it is forgotten.
-            unsafe {
-                let moved = realloc(self.allocation.as_ptr(), Layout(size).with_slack()?, layout.with_slack()?.size());
-                std::ptr::write(self, Self::adopt(moved, layout, Some((shift, size.min(layout.0))))?);
+        let kept = self.base().size().min(layout.0);
+        if self.capacity.checked_sub(layout.0).is_none_or(|spare| spare > MAX_SPARE) {
+            self.reallocate(layout.0, kept)
+                .or_else(|error| if layout.0 > self.capacity { Err(error) } else { Ok(()) })?;
+        }
+        self.set_size(kept, layout);
+        Ok(())
+    }
+
+    /// Moves so many of the bytes to an allocation of another capacity.
+    #[inline(never)]
+    fn reallocate(&mut self, capacity: usize, kept: usize) -> Result<()> {
+        let (old, new) = (Layout::with_slack(self.capacity)?, Layout::with_slack(capacity)?);
+        let shift = self.start.addr().get() - self.allocation.addr().get();
+        // SAFETY: `old` is the allocation's layout. If `realloc` fails, the allocation stays; if not, it is forgotten.
+        // The slack has room for either shift.
+        unsafe {
+            std::ptr::write(self, Self::adopt(realloc(self.allocation.as_ptr(), old, new.size()), capacity)?);
+            if self.start != self.allocation.add(shift) {
+                self.start.copy_from(self.allocation.add(shift), kept);
             }
         }
         Ok(())
     }
 
-    /// Takes an allocation for the layout, or null, with perhaps the offset and the length of contents to keep.
-    unsafe fn adopt(allocation: *mut u8, layout: Layout, contents: Option<(usize, usize)>) -> Result<Self> {
-        let allocation = NonNull::new(allocation).ok_or(Error::OutOfMemory { bytes: Some(layout.0) })?;
-        platform::advise_huge_pages(allocation.as_ptr(), layout.0);
-        let shift = allocation.align_offset(CACHE_LINE);
-        // SAFETY: the slack has room for either shift.
+    /// Takes an allocation with the capacity and the slack, or null.
+    #[inline]
+    unsafe fn adopt(allocation: *mut u8, capacity: usize) -> Result<Self> {
+        let Some(allocation) = NonNull::new(allocation) else {
+            return Err(Error::OutOfMemory { bytes: Some(capacity) });
+        };
+        platform::advise_huge_pages(allocation.as_ptr(), capacity);
+        // SAFETY: the slack has room for the shift.
+        Ok(Self { start: unsafe { allocation.add(allocation.align_offset(CACHE_LINE)) }, allocation, capacity })
+    }
+
+    /// Test builds spoil the bytes after those that have been written, so that a number read from them is NaN.
+    #[inline]
+    fn set_size(&mut self, written: usize, layout: Layout) {
+        debug_assert!(written <= layout.0 && layout.0 <= self.capacity);
+        // SAFETY: the block has the capacity, and its first word is for its size.
         unsafe {
-            let start = allocation.add(shift);
-            contents.filter(|&(old, _)| old != shift).inspect(|&(old, len)| start.copy_from(allocation.add(old), len));
-            start.cast().write(layout.0);
-            Ok(Self { start, allocation })
+            if cfg!(debug_assertions) {
+                self.start.add(written).write_bytes(u8::MAX, (layout.0 - written).min(1 << 24));
+            }
+            self.start.cast().write(layout.0);
         }
+    }
+
+    /// The bytes that it holds, which may be more than its size.
+    pub fn capacity(&self) -> usize {
+        self.capacity
     }
 
     #[inline(always)]
@@ -100,15 +161,37 @@ impl Block {
         Base(self.start, PhantomData)
     }
 
+    #[inline(always)]
     pub fn get_mut<T: Pod>(&mut self, span: Span<T>) -> &mut [T] {
         // SAFETY: nothing else is read.
         unsafe { self.split(span).1 }
+    }
+
+    /// A record to change in place, and the other arrays to read.
+    ///
+    /// # Safety
+    /// The record must have been written, and must not be read through the base.
+    #[inline(always)]
+    pub unsafe fn edit<T: Copy>(&mut self, span: Span<T>, index: usize) -> (Base<'_>, &mut T) {
+        // SAFETY: the span lies within the block, whose borrow is exclusive, and the caller vouches for the record.
+        (self.base(), unsafe { &mut (*self.base().locate(span))[index] })
+    }
+
+    /// An array to read while others are written.
+    ///
+    /// # Safety
+    /// For as long as the result is used, the array must not be written, nor the block resized or dropped.
+    #[inline(always)]
+    pub unsafe fn detach<'a, T>(&self, span: Span<T>) -> &'a [T] {
+        // SAFETY: the span lies within the block, and the caller keeps it in place.
+        unsafe { &*self.base().locate(span) }
     }
 
     /// One array to write, and the others to read.
     ///
     /// # Safety
     /// That array must not be read through the base.
+    #[inline(always)]
     pub unsafe fn split<T: Pod>(&mut self, span: Span<T>) -> (Base<'_>, &mut [T]) {
         // SAFETY: the span lies within the block, whose borrow is exclusive, and any bits are a `T`.
         (self.base(), unsafe { &mut *self.base().locate(span) })
@@ -123,6 +206,7 @@ impl Block {
     }
 
     /// Writes a record, which need not be valid as zeros.
+    #[inline(always)]
     pub fn put<T: Copy>(&mut self, span: Span<T>, index: usize, record: T) {
         assert!(index < span.len);
         // SAFETY: the element lies within the block, whose borrow is exclusive.
@@ -131,9 +215,10 @@ impl Block {
 }
 
 impl Drop for Block {
+    #[inline]
     fn drop(&mut self) {
         // SAFETY: this is the allocation's layout, which was valid when it was made.
-        unsafe { dealloc(self.allocation.as_ptr(), Layout(self.base().size()).with_slack().unwrap_unchecked()) }
+        unsafe { dealloc(self.allocation.as_ptr(), Layout::with_slack(self.capacity).unwrap_unchecked()) }
     }
 }
 
@@ -146,8 +231,9 @@ pub struct Base<'a>(NonNull<u8>, PhantomData<&'a Block>);
 unsafe impl Sync for Base<'_> {}
 
 impl<'a> Base<'a> {
+    #[inline(always)]
     pub fn size(self) -> usize {
-        // SAFETY: `adopt` wrote it.
+        // SAFETY: `set_size` wrote it.
         unsafe { self.0.cast().read() }
     }
 

@@ -6,7 +6,11 @@ pub use block::{Base, Block, CACHE_LINE, Layout, Span};
 
 use crate::{Error, Result};
 use bytemuck::Pod;
+use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
+
+/// Scratch of up to this many doubles is on the stack.
+const STACK_SCRATCH: usize = 1024;
 
 /// The product of `sizes`, if an array of that many doubles can be addressed.
 pub fn element_count(sizes: impl IntoIterator<Item = usize>) -> Result<usize> {
@@ -43,10 +47,32 @@ pub fn collect<T>(elements: impl Iterator<Item = T>) -> Result<Vec<T>> {
     Ok(vector)
 }
 
-/// A large array, which starts on a cache line and gets its zeros from fresh pages.
+/// Calls `work` with so many doubles, which start on a cache line and must be written before they are read.
+#[inline(always)]
+pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+    #[repr(C, align(64))]
+    struct Aligned([f64; STACK_SCRATCH]);
+    let (mut on_stack, mut on_heap) = (MaybeUninit::<Aligned>::uninit(), None);
+    work(match len {
+        // SAFETY: the array is that long, and any bits are a double.
+        ..=STACK_SCRATCH => unsafe { std::slice::from_raw_parts_mut(on_stack.as_mut_ptr().cast(), len) },
+        _ => on_heap.insert(Buffer::new(len)?),
+    })
+}
+
+/// A large array, which starts on a cache line.
 pub struct Buffer<T>(Block, Span<T>);
 
 impl<T: Pod> Buffer<T> {
+    /// Its elements must be written before they are read.
+    #[inline(never)]
+    pub fn new(len: usize) -> Result<Self> {
+        let mut layout = Layout::START;
+        let span = layout.add(len);
+        Ok(Self(Block::new(layout)?, span))
+    }
+
+    /// A large one gets its zeros from fresh pages.
     pub fn zeroed(len: usize) -> Result<Self> {
         let mut layout = Layout::START;
         let span = layout.add(len);

@@ -190,3 +190,47 @@ fn a_clone_is_one_block_and_its_handle() {
         assert_eq!(values[0], values[1]);
     }
 }
+
+#[test]
+fn a_short_splines_whole_life_is_one_block_and_its_handle() {
+    let (x, table) = (knots(20), scattered(21));
+    for method in [GSPL_CUBIC, GSPL_LINEAR, GSPL_PCHIP] {
+        let usage = measure(|| unsafe {
+            let spline = Handle::from(|out| gspl_create(1, &x.len(), &x.as_ptr(), 1, out));
+            ok(gspl_set_method(spline.0, 0, method));
+            ok(gspl_fit(spline.0, table.as_ptr(), null()));
+            ok(gspl_set_boundary(spline.0, 0, GSPL_BOTH, GSPL_FIRST_DERIVATIVE, 1.0));
+            ok(gspl_set_extrapolation(spline.0, 0, GSPL_BOTH, GSPL_OUTSIDE_CLAMP, 0.0));
+            ok(gspl_fit(spline.0, table[1..].as_ptr(), [1, 0].as_ptr()));
+        });
+        assert_eq!((usage.allocations, usage.held), (2, 0), "method {method}");
+    }
+}
+
+#[test]
+fn one_axis_holds_100_bytes_a_knot_if_it_is_cubic_and_40_if_linear() {
+    let table = scattered(100_000);
+    for count in [1000, 5000, 100_000] {
+        for (method, most) in [(GSPL_CUBIC, 100), (GSPL_LINEAR, 40)] {
+            let (spline, mut bytes) = (Handle::new(&[&knots(count)], 1), 0);
+            ok(unsafe { gspl_set_method(spline.0, 0, method) });
+            ok(unsafe { gspl_fit(spline.0, table.as_ptr(), null()) });
+            ok(unsafe { gspl_get_memory_size(spline.0, &mut bytes) });
+            assert!(bytes <= most * count, "method {method}: {bytes} bytes for {count} knots");
+        }
+    }
+}
+
+#[test]
+fn a_first_fit_that_runs_out_of_memory_can_be_tried_again() {
+    let _turn = use_threads(1);
+    let (table, x) = (scattered(20_000), knots(20_000));
+    let (spline, mut ration, mut value) = (Handle::new(&[&x], 1), 0, 0.0);
+    while let status @ 1.. = rationed(ration, || unsafe { gspl_fit(spline.0, table.as_ptr(), null()) }) {
+        refused(status, GSPL_OUT_OF_MEMORY, &["out of memory"]);
+        assert_eq!(unsafe { gspl_eval_1d(spline.0, 0.3, &mut value) }, GSPL_NOT_FITTED);
+        ration += 1;
+    }
+    assert!(ration > 1, "the block and the scratch are both large");
+    assert_eq!(spline.at(&[0.3]), fitted(&[20_000], 1, &table).at(&[0.3]));
+}

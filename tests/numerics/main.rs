@@ -22,6 +22,7 @@ mod pitfalls;
 mod polynomials;
 mod properties;
 mod resampling;
+mod refits;
 mod routes;
 mod saving;
 mod sequences;

@@ -1,0 +1,282 @@
+//! Laying out a model's block: first the request and the knots, and then, in the same block, all that a fit adds.
+
+use super::knots::{self, AxisKnots};
+use super::padding::Slots;
+use super::request::{AxisRequest, Request};
+use super::{ANY_RANK, Description, KnotRecord, Model, Records, Solver, lay_out_faces, table, with_rank};
+use crate::eval::{TensorRecord, activate, polynomial_count};
+use crate::float::with_real;
+use crate::line::{BandFactors, CubicFactors, copy_slice};
+use crate::method::Definition;
+use crate::space::{Knots, SpaceRecord};
+use crate::storage::{Block, CACHE_LINE, Layout, Span, element_count, push};
+use crate::{End, MAX_AXES, Precision, Result, Scale};
+use arrayvec::ArrayVec;
+
+/// About what the fit of a cubic adds to a block for each knot, and for its arrays' alignment.
+const GROWTH_PER_KNOT: usize = 96;
+const GROWTH_PER_BLOCK: usize = 6 * CACHE_LINE;
+
+/// What a model's coefficients are to be.
+pub enum Contents<'a> {
+    /// They will be fitted to a table.
+    Fitted,
+    /// They will be written, as will a kept table of this length.
+    Written(usize),
+    /// The function writes them, before any work is spent on a request that may turn out to be damaged.
+    Read(&'a mut dyn FnMut(&mut [u8]) -> Result<()>, usize),
+    /// They stay at this address, and a cache line of zeros follows them.
+    Viewed(*const u8, usize),
+}
+
+impl Model {
+    /// A model with the default settings on a caller's knots, for a number of axes that has been checked.
+    #[inline]
+    pub fn with_knots(given: &[&[f64]], fields: usize) -> Result<Self> {
+        match given {
+            [only] => Self::on_one_axis(only, fields),
+            _ => Self::on_any_axes(given, fields),
+        }
+    }
+
+    #[inline(never)]
+    fn on_one_axis(given: &[f64], fields: usize) -> Result<Self> {
+        let ((axis, knots), mut request) = (AxisKnots::given(0, given)?, Request::new(fields));
+        request.axes.push(axis);
+        Model::<1>::allocate(&request, &[knots])
+    }
+
+    #[inline(never)]
+    fn on_any_axes(given: &[&[f64]], fields: usize) -> Result<Self> {
+        let mut request = Request::new(fields);
+        let mut all_knots = ArrayVec::<_, MAX_AXES>::new();
+        for (k, knots) in given.iter().enumerate() {
+            let (axis, knots) = AxisKnots::given(k, knots)?;
+            request.axes.push(axis);
+            all_knots.push(knots);
+        }
+        Self::unfitted(&request, &all_knots)
+    }
+
+    #[inline(never)]
+    pub fn unfitted(request: &Request, knots: &[AxisKnots]) -> Result<Self> {
+        Self::allocate(request, knots)
+    }
+
+    /// A model with its tables. Once its coefficients are in place, `activate` completes it.
+    pub(super) fn new(request: &Request, knots: &[AxisKnots], contents: Contents) -> Result<Self> {
+        let mut model = Self::unfitted(request, knots)?;
+        with_rank!(&mut model, model => model.add_tables(request, contents)).map(|()| model)
+    }
+
+    /// As `new`, with this model's axes.
+    pub(super) fn renewed(&self, request: &Request, contents: Contents) -> Result<Self> {
+        Self::new(request, &self.knots_for(request)?, contents)
+    }
+
+    /// The knots that a request has for these axes.
+    pub(super) fn knots_for(&self, request: &Request) -> Result<Vec<AxisKnots<'_>>> {
+        let for_axis = |(k, wanted): (usize, &AxisRequest)| match self.axis(k) {
+            own if (own.scale, own.closing_knot) == (wanted.scale, wanted.closing_knot) => Ok(self.knots(k)),
+            own => AxisKnots::derived(k, &self.plain_knots(k)[..own.count], wanted),
+        };
+        request.axes.iter().enumerate().map(for_axis).collect()
+    }
+
+    /// A view's copy has its own coefficients.
+    pub fn try_clone(&self) -> Result<Self> {
+        if self.record().viewed.is_null() {
+            return self.0.try_clone().map(Self);
+        }
+        let (request, tensor) = (self.request()?, self.tensor()?);
+        let mut copy = self.renewed(&request, Contents::Written(self.table().len()))?;
+        with_real!(tensor.precision, T => copy.coefficients_mut::<T>().0.copy_from_slice(tensor.elements()));
+        copy.table_mut().copy_from_slice(self.table());
+        activate(&mut copy.0, tensor.magnitude);
+        Ok(copy)
+    }
+
+    /// Undoes `add_tables`, however far it came.
+    #[cold]
+    pub(super) fn remove_tables(&mut self, request: &Request) {
+        let before_faces = Layout::after(self.knot_record(request.rank() - 1).scaled);
+        self.0.put(TensorRecord::spans(0).0, 0, unfitted_record(request));
+        let description = self.description_mut();
+        (description.table, description.routine_limit, description.before_faces) = (Span::EMPTY, 0, before_faces);
+        self.replace_faces(&request.faces).expect("the block held these end data before");
+    }
+}
+
+impl<const RANK: usize> Model<RANK> {
+    /// As [`Model::unfitted`].
+    #[inline(always)]
+    fn allocate(request: &Request, knots: &[AxisKnots]) -> Result<Model> {
+        assert!(request.rank() == knots.len() && (RANK == ANY_RANK || RANK == knots.len()));
+        let Records { description, axes, knots: records, rest: mut layout, .. } = Records::of(knots.len());
+        let place = |layout: &mut Layout, knots: &AxisKnots| KnotRecord {
+            plain: if knots.plain.is_empty() { Span::EMPTY } else { layout.add(knots.plain.len()) },
+            scaled: layout.add(knots.scaled.len()),
+            spacing: knots.spacing,
+        };
+        let (mut before_faces, mut growth) = (layout, GROWTH_PER_BLOCK);
+        for knots in knots {
+            place(&mut before_faces, knots);
+            growth = growth.saturating_add(knots.scaled.len().saturating_mul(GROWTH_PER_KNOT));
+        }
+
+        let mut block = Block::growing(before_faces, growth)?;
+        block.put(TensorRecord::spans(0).0, 0, unfitted_record(request));
+        let (table, faces, compact_len) = (Span::EMPTY, Span::EMPTY, table::compact_len(request));
+        block.put(description, 0, Description { table, compact_len, routine_limit: 0, before_faces, faces });
+        for (k, (axis, knots)) in request.axes.iter().zip(knots).enumerate() {
+            let record = place(&mut layout, knots);
+            block.put(axes, k, *axis);
+            block.put(records, k, record);
+            copy_slice(&knots.scaled, block.get_mut(record.scaled));
+            if !knots.plain.is_empty() {
+                block.get_mut(record.plain).copy_from_slice(&knots.plain);
+            }
+        }
+        let mut model = Model(block);
+        if !request.faces.is_empty() {
+            model.replace_faces(&request.faces)?;
+        }
+        Ok(model)
+    }
+
+    /// Grows the block of an unfitted model, whose request this is, and fills its tables. If that fails, the model
+    /// must be dropped or given to `remove_tables`.
+    #[inline(never)]
+    pub(super) fn add_tables(&mut self, request: &Request, contents: Contents) -> Result<()> {
+        self.assume_rank_of(request);
+        let (mut layout, mut steps) = (self.description().before_faces, Vec::new());
+        let len = (0..request.rank()).fold(request.fields, |len, k| len.saturating_mul(request.coefficient_count(k)));
+        element_count([len])?;
+        for k in 0..request.rank() {
+            self.0.put(self.records().slots, k, Slots::new(request, k));
+            self.plan_axis(&mut layout, request, k, &mut steps)?;
+        }
+        let (record_span, _, spaces, _) = TensorRecord::spans(1);
+        // SAFETY: every model has its record, and only the first space is read through the base.
+        let (base, tensor) = unsafe { self.0.edit(record_span, 0) };
+        (tensor.is_fitted, tensor.len) = (true, len);
+        for (k, axis) in request.axes.iter().enumerate() {
+            tensor.slope_rules[k] = matches!(request.definition(k), Some(Definition::Slopes(_))).then_some(axis.method);
+        }
+        if let Contents::Viewed(start, _) = contents {
+            tensor.viewed = start;
+        }
+        tensor.polynomials = layout.add(polynomial_count(tensor, &base.get(spaces)[0]));
+        let own_bytes = if tensor.viewed.is_null() { len * request.precision.bytes() } else { 0 };
+        let (mut over_coefficients, padded) = (layout, layout.add::<u8>(own_bytes + CACHE_LINE));
+        tensor.coefficients = over_coefficients.clone().add(own_bytes);
+        let holds_the_values = request.precision == Precision::Double && request.value_scale == Scale::Plain;
+        let table = match contents {
+            Contents::Fitted if holds_the_values && table::kept_len(request) == len => over_coefficients.add(len),
+            Contents::Fitted => layout.add(table::kept_len(request)),
+            Contents::Written(len) | Contents::Read(_, len) | Contents::Viewed(_, len) => layout.add(len),
+        };
+        let description = self.description_mut();
+        (description.table, description.before_faces) = (table, layout);
+        lay_out_faces(&mut layout, &request.faces, |_, _| {});
+
+        self.0.resize(layout)?;
+        let (coefficients, padding) = self.0.get_mut(padded).split_at_mut(own_bytes);
+        padding.fill(0);
+        if let Contents::Read(read, _) = contents {
+            read(coefficients)?;
+        }
+        self.record_faces(&request.faces)?;
+        for k in 0..request.rank() {
+            self.fill_axis(request, k, &steps)?;
+            self.set_range(k, request.conditions_on_every_line(k));
+        }
+        Ok(())
+    }
+
+    /// Gives an axis's tables their places. Its breakpoints are added to `steps` if they are not its knots.
+    #[inline(always)]
+    fn plan_axis(&mut self, layout: &mut Layout, request: &Request, k: usize, steps: &mut Steps) -> Result<()> {
+        let (KnotRecord { scaled: mut stored, spacing, .. }, shape) = (*self.knot_record(k), request.shape(k));
+        let (solvers, spaces) = (self.records().solvers, TensorRecord::spans(k + 1).2);
+        // SAFETY: only records are written here.
+        let (mut knots, mut cells_include) = (Knots { values: unsafe { self.0.detach(stored) }, spacing }, End::Low);
+        self.0.put(solvers, k, Solver::None);
+        match request.definition(k) {
+            Some(Definition::Steps { boundary, includes }) => {
+                push(steps, (k, knots::breakpoints_of_steps(knots.values, boundary, includes)?))?;
+                knots = Knots::new(&steps[steps.len() - 1].1);
+                (stored, cells_include) = (layout.add(knots.len()), includes);
+            }
+            Some(Definition::Moments) if request.is_from_table() => {
+                let factors = CubicFactors::plan(layout, &knots);
+                self.0.put(solvers, k, Solver::Cubic { factors, ends: None, data: [0.0; 2] });
+            }
+            Some(Definition::Collocation { .. }) if request.is_from_table() => {
+                self.0.put(solvers, k, Solver::Banded(BandFactors::plan(layout, knots.len(), shape)));
+            }
+            _ => {}
+        }
+        // One line of coefficients is evaluated from its cells' polynomials.
+        let is_tabulated = request.rank() > 1 || request.fields > 1;
+        self.0.put(spaces, k, SpaceRecord::plan(layout, (knots, stored), (shape, cells_include), is_tabulated));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn fill_axis(&mut self, request: &Request, k: usize, steps: &Steps) -> Result<()> {
+        let solvers = self.records().solvers;
+        // SAFETY: only the space's tables are written, and its record is not among them.
+        let space = unsafe { &self.0.detach(TensorRecord::spans(k + 1).2)[k] };
+        if let Some((_, breakpoints)) = steps.iter().find(|(axis, _)| *axis == k) {
+            self.0.get_mut(space.stored_breakpoints()).copy_from_slice(breakpoints);
+        }
+        // SAFETY: nor are its breakpoints, from here on.
+        let values = unsafe { self.0.detach(space.stored_breakpoints()) };
+        space.fill(&mut self.0, values);
+        match self.solvers()[k] {
+            Solver::None => {}
+            Solver::Cubic { factors, .. } => factors.fill(&mut self.0, values),
+            Solver::Banded(factors) => {
+                let knots = Knots { values, spacing: space.spacing };
+                let factors = fill_band(factors, &mut self.0, (k, &request.axes[k]), &knots)?;
+                self.0.put(solvers, k, Solver::Banded(factors));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn fill_band(
+    mut factors: BandFactors,
+    block: &mut Block,
+    (k, axis): (usize, &AxisRequest),
+    knots: &Knots,
+) -> Result<BandFactors> {
+    let Definition::Collocation { problem, .. } = axis.method.definition() else { unreachable!("it has a band") };
+    factors.fill(block, knots, &problem(k, knots.values, axis.is_periodic())?).map(|()| factors)
+}
+
+/// The axes of steps, each with its breakpoints.
+type Steps = Vec<(usize, Vec<f64>)>;
+
+#[inline(always)]
+fn unfitted_record(request: &Request) -> TensorRecord {
+    TensorRecord {
+        entries: [TensorRecord::decline; 2],
+        is_active: false,
+        rank: request.rank(),
+        fields: request.fields,
+        is_fitted: false,
+        precision: request.precision,
+        value_scale: request.value_scale,
+        has_logarithms: request.has_logarithms(),
+        slope_rules: [None; MAX_AXES],
+        len: 0,
+        coefficients: Span::EMPTY,
+        viewed: std::ptr::null(),
+        polynomials: Span::EMPTY,
+        magnitude: 0.0,
+    }
+}

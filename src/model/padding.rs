@@ -1,0 +1,107 @@
+//! The padded tensor: the table inside, and end data in the slots around it. A fit turns it into the coefficients.
+
+use super::request::{Request, Sides};
+use crate::End;
+use crate::float::Real;
+use crate::line::{Sweep, view_mut};
+use ndarray::{ArrayViewMutD, Axis, Slice};
+use std::ops::Range;
+
+/// One axis of the padded tensor, which is in C order with the fields last.
+#[derive(Clone, Copy)]
+pub struct Slots {
+    /// The tensor is `[blocks][len][stride]`.
+    blocks: usize,
+    len: usize,
+    stride: usize,
+    /// The slots before the table's, and as many after the last knot's.
+    margin: usize,
+    per_knot: usize,
+    /// The knots that the table has. One more may close a period.
+    count: usize,
+}
+
+impl Slots {
+    /// The request's coefficients must be few enough to count.
+    #[inline(always)]
+    pub fn new(request: &Request, k: usize) -> Self {
+        let (mut blocks, mut stride, shape) = (1, request.fields, request.shape(k));
+        for j in 0..request.rank() {
+            let len = request.coefficient_count(j);
+            (blocks, stride) = (if j < k { blocks * len } else { blocks }, if j > k { stride * len } else { stride });
+        }
+        let (len, count) = (request.coefficient_count(k), request.axes[k].count);
+        Self { blocks, len, stride, margin: shape.margin(), per_knot: shape.multiplicity, count }
+    }
+
+    /// The slot at an end, or else those of the table.
+    #[inline(always)]
+    fn at(&self, side: Option<End>) -> Range<usize> {
+        match side {
+            None => self.margin..self.margin + self.count * self.per_knot,
+            Some(End::Low) => 0..1,
+            Some(End::High) => self.len - 1..self.len,
+        }
+    }
+
+    #[inline(always)]
+    pub fn sweep(&self, workers: usize) -> Sweep {
+        Sweep::new(self.blocks, [self.len; 2], self.stride, workers)
+    }
+
+    /// Whether a knot that the table leaves out closes a period.
+    #[inline(always)]
+    pub fn has_closing_knot(&self) -> bool {
+        self.at(None).end + self.margin < self.len
+    }
+
+    /// Copies the low knot's slots to the high knot's.
+    #[inline(never)]
+    pub fn close_period<T: Real>(&self, all: &mut [T]) {
+        let (start, len) = (self.margin * self.stride, self.per_knot * self.stride);
+        for block in all.chunks_exact_mut(self.len * self.stride) {
+            block.copy_within(start..start + len, block.len() - start - len);
+        }
+    }
+
+    #[inline(always)]
+    pub fn clear_margins<T: Real>(&self, all: &mut [T]) {
+        let (margin, len) = (self.margin * self.stride, self.len * self.stride);
+        for block in 0..self.blocks {
+            let block = &mut all[block * len..][..len];
+            if margin == 1 {
+                (block[0], block[len - 1]) = (T::zeroed(), T::zeroed());
+            } else {
+                block[..margin].fill(T::zeroed());
+                block[len - margin..].fill(T::zeroed());
+            }
+        }
+    }
+}
+
+/// The part of the padded tensor that holds the data for these sides. With none, it holds the table.
+pub fn region<'a, T>(axes: &[Slots], all: &'a mut [T], sides: &Sides) -> ArrayViewMutD<'a, T> {
+    let shape = Vec::from_iter(axes.iter().map(|axis| axis.len).chain([axes[axes.len() - 1].stride]));
+    let mut tensor = view_mut(&shape, all);
+    axes.iter().enumerate().for_each(|(k, axis)| tensor.slice_axis_inplace(Axis(k), Slice::from(axis.at(sides[k]))));
+    tensor
+}
+
+/// Calls `visit` with each contiguous run of that region, in order.
+#[inline(always)]
+pub fn for_runs<T>(axes: &[Slots], all: &mut [T], sides: &[Option<End>], mut visit: impl FnMut(&mut [T])) {
+    let (last, outer) = axes.split_last().expect("there is an axis");
+    let slots = last.at(sides[outer.len()]);
+    let run = |start: usize| start + slots.start * last.stride..start + slots.end * last.stride;
+    if outer.is_empty() {
+        return visit(&mut all[run(0)]);
+    }
+    for_lines(outer, sides, 0, &mut |start| visit(&mut all[run(start)]));
+}
+
+/// Calls `visit` with the start of each line of the last axis that crosses the region of the others.
+fn for_lines(axes: &[Slots], sides: &[Option<End>], start: usize, visit: &mut dyn FnMut(usize)) {
+    for start in axes[0].at(sides[0]).map(|slot| start + slot * axes[0].stride) {
+        if axes.len() == 1 { visit(start) } else { for_lines(&axes[1..], &sides[1..], start, visit) }
+    }
+}
