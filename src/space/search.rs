@@ -21,6 +21,19 @@ const MARGIN: i32 = 2;
 /// The entry of a bucket of several knots is this plus its first cell.
 const CROWDED: i32 = i32::MIN;
 
+/// The entries in a pair of words. A longer store would more often cross a boundary, and take twice as long.
+const SHORT_STORE: usize = 4;
+/// Where knots are crowded or far apart, so many are entered one by one before a vector of them is tried again.
+const RUN_OF_IRREGULAR_KNOTS: usize = 16;
+/// The shift that puts an entry in the first of the two places that a word has for one.
+const FIRST_OF_PAIR: u32 = if cfg!(target_endian = "big") { 32 } else { 0 };
+
+/// An entry, twice in a word.
+#[inline(always)]
+fn in_pair(entry: i32) -> u64 {
+    u64::from(entry as u32) * (1 << 32 | 1)
+}
+
 #[derive(Clone, Copy)]
 struct Buckets {
     offset: f64,
@@ -63,8 +76,12 @@ impl Buckets {
         if likely.part_all_knots {
             return likely;
         }
-        let best = [likely, even(), geometric(first)].into_iter().min_by_key(|buckets| buckets.crowding(knots));
-        best.unwrap_or(likely)
+        Self::least_crowded([likely, even(), geometric(first)], knots)
+    }
+
+    #[inline(never)]
+    fn least_crowded(choices: [Self; 3], knots: &[f64]) -> Self {
+        choices.into_iter().min_by_key(|buckets| buckets.crowding(knots)).unwrap_or(choices[0])
     }
 
     /// How many knots share a bucket with the one before.
@@ -127,36 +144,73 @@ impl Search {
         }
     }
 
+    #[inline(always)]
     pub fn fill(&self, block: &mut Block, knots: &[f64]) {
         let table = block.get_mut(self.table);
-        narrow!(S => S::enter(#[inline(always)] || self.fill_table(table, knots)))
+        narrow!(S => S::enter(#[inline(always)] || self.fill_table::<<S as Isa>::Quad, <S as Isa>::Pair>(table, knots)))
     }
 
     #[inline(always)]
-    fn fill_table(self, table: &mut [i32], knots: &[f64]) {
-        let (end, unit, bits) = (table.len(), 1 << self.fraction_bits, |x: f64| (x + self.offset).to_bits());
+    fn fill_table<V: Points, P: Vector>(self, table: &mut [i32], knots: &[f64]) {
+        let (end, unit, last) = (table.len(), 1i32 << self.fraction_bits, knots.len() - 1);
+        let bits = |x: f64| (x + self.offset).to_bits();
         let (table, lead) = (Cursor::of_mut(table), (bits(knots[0]) >> self.shifts[0]) as usize);
+        let (x, by_bucket) = (Cursor::of(knots), table.add(lead.wrapping_neg()));
         // `whole` is the entry of a bucket without a knot, and `next` the first bucket above the last knot's.
-        let (mut whole, mut next) = (MARGIN, 0);
-        // SAFETY: the knots' buckets ascend, and the table has spare ones beyond the last.
+        let (mut whole, mut next, mut i) = (MARGIN, 0, 1);
+        // SAFETY: only knots that exist are read. Their buckets ascend, and the table has spare ones beyond the last.
         unsafe {
             let spread = |entry: i32, start: usize| table.add(start).cast().set(0, [entry; SPARE_BUCKETS]);
             spread(whole, 0);
-            for &knot in knots.get(1..knots.len() - 1).unwrap_or_default() {
-                let bucket = ((bits(knot) >> self.shifts[0]) as usize).wrapping_sub(lead);
-                let mut entry = whole.wrapping_add(unit - ((bits(knot) >> self.shifts[1]) & self.fraction_mask) as i32);
-                if bucket.wrapping_sub(next) > SPARE_BUCKETS {
-                    seldom();
-                    (next..bucket).step_by(SPARE_BUCKETS).for_each(|start| spread(whole, start));
-                    entry = if bucket < next { CROWDED | self.first_cell(table.get(bucket)) as i32 } else { entry };
+            while i < last {
+                // While each knot is a few buckets above the one before, one short store writes its entry and those
+                // that follow. Each word of a vector holds two entries.
+                let (mut buckets, first, mut counts) = (Indices::UNINIT, i, V::splat(0.0));
+                for lane in 0..V::LANES {
+                    counts.set_lane(lane, f64::from_bits(in_pair(unit) * (lane as u64 + 1)));
                 }
-                (whole, next) = (whole.wrapping_add(unit), bucket + 1);
+                let mut wholes = Words(counts) + Words::splat(in_pair(whole));
+                while i + V::LANES <= last {
+                    let (own, before) = (self.bits::<V>(x.add(i).load()), self.bits::<V>(x.add(i - 1).load()));
+                    let between = (own >> self.shifts[0]) - (before >> self.shifts[0]) - Words::splat(1);
+                    if (between | (Words::splat(SHORT_STORE as u64 - 1) - between)).0.signs() != 0 {
+                        break;
+                    }
+                    buckets.set(own >> self.shifts[0]);
+                    let fractions = (own >> self.shifts[1] & Words::splat(self.fraction_mask)) << FIRST_OF_PAIR;
+                    for lane in 0..V::LANES {
+                        let mut entries = P::splat((wholes - fractions).0.lane(lane));
+                        entries.set_lane(1, wholes.0.lane(lane));
+                        by_bucket.add(buckets.get::<V>(lane)).cast::<f64>().store(entries);
+                    }
+                    (wholes, i) = (wholes + Words::splat(in_pair(unit) * V::LANES as u64), i + V::LANES);
+                }
+                if i > first {
+                    whole = whole.wrapping_add(unit.wrapping_mul((i - first) as i32));
+                    next = buckets.get::<V>(V::LANES - 1).wrapping_sub(lead) + 1;
+                    spread(whole, next);
+                }
+                let stop = last.min(i + if i > first { V::LANES } else { RUN_OF_IRREGULAR_KNOTS });
+                for &knot in &knots[i..stop] {
+                    let bucket = ((bits(knot) >> self.shifts[0]) as usize).wrapping_sub(lead);
+                    let mut entry =
+                        whole.wrapping_add(unit - ((bits(knot) >> self.shifts[1]) & self.fraction_mask) as i32);
+                    if bucket.wrapping_sub(next) > SPARE_BUCKETS {
+                        seldom();
+                        (next..bucket).step_by(SPARE_BUCKETS).for_each(|start| spread(whole, start));
+                        entry = if bucket < next { CROWDED | self.first_cell(table.get(bucket)) as i32 } else { entry };
+                    }
+                    (whole, next) = (whole.wrapping_add(unit), bucket + 1);
+                    spread(whole, next);
+                    table.set(bucket, entry);
+                }
+                i = stop;
+            }
+            while next + 2 * SPARE_BUCKETS < end {
+                next += SPARE_BUCKETS;
                 spread(whole, next);
-                table.set(bucket, entry);
             }
-            for start in (next + SPARE_BUCKETS..end).step_by(SPARE_BUCKETS) {
-                spread(whole, start.min(end - SPARE_BUCKETS));
-            }
+            spread(whole, end - SPARE_BUCKETS);
         }
     }
 
@@ -290,8 +344,7 @@ mod tests {
             ];
             for knots in graded_axes(count).into_iter().chain(clustered) {
                 let mut layout = Layout::START;
-                let (search, mut block) =
-                    (Search::plan(&mut layout, Knots::new(&knots)), Block::zeroed(layout).unwrap());
+                let (search, mut block) = (Search::plan(&mut layout, Knots::new(&knots)), Block::new(layout).unwrap());
                 search.fill(&mut block, &knots);
                 let beside = knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]);
                 let between = |pair: &[f64]| [1e-9, 0.3, 0.7, 1.0 - 1e-9].map(|t| pair[0] + t * (pair[1] - pair[0]));
