@@ -96,6 +96,7 @@ macro_rules! ensure {
 pub(crate) use {ensure, fail};
 
 /// As `{:?}`, which compares the number and so raises the invalid exception on a NaN. A host may trap that.
+#[inline(never)]
 pub(crate) fn number(value: f64) -> String {
     if value.is_nan() { "NaN".into() } else { format!("{value:?}") }
 }

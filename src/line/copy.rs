@@ -2,9 +2,8 @@
 
 use crate::float::Real;
 use crate::parallel;
-use crate::simd::{Cursor, Isa, dispatch, narrow};
+use crate::simd::{Cursor, Isa, narrow};
 use ndarray::{ArrayViewD, ArrayViewMutD};
-use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The side of the squares in which a transposing copy goes.
@@ -13,20 +12,23 @@ const ELEMENTS_PER_TASK: usize = 1 << 14;
 /// For so many doubles, the C library's copy uses a string instruction, which is slower than a loop within the cache.
 const SLOW_TO_MOVE: std::ops::Range<usize> = 256..1 << 13;
 
+#[inline(never)]
 pub fn view<'a, T>(shape: &[usize], elements: &'a [T]) -> ArrayViewD<'a, T> {
     ArrayViewD::from_shape(shape, elements).expect("the buffer was sized for the shape")
 }
 
+#[inline(never)]
 pub fn view_mut<'a, T>(shape: &[usize], elements: &'a mut [T]) -> ArrayViewMutD<'a, T> {
     ArrayViewMutD::from_shape(shape, elements).expect("the buffer was sized for the shape")
 }
 
 /// The largest magnitude in the table: infinite or NaN if any element is. Raises no floating-point exception.
+#[inline(never)]
 pub fn magnitude<T: Real>(table: &ArrayViewD<T>) -> f64 {
     let from = Cursor::strided(table.as_ptr(), table.shape(), table.strides());
     // SAFETY: the tiles lie within the table, and nothing is written.
     walk(table.shape(), [table.strides(); 2], &|[start, _], rows, columns| unsafe {
-        dispatch!(S => S::enter(#[inline(always)] || walk_tile::<T, T, false>(from.offset(start), from, rows, columns)))
+        narrow!(S => S::enter(#[inline(always)] || walk_tile::<T, T, false>(from.offset(start), from, rows, columns)))
     })
 }
 
@@ -83,13 +85,14 @@ fn walk_slice<const COPY: bool>(values: &[f64], copy: &mut [f64]) -> f64 {
 }
 
 /// Copies the table, and returns its [`magnitude`].
+#[inline(never)]
 pub fn copy<A: Real, B: Real>(table: &ArrayViewD<A>, copy: &mut ArrayViewMutD<B>) -> f64 {
     assert_eq!(table.shape(), copy.shape());
     let from = Cursor::strided(table.as_ptr(), table.shape(), table.strides());
     let to = Cursor::strided(copy.as_mut_ptr(), copy.shape(), copy.strides());
     // SAFETY: the shapes agree, so the tiles lie within both arrays, and no two tasks have the same tile.
     walk(table.shape(), [table.strides(), copy.strides()], &|[a, b], rows, columns| unsafe {
-        dispatch!(S => S::enter(#[inline(always)] || walk_tile::<A, B, true>(from.offset(a), to.offset(b), rows, columns)))
+        narrow!(S => S::enter(#[inline(always)] || walk_tile::<A, B, true>(from.offset(a), to.offset(b), rows, columns)))
     })
 }
 
@@ -105,9 +108,10 @@ const ONCE: Loop = Loop { len: 1, from: 0, to: 0 };
 /// Calls `visit` with the offsets, the rows and the columns of each tile, and returns the largest of its results.
 fn walk(shape: &[usize], [from, to]: [&[isize]; 2], visit: &(dyn Fn([isize; 2], Loop, Loop) -> u64 + Sync)) -> f64 {
     let dimensions = shape.iter().zip(from).zip(to);
-    let mut outer: Vec<_> =
-        dimensions.map(|((&len, &from), &to)| Loop { len, from, to }).filter(|l| l.len > 1).collect();
-    outer.sort_unstable_by_key(|l| Reverse(l.to.unsigned_abs()));
+    let mut outer = Vec::<Loop>::with_capacity(shape.len());
+    for next in dimensions.map(|((&len, &from), &to)| Loop { len, from, to }).filter(|l| l.len > 1) {
+        outer.insert(outer.partition_point(|l| l.to.unsigned_abs() >= next.to.unsigned_abs()), next);
+    }
     outer.dedup_by(|inner, outer| {
         let joins = outer.from == inner.from * inner.len as isize && outer.to == inner.to * inner.len as isize;
         if joins {

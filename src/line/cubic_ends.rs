@@ -104,6 +104,7 @@ impl EndView<'_> {
     }
 
     /// Adds a multiple of the value, or of a derivative with respect to `t` at the end.
+    #[inline(never)]
     fn add_derivative(&self, terms: &mut Condition, order: usize, factor: f64) {
         let own: &[_] = match order {
             0 => &[(Term::Value(self.knot(0)), 1.0)],

@@ -70,6 +70,7 @@ impl Model {
     }
 
     /// As `new`, with this model's axes.
+    #[inline(never)]
     pub(super) fn renewed(&self, request: &Request, contents: Contents) -> Result<Self> {
         Self::new(request, &self.knots_for(request)?, contents)
     }
@@ -84,6 +85,7 @@ impl Model {
     }
 
     /// A view's copy has its own coefficients.
+    #[inline(never)]
     pub fn try_clone(&self) -> Result<Self> {
         if self.record().viewed.is_null() {
             return self.0.try_clone().map(Self);

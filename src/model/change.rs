@@ -217,7 +217,7 @@ impl Model {
         let mut values = region(self.slots(), &mut all, &NODES);
         let sizes = sizes.as_mut().map(|all| region(self.slots(), all, &NODES));
         if before.value_scale == Scale::Log {
-            let mut plain = collect(values.iter().map(|value| value.widen().exp()))?;
+            let mut plain = collect(table::widened(&values.view()).map(f64::exp))?;
             let mut plain = view_mut(values.shape(), &mut plain);
             sizes.map_or(Ok(()), |sizes| periods::close_recovered(request, &mut plain, (&sizes.view(), Scale::Log)))?;
             return self.refit(request, Table::strided(&plain.view()), None);

@@ -11,6 +11,7 @@ use crate::line::{Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_m
 use crate::storage::{collect, filled, push};
 use crate::{Boundary, End, Result};
 use ndarray::{ArrayViewD, Axis, Slice};
+use std::collections::BinaryHeap;
 
 impl Face {
     /// `given` has ascending axes.
@@ -19,17 +20,20 @@ impl Face {
         Ok(Self { sides, magnitude: copy(given, &mut view_mut(given.shape(), &mut values)), values })
     }
 
+    #[inline(never)]
     pub fn view(&self, request: &Request) -> ArrayViewD<'_, f64> {
         view(&request.face_shape(&self.sides), &self.values)
     }
 
     /// Whether every axis that it is an end of has end conditions.
+    #[inline(never)]
     pub fn is_active(&self, request: &Request) -> bool {
         ends(&self.sides).all(|(k, _)| request.takes_end_data(k))
     }
 }
 
 /// Every face, edge and corner of the chosen ends of cubic axes, each after those that it bounds.
+#[inline(never)]
 pub fn combinations(request: &Request, is_chosen: &dyn Fn(usize, End) -> bool) -> Result<Vec<Sides>> {
     let mut found = Vec::new();
     for k in (0..request.rank()).filter(|&k| request.takes_end_data(k)) {
@@ -44,6 +48,7 @@ pub fn combinations(request: &Request, is_chosen: &dyn Fn(usize, End) -> bool) -
     Ok(found)
 }
 
+#[inline(never)]
 fn with_side(mut sides: Sides, k: usize, side: Option<End>) -> Sides {
     sides[k] = side;
     sides
@@ -67,9 +72,10 @@ pub struct EndData<'a> {
 impl<'a> EndData<'a> {
     /// The model's tables must serve the request.
     pub fn new(request: &'a Request, model: &Model) -> Result<Self> {
-        let mut given = collect(request.faces.iter())?;
+        // A heap sorts in a fraction of the machine code that a slice's sort takes.
+        let ranks = BinaryHeap::from(collect(request.faces.iter().map(|face| rank_of(&face.sides)).zip(0usize..))?);
+        let mut given = collect(ranks.into_sorted_vec().into_iter().map(|(_, i)| &request.faces[i]))?;
         given.retain(|face| face.is_active(request));
-        given.sort_unstable_by_key(|face| rank_of(&face.sides));
         let mut data = Self { request, constants: Vec::new(), given, derived: Vec::new() };
         let equation = |k, end| request.boundary(k, end).equation();
         let varies = |data: &Self, k, end| !data.given.is_empty() && data.find(&face_at(k, end)).is_some();
@@ -102,6 +108,7 @@ impl<'a> EndData<'a> {
         self.given.iter().copied().chain(&self.derived)
     }
 
+    #[inline(never)]
     fn find(&self, sides: &Sides) -> Option<&Face> {
         let (rank, key) = (rank_of(sides), |face: &Face| rank_of(&face.sides));
         let given = self.given.binary_search_by_key(&rank, |face| key(face)).map(|i| self.given[i]);

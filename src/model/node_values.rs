@@ -37,6 +37,7 @@ impl NodeValues {
     }
 
     /// The coefficients have these axes.
+    #[inline(never)]
     pub fn apply<T: Real>(&self, request: &Request, (all, axes): (&mut [T], &[Slots]), workspace: &mut Workspace) {
         self.0.iter().for_each(|(k, matrix)| axes[*k].sweep(workspace.workers).apply(all, matrix, workspace.scratch));
         // Rounding must not reopen a period.
@@ -45,6 +46,7 @@ impl NodeValues {
     }
 
     /// As `apply`, to a copy of a model's coefficients.
+    #[inline(never)]
     pub fn apply_to_copy<T: Real>(&self, request: &Request, model: &Model, all: &mut [T]) -> Result<()> {
         let workers = parallel::workers_for(all.len());
         let lens = self.0.iter().map(|(k, _)| model.slots()[*k].sweep(workers).scratch_len());

@@ -80,6 +80,7 @@ impl Slots {
 }
 
 /// The part of the padded tensor that holds the data for these sides. With none, it holds the table.
+#[inline(never)]
 pub fn region<'a, T>(axes: &[Slots], all: &'a mut [T], sides: &Sides) -> ArrayViewMutD<'a, T> {
     let shape = Vec::from_iter(axes.iter().map(|axis| axis.len).chain([axes[axes.len() - 1].stride]));
     let mut tensor = view_mut(&shape, all);

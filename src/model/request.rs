@@ -58,11 +58,13 @@ pub struct Face {
 }
 
 /// The sides of the face at one end of an axis.
+#[inline(never)]
 pub fn face_at(k: usize, end: End) -> Sides {
     std::array::from_fn(|j| (j == k).then_some(end))
 }
 
-/// The axes that `sides` is at an end of.
+/// The axes that `sides` is at an end of. Inlined, every loop over them would be unrolled for all the axes there can be.
+#[inline(never)]
 pub fn ends(sides: &[Option<End>]) -> impl Iterator<Item = (usize, End)> {
     sides.iter().enumerate().filter_map(|(k, side)| Some((k, (*side)?)))
 }
@@ -256,6 +258,7 @@ impl Request {
         self.face_shape(&NODES)
     }
 
+    #[inline(never)]
     pub fn face_shape(&self, sides: &Sides) -> Vec<usize> {
         self.axes.iter().zip(sides).map(|(axis, side)| side.map_or(axis.count, |_| 1)).chain([self.fields]).collect()
     }
@@ -267,6 +270,7 @@ impl Request {
     }
 
     /// The shape of the coefficients, with the fields last.
+    #[inline(never)]
     pub fn coefficient_shape(&self) -> Vec<usize> {
         (0..self.rank()).map(|k| self.coefficient_count(k)).chain([self.fields]).collect()
     }

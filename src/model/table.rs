@@ -7,7 +7,7 @@ use crate::eval::Tensor;
 use crate::float::{Real, with_real};
 use crate::line::{copy, copy_and_measure, copy_slice, magnitude, magnitude_of_slice, view, view_mut};
 use crate::{Precision, Result, Scale};
-use ndarray::ArrayViewD;
+use ndarray::{ArrayViewD, ArrayViewMutD};
 
 /// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside
 /// the axes' own tables. A larger one is recovered from the coefficients, to their rounding.
@@ -113,12 +113,12 @@ impl Model {
             if scale == Scale::Plain {
                 return copy(values, &mut interior);
             }
-            interior.iter_mut().zip(values).for_each(|(slot, value)| *slot = S::narrow(value.widen().ln()));
-            magnitude(&interior.view())
+            write_logarithms(&mut *widened(values), &mut interior)
         })
     }
 
     /// The shape of a caller's table, with the fields last.
+    #[inline(never)]
     pub fn table_shape(&self) -> Vec<usize> {
         self.axes().iter().map(|axis| axis.count).chain([self.record().fields]).collect()
     }
@@ -159,4 +159,17 @@ impl<const RANK: usize> Model<RANK> {
         let table = self.description().table;
         table.len > 0 && table.offset != self.record().coefficients.offset
     }
+}
+
+/// The values in C order.
+#[inline(never)]
+pub fn widened<'a, T: Real>(values: &'a ArrayViewD<T>) -> Box<dyn Iterator<Item = f64> + 'a> {
+    Box::new(values.iter().map(|value| value.widen()))
+}
+
+/// Returns their magnitude.
+#[inline(never)]
+fn write_logarithms<S: Real>(values: &mut dyn Iterator<Item = f64>, slots: &mut ArrayViewMutD<S>) -> f64 {
+    slots.iter_mut().for_each(|slot| *slot = S::narrow(values.next().expect("the shapes agree").ln()));
+    magnitude(&slots.view())
 }

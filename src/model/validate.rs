@@ -34,6 +34,7 @@ pub fn check_equation(axis: usize, knots: &[f64], end: End, equation: &Equation)
 }
 
 /// Names the element with this index in C order, of an array whose axes ascend.
+#[inline(never)]
 pub fn place(request: &Request, shape: &[usize], flat: usize) -> String {
     let index = |k: usize| flat / shape[k + 1..].iter().product::<usize>() % shape[k];
     let as_given = |k: usize| if request.axes[k].is_descending { shape[k] - 1 - index(k) } else { index(k) };
@@ -95,6 +96,7 @@ pub fn table<T: Real>(request: &Request, tensor: Tensor, values: &ArrayViewD<T>,
     Ok(())
 }
 
+#[inline(never)]
 pub fn largest_finite<T: Real>(values: &ArrayViewD<T>) -> f64 {
     let magnitudes = values.iter().map(|value| value.widen().abs()).filter(|&value| is_finite(value));
     f64::from_bits(magnitudes.map(f64::to_bits).max().unwrap_or(0))
@@ -133,6 +135,7 @@ fn end_data_survive_narrowing(request: &Request, tensor: Tensor, magnitude: f64)
 
 /// Values that were recovered from coefficients have errors in proportion to those, whose local magnitudes are `sizes`.
 /// Logarithms need each to be right in proportion to itself.
+#[inline(never)]
 pub fn recovered<T: Real>(request: &Request, values: &ArrayViewD<T>, sizes: &ArrayViewD<T>) -> Result<()> {
     let share = if T::IS_DOUBLE { 1e-6 } else { 1e-3 };
     let is_lost = |(value, size): (&T, &T)| value.widen().abs().to_bits() < (share * size.widen().abs()).to_bits();

@@ -174,6 +174,7 @@ fn ascending<'a, T>(axes: &[AxisRequest], mut data: ArrayViewD<'a, T>) -> ArrayV
 }
 
 /// Checks an array's shape, first adding the dimension of a single field if it was left out.
+#[inline(never)]
 fn with_shape<S: RawData>(what: &str, mut array: ArrayBase<S, IxDyn>, shape: &[usize]) -> Result<ArrayBase<S, IxDyn>> {
     let wanted = shape.strip_suffix(&[1]).filter(|_| array.ndim() < shape.len()).unwrap_or(shape);
     if array.shape() != wanted {

@@ -73,6 +73,7 @@ impl<T: Pod> Buffer<T> {
     }
 
     /// A large one gets its zeros from fresh pages.
+    #[inline(never)]
     pub fn zeroed(len: usize) -> Result<Self> {
         let mut layout = Layout::START;
         let span = layout.add(len);
