@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import math
 import os
 import statistics
 import time
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridspline import Spline
-from gridspline._arrays import address, addresses, integers
+from gridspline._arrays import address, addresses, integers, lengths
 from gridspline._library import check, lib
 
 Array = NDArray[Any]
@@ -25,11 +26,14 @@ random = np.random.default_rng(0)
 
 @dataclass
 class Row:
-    """A "speed" is the other's time over ours, a "cost" ours over the other's, and "extra" their difference in ns."""
+    """A "speed" is the other's time over ours, a "cost" ours over the other's, and "extra" their difference in ns.
+
+    A "size" is in bytes, for each of what `other` names.
+    """
 
     case: str
     other: str
-    kind: Literal["speed", "cost", "extra"]
+    kind: Literal["speed", "cost", "extra", "size"]
     figure: float
     target: float
     nanoseconds: float
@@ -84,6 +88,32 @@ def batch(spline: Spline, points: Array, orders: Sequence[int] | None = None) ->
     def run() -> Array:
         coordinates, given = addresses(list(points)), orders and integers(orders)
         check(lib.gspl_eval_batch(spline._handle, given, len(out), coordinates, None, address(out), None))
+        return out
+
+    return run
+
+
+def one_by_one(spline: Spline, points: Array, make: str = "make_on_handle", *sizes: int) -> Callable[[], Array]:
+    """A compiled loop of gspl_eval, or of another routine on the same spline, over points[axis][point]."""
+    rows, out, maker = points.T.copy(), np.zeros((points.shape[1], *spline.field_shape)), getattr(native, make)
+    maker.restype = ctypes.c_void_p
+    counts = map(ctypes.c_size_t, (len(points), math.prod(spline.field_shape), *sizes))
+    loop = ctypes.c_void_p(maker(spline._handle, *counts))
+
+    # The loop only borrows the spline, so this keeps it alive.
+    def run(kept: Spline = spline) -> Array:
+        native.run_loop(loop, ctypes.c_size_t(len(out)), rows.ctypes, out.ctypes)
+        return out
+
+    return run
+
+
+def regridding(spline: Spline, axes: list[Array]) -> Callable[[], Array]:
+    """gspl_eval_grid, into the same array each time."""
+    out = np.zeros([len(x) for x in axes])
+
+    def run() -> Array:
+        check(lib.gspl_eval_grid(spline._handle, None, lengths(axes), addresses(axes), address(out), None))
         return out
 
     return run

@@ -1,5 +1,7 @@
 // Loops that call a library once a point, for the peers and for gridspline, and the machine's own limits.
 // The benchmark loads this with ctypes. Each make_ function returns a Loop for run_loop.
+#include "even_cubic.hpp"
+
 #include <boost/math/interpolators/cardinal_cubic_b_spline.hpp>
 #include <cstring>
 #include <functional>
@@ -15,6 +17,12 @@ using Loop = std::function<void(std::size_t, const double *, double *)>;
 template <class At> static Loop *loop(std::size_t ndim, At at) {
     return new Loop([=](std::size_t count, const double *points, double *out) {
         for (std::size_t i = 0; i < count; i++) at(points + i * ndim, out + i);
+    });
+}
+
+template <class At> static Loop *loop(std::size_t ndim, std::size_t fields, At at) {
+    return new Loop([=](std::size_t count, const double *points, double *out) {
+        for (std::size_t i = 0; i < count; i++) at(points + i * ndim, out + i * fields);
     });
 }
 
@@ -42,6 +50,22 @@ void run_loop(const Loop *run, std::size_t count, const double *points, double *
 Loop *make_c(std::size_t ndim, std::size_t n, const double *x, const double *values) {
     auto spline = natural(ndim, n, x, values);
     return loop(ndim, [spline, handle = spline->handle()](auto point, auto out) { gspl_eval(handle, point, out); });
+}
+
+// The caller keeps the spline.
+Loop *make_on_handle(const gspl_spline *handle, std::size_t ndim, std::size_t fields) {
+    return loop(ndim, fields, [handle](auto point, auto out) { gspl_eval(handle, point, out); });
+}
+
+// The same spline, which has `n` even knots on [0, 1] along each axis, and one field unless it has three axes.
+Loop *make_even_cubic(const gspl_spline *handle, std::size_t ndim, std::size_t fields, std::size_t n) {
+    auto s = std::make_shared<EvenCubic>(EvenCubic{0, double(n - 1), n + 2, fields, {}});
+    std::size_t count = fields;
+    for (std::size_t k = 0; k < ndim; k++) count *= s->side;
+    s->coefficients.resize(count);
+    gspl_get_bspline_coefficients(handle, s->coefficients.data(), nullptr);
+    const auto routine = ndim == 1 ? even_cubic_1d : ndim == 2 ? even_cubic_2d : even_cubic_3d_fields;
+    return loop(ndim, fields, [s, routine](auto point, auto out) { routine(*s, point, out); });
 }
 
 Loop *make_vgh(std::size_t ndim, std::size_t n, const double *x, const double *values) {

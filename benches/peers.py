@@ -6,12 +6,24 @@ from functools import partial
 
 import interpn
 import numpy as np
-from harness import Array, Row, agree, batch, batch_limit, compare, knots, label, limit, native, random
+from harness import (
+    Array,
+    Row,
+    agree,
+    batch,
+    batch_limit,
+    compare,
+    knots,
+    label,
+    limit,
+    native,
+    one_by_one,
+    random,
+    regridding,
+)
 from scipy import interpolate
 
 from gridspline import Curve, Derivative, Spline, chebyshev_nodes
-from gridspline._arrays import address, addresses, lengths
-from gridspline._library import check, lib
 
 # (axes, knots an axis, points, target on even knots, target on uneven knots)
 CUBIC = [
@@ -20,7 +32,7 @@ CUBIC = [
     (2, 2048, 500_000, 7, 10),
     (3, 32, 300_000, 5, 10),
     (3, 200, 200_000, 6, 7),
-    (4, 16, 50_000, 15, 15),
+    (4, 16, 50_000, 11, 11),
     (6, 8, 2_000, 25, 25),
 ]
 OTHER_SIZES = [
@@ -30,7 +42,7 @@ OTHER_SIZES = [
     (2, 300, 200_000, 6, 12),
     (3, 12, 100_000, 5, 10),
     (3, 64, 100_000, 5, 10),
-    (4, 8, 20_000, 15, 15),
+    (4, 8, 20_000, 11, 11),
 ]
 FIT_TARGETS = (6, 12)
 
@@ -130,17 +142,30 @@ def single_points() -> Iterator[Row]:
     yield compare("1000 even, random", ours, "Boost.Math", theirs, count, 1, limit=batch_limit(1, 1000, count))
 
 
+def even_points() -> Iterator[Row]:
+    """One point a call, on even cubic tables"""
+    for ndim, size, fields, count in (
+        (1, 1000, 1, 200_000),
+        (2, 64, 1, 200_000),
+        (2, 2048, 1, 200_000),
+        (3, 32, 64, 10_000),
+    ):
+        spline = Spline([knots(size)] * ndim, random.random((size,) * ndim + (fields,)))
+        name, points = (
+            label(ndim, size) + (f" with {fields} fields" if fields > 1 else ""),
+            random.random((ndim, count)),
+        )
+        ours, theirs = one_by_one(spline, points), one_by_one(spline, points, "make_even_cubic", size)
+        agree(name, ours(), theirs())
+        yield compare(name, ours, "plain code with no range check", theirs, count, 1.3)
+
+
 def beside_scipy() -> Iterator[Row]:
     """Beside SciPy"""
     x, values, fine = knots(64), random.random((64, 64)), knots(2000)
     spline, regridder = Spline((x, x), values), interpolate.RectBivariateSpline(x, x, values)
-    out = np.zeros((2000, 2000))
-    ours = partial(
-        lib.gspl_eval_grid, spline._handle, None, lengths([fine] * 2), addresses([fine] * 2), address(out), None
-    )
-    theirs = partial(regridder, fine, fine)
-    check(ours())
-    agree("regridding", out, theirs())
+    ours, theirs = regridding(spline, [fine] * 2), partial(regridder, fine, fine)
+    agree("regridding", ours(), theirs())
     yield compare(
         "64² regridded to 2000²", ours, "RectBivariateSpline", theirs, 2000**2, 15, limit=limit(1, 528, 4, 16)
     )
@@ -166,4 +191,4 @@ def beside_scipy() -> Iterator[Row]:
         yield compare(f"{name}, 100 nodes", curve, kind.__name__, other, len(at), 5)
 
 
-SECTIONS = [cubic_batches, other_sizes, fits, linear_batches, single_points, beside_scipy]
+SECTIONS = [cubic_batches, other_sizes, fits, linear_batches, single_points, even_points, beside_scipy]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import harness
 import peers
+import programs
 import scaling
 import variants
 from harness import Row
@@ -22,12 +23,12 @@ def processor() -> str:
 
 
 def line(row: Row) -> str:
-    unit, relation = (" ns", "≤") if row.kind == "extra" else ("×", "≥" if row.kind == "speed" else "≤")
-    word = {"speed": "as fast as", "cost": "the cost of", "extra": "more than"}[row.kind]
+    relation = "≥" if row.kind == "speed" else "≤"
+    words = {"speed": "× as fast as", "cost": "× the cost of", "extra": " ns more than", "size": " bytes a"}[row.kind]
     cells = [
         row.case,
         "" if math.isnan(row.nanoseconds) else f"{row.nanoseconds:.1f}",
-        f"{row.figure:.{1 if row.figure > 3 else 2}f}{unit} {word} {row.other}",
+        f"{row.figure:.{1 if row.figure > 3 else 2}f}{words} {row.other}",
         f"{relation} {row.target:g}" + ("" if row.is_met else ", **missed**"),
         f"{row.nanoseconds / row.limit[1]:.1f}× {row.limit[0]}" if row.limit else "",
     ]
@@ -46,6 +47,10 @@ def draw(rows: list[tuple[str, Row]], path: str) -> None:
 
 
 def main(picture: str, chosen: list[str]) -> None:
+    sections = peers.SECTIONS + programs.SECTIONS + variants.SECTIONS + scaling.SECTIONS
+    names = [section.__name__ for section in sections]
+    if unknown := [name for name in chosen if name not in names]:
+        raise SystemExit(f"There is no section {unknown[0]}. The sections are: {' '.join(names)}")
     gridspline.set_num_threads(1)
     print(f"gridspline {gridspline.version()} at the level {gridspline.simd_level()} on {processor()}.")
     bandwidth, rate = 1 / harness.byte_time(), 1 / harness.multiply_add_time()
@@ -54,7 +59,7 @@ def main(picture: str, chosen: list[str]) -> None:
     print(f"A row of four loads in {near:.2f} ns from 16 kB, and in {far:.2f} ns from 1 MB.\n")
     print("| case | ns | result | target | over its limit |\n| --- | --: | --- | --- | --- |")
     rows = []
-    for section in peers.SECTIONS + variants.SECTIONS + scaling.SECTIONS:
+    for section in sections:
         if not chosen or section.__name__ in chosen:
             print(f"| **{section.__doc__}** | | | | |")
             for row in section():

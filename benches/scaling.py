@@ -1,18 +1,34 @@
 """The cases that run beside the library's own plain ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from harness import Action, Row, batch, batch_limit, byte_time, compare, knots, label, random, seconds
+from harness import (
+    Action,
+    Array,
+    Row,
+    agree,
+    batch,
+    batch_limit,
+    byte_time,
+    compare,
+    knots,
+    label,
+    one_by_one,
+    random,
+    seconds,
+)
 from peers import loop
 
 import gridspline
 from gridspline import Period, Spline
 from gridspline._arrays import address, addresses
 from gridspline._library import check, lib
+from gridspline._options import Extrapolation
 
 COUNT = 200_000
+FORMS: dict[str, Callable[[Spline, Array], Callable[[], Array]]] = {"batch": batch, "one point": one_by_one}
 
 
 def fields() -> Iterator[Row]:
@@ -123,4 +139,42 @@ def cliffs() -> Iterator[Row]:
     yield compare("10⁷ knots", line, "3162²", square, COUNT, 2, "cost")
 
 
-SECTIONS = [fields, threads, cliffs]
+def holes() -> Iterator[Row]:
+    """One NaN in the table, at points clear of it"""
+    for method in ("linear", "pchip"):
+        for ndim, size, count in ((1, 1000, COUNT), (2, 64, 50_000), (3, 32, 20_000)):
+            axes, values = [knots(size, True)] * ndim, random.random((size,) * ndim)
+            whole = Spline(axes, values, method)
+            values[(size // 2,) * ndim] = np.nan
+            holed, points = Spline(axes, values, method), random.random((ndim, count))
+            points = points[:, ~np.isnan(batch(holed, points)())].copy()
+            for form, calls in FORMS.items():
+                name, ours, plain = f"{label(ndim, size)} {method}, {form}", calls(holed, points), calls(whole, points)
+                agree(name, ours(), plain())
+                yield compare(name, ours, "no NaN", plain, points.shape[1], 1.5, "cost")
+
+
+def outside() -> Iterator[Row]:
+    """Points outside a cubic table, by up to a fifth of its range"""
+    policies: dict[str, Extrapolation] = {"linear": "linear", "extend": "extend", "fill": 0.0}
+    for ndim, size in ((1, 1000), (2, 64)):
+        axes, values = [knots(size)] * ndim, random.random((size,) * ndim)
+        around = random.uniform(-0.2, 1.2, (ndim, COUNT))
+        beyond = around[:, (abs(around - 0.5) > 0.5).any(axis=0)].copy()
+        inside = random.random(beyond.shape)
+        for name, policy in policies.items():
+            spline = Spline(axes, values, extrapolate=policy)
+            for form, calls in FORMS.items():
+                case, ours, plain = f"{label(ndim, size)}, {name}, {form}", calls(spline, beyond), calls(spline, inside)
+                yield compare(case, ours, "points inside", plain, beyond.shape[1], 2, "cost")
+
+
+def memory() -> Iterator[Row]:
+    """The memory of a cubic of one axis"""
+    for size in (1000, 100_000):
+        for is_uneven in (False, True):
+            spline = Spline(knots(size, is_uneven), random.random(size))
+            yield Row(label(1, size, is_uneven), "knot", "size", spline.nbytes / size, 100, np.nan)
+
+
+SECTIONS = [fields, threads, cliffs, holes, outside, memory]

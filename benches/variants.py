@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Row, agree, batch, compare, knots, label, random
+from harness import Array, Row, agree, batch, compare, knots, label, random, regridding
 from scipy import interpolate
 
 from gridspline import Spline
@@ -51,4 +51,18 @@ def other_methods() -> Iterator[Row]:
     yield compare("float, 32³ with 64 fields", run, "our double", double, COUNT, 1.5)
 
 
-SECTIONS = [other_methods]
+def pchip_grids() -> Iterator[Row]:
+    """PCHIP regridding"""
+
+    def two_passes(x: Array, table: Array, fine: Array) -> Array:
+        rows = interpolate.PchipInterpolator(x, table, axis=1)(fine)
+        return np.asarray(interpolate.PchipInterpolator(x, rows, axis=0)(fine))
+
+    for size, new_size in ((64, 2000), (500, 700)):
+        x, table, fine = knots(size), random.random((size, size)), knots(new_size)
+        ours, theirs = regridding(Spline((x, x), table, "pchip"), [fine] * 2), partial(two_passes, x, table, fine)
+        agree("PCHIP regridding", ours(), theirs())
+        yield compare(f"{size}² to {new_size}²", ours, "two passes of PchipInterpolator", theirs, new_size**2, 4)
+
+
+SECTIONS = [other_methods, pchip_grids]
