@@ -76,7 +76,8 @@ bench: library
 	$(FC) -O2 -fPIC -J$(sh_build) -c bindings/fortran/gspl.f90 -o $(sh_build)/gspl.o
 	$(FC) -O2 -fPIC -Wall -Wextra -Werror -J$(sh_build) -c benches/loops.f90 -o $(sh_build)/loops.o
 	$(CXX) -std=c++17 -O3 -march=native -ffp-contract=fast -DNDEBUG -Wall -Wextra -Werror -fPIC -shared -Iinclude \
-		benches/native.cpp $(sh_build)/loops.o $(sh_build)/gspl.o -o $(sh_build)/native.so $(LINK) -lgsl -lgslcblas -lalglib -lgfortran
+		benches/native.cpp benches/textbook_columns.cpp $(sh_build)/loops.o $(sh_build)/gspl.o \
+		-o $(sh_build)/native.so $(LINK) -lgsl -lgslcblas -lalglib -lgfortran
 	$(CXX) -std=c++17 -O3 -march=native -Wall -Wextra -Werror -Iinclude benches/census.cpp -o $(sh_build)/census $(LINK)
 	$(CC) -O2 -Wall -Wextra -Werror -Iinclude benches/chores.c -o $(sh_build)/chores $(LINK) -lgsl -lgslcblas -lm
 	$(WITH_PACKAGE) GRIDSPLINE_BENCH_NATIVE=$(sh_build)/native.so OPENBLAS_NUM_THREADS=1 \

@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+import columns
 import harness
 import peers
 import programs
@@ -47,7 +48,7 @@ def draw(rows: list[tuple[str, Row]], path: str) -> None:
 
 
 def main(picture: str, chosen: list[str]) -> None:
-    sections = peers.SECTIONS + programs.SECTIONS + variants.SECTIONS + scaling.SECTIONS
+    sections = peers.SECTIONS + programs.SECTIONS + columns.SECTIONS + variants.SECTIONS + scaling.SECTIONS
     names = [section.__name__ for section in sections]
     if unknown := [name for name in chosen if name not in names]:
         raise SystemExit(f"There is no section {unknown[0]}. The sections are: {' '.join(names)}")

@@ -300,6 +300,38 @@ gspl_status gspl_solve_batch(const gspl_spline *spline,
                              double *roots);
 
 /**
+ * Interpolates `ncolumns` tables of one axis, on several threads if there are many. Each column has `nknots` knots in
+ * `x` with their values in `y`, and `npoints` coordinates in `at`, whose results go to `out`.
+ *
+ * A column's results are, to rounding, those of a spline of it with this `method`, with `boundary` and `boundary_value`
+ * at both ends as in gspl_set_boundary, and with `policy` and `fill` on both sides as in gspl_set_extrapolation. So
+ * each column's knots may increase or decrease, its points need not be sorted, and NaN is a hole for a local method.
+ *
+ * Each array has two strides: element i of column c is `x[c * x_strides[0] + i * x_strides[1]]`. NULL means compact
+ * rows, `x[c][i]`, which in Fortran is x(nknots, ncolumns). With the strides {0, 1}, all columns share an input.
+ *
+ * A column whose knots or values are bad gets NaN for all its results, and a refused point for its own. All others
+ * get their results, and the status and the message are those of the first such column. After GSPL_INVALID_ARGUMENT
+ * nothing has been written.
+ */
+gspl_status gspl_columns(int32_t method,
+                         int32_t boundary,
+                         double boundary_value,
+                         int32_t policy,
+                         double fill,
+                         size_t ncolumns,
+                         size_t nknots,
+                         size_t npoints,
+                         const double *x,
+                         const ptrdiff_t *x_strides,
+                         const double *y,
+                         const ptrdiff_t *y_strides,
+                         const double *at,
+                         const ptrdiff_t *at_strides,
+                         double *out,
+                         const ptrdiff_t *out_strides);
+
+/**
  * Chooses how to interpolate along an axis: one of the Method constants.
  *
  * Like the other setters, on a fitted spline it refits at once from the spline's own values at the nodes. Above

@@ -3,6 +3,7 @@
 #ifndef GRIDSPLINE_HPP
 #define GRIDSPLINE_HPP
 
+#include "gridspline/columns.hpp"
 #include "gridspline/curve.hpp"
 #include "gridspline/spline.hpp"
 

@@ -1,7 +1,8 @@
 //! The one error type.
 //!
-//! A message writes every index as a word and a number (`axis 1`, `knot 3`, `point 2`, `field 0`, `node (2, 3)`),
-//! and uses those words before no other number: the C interface renumbers them for languages that count from 1.
+//! A message writes every index as a word and a number (`axis 1`, `knot 3`, `point 2`, `field 0`, `column 4`,
+//! `node (2, 3)`), and uses those words before no other number: the C interface renumbers them for languages that count
+//! from 1.
 
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -68,6 +69,18 @@ pub enum Error {
     OutOfMemory {
         /// The size of the request, unless it overflows.
         bytes: Option<usize>,
+    },
+    /// One of many [`Columns`](crate::Columns) cannot be interpolated, or refuses a point.
+    #[error("{message}")]
+    #[non_exhaustive]
+    InColumn {
+        /// The first such column.
+        column: usize,
+        /// How a spline of that column alone fails.
+        cause: Box<Error>,
+        /// The cause, in the terms of columns.
+        #[doc(hidden)]
+        message: String,
     },
 }
 

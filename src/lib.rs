@@ -16,6 +16,7 @@ mod calculus;
 // Exported functions would make the unit tests compile every kernel a second time. tests/abi covers them.
 #[cfg(all(feature = "capi", not(test)))]
 mod capi;
+mod columns;
 mod curve;
 mod error;
 // Kernels, here and below, index in plain loops, which unroll and inline more dependably than iterator adaptors.
@@ -41,6 +42,7 @@ mod spline;
 mod status;
 mod storage;
 
+pub use columns::Columns;
 pub use curve::{ChebyshevKind, Curve, chebyshev_nodes, neville};
 pub use error::{Error, Result};
 #[doc(hidden)]

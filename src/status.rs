@@ -62,6 +62,10 @@ pub fn guard(body: impl FnOnce() -> Result<()>) -> gspl_status {
 #[cold]
 fn report(error: Error) -> gspl_status {
     set_message(&error.to_string(), !matches!(error, Error::Io { .. }));
+    status_of(&error)
+}
+
+fn status_of(error: &Error) -> gspl_status {
     match error {
         Error::InvalidArgument(_) => GSPL_INVALID_ARGUMENT,
         Error::InvalidData(_) => GSPL_INVALID_DATA,
@@ -70,6 +74,7 @@ fn report(error: Error) -> gspl_status {
         Error::Io { .. } => GSPL_IO,
         Error::Singular(_) => GSPL_SINGULAR,
         Error::OutOfMemory { .. } => GSPL_OUT_OF_MEMORY,
+        Error::InColumn { cause, .. } => status_of(cause),
     }
 }
 
@@ -85,6 +90,7 @@ fn report_panic(payload: Box<dyn Any + Send>) -> gspl_status {
 pub fn silence_panics() {
     use std::sync::atomic::{AtomicBool, Ordering};
     static SILENCED: AtomicBool = AtomicBool::new(false);
+    // Reading first spares threads that make many short calls a contended write.
     if cfg!(gridspline_standalone) && !SILENCED.load(Ordering::Relaxed) && !SILENCED.swap(true, Ordering::Relaxed) {
         std::panic::set_hook(Box::new(|_| {}));
     }
@@ -108,7 +114,7 @@ fn renumber(text: &str, origin: usize) -> String {
         let digits = word.trim_start_matches('(').split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
         let index = digits.parse::<usize>().ok().filter(|_| is_index);
         in_tuple = index.is_some() && (in_tuple || word.starts_with('(')) && !word.contains(')');
-        is_index = in_tuple || ["axis", "knot", "node", "cell", "point", "field"].contains(&word);
+        is_index = in_tuple || ["axis", "knot", "node", "cell", "point", "field", "column"].contains(&word);
         let Some(index) = index else { return word.into() };
         word.replacen(digits, &(index.wrapping_add(origin) as isize).to_string(), 1)
     });

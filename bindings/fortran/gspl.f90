@@ -10,7 +10,7 @@ module gspl
   implicit none
   private
   public :: gspl_spline, gspl_last_error, gspl_set_num_threads, gspl_num_threads, gspl_version, gspl_simd_level
-  public :: gspl_curve, gspl_neville, gspl_chebyshev_nodes
+  public :: gspl_curve, gspl_neville, gspl_chebyshev_nodes, gspl_columns
 
   include 'gspl/generated_c.inc'
 
@@ -110,6 +110,7 @@ contains
   include 'gspl/jets.inc'
   include 'gspl/forms.inc'
   include 'gspl/calculus.inc'
+  include 'gspl/columns.inc'
   include 'gspl/curve.inc'
   include 'gspl/curve_use.inc'
   include 'gspl/saving.inc'

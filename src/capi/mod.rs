@@ -10,6 +10,7 @@ mod errors;
 
 mod batches;
 mod calculus;
+mod columns;
 mod configure;
 mod create;
 mod curve_create;

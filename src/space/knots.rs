@@ -5,7 +5,7 @@ use crate::simd::{Cursor, Isa, Points, narrow};
 use crate::{End, Result};
 
 /// Cells are counted in 32-bit lanes.
-const MAX_KNOTS: usize = i32::MAX as usize;
+pub const MAX_KNOTS: usize = i32::MAX as usize;
 /// Within these limits, sums and reciprocals of steps cannot overflow.
 const MAX_MAGNITUDE: f64 = 1e300;
 const MIN_STEP: f64 = 1e-300;

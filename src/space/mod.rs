@@ -17,7 +17,7 @@ mod site;
 pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
 pub use even::Cell;
 pub use functional::Functional;
-pub use knots::{Knots, Spacing, check_knot_count, check_knots};
+pub use knots::{Knots, MAX_KNOTS, Spacing, check_knot_count, check_knots, for_cells};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
 pub use site::{Misses, Site};

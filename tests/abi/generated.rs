@@ -96,6 +96,24 @@ unsafe extern "C" {
         coord_strides: *const isize,
         roots: *mut f64,
     ) -> gspl_status;
+    pub fn gspl_columns(
+        method: i32,
+        boundary: i32,
+        boundary_value: f64,
+        policy: i32,
+        fill: f64,
+        ncolumns: usize,
+        nknots: usize,
+        npoints: usize,
+        x: *const f64,
+        x_strides: *const isize,
+        y: *const f64,
+        y_strides: *const isize,
+        at: *const f64,
+        at_strides: *const isize,
+        out: *mut f64,
+        out_strides: *const isize,
+    ) -> gspl_status;
     pub fn gspl_set_method(
         spline: *mut gspl_spline,
         axis: usize,

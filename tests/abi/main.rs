@@ -18,6 +18,7 @@ mod support;
 mod arguments;
 mod calculus;
 mod calls;
+mod columns;
 mod curves;
 mod memory;
 mod messages;

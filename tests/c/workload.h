@@ -18,6 +18,7 @@ static inline uint64_t run_everything(void) {
     double *x = malloc(SIDE * sizeof *x), *values = malloc(SIDE * SIDE * sizeof *values),
            *out = calloc(7 * COUNT, sizeof *out);
     const double *axes[] = {x, x};
+    const ptrdiff_t shared[] = {0, 1};
     uint64_t hash = 0;
     gspl_spline *s;
     gspl_curve *curve;
@@ -43,6 +44,9 @@ static inline uint64_t run_everything(void) {
             hash = digest(hash, out, COUNT / 4 * sizeof *out);
         }
         gspl_free(s);
+        OK(gspl_columns(method, GSPL_NOT_A_KNOT, 0, GSPL_OUTSIDE_CLAMP, 0, method == GSPL_QUINTIC ? 4 : SIDE, SIDE,
+                        COUNT / SIDE, x, shared, values, NULL, xs, NULL, out, NULL));
+        hash = digest(hash, out, COUNT * sizeof *out);
     }
     OK(gspl_curve_berrut(100, x, values, &curve));
     OK(gspl_curve_eval(curve, 0, COUNT, xs, out));

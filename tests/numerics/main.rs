@@ -3,6 +3,7 @@
 mod support;
 
 mod calculus;
+mod columns;
 mod combinations;
 mod curves;
 mod determinism;
@@ -21,8 +22,8 @@ mod paths;
 mod pitfalls;
 mod polynomials;
 mod properties;
-mod resampling;
 mod refits;
+mod resampling;
 mod routes;
 mod saving;
 mod sequences;

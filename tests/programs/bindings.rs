@@ -39,7 +39,7 @@ fn each_binding_calls_every_function_of_the_header() {
 
 #[test]
 fn the_cpp_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "calculus", "curve", "tables"] {
+    for name in ["spline", "calculus", "columns", "curve", "tables"] {
         let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }
@@ -47,7 +47,7 @@ fn the_cpp_interface_works_and_frees_what_it_takes() {
 
 #[test]
 fn the_fortran_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "lifetime", "calculus", "curve", "tables"] {
+    for name in ["spline", "lifetime", "calculus", "columns", "curve", "tables"] {
         let program = Fortran::build(&["tests/fortran/checks.f90", &format!("tests/fortran/{name}.f90")], &[], name);
         assert_eq!(output(&mut program.command()), "ok\n");
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");

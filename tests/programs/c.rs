@@ -66,6 +66,14 @@ fn nodes_are_met_in_any_rounding_mode_at_any_level() {
 }
 
 #[test]
+fn columns_raise_no_trapped_exception_at_any_level() {
+    let program = build("column_traps");
+    for level in LEVELS {
+        assert_eq!(output(program.command().env("GSPL_SIMD", level)), "ok\n");
+    }
+}
+
+#[test]
 fn every_threaded_call_survives_forks_small_stacks_traps_and_a_memory_cap() {
     let program = build("hosts");
     for (host, level) in

@@ -109,6 +109,28 @@ interface
     type(c_ptr), value :: roots
     integer(c_int32_t) :: c_solve_batch
   end function
+  function c_columns(method, boundary, boundary_value, policy, fill, ncolumns, nknots, npoints, x, x_strides, y, &
+      y_strides, at, at_strides, out, out_strides) &
+      bind(c, name='gspl_columns')
+    import
+    integer(c_int32_t), value :: method
+    integer(c_int32_t), value :: boundary
+    real(c_double), value :: boundary_value
+    integer(c_int32_t), value :: policy
+    real(c_double), value :: fill
+    integer(c_size_t), value :: ncolumns
+    integer(c_size_t), value :: nknots
+    integer(c_size_t), value :: npoints
+    type(c_ptr), value :: x
+    integer(c_intptr_t), intent(in) :: x_strides(*)
+    type(c_ptr), value :: y
+    integer(c_intptr_t), intent(in) :: y_strides(*)
+    type(c_ptr), value :: at
+    integer(c_intptr_t), intent(in) :: at_strides(*)
+    type(c_ptr), value :: out
+    integer(c_intptr_t), intent(in) :: out_strides(*)
+    integer(c_int32_t) :: c_columns
+  end function
   function c_set_method(spline, axis, method) &
       bind(c, name='gspl_set_method')
     import

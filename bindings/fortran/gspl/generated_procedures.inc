@@ -1344,6 +1344,96 @@ elemental function derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order1, order
   value = real(derivative_of_field(self, 7, [x1, x2, x3, x4, x5, x6, x7], [order1, order2, order3, order4, order5, &
       order6, order7], field), c_double)
 end function
+subroutine columns_d1111(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:), y(:), at(:)
+  real(c_double), intent(inout), target :: values(:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d1112(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:), y(:), at(:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d1122(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:), y(:), at(:,:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d1212(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:), y(:,:), at(:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d1222(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:), y(:,:), at(:,:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d2112(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:,:), y(:), at(:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d2122(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:,:), y(:), at(:,:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d2212(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:,:), y(:,:), at(:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_d2222(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_double), intent(in), target :: x(:,:), y(:,:), at(:,:)
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
 type(array_view) function view_s0(a) result(v)
   real(c_float), intent(in), target :: a
   v = empty_view([1_c_intptr_t], c_float)
@@ -2697,6 +2787,96 @@ elemental function derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order1, order
       widened(self, 4, x4), widened(self, 5, x5), widened(self, 6, x6), widened(self, 7, x7)], [order1, order2, &
       order3, order4, order5, order6, order7], field), c_float)
 end function
+subroutine columns_s1111(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:), y(:), at(:)
+  real(c_float), intent(inout), target :: values(:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s1112(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:), y(:), at(:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s1122(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:), y(:), at(:,:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s1212(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:), y(:,:), at(:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s1222(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:), y(:,:), at(:,:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s2112(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:,:), y(:), at(:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s2122(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:,:), y(:), at(:,:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s2212(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:,:), y(:,:), at(:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
+subroutine columns_s2222(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
+  real(c_float), intent(in), target :: x(:,:), y(:,:), at(:,:)
+  real(c_float), intent(inout), target :: values(:,:)
+  integer, intent(in), optional :: method, boundary, policy
+  class(*), intent(in), optional :: boundary_value, fill
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(columns_views(view(x), view(y), view(at), view(values), method, boundary, boundary_value, policy, &
+      fill), stat, errmsg)
+end subroutine
 subroutine set_boundary_linear_d(self, axis, side, weights, at, value, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis, side

@@ -19,3 +19,23 @@ module procedure view_s6
 module procedure view_s7
 module procedure view_s8
 end interface
+interface gspl_columns
+module procedure columns_d1111
+module procedure columns_d1112
+module procedure columns_d1122
+module procedure columns_d1212
+module procedure columns_d1222
+module procedure columns_d2112
+module procedure columns_d2122
+module procedure columns_d2212
+module procedure columns_d2222
+module procedure columns_s1111
+module procedure columns_s1112
+module procedure columns_s1122
+module procedure columns_s1212
+module procedure columns_s1222
+module procedure columns_s2112
+module procedure columns_s2122
+module procedure columns_s2212
+module procedure columns_s2222
+end interface

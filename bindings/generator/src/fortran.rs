@@ -302,6 +302,31 @@ fn on_points(kind: &str, name: &str, rank: usize, is_vgh: bool) -> Vec<String> {
     ]
 }
 
+/// `gspl_columns`, for `x`, `y`, `at` and `values` of these ranks.
+fn columns(kind: &str, name: &str, [x, y, at, values]: [usize; 4]) -> Vec<String> {
+    let settings = "method, boundary, boundary_value, policy, fill";
+    vec![
+        format!("subroutine {name}(x, y, at, values, {settings}, stat, errmsg)"),
+        format!("  real({kind}), intent(in), target :: {}, {}, {}", array("x", x), array("y", y), array("at", at)),
+        format!("  real({kind}), intent(inout), target :: {}", array("values", values)),
+        "  integer, intent(in), optional :: method, boundary, policy".into(),
+        "  class(*), intent(in), optional :: boundary_value, fill".into(),
+        STATUS.into(),
+        format!("  call finish(columns_views(view(x), view(y), view(at), view(values), {settings}), stat, errmsg)"),
+        "end subroutine".into(),
+    ]
+}
+
+/// One column, and then many, which share each input of rank 1.
+fn ranks_of_columns() -> impl Iterator<Item = [usize; 4]> {
+    [[1; 4]].into_iter().chain((0..8).map(|mask| [1 + (mask >> 2), 1 + (mask >> 1 & 1), 1 + (mask & 1), 2]))
+}
+
+fn interface(generic: &str, specifics: Vec<String>) -> String {
+    let lines: String = specifics.iter().map(|name| format!("module procedure {name}\n")).collect();
+    format!("interface {generic}\n{lines}end interface")
+}
+
 fn binding(generic: &str, name: &str) -> String {
     format!("procedure, private :: {name}\ngeneric :: {generic} => {name}")
 }
@@ -310,13 +335,13 @@ fn file(text: Vec<String>) -> String {
     NOTICE.to_owned() + &lines(text.join("\n").lines().filter(|line| !line.is_empty()).map(String::from))
 }
 
-/// The spline's bindings, the generic interface `view`, and the procedures.
+/// The spline's bindings, the generic interfaces `view` and `gspl_columns`, and the procedures.
 pub fn specifics() -> [String; 3] {
-    let (mut bindings, mut views, mut procedures) = (vec![], vec![], vec![]);
+    let (mut bindings, mut views, mut of_columns, mut procedures) = (vec![], vec![], vec![], vec![]);
     let mut bind = |generic: &str, name: &str| bindings.push(binding(generic, name));
     for (letter, kind) in KINDS {
         for rank in 0..=MAX_NDIM + 1 {
-            views.push(format!("module procedure view_{letter}{rank}"));
+            views.push(format!("view_{letter}{rank}"));
             procedures.extend(view(kind, &format!("view_{letter}{rank}"), rank));
         }
         for generic in GENERICS {
@@ -343,6 +368,11 @@ pub fn specifics() -> [String; 3] {
             bind(generic, &name);
             procedures.extend(elemental(kind, &name, ndim, generic == "derivative"));
         }
+        for ranks in ranks_of_columns() {
+            let name = format!("columns_{letter}{}", ranks.map(|rank| rank.to_string()).concat());
+            procedures.extend(columns(kind, &name, ranks));
+            of_columns.push(name);
+        }
     }
     for setter in SPLINE_SETTERS {
         for (name, text) in forwarders("gspl_spline", setter) {
@@ -351,8 +381,7 @@ pub fn specifics() -> [String; 3] {
         }
     }
     procedures.extend(curve_specifics().map(|(_, text)| text));
-    let views = [vec!["interface view".into()], views, vec!["end interface".into()]].concat();
-    [bindings, views, procedures].map(file)
+    [bindings, vec![interface("view", views), interface("gspl_columns", of_columns)], procedures].map(file)
 }
 
 /// The binding and the text of each specific constructor of curves.

@@ -1,5 +1,6 @@
 """Fast interpolation of tables on rectangular grids, in any dimension."""
 
+from ._columns import columns
 from ._curve import Curve, chebyshev_nodes, neville
 from ._errors import (
     ConditioningWarning,
@@ -36,6 +37,7 @@ __all__ = [
     "SingularError",
     "Spline",
     "chebyshev_nodes",
+    "columns",
     "neville",
     "num_threads",
     "set_num_threads",

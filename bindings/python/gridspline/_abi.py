@@ -53,6 +53,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_fix_axis": [c_int32, c_void_p, c_size_t, c_double, c_void_p],
     "gspl_solve": [c_int32, c_void_p, c_size_t, c_size_t, c_void_p, c_double, c_size_t, c_void_p, c_void_p],
     "gspl_solve_batch": [c_int32, c_void_p, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p],
+    "gspl_columns": [c_int32, c_int32, c_int32, c_double, c_int32, c_double, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_set_method": [c_int32, c_void_p, c_size_t, c_int32],
     "gspl_set_axis_scale": [c_int32, c_void_p, c_size_t, c_int32],
     "gspl_set_value_scale": [c_int32, c_void_p, c_int32],
