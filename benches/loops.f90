@@ -24,8 +24,17 @@ contains
     real(c_double), intent(in) :: points(*)
     real(c_double), intent(out) :: out(count)
     type(gspl_spline), pointer :: s
+    integer :: i
     call c_f_pointer(spline, s)
-    if (s%ndim() == 1) out = s%eval(points(:count))
-    if (s%ndim() == 2) out = s%eval(points(1:2*count:2), points(2:2*count:2))
+    ! For an array expression, gfortran would also allocate and copy a temporary.
+    if (s%ndim() == 1) then
+      do i = 1, count
+        out(i) = s%eval(points(i))
+      end do
+    else
+      do i = 1, count
+        out(i) = s%eval(points(2*i - 1), points(2*i))
+      end do
+    end if
   end subroutine
 end module

@@ -684,6 +684,12 @@ void gspl_eval_sized(const gspl_spline *spline,
                      gspl_status *status);
 
 /**
+ * gspl_eval_sized for the value of a spline's only field, with no status. With so few arguments it is as quick as
+ * gspl_eval.
+ */
+void gspl_eval_scalar(const gspl_spline *spline, size_t ndim, const double *point, double *value);
+
+/**
  * Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.
  * Each of the three may be NULL.
  */

@@ -142,8 +142,35 @@ pub unsafe extern "C" fn gspl_eval_sized(
     }
 }
 
+/// gspl_eval_sized for the value of a spline's only field, with no status. With so few arguments it is as quick as
+/// gspl_eval.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_eval_scalar(spline: *const gspl_spline, ndim: usize, point: *const f64, value: *mut f64) {
+    // SAFETY: the handle is NULL or live, `point` has `ndim` entries and `value` one, as the spline needs if it jumps.
+    unsafe {
+        match spline.as_ref().map(|spline| spline.0.model.record()) {
+            Some(tensor) if tensor.rank == ndim && tensor.fields == 1 && are_usable([point, value]) => {
+                tensor.entries[0](spline.cast(), point, value, null_mut(), tensor.0, own_sizes)
+            }
+            _ => checked_scalar(spline, point, value, ndim),
+        };
+    }
+}
+
+/// As a C function it cannot unwind, so gspl_eval_scalar needs no frame to call it from.
+#[inline(never)]
+unsafe extern "C" fn checked_scalar(
+    spline: *const gspl_spline,
+    point: *const f64,
+    value: *mut f64,
+    ndim: usize,
+) -> i32 {
+    // SAFETY: these are the arguments of gspl_eval_scalar.
+    unsafe { sized(spline, std::ptr::null(), (point, ndim), (value, 1)) }
+}
+
 unsafe extern "C" fn own_sizes(handle: *const c_void, point: *const f64, values: *mut f64, _: *mut f64) -> gspl_status {
-    // SAFETY: gspl_eval_sized has found a live handle, whose sizes are the arrays'.
+    // SAFETY: the caller has found a live handle, whose sizes are the arrays'.
     unsafe {
         let spline = &(*handle.cast::<gspl_spline>()).0;
         sized(handle.cast(), std::ptr::null(), (point, spline.ndim()), (values, spline.nfields()))

@@ -370,6 +370,12 @@ unsafe extern "C" {
         values: *mut f64,
         status: *mut gspl_status,
     );
+    pub fn gspl_eval_scalar(
+        spline: *const gspl_spline,
+        ndim: usize,
+        point: *const f64,
+        value: *mut f64,
+    );
     pub fn gspl_eval_vgh(
         spline: *const gspl_spline,
         point: *const f64,

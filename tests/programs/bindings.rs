@@ -18,12 +18,12 @@ fn each_binding_calls_every_function_of_the_header() {
     let names = declarations.split("pub fn gspl_").skip(1).filter_map(|rest| rest.split('(').next());
     let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
     let bindings = [
-        (cpp, "gspl_", &["eval_sized", "curve_value", "copy_last_error"][..]),
+        (cpp, "gspl_", &["eval_sized", "eval_scalar", "curve_value", "copy_last_error"][..]),
         (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "eval_f32", "last_error"]),
         (
             sources("bindings/python/gridspline", "py"),
             "gspl_",
-            &["eval_sized", "curve_value", "eval_vgh", "eval_f32", "copy_last_error"],
+            &["eval_sized", "eval_scalar", "curve_value", "eval_vgh", "eval_f32", "copy_last_error"],
         ),
     ];
     for name in names.filter(|name| !is_shorthand(name) && *name != "abi_version") {

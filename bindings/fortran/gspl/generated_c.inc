@@ -558,6 +558,14 @@ interface
     real(c_double), intent(inout) :: values(*)
     integer(c_int32_t), intent(out) :: status
   end subroutine
+  pure subroutine c_eval_scalar(spline, ndim, point, value) &
+      bind(c, name='gspl_eval_scalar')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: ndim
+    real(c_double), intent(in) :: point(*)
+    real(c_double), intent(inout) :: value(*)
+  end subroutine
   function c_eval_vgh(spline, point, values, gradients, hessians) &
       bind(c, name='gspl_eval_vgh')
     import

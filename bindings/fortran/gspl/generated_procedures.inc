@@ -1183,12 +1183,11 @@ elemental function eval_d1(self, x1, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(1), values(1)
-  integer(c_int32_t) :: status
   point = [x1]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 1_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 1_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1206,12 +1205,11 @@ elemental function eval_d2(self, x1, x2, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(2), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 2_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 2_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1229,12 +1227,11 @@ elemental function eval_d3(self, x1, x2, x3, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(3), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2, x3]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 3_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 3_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1252,12 +1249,11 @@ elemental function eval_d4(self, x1, x2, x3, x4, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(4), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2, x3, x4]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 4_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 4_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1275,12 +1271,11 @@ elemental function eval_d5(self, x1, x2, x3, x4, x5, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(5), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2, x3, x4, x5]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 5_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 5_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1300,12 +1295,11 @@ elemental function eval_d6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(6), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2, x3, x4, x5, x6]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 6_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 6_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -1325,12 +1319,11 @@ elemental function eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   integer, intent(in), optional :: field
   real(c_double) :: value
   real(c_double) :: point(7), values(1)
-  integer(c_int32_t) :: status
   point = [x1, x2, x3, x4, x5, x6, x7]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 7_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 7_c_size_t, point, values)
   end if
   value = real(values(1), c_double)
 end function
@@ -2618,12 +2611,11 @@ elemental function eval_s1(self, x1, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(1), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 1_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 1_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2641,12 +2633,11 @@ elemental function eval_s2(self, x1, x2, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(2), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 2_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 2_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2665,12 +2656,11 @@ elemental function eval_s3(self, x1, x2, x3, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(3), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 3_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 3_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2689,12 +2679,11 @@ elemental function eval_s4(self, x1, x2, x3, x4, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(4), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 4_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 4_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2713,13 +2702,12 @@ elemental function eval_s5(self, x1, x2, x3, x4, x5, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(5), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
       x5)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 5_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 5_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2739,13 +2727,12 @@ elemental function eval_s6(self, x1, x2, x3, x4, x5, x6, field) result(value)
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(6), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
       x5), widened(self, 6, x6)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 6_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 6_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
@@ -2766,13 +2753,12 @@ elemental function eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field) result(value
   integer, intent(in), optional :: field
   real(c_float) :: value
   real(c_double) :: point(7), values(1)
-  integer(c_int32_t) :: status
   point = [widened(self, 1, x1), widened(self, 2, x2), widened(self, 3, x3), widened(self, 4, x4), widened(self, 5, &
       x5), widened(self, 6, x6), widened(self, 7, x7)]
   if (present(field)) then
     values = one_of_the_fields(self, c_null_ptr, point, field)
   else
-    call c_eval_sized(self%own%handle, c_null_ptr, 7_c_size_t, point, 1_c_size_t, values, status)
+    call c_eval_scalar(self%own%handle, 7_c_size_t, point, values)
   end if
   value = real(values(1), c_float)
 end function
