@@ -5,7 +5,9 @@
 
 use super::slope_cell::{Slopes, Surroundings};
 use super::tensor::{Tensor, TensorRecord};
+use crate::Method;
 use crate::float::{Real, with_real};
+use crate::method::Definition;
 use crate::series::{Rounded, Series, Ties};
 use crate::simd::{Cursor, Indices, Isa, Points, narrow};
 use crate::space::{Cell, Knots, SpaceRecord};
@@ -36,12 +38,12 @@ pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) -> bool {
             return false;
         }
         match tensor.slope_rule(0) {
-            // SAFETY: this is the rule's width.
-            Some((method, rule)) => unsafe {
-                match rule.reach {
-                    1 => of_slopes::<<S as Isa>::Quad, 4>(tensor, Slopes::new(method, tensor.has_holes()), polynomials),
-                    _ => of_slopes::<<S as Isa>::Quad, 6>(tensor, Slopes::new(method, tensor.has_holes()), polynomials),
-                }
+            // Where the compiler makes the vectors, it may divide in lanes that hold nothing, and so raise an exception.
+            Some((method, rule)) => match (const { <S as Isa>::IS_COMMON }, rule.reach) {
+                (true, 1) => of_slopes::<<S as Isa>::Quad, 4>(tensor, method, polynomials),
+                (true, _) => of_slopes::<<S as Isa>::Quad, 6>(tensor, method, polynomials),
+                (false, 1) => of_slopes::<<S as Isa>::One, 4>(tensor, method, polynomials),
+                (false, _) => of_slopes::<<S as Isa>::One, 6>(tensor, method, polynomials),
             },
             None if space.shape.multiplicity == 1 => of_bsplines(knots, coefficients, polynomials),
             None => of_double_knots(knots, coefficients, polynomials),
@@ -101,7 +103,10 @@ fn of_double_knots<T: Real>(knots: Knots, coefficients: &[T], polynomials: &mut 
 }
 
 #[inline(always)]
-fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, slopes: Slopes<WIDTH>, polynomials: &mut [[f64; 4]]) {
+fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, method: Method, polynomials: &mut [[f64; 4]]) {
+    assert!(matches!(method.definition(), Definition::Slopes(rule) if rule.reach == Slopes::<WIDTH>::REACH));
+    // SAFETY: the rule was asserted.
+    let slopes = unsafe { Slopes::<WIDTH>::new(method, tensor.has_holes()) };
     let (space, cells, mut numbers) = (tensor.space(0), polynomials.len() - 1, V::splat(0.0));
     (0..V::LANES).for_each(|lane| numbers.set_lane(lane, lane as f64));
     for polynomials in polynomials[..cells].chunks_mut(V::LANES) {

@@ -132,21 +132,23 @@ impl Search {
         let Buckets { offset, shift, count, .. } = Buckets::best(knots);
         let fraction_bits = shift.min(29u32.saturating_sub(knots.len().ilog2()));
         let lead = (((knots.values[0] + offset).to_bits() >> shift) as usize).wrapping_mul(size_of::<i32>());
-        let (table, fraction_mask) = (layout.add(count + SPARE_BUCKETS), (1 << fraction_bits) - 1);
+        let (table, fraction_mask) = (layout.add(1 + count + SPARE_BUCKETS), (1 << fraction_bits) - 1);
         Self {
             offset,
             shifts: [shift, shift - fraction_bits],
             fraction_bits,
             fraction_mask,
             near_mask: fraction_mask & !(2 * MARGIN as u64 - 1),
-            origin: table.offset.wrapping_sub(lead),
+            origin: (table.offset + size_of::<i32>()).wrapping_sub(lead),
             table,
         }
     }
 
     #[inline(always)]
     pub fn fill(&self, block: &mut Block, knots: &[f64]) {
-        let table = block.get_mut(self.table);
+        let [below, table @ ..] = block.get_mut(self.table) else { unreachable!("there are spare buckets") };
+        // Another rounding mode may move the low knot into the bucket before.
+        *below = CROWDED;
         narrow!(S => S::enter(#[inline(always)] || self.fill_table::<<S as Isa>::Quad, <S as Isa>::Pair>(table, knots)))
     }
 
