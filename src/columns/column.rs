@@ -112,7 +112,7 @@ fn by_kernels<S: Isa, V: Points>(
         Definition::Slopes(rule) => Pieces::Slopes(Slopes::new((settings.method, rule), [x, y], is_periodic, scratch)),
         Definition::Moments if has_moderate_datum(settings.boundary, spacing.widest) => {
             // The moment equations take each step as it is, so the end conditions must too.
-            let knots = Knots { values: x, spacing: Spacing { even_step: None, ..spacing } };
+            let knots = Knots { values: x, spacing: Spacing { is_even: false, ..spacing } };
             let Some(moments) = Moments::solve::<S>(knots, y, settings.boundary, scratch) else {
                 return Outcome::Declined;
             };

@@ -89,7 +89,7 @@ fn scaled_point<T: Real>(tensor: Tensor, given: &[T]) -> [f64; MAX_AXES] {
 
 #[cold]
 fn refusal_of_point<T: Real>(tensor: Tensor, given: &[T]) -> Result<()> {
-    let Some((k, Miss::Refused)) = tensor.verdict(|k| tensor.space(k).range.scaled(given[k])) else { return Ok(()) };
+    let Some((k, Miss::Refused)) = tensor.verdict(&|k| tensor.space(k).range.scaled(given[k])) else { return Ok(()) };
     Err(tensor.space(k).range.refusal(None, k, given[k].widen()))
 }
 

@@ -25,7 +25,7 @@ fn stretch(tensor: Tensor, k: usize, x: f64) -> f64 {
 /// Among logarithmic values a point that misses has NaN for its logarithm, and gets its fill only here.
 #[cold]
 fn for_nan(tensor: Tensor, given: impl Fn(usize) -> f64, is_derivative: bool) -> f64 {
-    tensor.verdict(|k| tensor.space(k).range.scaled(given(k))).map_or(f64::NAN, |(_, miss)| miss.result(is_derivative))
+    tensor.verdict(&|k| tensor.space(k).range.scaled(given(k))).map_or(f64::NAN, |(_, miss)| miss.result(is_derivative))
 }
 
 /// One of the caller's derivatives, as a function of some of the tensor's: its *parts*.

@@ -104,7 +104,7 @@ unsafe fn at_site<P: Points, const KIND: u8>(tensor: Tensor, site: &Site<P>, ord
     if KIND != SMOOTH {
         result = (site.at - site.anchor).if_within(0.0, 0.0, piece.value::<KIND>(tensor, site.anchor), result);
     }
-    if let Some(distance) = site.along_tangent {
+    if let Some(distance) = site.along_tangent() {
         result = distance.if_within(0.0, 0.0, result, piece.derivative(site.anchor, 1).mul_add(distance, result));
     }
     if !site.is_inside && tensor.space(0).range.limits.has_fill {

@@ -119,7 +119,8 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
                 to.scatter(result.series.0[terms.len - 1] * scale, job.results.point_stride, count);
             }
             for i in bits(missed, count).map(|lane| first + lane) {
-                let outcome = tensor.verdict(|k| job.columns[k].at(i).get(0)).map_or(Outcome::STANDS, Outcome::of_miss);
+                let outcome =
+                    tensor.verdict(&|k| job.columns[k].at(i).get(0)).map_or(Outcome::STANDS, Outcome::of_miss);
                 any_refused |= outcome.settle(tensor, orders, &|_| 0.0, &job.results.onward(i));
             }
         }

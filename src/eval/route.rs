@@ -194,7 +194,9 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
 
 #[inline(always)]
 fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
-    kernels.point = fused::point::<S::Narrow, K>;
+    if const { S::IS_COMMON || K::RANK <= 2 } {
+        kernels.point = fused::point::<S::Narrow, K>;
+    }
     fuse_stream::<S, K, COUNT>(kernels);
 }
 
@@ -224,7 +226,9 @@ fn fuse_blocks<S: Isa, N: BlockSum, T: Real, const WIDTH: usize>([values, deriva
         _ => fuse::<S, Blocks<N, T, WIDTH, false, true>, 1>(derivatives),
     }
     *values = *derivatives;
-    if const { WIDTH > 1 } {
+    if const { WIDTH == 4 && N::AXES.unwrap() >= 2 } {
+        fuse_stream::<S, Blocks<N, T, WIDTH, false, false>, 2>(values);
+    } else if const { WIDTH > 1 } {
         fuse_stream::<S, Blocks<N, T, WIDTH, false, false>, VECTORS>(values);
     }
     if const { WIDTH > 1 && N::AXES.unwrap() < 2 && T::IS_DOUBLE && S::IS_COMMON } {

@@ -309,7 +309,7 @@ pub unsafe fn run<S: Isa, const WIDTH: usize>(job: &Job<Output>, start: usize, e
                 settle_fills(tensor, &VALUES, (filled, Cursor::of(&fills).cast()), &job.results.onward(first));
             }
             for i in bits(misses.left, count).map(|lane| first + lane) {
-                any_refused |= match tensor.verdict(|k| job.columns[k].at(i).get(0)) {
+                any_refused |= match tensor.verdict(&|k| job.columns[k].at(i).get(0)) {
                     Some(miss) => Outcome::of_miss(miss).settle(tensor, &VALUES, &|_| 0.0, &job.results.onward(i)),
                     None => recursive::run(job, i, i + 1),
                 };

@@ -146,7 +146,7 @@ impl<C: Points> SlopeCell<C> {
         let t = (site.at - low).divide(width);
         let is_high = t.if_below(C::splat(0.5), zero, one);
         let (is_low, u) = (one - is_high, t - is_high);
-        let from_node = match site.along_tangent {
+        let from_node = match site.along_tangent() {
             Some(distance) => u + distance.divide(width),
             None => u,
         };

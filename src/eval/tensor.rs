@@ -244,7 +244,8 @@ impl<'a> Tensor<'a> {
     }
 
     /// If a point misses the table, the axis that decides its result, and how.
-    pub fn verdict(self, scaled: impl Fn(usize) -> f64) -> Option<(usize, Miss)> {
+    #[inline(never)]
+    pub fn verdict(self, scaled: &dyn Fn(usize) -> f64) -> Option<(usize, Miss)> {
         let miss = |(k, space): (usize, Space)| Some((k, space.range.miss(scaled(k))?));
         self.spaces().enumerate().filter_map(miss).min_by_key(|(_, miss)| miss.precedence())
     }

@@ -42,7 +42,7 @@ impl CubicFactors {
     /// There must be two knots or more.
     #[inline]
     pub fn plan(layout: &mut Layout, knots: &Knots) -> Self {
-        let (rows, is_even) = (layout.add(knots.len()), knots.spacing.even_step.is_some());
+        let (rows, is_even) = (layout.add(knots.len()), knots.spacing.is_even);
         let influences = if knots.len() <= MAX_KNOTS_WITH_INFLUENCES { layout.add(knots.len()) } else { Span::EMPTY };
         Self { rows, is_even, influences, influence_count: 0 }
     }

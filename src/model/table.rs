@@ -82,6 +82,7 @@ impl Model {
     }
 
     /// Whether a table with these strides, for the axes and then the fields, is in C order.
+    #[cfg(feature = "capi")]
     pub fn is_c_order(&self, strides: &[isize]) -> bool {
         let (lens, mut expected) = (self.axes().iter().map(|axis| axis.count).chain([self.record().fields]), 1usize);
         lens.rev().zip(strides.iter().rev()).all(|(len, &stride)| {

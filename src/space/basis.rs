@@ -40,7 +40,7 @@ pub enum Basis {
 impl Basis {
     #[inline]
     pub fn plan(layout: &mut Layout, knots: Knots, shape: Shape, is_tabulated: bool) -> Self {
-        match (shape.degree, knots.spacing.even_step) {
+        match (shape.degree, knots.spacing.even_step()) {
             (0, _) => Self::Constant,
             (1, _) => Self::Linear,
             (3, Some(_)) if shape.multiplicity == 1 => Self::EvenCubic,

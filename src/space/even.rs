@@ -33,9 +33,10 @@ pub struct Even {
     pub inverse_step: f64,
     last_cell: f64,
     top: f64,
-    /// The step, if `origin + i * step` gives every knot but the top one bit for bit when rounded to nearest, as most
-    /// programs make them.
-    exact_step: Option<f64>,
+    /// Whether `origin + i * step`, rounded to nearest, gives every knot but the top one bit for bit. Most programs make
+    /// their knots so.
+    is_exact: bool,
+    step: f64,
 }
 
 impl Even {
@@ -44,8 +45,8 @@ impl Even {
         let (origin, cells) = (knots[0], knots.len() - 1);
         let steps = [mean_step, knots[1] - origin, mean_step.next_down(), mean_step.next_up()];
         let exact_step = steps.into_iter().find(|&step| narrow!(S => gives_the_knots::<S>(knots, step)));
-        let exact_step = exact_step.filter(|_| rounds_to_nearest());
-        Self { origin, inverse_step: 1.0 / mean_step, last_cell: (cells - 1) as f64, top: knots[cells], exact_step }
+        let (is_exact, step) = (exact_step.is_some() && rounds_to_nearest(), exact_step.unwrap_or(mean_step));
+        Self { origin, inverse_step: 1.0 / mean_step, last_cell: (cells - 1) as f64, top: knots[cells], is_exact, step }
     }
 
     /// For each lane between the end knots, the last cell that starts at or below it. A point a hair below a knot may
@@ -77,19 +78,19 @@ impl Even {
     /// Whether `ends` computes the knots for such vectors. One lane reads them faster.
     #[inline(always)]
     pub fn computes_knots<V: Points>(&self) -> bool {
-        V::LANES > 1 && self.exact_step.is_some()
+        V::LANES > 1 && self.is_exact
     }
 
     /// The low knot of each lane's cell, which must exist, and with `N` of 2 the high one.
     #[inline(always)]
     pub unsafe fn ends<V: Points, const N: usize>(&self, knots: &[f64], cell: Cell<V>) -> [V; N] {
-        let Some(step) = self.exact_step.filter(|_| self.computes_knots::<V>()) else {
+        if !self.computes_knots::<V>() {
             let mut indices = Indices::UNINIT;
             indices.set(cell.index);
             // SAFETY: each cell has two knots.
             return unsafe { Cursor::of(knots).gather(|lane| indices.get::<V>(lane)) };
-        };
-        let (step, origin) = (V::splat(step), V::splat(self.origin));
+        }
+        let (step, origin) = (V::splat(self.step), V::splat(self.origin));
         let mut ends = [cell.number * step + origin; N];
         if N > 1 {
             let high = (cell.number + V::splat(1.0)) * step + origin;
@@ -123,8 +124,8 @@ mod tests {
         for (origin, step) in [(0.0, 0.1), (-1.0, 1.0 / 3.0), (1.7e9, 60.0), (0.0, 1e-290), (-3e290, 1e290)] {
             for count in [2, 3, 7, 64, 1001] {
                 let knots = Vec::from_iter((0..count).map(|i| origin + i as f64 * step));
-                let even = Even::new(Knots::new(&knots), Knots::new(&knots).spacing.even_step.unwrap());
-                assert!(even.exact_step.is_some());
+                let even = Even::new(Knots::new(&knots), Knots::new(&knots).spacing.even_step().unwrap());
+                assert!(even.is_exact);
                 for x in knots.iter().flat_map(|&knot| [knot.next_down(), knot, knot.next_up()]) {
                     let x = x.clamp(knots[0], knots[count - 1]);
                     let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);

@@ -14,8 +14,10 @@ pub const EVEN_TOLERANCE: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
 pub struct Spacing {
-    /// The step, if the knots are evenly spaced to rounding.
-    pub even_step: Option<f64>,
+    /// Whether the knots are evenly spaced to rounding.
+    pub is_even: bool,
+    /// Their step if so, and else 1. The compiler may compute with it before the test, and an `Option` could hold a NaN.
+    pub step: f64,
     pub narrowest: f64,
     pub widest: f64,
 }
@@ -51,7 +53,13 @@ impl Spacing {
             widest = if most.lane(lane) > widest { most.lane(lane) } else { widest };
         }
         let may_be_even = knots.len() > 1 && widest - narrowest <= 8.0 * EVEN_TOLERANCE * widest;
-        Some(Self { even_step: if may_be_even { even_step::<V>(knots) } else { None }, narrowest, widest })
+        let step = if may_be_even { even_step::<V>(knots) } else { None };
+        Some(Self { is_even: step.is_some(), step: step.unwrap_or(1.0), narrowest, widest })
+    }
+
+    #[inline(always)]
+    pub fn even_step(&self) -> Option<f64> {
+        self.is_even.then_some(self.step)
     }
 
     /// Whether the knots ascend by enough.
@@ -130,7 +138,7 @@ impl<'a> Knots<'a> {
     #[inline]
     pub fn step(&self, cell: isize) -> f64 {
         let cell = cell.clamp(0, self.len() as isize - 2) as usize;
-        self.spacing.even_step.unwrap_or_else(|| self.values[cell + 1] - self.values[cell])
+        self.spacing.even_step().unwrap_or_else(|| self.values[cell + 1] - self.values[cell])
     }
 
     pub fn step_from(&self, end: End, depth: usize) -> f64 {

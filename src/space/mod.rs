@@ -17,7 +17,9 @@ mod site;
 pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
 pub use even::Cell;
 pub use functional::Functional;
-pub use knots::{Knots, MAX_KNOTS, Spacing, check_knot_count, check_knots, for_cells};
+#[cfg(feature = "capi")]
+pub use knots::check_knot_count;
+pub use knots::{Knots, MAX_KNOTS, Spacing, check_knots, for_cells};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
 pub use site::{Misses, Site};
@@ -64,7 +66,7 @@ impl SpaceRecord {
         (shape, cells_include): (Shape, End),
         is_tabulated: bool,
     ) -> Self {
-        let finder = match knots.spacing.even_step {
+        let finder = match knots.spacing.even_step() {
             Some(step) => Finder::Even(Even::new(knots, barrier(step))),
             None => Finder::Search(Search::plan(layout, knots)),
         };
@@ -266,7 +268,7 @@ impl<'a> Space<'a> {
                 #[inline(always)]
                 |_, _, j, weight| stored(j).store(weight),
             );
-            if let Some(distance) = site.along_tangent {
+            if let Some(distance) = site.along_tangent() {
                 self.for_weights::<V, WIDTH, 1, 1>(
                     (Cursor::of(&[site.anchor]).cast(), &cells),
                     [1],

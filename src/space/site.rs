@@ -10,8 +10,9 @@ pub struct Site<V> {
     pub anchor: V,
     /// Where the polynomial of the anchor's cell is evaluated.
     pub at: V,
-    /// How far each lane then goes along the tangent, if any may.
-    pub along_tangent: Option<V>,
+    /// How far each lane then goes along the tangent, and whether any may.
+    distance: V,
+    has_tangent: bool,
     /// The coordinate, or the end that it counts as being on.
     x: V,
     /// A bit for each lane that takes a fill.
@@ -51,7 +52,7 @@ impl Space<'_> {
         site.at = site.x.max(V::splat(limits.curved[0])).min(V::splat(limits.curved[1]));
         if limits.has_tangent {
             let on_tangent = site.x.max(V::splat(limits.tangent[0])).min(V::splat(limits.tangent[1]));
-            site.along_tangent = Some(on_tangent - site.anchor);
+            (site.distance, site.has_tangent) = (on_tangent - site.anchor, true);
         }
         if limits.has_fill {
             site.filled = site.x.outside(limits.unfilled[0], limits.unfilled[1]);
@@ -73,14 +74,29 @@ impl<V: Points> Site<V> {
     /// For coordinates in the interior.
     #[inline(always)]
     pub fn inside(x: V) -> Self {
-        Self { anchor: x, at: x, along_tangent: None, x, filled: 0, left: 0, far: 0, is_inside: true }
+        Self {
+            anchor: x,
+            at: x,
+            distance: V::splat(0.0),
+            has_tangent: false,
+            x,
+            filled: 0,
+            left: 0,
+            far: 0,
+            is_inside: true,
+        }
+    }
+
+    /// How far each lane goes along the tangent from its anchor, if any may.
+    #[inline(always)]
+    pub fn along_tangent(&self) -> Option<V> {
+        self.has_tangent.then_some(self.distance)
     }
 
     /// A bit for each lane that is evaluated beyond the range.
     #[inline(always)]
     pub fn extrapolated(&self) -> u32 {
-        let on_tangent = if let Some(distance) = self.along_tangent { distance.outside(0.0, 0.0) } else { 0 };
-        (self.at - self.anchor).outside(0.0, 0.0) | on_tangent
+        (self.at - self.anchor).outside(0.0, 0.0) | self.distance.outside(0.0, 0.0)
     }
 }
 

@@ -146,7 +146,7 @@ impl Spline {
         for (k, space) in tensor.spaces().enumerate() {
             x[k] = if k == axis { space.range.low } else { space.range.scaled(given(k)) };
         }
-        let constant = match tensor.verdict(|k| x[k]) {
+        let constant = match tensor.verdict(&|k| x[k]) {
             Some((k, Miss::Refused)) => return Err(tensor.space(k).range.refusal(point, k, given(k))),
             verdict => verdict.map(|(_, miss)| miss.result(false)),
         };
