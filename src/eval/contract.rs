@@ -4,7 +4,8 @@
 
 use super::arrays::Output;
 use super::block_sum::{
-    ANY_WIDTH, AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, GROUP, LONG_WIDTH, Step, weights_index, with_axes,
+    ANY_WIDTH, AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, GROUP, LONG_WIDTH, ManyAxes, Step, weights_index,
+    with_axes,
 };
 use crate::float::{Real, with_real};
 use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Points, Reals, Scratch, Vector, enter, prefetch, prefetch_far};
@@ -45,7 +46,7 @@ pub struct Located {
 pub type Kernel = unsafe fn(&Contraction, Reals, &Located, &Output);
 
 /// The contiguous rows of a block, if a batch gains by prefetching them.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct DistantRows {
     offsets: [usize; MAX_PREFETCHED_ROWS],
     pub count: usize,
@@ -53,18 +54,20 @@ pub struct DistantRows {
 }
 
 impl DistantRows {
+    pub const NONE: Self = Self { offsets: [0; MAX_PREFETCHED_ROWS], count: 0, len: 0 };
+
+    /// There must be none yet.
     #[inline(always)]
-    pub fn new(shape: &Contraction, table_bytes: usize) -> Self {
-        let (width, mut rows) = (shape.steps[shape.rank - 1].width, Self::default());
+    pub fn list(&mut self, shape: &Contraction, table_bytes: usize) {
+        let width = shape.steps[shape.rank - 1].width;
         if table_bytes > CACHED_BYTES && shape.block_len() / width <= MAX_PREFETCHED_ROWS && width * shape.fields <= 8 {
-            (rows.count, rows.len) = (1, width * shape.fields);
+            (self.count, self.len) = (1, width * shape.fields);
             for step in &shape.steps[..shape.rank - 1] {
-                (rows.count..rows.count * step.width)
-                    .for_each(|i| rows.offsets[i] = rows.offsets[i - rows.count] + step.stride);
-                rows.count *= step.width;
+                (self.count..self.count * step.width)
+                    .for_each(|i| self.offsets[i] = self.offsets[i - self.count] + step.stride);
+                self.count *= step.width;
             }
         }
-        rows
     }
 
     #[inline(always)]
@@ -90,16 +93,24 @@ pub struct Contraction {
 }
 
 impl Contraction {
-    /// With up to four fields, the last step's stride must be their number.
+    pub const BLANK: Self = Self {
+        rank: 0,
+        fields: 0,
+        precision: Precision::Double,
+        width: 0,
+        steps: [Step { stride: 0, width: 0, cell_step: 0, cell_stride: 0.0 }; MAX_AXES],
+    };
+
+    /// Sets all but the steps, which must be there. The last one's stride must be the number of fields.
     #[inline(always)]
-    pub fn new(rank: usize, steps: [Step; MAX_AXES], fields: usize, precision: Precision) -> Self {
-        let given = &steps[..rank];
+    pub fn complete(&mut self, rank: usize, fields: usize, precision: Precision) {
+        let given = &self.steps[..rank];
         let width = match given[0].width {
             _ if given.iter().any(|step| step.width > 4) => LONG_WIDTH,
             first if given.iter().all(|step| step.width == first) => first,
             _ => ANY_WIDTH,
         };
-        Self { rank, fields, precision, width, steps }
+        (self.rank, self.fields, self.precision, self.width) = (rank, fields, precision, width);
     }
 
     #[inline(always)]
@@ -168,18 +179,17 @@ impl Contraction {
             }
             (Lanes::Row, _, 4) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
             (Lanes::Row, ..) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, 6>),
-            (Lanes::RowOfFields, ..) => with_axes!(self.rank - 1, false, N => match self.fields {
-                2 => along_rows_of_fields::<S, S::Oct, N, 2>,
-                3 => along_rows_of_fields::<S, Pack<S::Quad, 3>, N, 3>,
-                _ => along_rows_of_fields::<S, Pack<S::Oct, 2>, N, 4>,
-            }),
+            (Lanes::RowOfFields, ..) if const { S::IS_COMMON } => match self.rank {
+                3 => rows_of_fields::<S, Axes2>(self.fields),
+                _ => rows_of_fields::<S, ManyAxes>(self.fields),
+            },
             (_, Precision::Double, LONG_WIDTH) => {
                 with_axes!(self.rank - 1, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
             }
             (_, Precision::Double, width) => with_axes!(self.rank - 1, false, N => match width {
-                4 if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
+                4 if const { S::IS_COMMON } && is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
                 4 => across_fields::<S, f64, S::Wide, N, 4>,
-                _ if is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, ANY_WIDTH>,
+                _ if const { S::IS_COMMON } && is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, ANY_WIDTH>,
                 _ if self.fields <= FEW_FIELDS => across_fields::<S, f64, S::Quad, N, ANY_WIDTH>,
                 _ => across_fields::<S, f64, S::Wide, N, ANY_WIDTH>,
             }),
@@ -196,6 +206,14 @@ impl Contraction {
             true => across_fields::<S, f32, S::Singles<32>, N, 4>,
             false => across_fields::<S, f32, S::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
         }))
+    }
+}
+
+fn rows_of_fields<S: Isa, N: BlockSum>(fields: usize) -> Kernel {
+    match fields {
+        2 => along_rows_of_fields::<S, S::Oct, N, 2>,
+        3 => along_rows_of_fields::<S, Pack<S::Quad, 3>, N, 3>,
+        _ => along_rows_of_fields::<S, Pack<S::Oct, 2>, N, 4>,
     }
 }
 

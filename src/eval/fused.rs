@@ -84,14 +84,19 @@ unsafe fn point_outside<S: Isa, R: Results>(tensor: Tensor, orders: &Orders, poi
     })
 }
 
-/// Takes `COUNT` vectors of points at a time. On one axis, where other kernels would take far longer to start than
-/// a few points take, it goes on with single vectors.
+/// Whether a stream goes on with single vectors. For values on one axis, other kernels would take longer to start than
+/// a few points take.
+pub const fn has_short_stream<S: Isa, K: Fused>() -> bool {
+    S::IS_COMMON && K::RANK == 1 && K::ORDERS.is_some()
+}
+
+/// Takes `COUNT` vectors of points at a time.
 pub unsafe fn stream<S: Isa, K: Fused, const COUNT: usize>(job: &Job<K::Results>, start: usize, end: usize) -> usize {
     // SAFETY: the conditions are those of a `stream` kernel.
     unsafe {
         let is_long = |start: usize| start + COUNT * S::Wide::LANES <= end;
         let start = if is_long(start) { stream_by::<S, K, COUNT>(job, start, end) } else { start };
-        if const { K::RANK == 1 && COUNT > 1 } && !is_long(start) {
+        if const { has_short_stream::<S, K>() && COUNT > 1 } && !is_long(start) {
             stream_by::<S, K, 1>(job, start, end)
         } else {
             start

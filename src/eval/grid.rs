@@ -117,7 +117,9 @@ impl<'a> Job<'a> {
         for (i, stencil) in last.stencils.iter().enumerate() {
             (0..MAX_WIDTH).for_each(|j| line_weights[weights_index(1, i) + j * GROUP] = stencil.weights[j]);
         }
-        let line = Contraction::new(1, [Step { stride: fields, ..last.step }; MAX_AXES], fields, Precision::Double);
+        let mut line = Contraction::BLANK;
+        line.steps[0] = Step { stride: fields, ..last.step };
+        line.complete(1, fields, Precision::Double);
         let line = (line, dispatch!(S => line.kernels::<S>()[usize::from(output.is_compact())]));
         Ok(Self { tensor, orders, outer, last, slabs, stretches, line, line_offsets, line_weights, output })
     }

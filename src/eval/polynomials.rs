@@ -71,12 +71,14 @@ fn are_moderate<T: Real>(coefficients: &[T], widest_step: f64) -> bool {
 fn of_bsplines<T: Real>(knots: Knots, coefficients: &[T], polynomials: &mut [[f64; 4]]) {
     let cells = polynomials.len() - 1;
     let (mut below, mut own, mut above) = (knots.step(0), knots.step(0), knots.step(1));
-    let [first, mut near, mut far] = [0, 1, 2].map(|j| coefficients[j].widen());
+    let (first, mut near, mut far) = (coefficients[0].widen(), coefficients[1].widen(), coefficients[2].widen());
     let (mut earlier, mut slope) = ((near - first) / (3.0 * own), (far - near) / (below + own + above));
     let mut per_pair = 1.0 / (below + own);
     let mut bend = (slope - earlier) * per_pair;
+    let later_knots = if knots.spacing.is_even { &[] } else { knots.values.get(2..).unwrap_or_default() };
     for (cell, (polynomial, next)) in polynomials[..cells].iter_mut().zip(&coefficients[3..]).enumerate() {
-        let (next, beyond) = (next.widen(), if cell + 2 < cells { knots.step(cell as isize + 2) } else { above });
+        let beyond = if cell + 1 < later_knots.len() { later_knots[cell + 1] - later_knots[cell] } else { above };
+        let next = next.widen();
         let (pair, a1) = (own + above, (earlier * own + slope * below) * per_pair);
         (earlier, slope, per_pair) = (slope, (next - far) / (pair + beyond), 1.0 / pair);
         let next_bend = (slope - earlier) * per_pair;

@@ -104,46 +104,70 @@ pub fn activate(block: &mut Block, magnitude: f64) {
     if is_alike && Tensor(block.base()).program().has_polynomials == has_polynomials {
         return;
     }
-    dispatch!(S => {
-        let mut program = general_program::<S>(Tensor(block.base()), has_polynomials, is_small(magnitude));
-        let entries = follow_routes::<S>(Tensor(block.base()), &mut program);
-        block.put(program_span, 0, program);
-        // SAFETY: as above.
-        unsafe { block.record_mut(record_span) }.entries = entries;
-    })
+    // SAFETY: the program is written whole before it is changed, and nothing below reads it through the tensor.
+    let entries = dispatch!(S => unsafe {
+        block.put(program_span, 0, const { blank_program::<S>() });
+        let (base, program) = block.edit(program_span, 0);
+        program.has_polynomials = has_polynomials;
+        // One axis has its own copy of these steps, since they would cost a short table more than its fit.
+        match Tensor(base).rank {
+            1 => write_program::<S, true>(Tensor(base), program, is_small(magnitude)),
+            _ => write_program::<S, false>(Tensor(base), program, is_small(magnitude)),
+        }
+    });
+    // SAFETY: as above.
+    unsafe { block.record_mut(record_span) }.entries = entries;
 }
 
-/// `is_small` says whether the coefficients are far from overflow as floats.
-#[inline(always)]
-fn general_program<S: Isa>(tensor: Tensor, has_polynomials: bool, is_small: bool) -> Program {
-    let (mut steps, mut stride) = ([Step::default(); MAX_AXES], tensor.fields);
-    for (step, space) in steps.iter_mut().zip(tensor.spaces()).rev() {
-        let cell_step = stride * space.shape.multiplicity;
-        *step = Step { stride, width: space.shape.width(), cell_step, cell_stride: cell_step as isize as f64 };
+/// A program is large, and so is changed in place. This one has the kernels that do not depend on the tensor.
+const fn blank_program<S: Isa>() -> Program {
+    let general = Kernels::general(staged::point::<S::Narrow>, staged::run::<S, MAX_AXES>);
+    Program {
+        shape: Contraction::BLANK,
+        distant_rows: DistantRows::NONE,
+        contract: [|_, _, _, _| unreachable!("it is replaced"); 2],
+        contract_in_singles: None,
+        kernels: [general; 2],
+        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, vgh::run_by_entry),
+        contract_vgh: |_, _, _, _| unreachable!("it is replaced"),
+        has_polynomials: false,
+        is_distant: false,
+        nanoseconds: 0,
+        few_points: 0,
+        scaled_entries: [TensorRecord::decline; 2],
+    }
+}
+
+/// Completes a blank program, and returns the entries. `is_small` says whether the coefficients are far from overflow as floats.
+#[inline(never)]
+fn write_program<S: Isa, const IS_LINE: bool>(
+    tensor: Tensor,
+    program: &mut Program,
+    is_small: bool,
+) -> [ShortcutFn; 2] {
+    let (shape, mut stride) = (&mut program.shape, tensor.fields);
+    assert!(IS_LINE == (tensor.rank == 1) && tensor.rank <= MAX_AXES);
+    for k in (0..tensor.rank).rev() {
+        let (space, cell_step) = (tensor.space(k), stride * tensor.space(k).shape.multiplicity);
+        shape.steps[k] = Step { stride, width: space.shape.width(), cell_step, cell_stride: cell_step as isize as f64 };
         stride *= space.len();
     }
     assert!(stride == tensor.len, "the kernels' safety rests on the number of coefficients");
-    let shape = Contraction::new(tensor.rank, steps, tensor.fields, tensor.precision);
-    let distant_rows = DistantRows::new(&shape, tensor.bytes());
-    let nanoseconds = match tensor.outermost_slope_rule() {
-        Some(_) if !has_polynomials => shape.fields.saturating_mul(1 << (2 * shape.rank)),
+    shape.complete(tensor.rank, tensor.fields, tensor.precision);
+    program.distant_rows.list(shape, tensor.bytes());
+    program.is_distant =
+        program.distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS);
+    program.nanoseconds = match tensor.outermost_slope_rule() {
+        Some(_) if !program.has_polynomials => shape.fields.saturating_mul(1 << (2 * shape.rank)),
         _ => shape.rank + shape.block_len().saturating_mul(shape.fields.div_ceil(2)) / 8,
     };
-    let run = if shape.rank <= 2 { staged::run::<S, 2> } else { staged::run::<S, MAX_AXES> };
-    Program {
-        contract: shape.kernels::<S>(),
-        contract_in_singles: shape.single_kernel::<S>().filter(|_| is_small),
-        kernels: [Kernels::general(staged::point::<S::Narrow>, run); 2],
-        vgh: Kernels::general(vgh::staged_point::<S::Narrow>, vgh::run_by_entry),
-        contract_vgh: vgh::contraction::<S::Narrow>(&shape),
-        has_polynomials,
-        is_distant: distant_rows.count > 0 || tensor.spaces().any(|space| space.cell_count() > CACHED_CELLS),
-        nanoseconds,
-        few_points: 0,
-        scaled_entries: [TensorRecord::decline; 2],
-        shape,
-        distant_rows,
+    program.contract = shape.kernels::<S>();
+    program.contract_in_singles = shape.single_kernel::<S>().filter(|_| is_small);
+    program.contract_vgh = vgh::contraction::<S::Narrow>(shape);
+    if shape.rank <= 2 {
+        program.kernels.iter_mut().for_each(|kernels| kernels.run = staged::run::<S, 2>);
     }
+    follow_routes::<S>(tensor, program)
 }
 
 /// Puts the kernels of the routes in place of the general ones, and returns the entries.
@@ -204,7 +228,7 @@ fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>)
 fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
     if const { S::IS_COMMON || K::RANK == 1 } {
         kernels.stream = Some(fused::stream::<S, K, COUNT>);
-        kernels.stream_len = if K::RANK == 1 { 1 } else { COUNT } * S::Wide::LANES;
+        kernels.stream_len = if fused::has_short_stream::<S, K>() { 1 } else { COUNT } * S::Wide::LANES;
     }
 }
 
@@ -250,8 +274,8 @@ fn use_polynomials<S: Isa, const KIND: u8>(
     (values.point, values.run, values.run_len) = (horner::point::<S::Narrow, KIND>, horner::run::<S, false, KIND>, RUN);
     vgh.run = vgh::run_of_points;
     let for_values = match entry::spacing(tensor, if KIND == SMOOTH { 4 } else { 2 }) {
-        EVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, EVEN>>(),
-        UNEVEN => S::Narrow::shortcut::<horner::Entry<KIND, false, UNEVEN>>(),
+        EVEN if const { S::IS_COMMON } => S::Narrow::shortcut::<horner::Entry<KIND, false, EVEN>>(),
+        UNEVEN if const { S::IS_COMMON } => S::Narrow::shortcut::<horner::Entry<KIND, false, UNEVEN>>(),
         _ => S::Narrow::shortcut::<horner::Entry<KIND, false, ANY_SPACING>>(),
     };
     [for_values, S::Narrow::shortcut::<horner::Entry<KIND, true, ANY_SPACING>>()]

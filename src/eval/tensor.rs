@@ -114,7 +114,7 @@ pub struct Kernels<R> {
 }
 
 impl<R> Kernels<R> {
-    pub fn general(point: PointKernel<R>, run: BatchKernel<R, bool>) -> Self {
+    pub const fn general(point: PointKernel<R>, run: BatchKernel<R, bool>) -> Self {
         Self { point, fallback: point, stream: None, stream_len: 0, run, run_len: RUN }
     }
 }

@@ -1,8 +1,7 @@
 //! Vectors in plain Rust, which the compiler maps to the target's baseline instructions.
 
 use super::singles::Singles;
-use super::vector::{Isa, Points, Vector, operator, shortcut};
-use super::words::WordOperation;
+use super::vector::{Isa, Points, Vector, WordOperation, operator, shortcut};
 
 pub struct Portable;
 
@@ -116,10 +115,8 @@ impl Company for Scalar<false> {
     type Four = Pack<Self, 4>;
 }
 
+#[cfg(not(target_arch = "x86_64"))]
 impl Company for Scalar<true> {
-    #[cfg(target_arch = "x86_64")]
-    type Four = super::x86::F64x4;
-    #[cfg(not(target_arch = "x86_64"))]
     type Four = Pack<Self, 4>;
 }
 

@@ -1,6 +1,5 @@
 //! What a kernel may ask of an instruction set and of its vectors.
 
-use super::words::WordOperation;
 use crate::storage::Base;
 use std::ffi::c_void;
 use std::ops::{Add, Mul, Sub};
@@ -152,6 +151,17 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
         // SAFETY: a vector of that size is an array of doubles.
         unsafe { *std::ptr::from_mut(self).cast::<f64>().add(index) = value }
     }
+}
+
+/// Arithmetic on the bits of two lanes. It wraps.
+#[derive(Clone, Copy)]
+pub enum WordOperation {
+    And,
+    Or,
+    Add,
+    Subtract,
+    ShiftLeft,
+    ShiftRight,
 }
 
 /// A vector whose lanes belong to different points. Its comparisons raise nothing on a quiet NaN.

@@ -1,17 +1,6 @@
 //! A whole number of 64 bits in each lane of a vector: an index, or the bits of a double.
 
-use super::vector::{Points, operator};
-
-/// Arithmetic on the bits of two lanes. It wraps.
-#[derive(Clone, Copy)]
-pub enum WordOperation {
-    And,
-    Or,
-    Add,
-    Subtract,
-    ShiftLeft,
-    ShiftRight,
-}
+use super::vector::{Points, WordOperation, operator};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]

@@ -1,10 +1,10 @@
 //! The vectors of AVX2 and AVX-512.
 
 use super::SimdLevel;
-use super::portable::{Pack, Scalar};
+use super::portable::{Company, Pack, Scalar};
 use super::singles::Singles;
-use super::vector::{Isa, Points, Vector, operator, shortcut};
-use super::words::{TWO_TO_THE_52, WordOperation};
+use super::vector::{Isa, Points, Vector, WordOperation, operator, shortcut};
+use super::words::TWO_TO_THE_52;
 use std::arch::x86_64::*;
 
 pub fn best_level() -> SimdLevel {
@@ -130,6 +130,10 @@ vector!(F64x4(__m256d), _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul
     from => _mm256_cvtps_pd(from.cast::<__m128>().read_unaligned()));
 vector!(F64x8(__m512d), _mm512_set1_pd, _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_fmadd_pd,
     from => _mm512_cvtps_pd(from.cast::<__m256>().read_unaligned()));
+
+impl Company for Scalar<true> {
+    type Four = F64x4;
+}
 
 /// Two doubles from each of two places.
 #[inline(always)]
