@@ -50,6 +50,28 @@ impl<T: Real> Column<T> {
         }
     }
 
+    /// Copies whole vectors of points from `first` on to a row, and returns whether all are within an interval.
+    #[inline(always)]
+    pub unsafe fn copy_if_within<V: Points>(
+        self,
+        (first, len): (usize, usize),
+        [low, high]: [f64; 2],
+        to: Cursor<f64>,
+    ) -> bool {
+        let (mut from, mut i, mut outside) = (self.at(first), 0, 0);
+        while i < len {
+            // SAFETY: the caller vouches for the points and the room.
+            unsafe {
+                let x = from.pick::<V>(|lane| (lane as isize).wrapping_mul(self.stride) as usize);
+                to.add(i).store(x);
+                outside |= x.outside(low, high);
+            }
+            prefetch(from.offset((READ_AHEAD as isize).wrapping_mul(self.stride)).address());
+            (from, i) = (from.offset((V::LANES as isize).wrapping_mul(self.stride)).hidden(), i + V::LANES);
+        }
+        outside == 0
+    }
+
     #[inline(never)]
     unsafe fn copy_few(self, count: usize, to: Cursor<f64>) {
         // SAFETY: as in `load`, with room for any vector.

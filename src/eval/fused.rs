@@ -148,6 +148,11 @@ unsafe fn fold_into<S: Isa, R: Results, const COUNT: usize>(
 ) -> bool {
     // SAFETY: the caller vouches for the points and the room.
     enter!(S, |job, k, first, to| unsafe {
+        let (column, interior) =
+            (*job.columns.get_unchecked(k), job.tensor.space(k).ends.interior(job.orders[k % MAX_RANK].into()));
+        if column.stride != 1 && column.copy_if_within::<S::Wide>((first, COUNT * S::Wide::LANES), interior, to) {
+            return true;
+        }
         let mut outside = 0;
         for i in (0..COUNT).map(|v| v * S::Wide::LANES) {
             let (x, mask) = job.folded::<S::Wide>(k, first + i, S::Wide::LANES);

@@ -48,6 +48,9 @@ pub fn exponential(x: f64) -> f64 {
 /// The entries of a tensor with logarithms, which call its program's.
 #[inline]
 pub fn entries<S: Isa>(rank: usize) -> [ShortcutFn; 2] {
+    if const { !S::IS_COMMON } {
+        return [TensorRecord::decline; 2];
+    }
     match rank {
         1 => [S::shortcut::<Entry<1, false>>(), S::shortcut::<Entry<1, true>>()],
         2 => [S::shortcut::<Entry<2, false>>(), S::shortcut::<Entry<2, true>>()],

@@ -244,13 +244,16 @@ fn fuse_any_blocks<S: Isa, N: BlockSum>(width: usize, kernels: &mut [Kernels<Out
 /// The code for derivatives rounds values alike, and serves those that are too rare or too cheap to need their own.
 #[inline(always)]
 fn fuse_blocks<S: Isa, N: BlockSum, T: Real, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
-    match const { N::AXES.unwrap() } {
-        0 => fuse::<S, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives),
-        1 => fuse::<S, Blocks<N, T, WIDTH, false, true>, 2>(derivatives),
-        _ => fuse::<S, Blocks<N, T, WIDTH, false, true>, 1>(derivatives),
+    // Each vector that a stream takes at once multiplies its code, which the rarer and the longer sums do not repay.
+    if const { WIDTH == 4 && N::AXES.unwrap() < 3 } {
+        fuse::<S, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives);
+    } else if const { N::AXES.unwrap() < 2 } {
+        fuse::<S::Narrow, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives);
+    } else {
+        fuse::<S::Narrow, Blocks<N, T, WIDTH, false, true>, 1>(derivatives);
     }
     *values = *derivatives;
-    if const { WIDTH == 4 && N::AXES.unwrap() >= 2 } {
+    if const { WIDTH == 4 && N::AXES.unwrap() == 3 } {
         fuse_stream::<S, Blocks<N, T, WIDTH, false, false>, 2>(values);
     } else if const { WIDTH > 1 } {
         fuse_stream::<S, Blocks<N, T, WIDTH, false, false>, VECTORS>(values);
@@ -270,7 +273,7 @@ fn use_polynomials<S: Isa, const KIND: u8>(
     fuse::<S, Horner<true, SMOOTH>, VECTORS>(derivatives);
     fuse_stream::<S, Horner<false, KIND>, VECTORS>(values);
     fuse::<S, HornerVgh<KIND>, 1>(vgh);
-    (derivatives.run, derivatives.run_len) = (horner::run::<S, true, SMOOTH>, RUN);
+    (derivatives.run, derivatives.run_len) = (horner::run::<S::Narrow, true, SMOOTH>, RUN);
     (values.point, values.run, values.run_len) = (horner::point::<S::Narrow, KIND>, horner::run::<S, false, KIND>, RUN);
     vgh.run = vgh::run_of_points;
     let for_values = match entry::spacing(tensor, if KIND == SMOOTH { 4 } else { 2 }) {
@@ -289,7 +292,13 @@ fn use_slope_blocks<S: Isa, const WIDTH: usize>(
     if const { !S::IS_COMMON } {
         return [TensorRecord::decline; 2];
     }
-    (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, slope_blocks::run::<S, WIDTH>);
+    // Two vectors side by side hide the latency of the rule, if the larger block leaves room on the stack.
+    let run = if const { WIDTH == 4 } {
+        slope_blocks::run::<S, S::Oct, WIDTH>
+    } else {
+        slope_blocks::run::<S, S::Quad, WIDTH>
+    };
+    (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, run);
     (derivatives.point, derivatives.run) = (slope_blocks::derivative_point, slope_blocks::derivative_run);
     vgh.run = vgh::run_by_entry;
     [S::shortcut::<slope_blocks::Entry<WIDTH, false>>(), S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]

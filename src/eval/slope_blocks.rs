@@ -14,15 +14,14 @@ use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::float::with_real;
 use crate::series::{Orders, Rounded, Series, Ties, VALUES, magnitude};
-use crate::simd::{Cursor, Indices, Isa, Points, Reals, Scratch, Shortcut, Vector, Words, enter};
+use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Reals, Scratch, Shortcut, Vector, Words, enter};
 use crate::space::{MAX_WIDTH, Misses};
 use crate::storage::Base;
 use std::cell::Cell;
 
 const LANES: usize = 4;
-/// The lines of a block along its last axis, apart from one axis and then with it.
+/// The lines of a block along its last axis, apart from its first axis.
 const INNER_LINES: usize = MAX_WIDTH.pow(MAX_RANK as u32 - 2);
-const LINES: usize = INNER_LINES * MAX_WIDTH;
 /// With a gradient, a node is a bound on its rounding, its value, and its derivatives from the last axis's on.
 const SLOPED_NODE: usize = 2 + MAX_RANK;
 
@@ -110,53 +109,53 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
 
     /// Applies the axes from the last to `first` to the listed lines, from `start` on. The result is the first node.
     #[inline(always)]
-    unsafe fn reduce<S: Isa>(
+    unsafe fn reduce<S: Isa, V: Points>(
         &self,
         first: usize,
         (lines, mut count): (Cursor<Words<C>>, usize),
-        start: Words<S::Quad>,
-        nodes: Cursor<S::Quad>,
+        start: Words<V>,
+        nodes: Cursor<V>,
     ) {
         // SAFETY: the offsets add up to coefficients of the tensor, and the caller has room for a node for each line.
         unsafe {
             for i in 0..count {
                 let (line, mut leaves) = (start + Words(spread(lines.get(i).0)), [Rounded::zero(); WIDTH]);
                 let (last, mut indices) = (self.axis(self.rank - 1), Indices::UNINIT);
-                let mut lanes = [0; LANES];
+                let mut lanes = [0; MAX_LANES];
                 with_real!(self.coefficients.precision, T => for j in 0..WIDTH {
                     if C::LANES > 1 || j == 0 {
                         indices.set(if C::LANES > 1 { line + Words(spread(last.offsets[j].0)) } else { line });
-                        for lane in 0..LANES {
-                            lanes[lane] = indices.get::<S::Quad>(lane);
+                        for lane in 0..V::LANES {
+                            lanes[lane] = indices.get::<V>(lane);
                         }
                     }
                     let from = self.coefficients.typed::<T>().add(if C::LANES > 1 { 0 } else { last.offsets[j].lane(0) });
-                    leaves[j].series = Series([from.pick::<S::Quad>(|lane| lanes[lane])]);
+                    leaves[j].series = Series([from.pick::<V>(|lane| lanes[lane])]);
                 });
                 let size =
                     magnitude(leaves[WIDTH / 2 - 1].series.value()) + magnitude(leaves[WIDTH / 2].series.value());
-                self.combine(last, &leaves, size * S::Quad::splat(self.tolerance), nodes.add(i * Self::NODE));
+                self.combine(last, &leaves, size * V::splat(self.tolerance), nodes.add(i * Self::NODE));
             }
             for k in (first..self.rank - 1).rev() {
                 count /= WIDTH;
-                self.apply::<S>(k, count, nodes);
+                self.apply::<S, V>(k, count, nodes);
             }
         }
     }
 
     /// Replaces each of `count` rows of nodes along axis `k` by one node.
     #[inline(always)]
-    unsafe fn apply<S: Isa>(&self, k: usize, count: usize, nodes: Cursor<S::Quad>) {
+    unsafe fn apply<S: Isa, V: Points>(&self, k: usize, count: usize, nodes: Cursor<V>) {
         // SAFETY: the caller vouches for the nodes, which have a derivative for each later axis.
         unsafe {
             if const { !IS_SLOPED } {
-                return self.apply_to_terms::<S::Quad, 1>(k, count, nodes);
+                return self.apply_to_terms::<V, 1>(k, count, nodes);
             }
             let block = self;
             enter!(S, |block, k, count, nodes| match block.rank - k {
-                2 => block.apply_to_terms::<S::Quad, 2>(k, count, nodes),
-                3 => block.apply_to_terms::<S::Quad, 3>(k, count, nodes),
-                _ => block.apply_to_terms::<S::Quad, 4>(k, count, nodes),
+                2 => block.apply_to_terms::<V, 2>(k, count, nodes),
+                3 => block.apply_to_terms::<V, 3>(k, count, nodes),
+                _ => block.apply_to_terms::<V, 4>(k, count, nodes),
             })
         }
     }
@@ -247,7 +246,7 @@ impl<const WIDTH: usize, const IS_SLOPED: bool> Shortcut for Entry<WIDTH, IS_SLO
                         _ => lanes_of(WIDTH - skipped, |lane| offsets[(skipped + lane) % WIDTH].lane(0)),
                     };
                     let to = if rank > 1 { rows.add(row * node_len) } else { nodes };
-                    block.reduce::<S>(inner, lines, start + Words::splat((first + row / parts) as u64), to);
+                    block.reduce::<S, S::Quad>(inner, lines, start + Words::splat((first + row / parts) as u64), to);
                 }
                 if rank > 1 {
                     for (part, term) in (0..terms).flat_map(|term| (0..parts).map(move |part| (part, term))) {
@@ -257,7 +256,7 @@ impl<const WIDTH: usize, const IS_SLOPED: bool> Shortcut for Entry<WIDTH, IS_SLO
                             nodes.set((part * LANES + j) * node_len + term, columns[j]);
                         }
                     }
-                    block.apply::<S>(0, 1, nodes);
+                    block.apply::<S, S::Quad>(0, 1, nodes);
                 }
                 if block.ties.get() != 0 {
                     return false;
@@ -281,28 +280,30 @@ pub unsafe fn point<S: Isa, const WIDTH: usize>(tensor: Tensor, _: &Orders, x: C
         if is_compact && entry::call(S::shortcut::<Entry<WIDTH, false>>(), tensor, x, [results.at(0); 2]) {
             return false;
         }
-        recursive::as_batch(tensor, &VALUES, x, *results, |job| run::<S, WIDTH>(job, 0, 1))
+        recursive::as_batch(tensor, &VALUES, x, *results, |job| (tensor.program().kernels[0].run)(job, 0, 1))
     }
 }
 
-/// A `run` kernel for values.
-pub unsafe fn run<S: Isa, const WIDTH: usize>(job: &Job<Output>, start: usize, end: usize) -> bool {
+/// A `run` kernel for values, which takes a `P` of points at a time.
+pub unsafe fn run<S: Isa, P: Points, const WIDTH: usize>(job: &Job<Output>, start: usize, end: usize) -> bool {
     let tensor = job.tensor;
     // SAFETY: the caller vouches for the points, and the scratch has room for the most axes.
     enter!(S, |job, tensor, start, end| unsafe {
-        let mut axes = Scratch::<[Axis<S::Quad, WIDTH>; MAX_RANK]>::UNINIT;
-        let (mut lines, mut nodes) = (Scratch::<[S::Quad; LINES]>::UNINIT, Scratch::<[S::Quad; LINES]>::UNINIT);
-        let (block, mut any_refused) = (Block::<S::Quad, WIDTH, false>::new(tensor, axes.cursor()), false);
-        for first in (start..end).step_by(LANES) {
-            let (count, mut misses) = (LANES.min(end - first), Misses::none());
+        const { assert!(MAX_RANK == 4, "a block has a line for each node of three axes") };
+        let mut axes = Scratch::<[Axis<P, WIDTH>; MAX_RANK]>::UNINIT;
+        let (mut lines, mut nodes) =
+            (Scratch::<[[[P; WIDTH]; WIDTH]; WIDTH]>::UNINIT, Scratch::<[[[P; WIDTH]; WIDTH]; WIDTH]>::UNINIT);
+        let (block, mut any_refused) = (Block::<P, WIDTH, false>::new(tensor, axes.cursor()), false);
+        for first in (start..end).step_by(P::LANES) {
+            let (count, mut misses) = (P::LANES.min(end - first), Misses::none());
             for k in (0..tensor.rank).rev() {
                 block.locate(tensor, k, job.columns[k].load(first, count), &mut misses);
             }
             let lines = (lines.cursor(), block.list_lines(0, lines.cursor()));
             for field in 0..tensor.fields {
-                block.reduce::<S>(0, lines, Words::splat(field as u64), nodes.cursor());
+                block.reduce::<S, P>(0, lines, Words::splat(field as u64), nodes.cursor());
                 let to = job.results.at(first).offset(field as isize * job.results.field_stride);
-                to.scatter(nodes.cursor::<S::Quad>().get(0), job.results.point_stride, count);
+                to.scatter(nodes.cursor::<P>().get(0), job.results.point_stride, count);
             }
             if misses.filled != 0 {
                 let (filled, fills) = (bits(misses.filled & !misses.left, count), [misses.fills]);

@@ -1,6 +1,6 @@
 //! The general route for weighted sums: locate a point or a run of them, contract, and review the doubtful ones.
 
-use super::arrays::Output;
+use super::arrays::{Column, Output};
 use super::block_sum::{AXIS_PITCH, GROUP, weights_index};
 use super::contract::Located;
 use super::entry::{ANY_SPACING, EVEN, UNEVEN, assume_spacing};
@@ -144,6 +144,9 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
                 _ => locate_axis::<S, 0, ANY_SPACING>(job, k, &mut run),
             }
         }
+        if const { size_of::<usize>() < size_of::<u64>() } {
+            (0..count).for_each(|i| offsets.cast().set(i, offsets.cast::<u64>().get(i) as usize));
+        }
         if job.prefetches {
             program.distant_rows.prefetch(tensor.padded(), offsets.cast().slice(count));
         }
@@ -164,6 +167,9 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
     enter!(S, |job, tensor, k, run| unsafe {
         let (order, column) =
             (if WIDTH == 0 { job.orders[k % MAX_AXES].into() } else { 0 }, *job.columns.get_unchecked(k));
+        if WIDTH != 0 && locate_inside::<S::Wide, WIDTH, SPACING>(tensor, (k, column), run) {
+            return;
+        }
         let mut i = 0;
         while i < run.count {
             // Were it not hidden, all of the space would be copied to the stack before the first vector.
@@ -175,10 +181,7 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
             }
             let site = tensor.space(k).site(x, order);
             group.locate::<WIDTH>(tensor, k, (&site, order), run.weights.add(weights_index(tensor.rank, i)));
-            match k {
-                0 => run.offsets.cast::<usize>().add(i).spill_indices(Words::of_whole(group.offsets)),
-                _ => run.offsets.add(i).store(group.offsets),
-            }
+            store_offsets(group.offsets, k, run.offsets.add(i));
             if !site.is_inside || group.misses.left != 0 {
                 if !site.is_inside && tensor.space(k).range.limits.has_fill {
                     let earlier =
@@ -194,6 +197,45 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
             i += S::Wide::LANES;
         }
     })
+}
+
+/// As `locate_axis`, in a far shorter loop, if the run is of whole vectors in the interior. Returns whether it is.
+#[inline(always)]
+unsafe fn locate_inside<V: Points, const WIDTH: usize, const SPACING: u8>(
+    tensor: Tensor,
+    (k, column): (usize, Column),
+    run: &mut Run,
+) -> bool {
+    let (Run { start, count, offsets, weights, .. }, mut x) = (*run, Scratch::<[f64; RUN]>::UNINIT);
+    let (x, rank, interior) = (x.cursor::<f64>(), tensor.rank, tensor.space(k).ends.interior(0));
+    // SAFETY: the conditions are the same.
+    unsafe {
+        if !count.is_multiple_of(V::LANES) || !column.copy_if_within::<V>((start, count), interior, x) {
+            return false;
+        }
+        let mut i = 0;
+        while i < count {
+            let mut group = Group::<V>::new();
+            assume_spacing::<SPACING>(tensor.space(k), WIDTH);
+            if k + 1 < rank {
+                group.offsets = offsets.add(i).load();
+            }
+            group.locate::<WIDTH>(tensor, k, (&Site::inside(x.add(i).load()), 0), weights.add(weights_index(rank, i)));
+            store_offsets(group.offsets, k, offsets.add(i));
+            if group.misses.left != 0 {
+                run.left |= group.misses.left << i;
+            }
+            i += V::LANES;
+        }
+    }
+    true
+}
+
+/// With the first axis they are whole, and become integers.
+#[inline(always)]
+unsafe fn store_offsets<V: Points>(offsets: V, k: usize, to: Cursor<f64>) {
+    // SAFETY: the caller has aligned room for a vector.
+    unsafe { to.spill(if k == 0 { Words::of_whole(offsets).0 } else { offsets }) }
 }
 
 /// Returns whether any point is refused.

@@ -181,20 +181,6 @@ impl Cursor<i32> {
     }
 }
 
-impl Cursor<usize> {
-    /// Stores an index from each lane, at a place that is aligned for the vector.
-    #[inline(always)]
-    pub unsafe fn spill_indices<V: Points>(self, indices: Words<V>) {
-        // SAFETY: as in `get`, for each lane.
-        unsafe {
-            if size_of::<usize>() == size_of::<f64>() {
-                return self.cast::<f64>().spill(indices.0);
-            }
-            (0..V::LANES).for_each(|lane| self.set(lane, indices.lane(lane)));
-        }
-    }
-}
-
 impl Cursor<f64> {
     /// As [`Points::spill`], at a place that is aligned for the vector.
     #[inline(always)]
