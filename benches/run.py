@@ -37,10 +37,14 @@ def line(row: Row) -> str:
 
 
 def draw(rows: list[tuple[str, Row]], path: str) -> None:
-    figure = Figure(figsize=(9, 1.2 + 0.19 * len(rows)), layout="constrained")
-    axes, places = figure.subplots(), range(len(rows))
-    bars = axes.barh(places, [row.figure for _, row in rows], color="#0072b2")
-    axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
+    """Bars start from 1 on a logarithmic axis, so that a loss is as long as a win by the same factor."""
+    figure = Figure(figsize=(11, 1.2 + 0.17 * len(rows)), layout="constrained")
+    axes, places, ratios = figure.subplots(), range(len(rows)), [row.figure for _, row in rows]
+    colours = ["#0072b2" if ratio >= 1 else "#d55e00" for ratio in ratios]
+    bars = axes.barh(places, [ratio - 1 for ratio in ratios], left=1, color=colours)
+    axes.bar_label(bars, [f"{ratio:.2g}" for ratio in ratios], padding=3, fontsize=8)
+    axes.set(xscale="log", xlim=(0.1, 60))
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.set_yticks(places, [f"{title}: {row.case} / {row.other}" for title, row in rows], fontsize=8)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(ylim=(len(rows), -1), xlabel=f"times as fast as the peer, on one thread ({gridspline.simd_level()})")
@@ -67,7 +71,7 @@ def main(picture: str, chosen: list[str]) -> None:
                 print(line(row), flush=True)
                 rows.append((section, row))
     print(f"\n{sum(row.is_met for _, row in rows)} of {len(rows)} targets are met.")
-    shown = [s for s in peers.SECTIONS if s is not peers.other_sizes]
+    shown = [s for s in peers.SECTIONS + programs.SECTIONS if s is not peers.other_sizes]
     draw([(str(s.__doc__).split(",")[0], row) for s, row in rows if s in shown and row.kind == "speed"], picture)
 
 
