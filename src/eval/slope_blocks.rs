@@ -14,7 +14,7 @@ use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::float::with_real;
 use crate::series::{Orders, Rounded, Series, Ties, VALUES, magnitude};
-use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Reals, Scratch, Shortcut, Vector, Words, enter};
+use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Reals, Scratch, Shortcut, Words, enter};
 use crate::space::{MAX_WIDTH, Misses};
 use crate::storage::Base;
 use std::cell::Cell;

@@ -127,7 +127,8 @@ pub struct SlopeCell<V> {
     /// The distance from the nearer node in widths, which is 0 only on it.
     pub from_node: V,
     /// For the value and then for the derivative, the weights of the two slopes and of what each lacks of the secant.
-    weights: [[V; 4]; 2],
+    /// The last is a factor of both lacks' weights. It is kept apart so that far outside they cancel before they overflow.
+    weights: [[V; 5]; 2],
 }
 
 /// A vector that is of this type already, or else of one lane.
@@ -150,13 +151,12 @@ impl<C: Points> SlopeCell<C> {
             Some(distance) => u + distance.divide(width),
             None => u,
         };
-        // The weights of the lacks are u² times these.
         let factors = [C::splat(2.0) - is_high * C::splat(3.0) - u, one - is_high * C::splat(3.0) - u];
-        let mut weights = [[from_node * is_low, from_node * is_high, u * u * factors[0], u * u * factors[1]]; 2];
+        let mut weights = [[from_node * is_low, from_node * is_high, factors[0], factors[1], u * u]; 2];
         if IS_SLOPED {
             let pace = one.divide(width);
             let (first, second) = (factors[0] + factors[0] - u, factors[1] + factors[1] - u);
-            weights[1] = [pace * is_low, pace * is_high, pace * u * first, pace * u * second];
+            weights[1] = [pace * is_low, pace * is_high, first, second, pace * u];
         }
         let onward = (from_node + is_high).if_within(0.0, 1.0, is_low - is_high, zero);
         Self { cells, t, onward, from_node, weights }
@@ -199,9 +199,9 @@ impl<C: Points> SlopeCell<C> {
 
     #[inline(always)]
     fn weighted<V: Points, const N: usize>(&self, order: usize, parts: &[Series<V, N>; 4], term: usize) -> V {
-        let [a, b, c, d] = self.weights[order];
+        let [a, b, c, d, shared] = self.weights[order];
         let straight = parts[0].0[term].mul_add(spread(a), parts[1].0[term] * spread(b));
-        straight + parts[2].0[term].mul_add(spread(c), parts[3].0[term] * spread(d))
+        parts[2].0[term].mul_add(spread(c), parts[3].0[term] * spread(d)).mul_add(spread(shared), straight)
     }
 }
 

@@ -114,3 +114,13 @@ fn a_cubic_through_the_largest_double_is_refused() {
     let result = gridspline::Spline::from_table(&[[0.0, 1.0, 3.0, 4.0, 8.0]], &[f64::MAX; 5]);
     assert!(matches!(result, Err(gridspline::Error::InvalidData(_))));
 }
+
+/// The first cell's slopes are 4 and 0, so its cubic is 1 + 4x - 2x². Each Hermite term by itself would overflow.
+#[test]
+fn an_extended_pchip_cancels_before_it_overflows() {
+    let (unit, mut spline) = (2f64.powi(1013), Spline::new(&[[0.0, 1.0, 2.0, 3.0]], 1).unwrap());
+    spline.set_method(0, Method::Pchip).unwrap();
+    spline.set_extrapolation(0, Side::Both, Extrapolation::Extend).unwrap();
+    spline.fit(&[1.0, 3.0, 1.0, 2.0].map(|value| value * unit)).unwrap();
+    assert_close(spline.value(&[-12.0]).unwrap() / unit, -335.0, 335.0);
+}
