@@ -141,6 +141,8 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
                 (true, 2, _, true) if const { S::IS_COMMON } => locate_axis::<S, 2, UNEVEN>(job, k, &mut run),
                 (true, 4, true, _) if const { S::IS_COMMON } => locate_axis::<S, 4, EVEN>(job, k, &mut run),
                 (true, 4, _, true) if const { S::IS_COMMON } => locate_axis::<S, 4, UNEVEN>(job, k, &mut run),
+                (true, 2, ..) if const { !S::IS_COMMON } => locate_axis::<S, 2, ANY_SPACING>(job, k, &mut run),
+                (true, 4, ..) if const { !S::IS_COMMON } => locate_axis::<S, 4, ANY_SPACING>(job, k, &mut run),
                 _ => locate_axis::<S, 0, ANY_SPACING>(job, k, &mut run),
             }
         }
