@@ -1,7 +1,7 @@
 //! The cubics that a slope rule makes of one cell on several lines of nodes, with a line in each lane.
 
-use super::slope_cell::{Slopes, Surroundings, spread};
-use crate::method::{CELLS, Neighbours, SlopeRule};
+use super::slope_cell::{Slopes, Surroundings, spread_neighbours};
+use crate::method::{Neighbours, SlopeRule};
 use crate::series::{Rounded, Ties};
 use crate::simd::{Isa, Points, Portable, Vector, Words};
 use crate::space::{Cell, MAX_WIDTH, Space};
@@ -56,13 +56,7 @@ impl SharedCell {
         value: impl Fn(usize, usize) -> V,
         mut found: impl FnMut(usize, CellCubic<V>),
     ) {
-        let zero = V::splat(0.0);
-        let mut cells =
-            Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: self.cells.has_end };
-        for i in 0..CELLS {
-            (cells.exists[i], cells.ratios[i]) = (spread(self.cells.exists[i]), spread(self.cells.ratios[i]));
-        }
-        cells.shares = [spread(self.cells.shares[0]), spread(self.cells.shares[1])];
+        let cells = spread_neighbours(&self.cells);
         for v in 0..vectors {
             let mut row = [Rounded::<V, 1>::zero(); WIDTH];
             for j in 0..WIDTH {

@@ -139,6 +139,16 @@ pub fn spread<C: Points, V: Points>(vector: C) -> V {
     if C::LANES == 1 { V::splat(vector.lane(0)) } else { unsafe { std::mem::transmute_copy(&vector) } }
 }
 
+#[inline(always)]
+pub fn spread_neighbours<C: Points, V: Points>(given: &Neighbours<C>) -> Neighbours<V> {
+    let (zeros, shares) = ([V::splat(0.0); CELLS], [spread(given.shares[0]), spread(given.shares[1])]);
+    let mut cells = Neighbours { exists: zeros, ratios: zeros, shares, has_end: given.has_end };
+    for i in 0..CELLS {
+        (cells.exists[i], cells.ratios[i]) = (spread(given.exists[i]), spread(given.ratios[i]));
+    }
+    cells
+}
+
 impl<C: Points> SlopeCell<C> {
     /// `IS_SLOPED` says whether the derivative is wanted.
     #[inline(always)]
@@ -170,13 +180,7 @@ impl<C: Points> SlopeCell<C> {
         nodes: &[Rounded<V, N>; WIDTH],
         ties: Ties<V, N>,
     ) -> Interpolated<V, N> {
-        let zero = V::splat(0.0);
-        let mut cells =
-            Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: self.cells.has_end };
-        for i in 0..CELLS {
-            (cells.exists[i], cells.ratios[i]) = (spread(self.cells.exists[i]), spread(self.cells.ratios[i]));
-        }
-        cells.shares = [spread(self.cells.shares[0]), spread(self.cells.shares[1])];
+        let (zero, cells) = (V::splat(0.0), spread_neighbours(&self.cells));
         let (low, high) = (nodes[WIDTH / 2 - 1].series, nodes[WIDTH / 2].series);
         let ([d0, d1], rise) = (slopes.at_ends(&cells, nodes, ties), high - low);
         let (mut change, parts) = (rise, [d0, d1, rise - d0, rise - d1]);
