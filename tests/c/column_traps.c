@@ -2,6 +2,7 @@
  * NaN coordinates, bad columns and extreme scales. This program does arithmetic on finite numbers alone. */
 #define _GNU_SOURCE
 #include "check.h"
+#include "draws.h"
 #include <fenv.h>
 #include <math.h>
 #include <signal.h>
@@ -17,16 +18,6 @@ static void report_trap(int number) {
             (int)method, (int)ends, (int)policy);
     _exit(EXIT_FAILURE);
 }
-
-static size_t below(size_t limit) {
-    static uint64_t state = 1;
-    state = state * 6364136223846793005u + 1442695040888963407u;
-    return (size_t)(state >> 33) % limit;
-}
-
-static double fraction(void) { return (double)below(1 << 30) / (1 << 30); }
-
-#define CHOOSE(array) (array)[below(sizeof(array) / sizeof *(array))]
 
 static void drive(void) {
     static const double units[] = {1, 1, 1e-9, 1e9, 1e-45, 1e45}, scales[] = {1, 1, 0, 1e-300, 1e-30, 1e30, 1e99};

@@ -2,6 +2,7 @@
  * and data are NaN. This program itself does no arithmetic on anything but finite numbers. */
 #define _GNU_SOURCE
 #include "check.h"
+#include "draws.h"
 #include <fenv.h>
 #include <math.h>
 #include <signal.h>
@@ -32,16 +33,6 @@ static void report_trap(int number) {
 #define CALL(call) (current_call = #call, (call))
 #define EVALUATE(call, may_refuse) \
     REQUIRE((status = CALL(call)) == GSPL_OK || (status == GSPL_OUT_OF_RANGE && (may_refuse)), gspl_last_error())
-
-static size_t below(size_t limit) {
-    static uint64_t state = 1;
-    state = state * 6364136223846793005u + 1442695040888963407u;
-    return (size_t)(state >> 33) % limit;
-}
-
-static double fraction(void) { return (double)below(1 << 30) / (1 << 30); }
-
-#define CHOOSE(array) (array)[below(sizeof(array) / sizeof *(array))]
 
 /* Even, uneven, geometric or clustered; from zero or not; up or down. */
 static void make_axis(Axis *axis, size_t size) {
