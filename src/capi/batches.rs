@@ -1,17 +1,13 @@
 //! A batch's coordinates and results. Making array views of them would take longer than evaluating a few points, so
 //! arguments that are plainly right skip that.
 
+use super::arguments::is_usable;
 use crate::eval::{Column, Output, Points};
 use crate::float::Real;
 use crate::simd::Cursor;
 
 /// No count or stride below this can make an offset overflow.
 const MODEST: usize = 1 << (usize::BITS / 2 - 4);
-
-#[inline(always)]
-fn is_usable<T>(pointer: *const T) -> bool {
-    !pointer.is_null() && pointer.is_aligned()
-}
 
 /// The caller has `ndim` pointers and any strides, with `count` coordinates at each, and room for `ndim` columns.
 #[inline(always)]
