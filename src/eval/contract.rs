@@ -144,7 +144,7 @@ impl Contraction {
     }
 
     /// The kernel for any output, and then that for one of doubles, in order, with each point's fields together.
-    #[inline]
+    #[inline(always)]
     pub fn kernels<S: Isa>(&self) -> [Kernel; 2] {
         let general = self.kernel::<S>();
         if const { !S::IS_COMMON } || self.lanes() != Lanes::Fields || self.fields > SHORT_FIELDS {
@@ -162,7 +162,7 @@ impl Contraction {
         [general, compact]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kernel<S: Isa>(&self) -> Kernel {
         let is_long = self.fields.is_multiple_of(4 * S::Wide::LANES);
         match (self.lanes(), self.precision, self.width) {

@@ -16,7 +16,7 @@ use crate::storage::Base;
 use std::hint::assert_unchecked;
 
 /// The entries of a tensor without a slope rule.
-#[inline]
+#[inline(always)]
 pub fn entries<S: Isa>(tensor: Tensor, shape: &Contraction) -> [ShortcutFn; 2] {
     let general = [S::shortcut::<AnySum>(), TensorRecord::decline];
     if shape.fields > SHORT_FIELDS || !tensor.space(0).has_quick_weights() {

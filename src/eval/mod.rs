@@ -14,6 +14,7 @@ mod cell_cubic;
 mod contract;
 mod entry;
 mod finish;
+pub mod form;
 mod fused;
 mod grid;
 mod grid_call;

@@ -5,6 +5,7 @@ use super::arrays::{Output, VghOutput};
 use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, Step};
 use super::contract::{Contraction, DistantRows, Lanes};
 use super::entry::{self, ANY_SPACING, EVEN, UNEVEN};
+use super::form::LINEAR_LINE;
 use super::fused::{self, Blocks, Fused, MAX_RANK};
 use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
@@ -87,7 +88,11 @@ fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
 }
 
 /// Makes a block ready to evaluate, once its coefficients are in place. `magnitude` is that of its record.
-pub fn activate(block: &mut Block, magnitude: f64) {
+///
+/// # Safety
+/// The tensor must have the form.
+#[inline(never)]
+pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
     let (record_span, program_span, ..) = TensorRecord::spans(0);
     let is_small = |magnitude: f64| magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
     // SAFETY: every block has its record.
@@ -96,7 +101,7 @@ pub fn activate(block: &mut Block, magnitude: f64) {
     let is_alike = record.is_active && kind(record.magnitude) == kind(magnitude);
     (record.magnitude, record.is_active) = (magnitude, true);
     let span = record.polynomials;
-    let has_polynomials = span.len > 0 && {
+    let has_polynomials = FORM != LINEAR_LINE && span.len > 0 && {
         // SAFETY: the polynomials are computed from the coefficients and the spaces alone.
         let (base, table) = unsafe { block.split(span) };
         polynomials::compute(Tensor(base), table)
@@ -109,11 +114,7 @@ pub fn activate(block: &mut Block, magnitude: f64) {
         block.put(program_span, 0, const { blank_program::<S>() });
         let (base, program) = block.edit(program_span, 0);
         program.has_polynomials = has_polynomials;
-        // One axis has its own copy of these steps, since they would cost a short table more than its fit.
-        match Tensor(base).rank {
-            1 => write_program::<S, true>(Tensor(base), program, is_small(magnitude)),
-            _ => write_program::<S, false>(Tensor(base), program, is_small(magnitude)),
-        }
+        write_program::<S, FORM>(Tensor(base), program, is_small(magnitude))
     });
     // SAFETY: as above.
     unsafe { block.record_mut(record_span) }.entries = entries;
@@ -140,13 +141,18 @@ const fn blank_program<S: Isa>() -> Program {
 
 /// Completes a blank program, and returns the entries. `is_small` says whether the coefficients are far from overflow as floats.
 #[inline(never)]
-fn write_program<S: Isa, const IS_LINE: bool>(
+unsafe fn write_program<S: Isa, const FORM: u8>(
     tensor: Tensor,
     program: &mut Program,
     is_small: bool,
 ) -> [ShortcutFn; 2] {
+    // SAFETY: the caller vouches for the form, and a linear table has no polynomials.
+    unsafe {
+        tensor.assume_fitted_form::<FORM>();
+        std::hint::assert_unchecked(FORM != LINEAR_LINE || !program.has_polynomials);
+    }
     let (shape, mut stride) = (&mut program.shape, tensor.fields);
-    assert!(IS_LINE == (tensor.rank == 1) && tensor.rank <= MAX_AXES);
+    assert!(tensor.rank <= MAX_AXES);
     for k in (0..tensor.rank).rev() {
         let (space, cell_step) = (tensor.space(k), stride * tensor.space(k).shape.multiplicity);
         shape.steps[k] = Step { stride, width: space.shape.width(), cell_step, cell_stride: cell_step as isize as f64 };

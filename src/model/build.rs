@@ -3,8 +3,9 @@
 use super::knots::{self, AxisKnots};
 use super::padding::Slots;
 use super::request::{AxisRequest, Request};
-use super::{ANY_RANK, Description, KnotRecord, Model, Records, Solver, lay_out_faces, table, with_rank};
-use crate::eval::{TensorRecord, activate, polynomial_count};
+use super::{Description, KnotRecord, Model, Records, Solver, lay_out_faces, table, with_form};
+use crate::eval::form::{ANY_FORM, ONE_AXIS};
+use crate::eval::{TensorRecord, polynomial_count};
 use crate::float::with_real;
 use crate::line::{BandFactors, CubicFactors, copy_slice};
 use crate::method::Definition;
@@ -43,7 +44,7 @@ impl Model {
     fn on_one_axis(given: &[f64], fields: usize) -> Result<Self> {
         let ((axis, knots), mut request) = (AxisKnots::given(0, given)?, Request::new(fields));
         request.axes.push(axis);
-        Model::<1>::allocate(&request, &[knots])
+        Model::<ONE_AXIS>::allocate(&request, &[knots])
     }
 
     #[inline(never)]
@@ -66,7 +67,7 @@ impl Model {
     /// A model with its tables. Once its coefficients are in place, `activate` completes it.
     pub(super) fn new(request: &Request, knots: &[AxisKnots], contents: Contents) -> Result<Self> {
         let mut model = Self::unfitted(request, knots)?;
-        with_rank!(&mut model, model => model.add_tables(request, contents)).map(|()| model)
+        with_form!(&mut model, request.form(), model => model.add_tables(request, contents)).map(|()| model)
     }
 
     /// As `new`, with this model's axes.
@@ -94,7 +95,7 @@ impl Model {
         let mut copy = self.renewed(&request, Contents::Written(self.table().len()))?;
         with_real!(tensor.precision, T => copy.coefficients_mut::<T>().0.copy_from_slice(tensor.elements()));
         copy.table_mut().copy_from_slice(self.table());
-        activate(&mut copy.0, tensor.magnitude);
+        copy.activate(tensor.magnitude);
         Ok(copy)
     }
 
@@ -109,11 +110,11 @@ impl Model {
     }
 }
 
-impl<const RANK: usize> Model<RANK> {
+impl<const FORM: u8> Model<FORM> {
     /// As [`Model::unfitted`].
     #[inline(always)]
     fn allocate(request: &Request, knots: &[AxisKnots]) -> Result<Model> {
-        assert!(request.rank() == knots.len() && (RANK == ANY_RANK || RANK == knots.len()));
+        assert!(request.rank() == knots.len() && (FORM == ANY_FORM || knots.len() == 1));
         let Records { description, axes, knots: records, rest: mut layout, .. } = Records::of(knots.len());
         let place = |layout: &mut Layout, knots: &AxisKnots| KnotRecord {
             plain: if knots.plain.is_empty() { Span::EMPTY } else { layout.add(knots.plain.len()) },
@@ -150,7 +151,7 @@ impl<const RANK: usize> Model<RANK> {
     /// must be dropped or given to `remove_tables`.
     #[inline(never)]
     pub(super) fn add_tables(&mut self, request: &Request, contents: Contents) -> Result<()> {
-        self.assume_rank_of(request);
+        self.assume_form_of(request);
         let (mut layout, mut steps) = (self.description().before_faces, Vec::new());
         let len = (0..request.rank()).fold(request.fields, |len, k| len.saturating_mul(request.coefficient_count(k)));
         element_count([len])?;

@@ -8,8 +8,8 @@ use super::node_values::{self, NodeValues};
 use super::padding::region;
 use super::request::{Face, NODES, Request, Sides, Source};
 use super::table::{self, Table};
-use super::{AxisKnots, Model, periods, validate, with_rank};
-use crate::eval::{Tensor, activate};
+use super::{AxisKnots, Model, periods, validate, with_form};
+use crate::eval::Tensor;
 use crate::float::{Real, with_real};
 use crate::line::{copy, copy_slice, magnitude, view, view_mut};
 use crate::storage::{Buffer, collect, push, with_scratch};
@@ -28,7 +28,7 @@ enum Stake {
     Everything,
 }
 
-impl<const RANK: usize> Model<RANK> {
+impl<const FORM: u8> Model<FORM> {
     /// As [`Model::fit`].
     #[inline(never)]
     fn fit_table(&mut self, table: Table) -> Result<()> {
@@ -40,7 +40,7 @@ impl<const RANK: usize> Model<RANK> {
             |model, workspace| {
                 model.place(table, Some(size));
                 model.solve(None, workspace);
-                activate(&mut model.0, size);
+                model.activate(size);
                 Ok(())
             },
         )
@@ -52,8 +52,9 @@ impl<const RANK: usize> Model<RANK> {
         self.with_request(
             #[inline(always)]
             |model, request| {
-                if model.record().is_fitted || !model.is_from_table() {
-                    return model.refit(request, table, size);
+                model.assume_form_of(request);
+                if model.record().is_fitted || !request.is_from_table() {
+                    return model.any().refit(request, table, size);
                 }
                 let outcome = model.add_tables(request, Contents::Fitted);
                 let outcome = outcome.and_then(|()| model.take_table(request, (table, size), Stake::Nothing));
@@ -62,22 +63,10 @@ impl<const RANK: usize> Model<RANK> {
         )
     }
 
-    /// Fits a table under any request for these axes.
-    #[inline(never)]
-    fn refit(&mut self, request: &mut Request, table: Table, size: Option<f64>) -> Result<()> {
-        self.assume_rank_of(request);
-        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
-        if self.record().is_fitted && self.serves(request) && self.table().len() == table::kept_len(request) {
-            return self.take_table(request, (table, size), Stake::Everything);
-        }
-        let mut fresh = self.any().renewed(request, Contents::Fitted)?;
-        fresh.ranked::<RANK>().take_table(request, (table, size), Stake::Nothing).map(|()| *self.any() = fresh)
-    }
-
     /// Fits a table under a request that the model's tables serve.
     #[inline(never)]
     fn take_table(&mut self, request: &Request, (table, mut size): (Table, Option<f64>), stake: Stake) -> Result<()> {
-        self.assume_rank_of(request);
+        self.assume_form_of(request);
         let (fit, has_logarithms) = (Fit::new(request, self)?, request.value_scale == Scale::Log);
         let check = |model: &Self, size| match fit.needs_no_checks(size) {
             true => Ok(()),
@@ -114,7 +103,8 @@ impl<const RANK: usize> Model<RANK> {
         write: impl FnOnce(&mut Self, &mut Workspace) -> Result<f64>,
     ) -> Result<()> {
         let (mut copy, may_fail) = (None, bound.is_some_and(|bound| !fit.cannot_overflow(bound)));
-        let model = if may_fail { copy.insert(self.any().try_clone()?).ranked() } else { &mut *self };
+        // SAFETY: a copy has the same form.
+        let model = if may_fail { unsafe { copy.insert(self.any().try_clone()?).formed() } } else { &mut *self };
         model.with_workspace(
             #[inline(always)]
             |model, workspace| {
@@ -126,7 +116,7 @@ impl<const RANK: usize> Model<RANK> {
                 if !fit.cannot_overflow(size) {
                     fit::check_coefficients(model.record())?;
                 }
-                activate(&mut model.0, size);
+                model.activate(size);
                 Ok(())
             },
         )?;
@@ -140,7 +130,19 @@ impl<const RANK: usize> Model<RANK> {
 impl Model {
     #[inline(always)]
     pub fn fit(&mut self, table: Table) -> Result<()> {
-        with_rank!(self, model => model.fit_table(table))
+        with_form!(&mut *self, self.form(), model => model.fit_table(table))
+    }
+
+    /// Fits a table under any request for these axes.
+    #[inline(never)]
+    fn refit(&mut self, request: &mut Request, table: Table, size: Option<f64>) -> Result<()> {
+        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
+        let take = |model: &mut Self, stake| with_form!(model, request.form(), model => model.take_table(request, (table, size), stake));
+        if self.record().is_fitted && self.serves(request) && self.table().len() == table::kept_len(request) {
+            return take(self, Stake::Everything);
+        }
+        let mut fresh = self.renewed(request, Contents::Fitted)?;
+        take(&mut fresh, Stake::Nothing).map(|()| *self = fresh)
     }
 
     /// Takes on a request that has been checked, with the same values at the nodes.
@@ -157,7 +159,7 @@ impl Model {
             if values.len() > table::MAX_COMPACT_VALUES {
                 return self.refit(request, Table::Doubles(&view(&self.table_shape(), values)), None);
             }
-            with_rank!(self, model => model.refit(request, Table::Compact(values), None))
+            self.refit(request, Table::Compact(values), None)
         })
     }
 
@@ -257,7 +259,7 @@ impl Model {
         write(Tensor(base), doubles.as_deref_mut().unwrap_or_else(|| bytemuck::cast_slice_mut(bytes)))?;
         doubles.inspect(|all| _ = copy(&view(&[len], all), &mut view_mut::<f32>(&[len], model.coefficients_mut().0)));
         let size = fit::check_coefficients(model.record())?;
-        activate(&mut model.0, size);
+        model.activate(size);
         Ok(model)
     }
 

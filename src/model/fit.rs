@@ -6,6 +6,7 @@ use super::request::{NODES, Request, face_at};
 use super::{Model, Solver};
 use crate::error::ensure;
 use crate::eval::Tensor;
+use crate::eval::form::LINEAR_LINE;
 use crate::float::{Real, with_real};
 use crate::line::{Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
@@ -39,7 +40,7 @@ pub struct Workspace<'a> {
 impl<'a> Fit<'a> {
     /// Sets the ends of a model's solvers, which no caller can see. Its tables must serve the request.
     #[inline(always)]
-    pub fn new<const RANK: usize>(request: &'a Request, model: &mut Model<RANK>) -> Result<Self> {
+    pub fn new<const FORM: u8>(request: &'a Request, model: &mut Model<FORM>) -> Result<Self> {
         model.description_mut().routine_limit = 0;
         let (mut growth, mut slope_growth, mut end_bits, mut is_solved) = (0, 0, 0, false);
         for (k, axis) in request.axes.iter().enumerate() {
@@ -54,7 +55,7 @@ impl<'a> Fit<'a> {
                     data,
                 )?;
             }
-            let (solver, tensor) = (&model.solvers()[k], model.record());
+            let (solver, tensor) = (&model.solvers()[k], model.fitted());
             let space = tensor.space(k);
             if !matches!(solver, Solver::None) {
                 (growth, is_solved) = (growth + growth_along(space, &axis.boundaries), true);
@@ -153,7 +154,7 @@ impl Model {
     }
 }
 
-impl<const RANK: usize> Model<RANK> {
+impl<const FORM: u8> Model<FORM> {
     /// Gives a cubic axis's solver its ends, unless they are natural, and their constant data.
     #[inline(always)]
     fn set_ends(&mut self, k: usize, boundaries: Option<&[Boundary; 2]>, constants: [f64; 2]) -> Result<()> {
@@ -184,6 +185,7 @@ impl<const RANK: usize> Model<RANK> {
     #[inline(always)]
     pub(super) fn solve(&mut self, end_data: Option<&EndData>, workspace: &mut Workspace) {
         match self.record().precision {
+            _ if FORM == LINEAR_LINE => {}
             Precision::Double => self.solve_in::<f64>(end_data, workspace),
             Precision::Single => self.any().solve_in::<f32>(end_data, workspace),
         }
@@ -191,10 +193,15 @@ impl<const RANK: usize> Model<RANK> {
 
     #[inline(never)]
     fn solve_in<T: Real>(&mut self, end_data: Option<&EndData>, workspace: &mut Workspace) {
-        let (slots, solvers) = (self.records().slots, self.records().solvers);
-        // SAFETY: the solvers read only their own records and factors.
-        let (base, bytes) = unsafe { self.0.split(self.record().coefficients) };
-        let (all, axes, solvers) = (bytemuck::cast_slice_mut::<_, T>(bytes), base.get(slots), base.get(solvers));
+        // SAFETY: the records stay as they are, and the solvers read only those and their factors.
+        let (axes, solvers, (base, bytes)) = unsafe {
+            (
+                &*std::ptr::from_ref(self.slots()),
+                &*std::ptr::from_ref(self.solvers()),
+                self.0.split(self.record().coefficients),
+            )
+        };
+        let all = bytemuck::cast_slice_mut::<_, T>(bytes);
         pad(all, axes, solvers, end_data);
         for (slots, solver) in axes.iter().zip(solvers).rev() {
             let sweep = || slots.sweep(workspace.workers);

@@ -3,7 +3,6 @@
 use super::build::Contents;
 use super::request::{AxisRequest, Face, NODES, Request, Source, ends};
 use super::{AxisKnots, Model, fit, validate};
-use crate::eval::activate;
 use crate::float::{is_finite, with_real};
 use crate::line::view;
 use crate::saved::{self, Input, Kind, Reader, Writer, require};
@@ -92,7 +91,7 @@ impl Model {
         };
         require(is_sound, "a coefficient is not finite")?;
         model.table_mut().copy_from_slice(&table);
-        activate(&mut model.0, size);
+        model.activate(size);
         Ok(model)
     }
 }

@@ -11,6 +11,7 @@ mod build;
 mod change;
 mod end_data;
 mod fit;
+mod form;
 mod format;
 mod knots;
 mod node_values;
@@ -25,35 +26,19 @@ pub use request::{AxisRequest, Face, NODES, Request, Sides, Source, ends};
 pub use table::Table;
 pub use validate::{check_equation, check_ndim, finite, not_too_small};
 
+use crate::eval::form::ANY_FORM;
 use crate::eval::{Tensor, TensorRecord};
 use crate::float::Real;
 use crate::line::{BandFactors, CubicFactors, EndSystem};
 use crate::space::{Range, Spacing};
 use crate::storage::{Base, Block, Layout, Span, collect, reserve};
 use crate::{Boundary, End, Error, Result};
+use form::with_form;
 use padding::Slots;
 
-/// A model's rank, where it is known only at run time.
-const ANY_RANK: usize = 0;
-
-/// The steps of a model's life are also compiled for a `RANK` of 1, where their loops over the axes and the places of
-/// their records would cost more than the mathematics of a short table.
+/// The steps of a model's life are compiled for each of a few [forms](crate::eval::form).
 #[repr(transparent)]
-pub struct Model<const RANK: usize = ANY_RANK>(Block);
-
-/// Evaluates the expression with the name standing for the model, with its rank in its type if that is 1.
-macro_rules! with_rank {
-    ($model:expr, $ranked:ident => $body:expr) => {
-        match $model {
-            model if model.record().rank == 1 => {
-                let $ranked = model.ranked::<1>();
-                $body
-            }
-            $ranked => $body,
-        }
-    };
-}
-use with_rank;
+pub struct Model<const FORM: u8 = ANY_FORM>(Block);
 
 /// Where a model's own records lie, after those that evaluation reads. Only a fitted model has written its slots and
 /// its solvers.
@@ -123,7 +108,7 @@ impl Model {
     /// Records a request that the tables serve: its ends, its policies and its end data. If that fails, nothing changes.
     pub fn record_request(&mut self, request: &Request) -> Result<()> {
         assert!(request.rank() == self.rank());
-        with_rank!(self, model => model.record_settings(request))
+        with_form!(self, request.form(), model => model.record_settings(request))
     }
 
     /// Changes an axis's method or ends, if nothing has been fitted or given yet and its knots stay. Returns whether so.
@@ -183,38 +168,11 @@ impl Model {
     }
 }
 
-impl<const RANK: usize> Model<RANK> {
-    /// The same model, whose rank `OTHER` must be unless it is [`ANY_RANK`].
-    #[inline(always)]
-    fn ranked<const OTHER: usize>(&mut self) -> &mut Model<OTHER> {
-        assert!(OTHER == ANY_RANK || OTHER == self.rank());
-        // SAFETY: both types are a block.
-        unsafe { &mut *std::ptr::from_mut(self).cast() }
-    }
-
-    /// The same model, for the steps that are compiled once.
-    #[inline(always)]
-    fn any(&mut self) -> &mut Model {
-        self.ranked()
-    }
-
-    #[inline(always)]
-    fn rank(&self) -> usize {
-        if RANK == ANY_RANK { self.record().rank } else { RANK }
-    }
-
-    /// Lets the compiler drop a request's loops over its axes too.
-    #[inline(always)]
-    fn assume_rank_of(&self, request: &Request) {
-        debug_assert!(request.rank() == self.rank());
-        // SAFETY: a model is given only requests that were read from it or that it was built from.
-        unsafe { std::hint::assert_unchecked(RANK == ANY_RANK || request.rank() == RANK) }
-    }
-
+impl<const FORM: u8> Model<FORM> {
     /// As [`Model::record_request`].
     #[inline(never)]
     fn record_settings(&mut self, request: &Request) -> Result<()> {
-        self.assume_rank_of(request);
+        self.assume_form_of(request);
         self.record_faces(&request.faces)?;
         for (k, axis) in request.axes.iter().enumerate() {
             self.0.put(self.records().axes, k, *axis);
@@ -228,6 +186,7 @@ impl<const RANK: usize> Model<RANK> {
     /// Gives a fitted axis's space the range that has been recorded for it. Every line meets the `conditions`.
     #[inline(never)]
     fn set_range(&mut self, k: usize, conditions: [Option<&Boundary>; 2]) {
+        self.fitted();
         let range = self.range(k);
         // SAFETY: a fitted model has its spaces, and only the breakpoints are read through the base.
         let (base, space) = unsafe { self.0.edit(TensorRecord::spans(self.rank()).2, k) };
@@ -276,12 +235,6 @@ impl<const RANK: usize> Model<RANK> {
             (record.fields, record.precision, record.value_scale);
         request.axes.try_extend_from_slice(self.axes()).expect("a request has room for every axis");
         Ok(())
-    }
-
-    /// The block's record, which an unfitted model has too.
-    #[inline(always)]
-    pub fn record(&self) -> Tensor<'_> {
-        Tensor(self.0.base())
     }
 
     #[inline(always)]
@@ -335,15 +288,10 @@ impl<const RANK: usize> Model<RANK> {
     }
 
     #[inline(always)]
-    fn solvers(&self) -> &[Solver] {
-        debug_assert!(self.record().is_fitted);
-        self.0.base().get(self.records().solvers)
-    }
-
-    #[inline(always)]
     fn slots(&self) -> &[Slots] {
         debug_assert!(self.record().is_fitted);
-        self.0.base().get(self.records().slots)
+        // SAFETY: the model has the form.
+        unsafe { Slots::of_form::<FORM>(self.0.base().get(self.records().slots)) }
     }
 
     #[inline(always)]
@@ -362,7 +310,8 @@ impl<const RANK: usize> Model<RANK> {
         let slots = self.records().slots;
         // SAFETY: only the slots are read through the base.
         let (base, bytes) = unsafe { self.0.split(self.record().coefficients) };
-        (bytemuck::cast_slice_mut(bytes), base.get(slots))
+        // SAFETY: the model has the form.
+        (bytemuck::cast_slice_mut(bytes), unsafe { Slots::of_form::<FORM>(base.get(slots)) })
     }
 }
 

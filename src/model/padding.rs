@@ -2,9 +2,12 @@
 
 use super::request::{Request, Sides};
 use crate::End;
+use crate::eval::form::line_method;
 use crate::float::Real;
 use crate::line::{Sweep, view_mut};
+use crate::space::Shape;
 use ndarray::{ArrayViewMutD, Axis, Slice};
+use std::hint::assert_unchecked;
 use std::ops::Range;
 
 /// One axis of the padded tensor, which is in C order with the fields last.
@@ -32,6 +35,23 @@ impl Slots {
         }
         let (len, count) = (request.coefficient_count(k), request.axes[k].count);
         Self { blocks, len, stride, margin: shape.margin(), per_knot: shape.multiplicity, count }
+    }
+
+    /// The same axes, which must be those of a model of this form.
+    #[inline(always)]
+    pub unsafe fn of_form<const FORM: u8>(axes: &[Self]) -> &[Self] {
+        if let Some(method) = const { line_method(FORM) } {
+            let (line, margin) = (&axes[0], Shape::smooth(method.definition().degree()).margin());
+            // SAFETY: the caller vouches for it.
+            unsafe {
+                assert_unchecked(line.blocks == 1);
+                assert_unchecked(line.stride == 1);
+                assert_unchecked(line.per_knot == 1);
+                assert_unchecked(line.margin == margin);
+                assert_unchecked(line.len == line.count + 2 * margin);
+            }
+        }
+        axes
     }
 
     /// The slot at an end, or else those of the table.

@@ -125,7 +125,7 @@ impl Model {
     }
 }
 
-impl<const RANK: usize> Model<RANK> {
+impl<const FORM: u8> Model<FORM> {
     /// Copies a table to the interior of the coefficients, and to where it is kept. Returns the magnitude of the values
     /// as they are stored. That of the table may be known already.
     #[inline(always)]

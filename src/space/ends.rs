@@ -57,12 +57,12 @@ pub struct Ends {
 }
 
 impl Ends {
-    pub const REGULAR: Self = Self {
-        pieces: [Piece::Cell(0); 2],
-        regular: [[f64::NEG_INFINITY, f64::INFINITY]; 2],
-        interior: [[0.0; 2]; 2],
-        reach: [[0.0; 2]; 2],
-    };
+    /// What stands until `set` is called.
+    #[inline(always)]
+    pub fn unset() -> Self {
+        let zeros = [[0.0; 2]; 2];
+        Self { pieces: [Piece::Cell(0), Piece::Cell(0)], regular: zeros, interior: zeros, reach: zeros }
+    }
 
     /// `conditions` are those that every line of the coefficients is known to meet.
     #[inline(always)]

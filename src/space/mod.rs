@@ -50,7 +50,7 @@ pub struct SpaceRecord {
 
 /// How a coordinate's cell is found.
 #[derive(Clone, Copy)]
-#[repr(u8)]
+#[repr(usize)]
 enum Finder {
     Even(Even),
     Search(Search),
@@ -70,7 +70,7 @@ impl SpaceRecord {
             Some(step) => Finder::Even(Even::new(knots, barrier(step))),
             None => Finder::Search(Search::plan(layout, knots)),
         };
-        let (range, ends, basis) = (Range::default(), Ends::REGULAR, Basis::plan(layout, knots, shape, is_tabulated));
+        let (range, ends, basis) = (Range::default(), Ends::unset(), Basis::plan(layout, knots, shape, is_tabulated));
         Self { range, shape, spacing: knots.spacing, finder, basis, breakpoints: stored, cells_include, ends }
     }
 

@@ -15,7 +15,10 @@ const STACK_SCRATCH: usize = 1024;
 /// The product of `sizes`, if an array of that many doubles can be addressed.
 pub fn element_count(sizes: impl IntoIterator<Item = usize>) -> Result<usize> {
     let count = sizes.into_iter().try_fold(1usize, usize::checked_mul);
-    count.filter(|&count| count <= isize::MAX as usize / size_of::<f64>()).ok_or(Error::OutOfMemory { bytes: None })
+    match count {
+        Some(count) if count <= isize::MAX as usize / size_of::<f64>() => Ok(count),
+        _ => Err(Error::OutOfMemory { bytes: None }),
+    }
 }
 
 /// An empty vector with room for `len` elements.
