@@ -30,6 +30,8 @@ mod review;
 mod route;
 mod slope_blocks;
 mod slope_cell;
+mod slope_inside;
+mod slope_nodes;
 mod sorted;
 mod staged;
 mod tensor;

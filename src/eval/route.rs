@@ -11,7 +11,7 @@ use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
-use super::{inside, logarithms, polynomials, recursive, slope_blocks, sorted};
+use super::{inside, logarithms, polynomials, recursive, slope_blocks, slope_inside, sorted};
 use crate::float::Real;
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
@@ -209,8 +209,8 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
             use_polynomials::<S, MONOTONIC>(tensor, kernels, vgh)
         }
         (Route::CellPolynomials, _) => use_polynomials::<S, NODAL>(tensor, kernels, vgh),
-        (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(kernels, vgh),
-        (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(kernels, vgh),
+        (Route::SlopeBlocks, Some(rule)) if rule.reach == 1 => use_slope_blocks::<S::Narrow, 4>(tensor, kernels, vgh),
+        (Route::SlopeBlocks, _) => use_slope_blocks::<S::Narrow, 6>(tensor, kernels, vgh),
         (Route::Recursive, _) => [TensorRecord::decline; 2],
         _ => inside::entries::<S::Narrow>(tensor, shape),
     };
@@ -292,6 +292,7 @@ fn use_polynomials<S: Isa, const KIND: u8>(
 
 #[inline(always)]
 fn use_slope_blocks<S: Isa, const WIDTH: usize>(
+    tensor: Tensor,
     [values, derivatives]: &mut [Kernels<Output>; 2],
     vgh: &mut Kernels<VghOutput>,
 ) -> [ShortcutFn; 2] {
@@ -307,5 +308,7 @@ fn use_slope_blocks<S: Isa, const WIDTH: usize>(
     (values.point, values.run) = (slope_blocks::point::<S, WIDTH>, run);
     (derivatives.point, derivatives.run) = (slope_blocks::derivative_point, slope_blocks::derivative_run);
     vgh.run = vgh::run_by_entry;
-    [S::shortcut::<slope_blocks::Entry<WIDTH, false>>(), S::shortcut::<slope_blocks::Entry<WIDTH, true>>()]
+    let general =
+        [S::shortcut::<slope_blocks::Entry<WIDTH, false>>(), S::shortcut::<slope_blocks::Entry<WIDTH, true>>()];
+    if const { WIDTH == 4 } { slope_inside::entries::<S>(tensor).unwrap_or(general) } else { general }
 }

@@ -10,20 +10,18 @@ use super::fused::MAX_RANK;
 use super::recursive;
 use super::review::{Outcome, settle_fills};
 use super::slope_cell::{SlopeCell, Slopes, Surroundings, spread};
+use super::slope_nodes::{Reducer, SLOPED_NODE};
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::float::with_real;
-use crate::series::{Orders, Rounded, Series, Ties, VALUES, magnitude};
+use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Reals, Scratch, Shortcut, Words, enter};
 use crate::space::{MAX_WIDTH, Misses};
 use crate::storage::Base;
-use std::cell::Cell;
 
 const LANES: usize = 4;
 /// The lines of a block along its last axis, apart from its first axis.
 const INNER_LINES: usize = MAX_WIDTH.pow(MAX_RANK as u32 - 2);
-/// With a gradient, a node is a bound on its rounding, its value, and its derivatives from the last axis's on.
-const SLOPED_NODE: usize = 2 + MAX_RANK;
 
 /// The number of nodes that the axes' rule reads, if they share one and are few enough.
 pub fn shared_width(tensor: Tensor) -> Option<usize> {
@@ -40,23 +38,18 @@ struct Axis<C, const WIDTH: usize> {
 struct Block<C, const WIDTH: usize, const IS_SLOPED: bool> {
     axes: Cursor<Axis<C, WIDTH>>,
     rank: usize,
-    slopes: Slopes<WIDTH>,
+    reducer: Reducer<WIDTH, IS_SLOPED>,
     coefficients: Reals,
-    tolerance: f64,
-    /// A bit for each lane in which the rule's branches tie.
-    ties: Cell<u32>,
 }
 
 impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SLOPED> {
-    const NODE: usize = if IS_SLOPED { SLOPED_NODE } else { 1 };
+    const NODE: usize = Reducer::<WIDTH, IS_SLOPED>::NODE;
 
     /// `axes` must have room for the tensor's, which must have this `shared_width`.
     #[inline(always)]
     unsafe fn new(tensor: Tensor, axes: Cursor<Axis<C, WIDTH>>) -> Self {
         // SAFETY: the caller vouches for the rule.
-        let slopes = unsafe { Slopes::new(tensor.slope_rules[0].unwrap_unchecked(), tensor.has_holes()) };
-        let (rank, tolerance) = (tensor.rank, recursive::tolerance(tensor));
-        Self { axes, rank, slopes, coefficients: tensor.padded(), tolerance, ties: Cell::new(0) }
+        Self { axes, rank: tensor.rank, reducer: unsafe { Reducer::new(tensor) }, coefficients: tensor.padded() }
     }
 
     /// The axes must come from the last to the first.
@@ -74,7 +67,7 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
             let (cell, mut offsets) = (SlopeCell::new::<IS_SLOPED>(cells, ends, &site), [own.index; WIDTH]);
             offsets.copy_from_slice(&nodes[Slopes::<WIDTH>::FIRST..][..WIDTH]);
             // On a knot, a hole beside it spoils some derivatives and not others.
-            if IS_SLOPED && self.slopes.has_holes {
+            if IS_SLOPED && self.reducer.slopes.has_holes {
                 misses.left |= !cell.from_node.outside(0.0, 0.0) & 1;
             }
             self.axes.set(k, Axis { cell, offsets });
@@ -119,7 +112,7 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
         // SAFETY: the offsets add up to coefficients of the tensor, and the caller has room for a node for each line.
         unsafe {
             for i in 0..count {
-                let (line, mut leaves) = (start + Words(spread(lines.get(i).0)), [Rounded::zero(); WIDTH]);
+                let (line, mut leaves) = (start + Words(spread(lines.get(i).0)), [V::splat(0.0); WIDTH]);
                 let (last, mut indices) = (self.axis(self.rank - 1), Indices::UNINIT);
                 let mut lanes = [0; MAX_LANES];
                 with_real!(self.coefficients.precision, T => for j in 0..WIDTH {
@@ -130,11 +123,9 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
                         }
                     }
                     let from = self.coefficients.typed::<T>().add(if C::LANES > 1 { 0 } else { last.offsets[j].lane(0) });
-                    leaves[j].series = Series([from.pick::<V>(|lane| lanes[lane])]);
+                    leaves[j] = from.pick::<V>(|lane| lanes[lane]);
                 });
-                let size =
-                    magnitude(leaves[WIDTH / 2 - 1].series.value()) + magnitude(leaves[WIDTH / 2].series.value());
-                self.combine(last, &leaves, size * V::splat(self.tolerance), nodes.add(i * Self::NODE));
+                self.reducer.of_coefficients(&last.cell, leaves, nodes.add(i * Self::NODE));
             }
             for k in (first..self.rank - 1).rev() {
                 count /= WIDTH;
@@ -162,43 +153,8 @@ impl<C: Points, const WIDTH: usize, const IS_SLOPED: bool> Block<C, WIDTH, IS_SL
 
     #[inline(always)]
     unsafe fn apply_to_terms<V: Points, const N: usize>(&self, k: usize, count: usize, nodes: Cursor<V>) {
-        for i in 0..count {
-            let mut row = [Rounded::<V, N>::zero(); WIDTH];
-            // SAFETY: as in `apply`.
-            unsafe {
-                for j in 0..WIDTH {
-                    let node = nodes.add((i * WIDTH + j) * Self::NODE);
-                    row[j].noise.0[0] = node.get(0);
-                    for term in 0..N {
-                        row[j].series.0[term] = node.get(usize::from(IS_SLOPED) + term);
-                    }
-                }
-                let noise = row[WIDTH / 2 - 1].noise.value() + row[WIDTH / 2].noise.value();
-                self.combine(self.axis(k), &row, noise, nodes.add(i * Self::NODE));
-            }
-        }
-    }
-
-    /// `noise` is that of the cell's own two nodes together.
-    #[inline(always)]
-    unsafe fn combine<V: Points, const N: usize>(
-        &self,
-        axis: &Axis<C, WIDTH>,
-        row: &[Rounded<V, N>; WIDTH],
-        noise: V,
-        to: Cursor<V>,
-    ) {
-        let result = axis.cell.interpolate(self.slopes, row, Ties::Noted(&self.ties));
-        // SAFETY: the caller has room for a node.
-        unsafe {
-            for term in 0..N {
-                to.set(usize::from(IS_SLOPED) + term, result.series.0[term]);
-            }
-            if IS_SLOPED {
-                to.set(0, result.steepness.mul_add(V::splat(self.tolerance), noise + noise));
-                to.set(1 + N, result.derivative);
-            }
-        }
+        // SAFETY: as in `apply`.
+        unsafe { self.reducer.of_nodes::<C, V, N>(&self.axis(k).cell, count, nodes) }
     }
 }
 
@@ -258,7 +214,7 @@ impl<const WIDTH: usize, const IS_SLOPED: bool> Shortcut for Entry<WIDTH, IS_SLO
                     }
                     block.apply::<S, S::Quad>(0, 1, nodes);
                 }
-                if block.ties.get() != 0 {
+                if block.reducer.ties.get() != 0 {
                     return false;
                 }
                 values.add(first).scatter(nodes.get(IS_SLOPED.into()), 1, count);

@@ -139,14 +139,25 @@ pub fn spread<C: Points, V: Points>(vector: C) -> V {
     if C::LANES == 1 { V::splat(vector.lane(0)) } else { unsafe { std::mem::transmute_copy(&vector) } }
 }
 
+/// The neighbours of the middle one of three cells, as [`Surroundings`] has them for a reach of 1.
+#[inline(always)]
+pub fn inner_neighbours<V: Points>(knots: [V; 4]) -> Neighbours<V> {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let (below, width, above) = (knots[1] - knots[0], knots[2] - knots[1], knots[3] - knots[2]);
+    Neighbours {
+        exists: [zero, one, one, one, zero],
+        ratios: [zero, width.divide(below), one, width.divide(above), zero],
+        shares: [width.divide(width + below), width.divide(width + above)],
+        has_end: false,
+    }
+}
+
 #[inline(always)]
 pub fn spread_neighbours<C: Points, V: Points>(given: &Neighbours<C>) -> Neighbours<V> {
-    let (zeros, shares) = ([V::splat(0.0); CELLS], [spread(given.shares[0]), spread(given.shares[1])]);
-    let mut cells = Neighbours { exists: zeros, ratios: zeros, shares, has_end: given.has_end };
-    for i in 0..CELLS {
-        (cells.exists[i], cells.ratios[i]) = (spread(given.exists[i]), spread(given.ratios[i]));
-    }
-    cells
+    given.map(
+        #[inline(always)]
+        |vector| spread(vector),
+    )
 }
 
 impl<C: Points> SlopeCell<C> {
@@ -170,6 +181,21 @@ impl<C: Points> SlopeCell<C> {
         }
         let onward = (from_node + is_high).if_within(0.0, 1.0, is_low - is_high, zero);
         Self { cells, t, onward, from_node, weights }
+    }
+
+    /// One lane's cell in every lane.
+    #[inline(always)]
+    pub fn of_lane(&self, lane: usize) -> Self {
+        let pick = std::convert::identity(
+            #[inline(always)]
+            |vector: C| C::splat(vector.lane(lane)),
+        );
+        let mut weights = self.weights;
+        for i in 0..weights.as_flattened().len() {
+            weights.as_flattened_mut()[i] = pick(self.weights.as_flattened()[i]);
+        }
+        let (t, onward, from_node) = (pick(self.t), pick(self.onward), pick(self.from_node));
+        Self { cells: self.cells.map(pick), t, onward, from_node, weights }
     }
 
     /// The cubic of the nodes, and the derivative of its value. Each node's noise must bound its rounding if `N > 1`.

@@ -21,6 +21,20 @@ pub struct Neighbours<V> {
     pub has_end: bool,
 }
 
+impl<V: Copy> Neighbours<V> {
+    /// `convert` must be `#[inline(always)]`.
+    #[inline(always)]
+    pub fn map<W: Copy>(&self, convert: impl Fn(V) -> W) -> Neighbours<W> {
+        let shares = [convert(self.shares[0]), convert(self.shares[1])];
+        let mut all =
+            Neighbours { exists: [shares[0]; CELLS], ratios: [shares[0]; CELLS], shares, has_end: self.has_end };
+        for i in 0..CELLS {
+            (all.exists[i], all.ratios[i]) = (convert(self.exists[i]), convert(self.ratios[i]));
+        }
+        all
+    }
+}
+
 pub struct Secants<'a, V, const N: usize> {
     /// Secants and slopes are in units of the own cell's width. A cell that does not exist has a secant of 0.
     pub of_cells: [Rounded<V, N>; CELLS],

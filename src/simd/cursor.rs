@@ -225,6 +225,14 @@ impl Cursor<f64> {
     }
 }
 
+/// Vectors of four lanes, with their rows and columns exchanged.
+#[inline(always)]
+pub fn transposed<V: Points>(rows: [V; 4]) -> [V; 4] {
+    assert!(V::LANES == 4);
+    // SAFETY: there is a row of four for each lane.
+    unsafe { Cursor::of(&rows).cast::<f64>().gather(|lane| 4 * lane) }
+}
+
 /// A cursor in an array whose precision is known only at run time.
 #[derive(Clone, Copy)]
 pub struct Reals {

@@ -13,7 +13,7 @@ mod words;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
 
-pub use cursor::{Cursor, Indices, Reals, Scratch};
+pub use cursor::{Cursor, Indices, Reals, Scratch, transposed};
 pub use elementary::{exp, ln, ln_of_normal};
 pub use portable::{Pack, Portable, Scalar};
 use std::sync::atomic::{AtomicU8, Ordering};
