@@ -95,3 +95,9 @@ macro_rules! with_real {
     };
 }
 pub(crate) use with_real;
+
+/// As `f64::max`, in one instruction, for numbers that are not NaN.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

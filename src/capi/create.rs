@@ -11,19 +11,36 @@ use arrayvec::ArrayVec;
 use ndarray::IxDyn;
 
 /// The number of axes must have been checked.
-#[inline]
+#[inline(always)]
 unsafe fn create(sizes: &[usize], starts: &[*const f64], nfields: usize) -> Result<Spline> {
-    let mut knots = ArrayVec::<_, MAX_AXES>::new();
-    for (axis, (&size, &start)) in sizes.iter().zip(starts).enumerate() {
-        check_knot_count(axis, size)?;
-        ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
-        // SAFETY: the caller has `size` knots at each axis's pointer.
-        knots.push(unsafe { slice("knots", start, size) }?);
+    // SAFETY: the caller has `size` knots at each axis's pointer.
+    unsafe {
+        match (sizes, starts) {
+            (&[size], &[start]) => Spline::of_axes(&[knots(0, size, start)?], nfields),
+            _ => create_on_any_axes(sizes, starts, nfields),
+        }
     }
-    Spline::of_axes(&knots, nfields)
 }
 
-#[inline]
+#[inline(never)]
+unsafe fn create_on_any_axes(sizes: &[usize], starts: &[*const f64], nfields: usize) -> Result<Spline> {
+    let mut all = ArrayVec::<_, MAX_AXES>::new();
+    for (axis, (&size, &start)) in sizes.iter().zip(starts).enumerate() {
+        // SAFETY: as in `create`.
+        all.push(unsafe { knots(axis, size, start) }?);
+    }
+    Spline::of_axes(&all, nfields)
+}
+
+#[inline(always)]
+unsafe fn knots<'a>(axis: usize, size: usize, start: *const f64) -> Result<&'a [f64]> {
+    check_knot_count(axis, size)?;
+    ensure!(!start.is_null(), InvalidArgument, "axis {axis}: the array of knots is NULL");
+    // SAFETY: the caller has so many knots there.
+    unsafe { slice("knots", start, size) }
+}
+
+#[inline(never)]
 unsafe fn fit(spline: &mut Spline, values: *const f64, strides: *const isize) -> Result<()> {
     // SAFETY: the caller has a value for each node and field, at these strides.
     unsafe {
@@ -43,6 +60,7 @@ pub(super) unsafe fn fit_strided<T: Real>(spline: &mut Spline, values: *const T,
     spline.fit_view(unsafe { view("values", values, IxDyn(&spline.table_shape()), strides) }?)
 }
 
+#[inline(always)]
 unsafe fn create_fitted(sizes: &[usize], knots: &[*const f64], values: *const f64) -> Result<gspl_spline> {
     // SAFETY: the caller has each axis's knots, and a value for each node in C order.
     unsafe {

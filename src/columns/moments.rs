@@ -12,11 +12,11 @@
 //! The end conditions then say how much of the last two to add.
 
 use super::search::Cells;
-use crate::Boundary;
 use crate::float::barrier;
-use crate::line::{Term, conditions, scale};
+use crate::line::{Term, for_terms, scale};
 use crate::simd::{Cursor, Isa, Points, Vector};
 use crate::space::Knots;
+use crate::{Boundary, End};
 
 /// A knot's `s` in the three solutions, and a spare lane.
 type Solutions = [f64; 4];
@@ -107,9 +107,13 @@ impl<'a> Moments<'a> {
     fn meet_conditions(&self, knots: Knots, y: &[f64], boundary: Boundary) -> Option<[f64; 2]> {
         // Each row holds a condition's residual with natural ends, and its response to each end.
         let (mut rows, mut sizes) = ([[0.0; 3]; 2], [[0.0; 3]; 2]);
-        for (i, condition) in conditions(knots, [boundary; 2]).iter().enumerate() {
-            for &(term, weight) in condition {
-                match term {
+        for (i, end) in End::BOTH.into_iter().enumerate() {
+            for_terms(
+                &knots,
+                &[boundary; 2],
+                end,
+                #[inline(always)]
+                |(term, weight)| match term {
                     Term::Datum { step, power, .. } => {
                         let datum = boundary.equation().map_or(0.0, |equation| equation.value);
                         rows[i][0] += weight * (0..power).fold(datum, |datum, _| datum * step);
@@ -123,8 +127,8 @@ impl<'a> Moments<'a> {
                             sizes[i][j] += (weight * s).abs();
                         }
                     }
-                }
-            }
+                },
+            );
         }
         let [[first, a, b], [second, c, d]] = rows;
         let (determinant, size) = (a * d - b * c, sizes[0][1] * sizes[1][2] + sizes[0][2] * sizes[1][1]);

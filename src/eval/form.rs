@@ -51,6 +51,7 @@ impl Tensor<'_> {
                 let Shape { degree, multiplicity } = self.space(0).shape;
                 assert_unchecked(degree == method.definition().degree());
                 assert_unchecked(multiplicity == 1);
+                assert_unchecked(self.space(0).stored_breakpoints().len > 1);
                 assert_unchecked(degree == 3 || self.polynomials.len == 0);
                 assert_unchecked(degree == 3 || self.space(0).has_quick_weights());
             }

@@ -5,12 +5,12 @@
 
 use super::slope_cell::{Slopes, Surroundings};
 use super::tensor::{Tensor, TensorRecord};
-use crate::Method;
 use crate::float::{Real, with_real};
 use crate::method::Definition;
-use crate::series::{Rounded, Series, Ties};
-use crate::simd::{Cursor, Indices, Isa, Points, narrow};
+use crate::series::{Rounded, Series, Ties, magnitude};
+use crate::simd::{Cursor, Indices, Isa, Points, Words, enter, narrow, transposed};
 use crate::space::{Cell, Knots, SpaceRecord};
+use crate::{Method, Precision};
 
 /// Even knots need no table of their B-splines, so polynomials pay only while they stay in the cache.
 const MAX_EVEN_CELLS: usize = 1 << 14;
@@ -30,65 +30,101 @@ pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
 /// Writes each cell's polynomial, in powers of the distance from its low knot, if the numbers suit that. Under a slope
 /// rule, the last entry starts with the top knot's value.
 pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) -> bool {
-    let space = tensor.space(0);
-    assert!(polynomials.len() == space.cell_count() + 1);
-    narrow!(S => S::enter(#[inline(always)] || with_real!(tensor.precision, T => {
-        let (coefficients, knots) = (tensor.elements::<T>(), space.breakpoints());
-        if !space.spacing.is_moderate() || T::IS_DOUBLE && !are_moderate(coefficients, space.spacing.widest) {
-            return false;
-        }
-        match tensor.slope_rule(0) {
-            // Where the compiler makes the vectors, it may divide in lanes that hold nothing, and so raise an exception.
-            Some((method, rule)) => match (const { <S as Isa>::IS_COMMON }, rule.reach) {
-                (true, 1) => of_slopes::<<S as Isa>::Quad, 4>(tensor, method, polynomials),
-                (true, _) => of_slopes::<<S as Isa>::Quad, 6>(tensor, method, polynomials),
-                (false, 1) => of_slopes::<<S as Isa>::One, 4>(tensor, method, polynomials),
-                (false, _) => of_slopes::<<S as Isa>::One, 6>(tensor, method, polynomials),
-            },
-            None if space.shape.multiplicity == 1 => of_bsplines(knots, coefficients, polynomials),
-            None => of_double_knots(knots, coefficients, polynomials),
-        }
-        true
-    })))
+    assert!(polynomials.len() == tensor.space(0).cell_count() + 1);
+    // In portable vectors the compiler may divide in lanes that hold nothing, and so raise an exception.
+    narrow!(S => enter!(S, |tensor, polynomials| match const { <S as Isa>::IS_COMMON } {
+        true => compute_in::<<S as Isa>::Quad>(tensor, polynomials),
+        false => compute_in::<<S as Isa>::One>(tensor, polynomials),
+    }))
 }
 
 #[inline(always)]
-fn are_moderate<T: Real>(coefficients: &[T], widest_step: f64) -> bool {
-    let ([least, most], infinity) = (MAGNITUDES.map(|limit| limit.to_bits() as i64), f64::INFINITY.to_bits() as i64);
-    // The sign of each says whether any number but a hole is so.
-    let (mut is_large, mut is_moderate, mut is_small) = (0, 0, 0);
-    for coefficient in coefficients {
-        let size = coefficient.widen().to_bits() as i64 & i64::MAX;
-        is_large |= (most - size) & (size - infinity);
-        is_moderate |= (least - size) & (size - infinity);
-        is_small |= -size & (size - least);
+fn compute_in<V: Points>(tensor: Tensor, polynomials: &mut [[f64; 4]]) -> bool {
+    let space = tensor.space(0);
+    let is_single = tensor.precision == Precision::Single;
+    if !space.spacing.is_moderate() || !is_single && !are_moderate::<V>(tensor, space.spacing.widest) {
+        return false;
     }
-    is_large >= 0 && (is_small >= 0 || is_moderate < 0 && widest_step <= HARMLESS_STEP)
+    match tensor.slope_rule(0) {
+        Some((method, rule)) if rule.reach == 1 => of_slopes::<V, 4>(tensor, method, polynomials),
+        Some((method, _)) => of_slopes::<V, 6>(tensor, method, polynomials),
+        None if space.shape.multiplicity == 1 => of_bsplines::<V>(tensor, polynomials),
+        None => {
+            with_real!(tensor.precision, T => of_double_knots::<T>(space.breakpoints(), tensor.elements(), polynomials))
+        }
+    }
+    true
+}
+
+/// The coefficients must be doubles.
+#[inline(always)]
+fn are_moderate<V: Points>(tensor: Tensor, widest_step: f64) -> bool {
+    let word = Words::<V>::splat;
+    let (least, most) = (word(MAGNITUDES[0].to_bits()), word(MAGNITUDES[1].to_bits()));
+    // The sign of each says whether any number but a hole is so.
+    let (mut is_large, mut is_moderate, mut is_small, mut first) = (word(0), word(0), word(0), 0);
+    while first < tensor.len {
+        // SAFETY: the last vector ends within the padding, whose zeros count as none of these.
+        let size = Words(magnitude(unsafe { tensor.padded().typed::<f64>().add(first).load::<V>() }));
+        let is_finite = size - word(f64::INFINITY.to_bits());
+        is_large = is_large | (most - size) & is_finite;
+        is_moderate = is_moderate | (least - size) & is_finite;
+        is_small = is_small | (word(0) - size) & (size - least);
+        first += V::LANES;
+    }
+    is_large.0.signs() == 0 && (is_small.0.signs() == 0 || is_moderate.0.signs() != 0 && widest_step <= HARMLESS_STEP)
 }
 
 /// The differences of the coefficients over three cells, and of those over two, are the derivatives' B-spline coefficients.
+/// Each quantity is computed for the cells that lie furthest ahead, and moves back one lane to serve the cells before.
 #[inline(always)]
-fn of_bsplines<T: Real>(knots: Knots, coefficients: &[T], polynomials: &mut [[f64; 4]]) {
-    let cells = polynomials.len() - 1;
-    let (mut below, mut own, mut above) = (knots.step(0), knots.step(0), knots.step(1));
-    let (first, mut near, mut far) = (coefficients[0].widen(), coefficients[1].widen(), coefficients[2].widen());
-    let (mut earlier, mut slope) = ((near - first) / (3.0 * own), (far - near) / (below + own + above));
-    let mut per_pair = 1.0 / (below + own);
-    let mut bend = (slope - earlier) * per_pair;
-    let later_knots = if knots.spacing.is_even { &[] } else { knots.values.get(2..).unwrap_or_default() };
-    for (cell, (polynomial, next)) in polynomials[..cells].iter_mut().zip(&coefficients[3..]).enumerate() {
-        let beyond = if cell + 1 < later_knots.len() { later_knots[cell + 1] - later_knots[cell] } else { above };
-        let next = next.widen();
-        let (pair, a1) = (own + above, (earlier * own + slope * below) * per_pair);
-        (earlier, slope, per_pair) = (slope, (next - far) / (pair + beyond), 1.0 / pair);
-        let next_bend = (slope - earlier) * per_pair;
+fn of_bsplines<V: Points>(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
+    let (knots, cells, three) = (tensor.space(0).breakpoints(), polynomials.len() - 1, V::splat(3.0));
+    assert!(tensor.len == cells + 3 && knots.len() == cells + 1 && cells > 0);
+    // SAFETY: there are four coefficients at least.
+    let c =
+        with_real!(tensor.precision, T => [0, 1, 2].map(|j| unsafe { tensor.padded().typed::<T>().get(j) }.widen()));
+    let (first_step, second_step) = (knots.step(0), knots.step(1));
+    let slopes = [(c[1] - c[0]) / (3.0 * first_step), (c[2] - c[1]) / (first_step + first_step + second_step)];
+    let per_pair = 1.0 / (first_step + first_step);
+    let (mut own, mut above, mut beyond) = (V::splat(first_step), V::splat(first_step), V::splat(second_step));
+    let (mut far, mut next, mut slope, mut later) =
+        (V::splat(c[1]), V::splat(c[2]), V::splat(slopes[0]), V::splat(slopes[1]));
+    let (mut next_per_pair, mut next_bend) = (V::splat(per_pair), V::splat((slopes[1] - slopes[0]) * per_pair));
+    /// Gives a variable its next numbers, and returns the number before each.
+    #[inline(always)]
+    fn advance<V: Points>(ahead: &mut V, new: V) -> V {
+        new.preceded(std::mem::replace(ahead, new))
+    }
+    for first in (0..cells).step_by(V::LANES) {
+        let h = advance(&mut beyond, knots.steps(first + 2));
+        let h = advance(&mut above, h);
+        let below = advance(&mut own, h);
+        // SAFETY: the last vector ends within the padding.
+        let c = advance(
+            &mut next,
+            with_real!(tensor.precision, T => unsafe { tensor.padded().typed::<T>().add(first + 3).load_fresh() }),
+        );
+        let (near, pair) = (advance(&mut far, c), own + above);
+        let s = advance(&mut later, (next - far).divide(pair + beyond));
+        let (earlier, per_pair) = (advance(&mut slope, s), advance(&mut next_per_pair, V::splat(1.0).divide(pair)));
+        let (a1, bend) =
+            ((earlier * own + slope * below) * per_pair, advance(&mut next_bend, (later - slope) * next_per_pair));
         // The value comes from the coefficient that weighs most, since the other can be far larger than the spline.
-        let value = match below > 4.0 * pair {
-            false => near + (a1 * (below - own) + bend * (below * own)),
-            true => far - (a1 * (own + pair) + bend * (own * pair)),
-        };
-        *polynomial = [value, 3.0 * a1, 3.0 * bend, (next_bend - bend) / own];
-        (below, own, above, near, far, bend) = (own, above, beyond, far, next, next_bend);
+        let from_near = near + (a1 * (below - own) + bend * (below * own));
+        let value = (V::splat(4.0) * pair).if_below(below, far - (a1 * (own + pair) + bend * (own * pair)), from_near);
+        store([value, three * a1, three * bend, (next_bend - bend).divide(own)], &mut polynomials[first..cells]);
+    }
+}
+
+/// Writes each lane's polynomial, as far as there is room.
+#[inline(always)]
+fn store<V: Points>(terms: [V; 4], polynomials: &mut [[f64; 4]]) {
+    let rows = if V::LANES == 1 { terms } else { transposed(terms) };
+    for lane in 0..V::LANES {
+        let Some(polynomial) = polynomials.get_mut(lane) else { return };
+        // SAFETY: there are four numbers for each lane.
+        *polynomial = unsafe { Cursor::of(&rows).cast().get(lane) };
     }
 }
 
@@ -129,10 +165,7 @@ fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, method: Method, poly
         let (first, second) = (rise - d0.value(), rise - d1.value());
         let (quadratic, cubic) = (first + first + second, V::splat(0.0) - first - second);
         let terms = [low, d0.value().divide(step), quadratic.divide(step * step), cubic.divide(step * step * step)];
-        for (lane, polynomial) in polynomials.iter_mut().enumerate() {
-            // SAFETY: each term has the lane.
-            *polynomial = [0, 1, 2, 3].map(|j| unsafe { Cursor::of(&terms).cast::<f64>().get(j * V::LANES + lane) });
-        }
+        store(terms, polynomials);
         numbers = numbers + V::splat(V::LANES as f64);
     }
     polynomials[cells] = [tensor.coefficient(cells), 0.0, 0.0, 0.0];

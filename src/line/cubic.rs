@@ -19,8 +19,8 @@
 use super::cubic_rows::{Row, factor, squared_shares};
 use super::cubic_system::{EndSystem, Influence, MAX_INFLUENCE, write_influences};
 use super::sweep::{LineOperator, Lines};
-use crate::simd::{Cursor, Isa, Vector, narrow};
-use crate::space::Knots;
+use crate::simd::{Cursor, Isa, Vector, enter, narrow};
+use crate::space::{Knots, Space};
 use crate::storage::{Base, Block, Layout, Span, with_scratch};
 use crate::{Boundary, Result};
 use std::hint::select_unpredictable;
@@ -48,9 +48,13 @@ impl CubicFactors {
     }
 
     #[inline]
-    pub fn fill(&self, block: &mut Block, knots: &[f64]) {
-        let (rows, is_even) = (block.get_mut(self.rows), self.is_even);
-        narrow!(S => S::enter(#[inline(always)] || factor(knots, is_even, rows)))
+    pub fn fill(&self, block: &mut Block, knots: &Knots) {
+        let rows = block.get_mut(self.rows);
+        // In portable vectors the compiler may divide in lanes that hold nothing, and so raise an exception.
+        narrow!(S => enter!(S, |knots, rows| match const { <S as Isa>::IS_COMMON } {
+            true => factor::<<S as Isa>::Quad>(knots, rows),
+            false => factor::<<S as Isa>::One>(knots, rows),
+        }))
     }
 
     /// Computes the influences if there is room for them. Natural ends never need them.
@@ -79,12 +83,17 @@ impl CubicFactors {
         &room[..count]
     }
 
-    /// `axis` is for messages.
-    #[inline]
-    pub fn end_system(&self, axis: usize, base: Base, knots: Knots, ends: [Boundary; 2]) -> Result<EndSystem> {
-        with_scratch(self.scratch_len(), |scratch| {
-            EndSystem::new(axis, (base.get(self.rows), self.influences(base, scratch)), knots, ends)
-        })
+    /// Writes the system for some ends in place, since it is slow to move. `axis` is for messages.
+    #[inline(never)]
+    pub fn set_system(&self, system: &mut EndSystem, axis: usize, space: Space, ends: &[Boundary; 2]) -> Result<()> {
+        with_scratch(
+            self.scratch_len(),
+            #[inline(always)]
+            |scratch| {
+                let tables = (space.base.get(self.rows), self.influences(space.base, scratch));
+                system.set(axis, tables, &space.breakpoints(), ends)
+            },
+        )
     }
 
     /// Without a system for its ends, it solves for the natural spline and needs no scratch.

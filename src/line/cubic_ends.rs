@@ -7,6 +7,7 @@
 //! S = y + (Δ - 2 m0 - m1) t + 3 m0 t² + (m1 - m0) t³.
 //! ```
 
+use crate::float::larger;
 use crate::options::Equation;
 use crate::space::Knots;
 use crate::{Boundary, End};
@@ -26,31 +27,42 @@ pub enum Term {
 }
 
 /// Weighted terms whose sum must be zero. A linear condition away from the end knot has the most.
-pub type Condition = ArrayVec<(Term, f64), 17>;
+type Condition = ArrayVec<(Term, f64), 17>;
 
-#[inline]
-pub fn conditions(knots: Knots, boundaries: [Boundary; 2]) -> [Condition; 2] {
-    let (views, mut conditions) = (End::BOTH.map(|end| EndView { knots, end }), [Condition::new(), Condition::new()]);
-    let both_free = boundaries.iter().all(|boundary| boundary.equation().is_none());
-    for (i, terms) in conditions.iter_mut().enumerate() {
-        let (view, boundary) = (&views[i], boundaries[i]);
-        match (boundary.equation(), knots.len()) {
-            // The first and then the second derivatives agree, in the unit of the narrower end cell.
-            _ if boundary == Boundary::Periodic => {
-                let unit = views[0].step(0).min(views[1].step(0));
-                for (view, sign) in views.iter().zip([1.0, -1.0]) {
-                    view.add_derivative(terms, i + 1, sign * (unit / view.signed_step()).powi(i as i32 + 1));
-                }
-            }
-            (Some(equation), _) => view.given(terms, equation),
-            // With too few knots the degree drops. With four, the usual two equations can be nearly the same one.
-            (None, 2) => view.add_derivative(terms, if both_free { 2 } else { 3 }, 1.0),
-            (None, 3) if both_free || boundary == Boundary::EndCubic => view.add_derivative(terms, 3, 1.0),
-            (None, count) if count == 4 && both_free || boundary == Boundary::EndCubic => view.end_cubic(terms),
-            (None, _) => view.not_a_knot(terms),
-        }
+/// Calls `visit`, which should be `#[inline(always)]`, with each term of one end's condition and its weight.
+#[inline(always)]
+pub fn for_terms(knots: &Knots, boundaries: &[Boundary; 2], end: End, mut visit: impl FnMut((Term, f64))) {
+    if matches!(boundaries[end as usize], Boundary::NotAKnot) && knots.len() > 4 {
+        let [first, second, third] = EndView { knots, end }.not_a_knot();
+        visit(first);
+        visit(second);
+        return visit(third);
     }
-    conditions
+    let mut terms = Condition::new();
+    list_terms(knots, boundaries, end, &mut terms);
+    terms.iter().for_each(|&term| visit(term));
+}
+
+#[inline(never)]
+fn list_terms(knots: &Knots, boundaries: &[Boundary; 2], end: End, terms: &mut Condition) {
+    let (view, boundary, order) = (EndView { knots, end }, boundaries[end as usize], end as usize + 1);
+    let both_free = boundaries.iter().all(|boundary| boundary.equation().is_none());
+    match (boundary.equation(), knots.len()) {
+        // The first and then the second derivatives agree, in the unit of the narrower end cell.
+        _ if boundary == Boundary::Periodic => {
+            let views = End::BOTH.map(|end| EndView { knots, end });
+            let unit = views[0].step(0).min(views[1].step(0));
+            for (view, sign) in views.iter().zip([1.0, -1.0]) {
+                view.add_derivative(terms, order, sign * (unit / view.signed_step()).powi(order as i32));
+            }
+        }
+        (Some(equation), _) => view.given(terms, equation),
+        // With too few knots the degree drops. With four, the usual two equations can be nearly the same one.
+        (None, 2) => view.add_derivative(terms, if both_free { 2 } else { 3 }, 1.0),
+        (None, 3) if both_free || boundary == Boundary::EndCubic => view.add_derivative(terms, 3, 1.0),
+        (None, count) if count == 4 && both_free || boundary == Boundary::EndCubic => view.end_cubic(terms),
+        (None, _) => terms.extend(view.not_a_knot()),
+    }
 }
 
 /// The wider of the cells beside a knot, which its moment is scaled to.
@@ -65,9 +77,9 @@ fn inverse_binade(size: f64) -> f64 {
 }
 
 /// An axis as seen from one end, with knots and cells counted inwards.
-pub struct EndView<'a> {
-    pub knots: Knots<'a>,
-    pub end: End,
+struct EndView<'a> {
+    knots: &'a Knots<'a>,
+    end: End,
 }
 
 impl EndView<'_> {
@@ -87,11 +99,11 @@ impl EndView<'_> {
 
     /// The factor that scales a knot's moment to the end cell.
     #[inline(always)]
-    pub fn rescale(&self, depth: usize) -> f64 {
+    fn rescale(&self, depth: usize) -> f64 {
         if depth == 0 {
             return 1.0;
         }
-        (self.step(0) / scale(&self.knots, self.knot(depth))).powi(2)
+        (self.step(0) / larger(self.step(depth - 1), self.step(depth))).powi(2)
     }
 
     #[inline(always)]
@@ -135,12 +147,10 @@ impl EndView<'_> {
     }
 
     /// The second derivative is linear across the second knot.
-    #[inline]
-    fn not_a_knot(&self, terms: &mut Condition) {
+    #[inline(always)]
+    fn not_a_knot(&self) -> [(Term, f64); 3] {
         let (near, far) = (self.step(0), self.step(1));
-        terms.push(self.moment(0, far / (near + far)));
-        terms.push(self.moment(1, -1.0));
-        terms.push(self.moment(2, near / (near + far)));
+        [self.moment(0, far / (near + far)), self.moment(1, -1.0), self.moment(2, near / (near + far))]
     }
 
     /// The third derivative is that of the cubic through the four end points: six times their divided difference.

@@ -1,6 +1,7 @@
 //! The factors of the cubic spline's equations, in three doubles a knot.
 
-use crate::simd::seldom;
+use crate::simd::{Points, seldom};
+use crate::space::Knots;
 use std::hint::select_unpredictable;
 
 /// A power of 2 at which the leading minors are scaled down, long before they overflow.
@@ -42,23 +43,36 @@ pub fn upper(row: Row, after: Row) -> f64 {
 /// In the shares, a knot's equation has the entries `B, 2 (A + B), A`. Each pivot is the ratio of two of that matrix's
 /// leading minors, whose recurrence `D[i] = 2 (A + B) D[i-1] - B A[i-1] D[i-2]` does not wait for a division.
 #[inline(always)]
-pub fn factor(knots: &[f64], is_even: bool, rows: &mut [Row]) {
-    let step = |cell: usize| if is_even { 1.0 } else { knots[cell + 1] - knots[cell] };
+pub fn factor<V: Points>(knots: &Knots, rows: &mut [Row]) {
     assert!(rows.len() == knots.len());
-    let (last, mut below, mut minor, mut coupling) = (knots.len() - 1, step(0), 1.0, 0.0);
-    (rows[0], rows[last]) = (END_ROW, END_ROW);
-    for i in 1..last {
-        let above = step(i);
-        let pick = |if_widens, otherwise| select_unpredictable(below < above, if_widens, otherwise);
-        let ratio = pick(below, above) / pick(above, below);
-        let next_minor = (2.0 + 2.0 * ratio) * minor - pick(ratio, 1.0) * coupling;
-        let of_narrow = minor / (next_minor * ratio);
+    let (last, one, mut minor, mut coupling) = (knots.len() - 1, V::splat(1.0), 1.0, 0.0);
+    let mut above = V::splat(knots.step(0));
+    for first in (1..last).step_by(V::LANES) {
+        let steps = knots.steps::<V>(first);
+        let below = steps.preceded(std::mem::replace(&mut above, steps));
+        macro_rules! pick {
+            ($if_widens:expr, $otherwise:expr) => {
+                below.if_below(above, $if_widens, $otherwise)
+            };
+        }
+        let ratio = below.min(above).divide(above.max(below));
+        let (diagonal, b, a) = (V::splat(2.0) + V::splat(2.0) * ratio, pick!(ratio, one), pick!(one, ratio));
+        let (before, mut minors) = (V::splat(minor), one);
+        for lane in 0..V::LANES {
+            (coupling, minor) = (a.lane(lane) * minor, diagonal.lane(lane) * minor - b.lane(lane) * coupling);
+            minors.set_lane(lane, minor);
+        }
+        let of_narrow = minors.preceded(before).divide(minors * ratio);
         let of_wide = of_narrow * ratio;
-        rows[i] = [pick(of_wide, of_narrow), pick(of_narrow, of_wide), pick(-ratio, ratio)];
-        (coupling, minor, below) = (pick(1.0, ratio) * minor, next_minor, above);
+        let columns = [pick!(of_wide, of_narrow), pick!(of_narrow, of_wide), pick!(V::splat(-0.0) - ratio, ratio)];
+        for lane in 0..V::LANES {
+            let Some(row) = rows[..last].get_mut(first + lane) else { break };
+            *row = [columns[0].lane(lane), columns[1].lane(lane), columns[2].lane(lane)];
+        }
         if minor > LARGE_MINOR {
             seldom();
             (coupling, minor) = (coupling / LARGE_MINOR, minor / LARGE_MINOR);
         }
     }
+    (rows[0], rows[last]) = (END_ROW, END_ROW);
 }

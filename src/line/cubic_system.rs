@@ -10,13 +10,13 @@
 //!
 //! So `z[1]`, the sum `Σ g[i] z[i]` and the last two `z` give all those moments before any substitution backwards.
 
-use super::cubic_ends::{Condition, Term, conditions};
+use super::cubic_ends::{Term, for_terms};
 use super::cubic_rows::{Row, lower, upper};
 use super::sweep::Lines;
 use crate::float::barrier;
-use crate::simd::{Isa, Vector, narrow, seldom};
+use crate::simd::{Isa, Vector, enter, narrow, seldom};
 use crate::space::Knots;
-use crate::{Boundary, Error, Result};
+use crate::{Boundary, End, Error, Result};
 
 /// Below this, an influence is dropped, before it underflows. On even knots that is 490 knots in.
 const NEGLIGIBLE: f64 = 1e-280;
@@ -29,19 +29,22 @@ pub type Influence = [f64; 2];
 /// Returns how many it has written.
 #[inline(never)]
 pub fn write_influences(rows: &[Row], room: &mut [Influence]) -> usize {
-    narrow!(S => S::enter(#[inline(always)] || {
-        let len = room.len().min(rows.len());
-        let (rows, room) = (&rows[..len], &mut room[..len]);
+    let len = room.len().min(rows.len());
+    let (rows, room) = (&rows[..len], &mut room[..len]);
+    narrow!(S => enter!(S, |rows, room| {
         let unless_negligible = |share: f64| if share.abs() < NEGLIGIBLE { seldom(); barrier(0.0) } else { share };
-        let (mut f, mut g) = (-lower(rows[0], rows[1]), 1.0);
+        let (mut f, mut g, len) = (-lower(rows[0], rows[1]), 1.0f64, rows.len().min(room.len()));
         (room[0], room[1]) = ([1.0, 0.0], [f, 0.0]);
         for i in 2..len {
-            f = unless_negligible(f * -lower(rows[i - 1], rows[i]));
+            f *= -lower(rows[i - 1], rows[i]);
             if i > 2 {
-                g = unless_negligible(g * -upper(rows[i - 1], rows[i]));
+                g *= -upper(rows[i - 1], rows[i]);
             }
-            if f == 0.0 && g == 0.0 {
-                return i;
+            if f.abs() < NEGLIGIBLE || g.abs() < NEGLIGIBLE {
+                (f, g) = (unless_negligible(f), unless_negligible(g));
+                if f == 0.0 && g == 0.0 {
+                    return i;
+                }
             }
             room[i] = [f, g];
         }
@@ -62,6 +65,32 @@ struct Residual {
 }
 
 impl Residual {
+    /// Adds a term, and its response to a unit moment at each end, with the size of the terms in that sum.
+    #[inline(always)]
+    fn add(
+        &mut self,
+        (term, weight): (Term, f64),
+        (near, last): (&[Moment; 6], usize),
+        responses: &mut [(f64, f64); 2],
+    ) {
+        match term {
+            Term::Datum { slot, step, power } => self.datum = (slot, weight, step, power),
+            Term::Value(knot) => self.value = (knot, self.value.1 + weight),
+            Term::Rise { from, to } => {
+                let (knot, mut places) = (from.min(to), self.rises.iter_mut());
+                let rise = places.find(|rise| rise.0 == knot || rise.1 == 0.0).expect("a condition has three rises");
+                *rise = (knot, rise.1 + if from < to { weight } else { -weight });
+            }
+            Term::Moment(knot) => {
+                let moment = &near[if knot <= 2 && knot < last { knot } else { 5 - (last - knot) }];
+                self.moments.iter_mut().zip(moment.of_line).for_each(|(sum, share)| *sum += weight * share);
+                for ((sum, size), share) in responses.iter_mut().zip(moment.of_ends) {
+                    (*sum, *size) = (*sum + weight * share, *size + (weight * share).abs());
+                }
+            }
+        }
+    }
+
     /// The knots and the slot must be those of the lines.
     #[inline(always)]
     unsafe fn of<V: Vector>(&self, slots: Lines, moments: &[V; 4]) -> V {
@@ -94,7 +123,7 @@ struct Moment {
 }
 
 /// The moments at the knots 0, 1, 2, `last - 2`, `last - 1` and `last`. One that is not at an inner knot is of no use.
-#[inline]
+#[inline(always)]
 fn moments_near_ends(rows: &[Row], influences: &[Influence]) -> [Moment; 6] {
     let (last, at) = (rows.len() - 1, |i: usize| influences.get(i).copied().unwrap_or_default());
     let minus_upper = |i: usize| if i < last { -upper(rows[i], rows[i + 1]) } else { 0.0 };
@@ -113,7 +142,7 @@ fn moments_near_ends(rows: &[Row], influences: &[Influence]) -> [Moment; 6] {
 }
 
 /// What depends on the kinds of end condition, as well as on the knots.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct EndSystem {
     pub knots: usize,
     pub is_periodic: bool,
@@ -123,24 +152,35 @@ pub struct EndSystem {
 }
 
 impl EndSystem {
-    /// `axis` is for messages.
-    #[inline]
-    pub fn new(
+    /// Completes a default system. `axis` is for messages.
+    #[inline(always)]
+    pub fn set(
+        &mut self,
         axis: usize,
         (rows, influences): (&[Row], &[Influence]),
-        knots: Knots,
-        ends: [Boundary; 2],
-    ) -> Result<Self> {
-        let (near, conditions) = (moments_near_ends(rows, influences), conditions(knots, ends));
-        let mut residuals = [Residual::default(); 2];
-        let [[a, b], [c, d]] = [0, 1].map(|i| gather(&conditions[i], (&near, rows.len() - 1), &mut residuals[i]));
+        knots: &Knots,
+        ends: &[Boundary; 2],
+    ) -> Result<()> {
+        let (near, mut responses) = (moments_near_ends(rows, influences), [[(0.0, 0.0); 2]; 2]);
+        for end in End::BOTH {
+            let (residual, responses) = (&mut self.residuals[end as usize], &mut responses[end as usize]);
+            for_terms(
+                knots,
+                ends,
+                end,
+                #[inline(always)]
+                |term| residual.add(term, (&near, rows.len() - 1), responses),
+            );
+        }
+        let [[a, b], [c, d]] = responses;
         let determinant = a.0 * d.0 - b.0 * c.0;
         if determinant.abs() <= 64.0 * f64::EPSILON * (a.1 * d.1 + b.1 * c.1) {
             return Err(Error::Singular(format!("axis {axis}: the end conditions do not determine one spline")));
         }
         let determinant = barrier(determinant);
-        let inverse = [[-d.0 / determinant, b.0 / determinant], [c.0 / determinant, -a.0 / determinant]];
-        Ok(Self { knots: rows.len(), is_periodic: matches!(ends[0], Boundary::Periodic), residuals, inverse })
+        self.inverse = [[-d.0 / determinant, b.0 / determinant], [c.0 / determinant, -a.0 / determinant]];
+        (self.knots, self.is_periodic) = (rows.len(), matches!(ends[0], Boundary::Periodic));
+        Ok(())
     }
 
     /// `[L, H]`, from padded lines, their `z` and its sum.
@@ -157,29 +197,4 @@ impl EndSystem {
         let [[a, b], [c, d]] = self.inverse;
         [first.mul_add(V::splat(a), second * V::splat(b)), first.mul_add(V::splat(c), second * V::splat(d))]
     }
-}
-
-/// Adds a condition's terms to a residual. Returns its response to a unit moment at each end, with the size of the
-/// terms in that sum.
-fn gather(condition: &Condition, (near, last): (&[Moment; 6], usize), residual: &mut Residual) -> [(f64, f64); 2] {
-    let mut responses = [(0.0, 0.0); 2];
-    for &(term, weight) in condition {
-        match term {
-            Term::Datum { slot, step, power } => residual.datum = (slot, weight, step, power),
-            Term::Value(knot) => residual.value = (knot, residual.value.1 + weight),
-            Term::Rise { from, to } => {
-                let (knot, mut places) = (from.min(to), residual.rises.iter_mut());
-                let rise = places.find(|rise| rise.0 == knot || rise.1 == 0.0).expect("a condition has three rises");
-                *rise = (knot, rise.1 + if from < to { weight } else { -weight });
-            }
-            Term::Moment(knot) => {
-                let moment = &near[if knot <= 2 && knot < last { knot } else { 5 - (last - knot) }];
-                residual.moments.iter_mut().zip(moment.of_line).for_each(|(sum, share)| *sum += weight * share);
-                for ((sum, size), share) in responses.iter_mut().zip(moment.of_ends) {
-                    (*sum, *size) = (*sum + weight * share, *size + (weight * share).abs());
-                }
-            }
-        }
-    }
-    responses
 }

@@ -15,7 +15,7 @@ mod sweep;
 pub use banded::{BandFactors, Collocation};
 pub use copy::{copy, copy_and_measure, copy_slice, magnitude, magnitude_of_slice, view, view_mut};
 pub use cubic::CubicFactors;
-pub use cubic_ends::{Term, conditions, scale};
+pub use cubic_ends::{Term, for_terms, scale};
 pub use cubic_system::EndSystem;
 pub use hermite::Tangents;
 pub use matrix::{Matrix, apply_matrices};

@@ -9,10 +9,11 @@ use crate::eval::{TensorRecord, polynomial_count};
 use crate::float::with_real;
 use crate::line::{BandFactors, CubicFactors, copy_slice};
 use crate::method::Definition;
-use crate::space::{Knots, SpaceRecord};
+use crate::space::{Knots, MAX_KNOTS, SpaceRecord, Spacing};
 use crate::storage::{Block, CACHE_LINE, Layout, Span, element_count, push};
 use crate::{End, MAX_AXES, Precision, Result, Scale};
 use arrayvec::ArrayVec;
+use std::borrow::Cow;
 
 /// About what the fit of a cubic adds to a block for each knot, and for its arrays' alignment.
 const GROWTH_PER_KNOT: usize = 96;
@@ -32,7 +33,7 @@ pub enum Contents<'a> {
 
 impl Model {
     /// A model with the default settings on a caller's knots, for a number of axes that has been checked.
-    #[inline]
+    #[inline(always)]
     pub fn with_knots(given: &[&[f64]], fields: usize) -> Result<Self> {
         match given {
             [only] => Self::on_one_axis(only, fields),
@@ -42,9 +43,11 @@ impl Model {
 
     #[inline(never)]
     fn on_one_axis(given: &[f64], fields: usize) -> Result<Self> {
-        let ((axis, knots), mut request) = (AxisKnots::given(0, given)?, Request::new(fields));
-        request.axes.push(axis);
-        Model::<ONE_AXIS>::allocate(&request, &[knots])
+        let spacing = if (1..=MAX_KNOTS).contains(&given.len()) { Spacing::of(given) } else { None };
+        let Some(spacing) = spacing.filter(Spacing::is_ascending) else { return Self::on_any_axes(&[given], fields) };
+        let mut request = Request::new(fields);
+        request.axes.push(AxisRequest { count: given.len(), ..Default::default() });
+        Model::<ONE_AXIS>::allocate(&request, &[AxisKnots { plain: Cow::Borrowed(&[]), scaled: given.into(), spacing }])
     }
 
     #[inline(never)]
@@ -192,7 +195,7 @@ impl<const FORM: u8> Model<FORM> {
         self.record_faces(&request.faces)?;
         for k in 0..request.rank() {
             self.fill_axis(request, k, &steps)?;
-            self.set_range(k, request.conditions_on_every_line(k));
+            self.set_range(request, k);
         }
         Ok(())
     }
@@ -239,7 +242,7 @@ impl<const FORM: u8> Model<FORM> {
         space.fill(&mut self.0, values);
         match self.solvers()[k] {
             Solver::None => {}
-            Solver::Cubic { factors, .. } => factors.fill(&mut self.0, values),
+            Solver::Cubic { factors, .. } => factors.fill(&mut self.0, &Knots { values, spacing: space.spacing }),
             Solver::Banded(factors) => {
                 let knots = Knots { values, spacing: space.spacing };
                 let factors = fill_band(factors, &mut self.0, (k, &request.axes[k]), &knots)?;

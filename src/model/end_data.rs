@@ -7,7 +7,7 @@ use super::padding::{Slots, for_runs, region};
 use super::request::{Face, NODES, Request, Sides, ends, face_at};
 use super::{Model, Solver};
 use crate::float::Real;
-use crate::line::{Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
+use crate::line::{EndSystem, Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
 use crate::storage::{collect, filled, push};
 use crate::{Boundary, End, Result};
 use ndarray::{ArrayViewD, Axis, Slice};
@@ -132,7 +132,8 @@ impl<'a> EndData<'a> {
             let adjoining = self.find(&with_side(sides, k, None)).expect("it came earlier").view(request);
             let (mut padded, interior) = (filled(len * space.len(), 0.0)?, Slice::from(1..space.len() - 1));
             copy(&adjoining, &mut view_mut(&shape, &mut padded).slice_axis_mut(Axis(k), interior));
-            let ends = factors.end_system(k, tensor.0, space.breakpoints(), [Boundary::NotAKnot; 2])?;
+            let mut ends = EndSystem::default();
+            factors.set_system(&mut ends, k, space, &[Boundary::NotAKnot; 2])?;
             let mut scratch = filled(factors.scratch_len(), 0.0)?;
             let solver = factors.solver(tensor.0, Some(&ends), &mut scratch);
             Sweeper::new(&shape, [(k, shape[k])].into_iter())?.sweep(&mut padded, k, &solver);

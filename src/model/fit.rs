@@ -6,9 +6,9 @@ use super::request::{NODES, Request, face_at};
 use super::{Model, Solver};
 use crate::error::ensure;
 use crate::eval::Tensor;
-use crate::eval::form::LINEAR_LINE;
+use crate::eval::form::{ANY_FORM, LINEAR_LINE};
 use crate::float::{Real, with_real};
-use crate::line::{Sweeper, Tangents, copy, magnitude, view};
+use crate::line::{EndSystem, Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
 use crate::storage::{CACHE_LINE, with_scratch};
 use crate::{Boundary, End, Precision, Result, Scale, parallel};
@@ -55,7 +55,8 @@ impl<'a> Fit<'a> {
                     data,
                 )?;
             }
-            let (solver, tensor) = (&model.solvers()[k], model.fitted());
+            model.assume_fitted_form();
+            let (solver, tensor) = (&model.solvers()[k], model.record());
             let space = tensor.space(k);
             if !matches!(solver, Solver::None) {
                 (growth, is_solved) = (growth + growth_along(space, &axis.boundaries), true);
@@ -148,7 +149,7 @@ impl Model {
         // SAFETY: a fitted model has its solvers, and only other arrays are read through the base.
         if let (base, Solver::Cubic { factors: kept, ends, .. }) = unsafe { self.0.edit(self.records().solvers, k) } {
             *kept = factors;
-            *ends = Some(factors.end_system(k, base, Tensor(base).space(k).breakpoints(), *boundaries)?);
+            factors.set_system(ends.insert(EndSystem::default()), k, Tensor(base).space(k), boundaries)?;
         }
         Ok(())
     }
@@ -201,7 +202,9 @@ impl<const FORM: u8> Model<FORM> {
                 self.0.split(self.record().coefficients),
             )
         };
-        let all = bytemuck::cast_slice_mut::<_, T>(bytes);
+        // What the compiler knows of a record in the block, it forgets at the first store.
+        let (all, line) = (bytemuck::cast_slice_mut::<_, T>(bytes), [axes[0]]);
+        let axes = if FORM == ANY_FORM { axes } else { &line };
         pad(all, axes, solvers, end_data);
         for (slots, solver) in axes.iter().zip(solvers).rev() {
             let sweep = || slots.sweep(workspace.workers);

@@ -101,13 +101,17 @@ impl<const FORM: u8> Model<FORM> {
         tensor
     }
 
-    /// The same, for a model that has its tables.
+    /// Tells the compiler what the form implies of a model that has its tables.
     #[inline(always)]
-    pub(super) fn fitted(&self) -> Tensor<'_> {
-        let tensor = Tensor(self.0.base());
+    pub(super) fn assume_fitted_form(&self) {
+        debug_assert!(self.record().is_fitted);
         // SAFETY: as in `record`.
-        unsafe { tensor.assume_fitted_form::<FORM>() };
-        tensor
+        unsafe {
+            self.record().assume_fitted_form::<FORM>();
+            assert_unchecked(
+                FORM <= ONE_AXIS || self.knot_record(0).plain.len == 0 && self.knot_record(0).scaled.len > 1,
+            );
+        }
     }
 
     #[inline(always)]

@@ -32,7 +32,7 @@ use crate::float::Real;
 use crate::line::{BandFactors, CubicFactors, EndSystem};
 use crate::space::{Range, Spacing};
 use crate::storage::{Base, Block, Layout, Span, collect, reserve};
-use crate::{Boundary, End, Error, Result};
+use crate::{End, Error, Result};
 use form::with_form;
 use padding::Slots;
 
@@ -177,17 +177,19 @@ impl<const FORM: u8> Model<FORM> {
         for (k, axis) in request.axes.iter().enumerate() {
             self.0.put(self.records().axes, k, *axis);
             if self.record().is_fitted {
-                self.set_range(k, request.conditions_on_every_line(k));
+                self.set_range(request, k);
             }
         }
         Ok(())
     }
 
-    /// Gives a fitted axis's space the range that has been recorded for it. Every line meets the `conditions`.
+    /// Gives a fitted axis's space the range and the ends of a request.
     #[inline(never)]
-    fn set_range(&mut self, k: usize, conditions: [Option<&Boundary>; 2]) {
-        self.fitted();
-        let range = self.range(k);
+    fn set_range(&mut self, request: &Request, k: usize) {
+        self.assume_form_of(request);
+        self.assume_fitted_form();
+        let k = if FORM == ANY_FORM { k } else { 0 };
+        let (range, conditions) = (self.range_under(k, &request.axes[k]), request.conditions_on_every_line(k));
         // SAFETY: a fitted model has its spaces, and only the breakpoints are read through the base.
         let (base, space) = unsafe { self.0.edit(TensorRecord::spans(self.rank()).2, k) };
         space.set_range(base, range, conditions);
@@ -261,7 +263,12 @@ impl<const FORM: u8> Model<FORM> {
 
     #[inline(always)]
     pub fn range(&self, k: usize) -> Range {
-        let (axis, ends) = (self.axis(k), |knots: &[f64]| [knots[0], knots[knots.len() - 1]]);
+        self.range_under(k, self.axis(k))
+    }
+
+    #[inline(always)]
+    fn range_under(&self, k: usize, axis: &AxisRequest) -> Range {
+        let ends = |knots: &[f64]| [knots[0], knots[knots.len() - 1]];
         let (plain, scaled) = (ends(self.plain_knots(k)), ends(self.0.base().get(self.knot_record(k).scaled)));
         Range::new(axis.scale, [plain, scaled], axis.is_periodic(), axis.policies)
     }

@@ -148,6 +148,17 @@ impl<T: Real> Cursor<T> {
         unsafe { if T::IS_DOUBLE { V::load(from.cast()) } else { V::load_single(from.cast()) } }
     }
 
+    /// As `load`, for elements that have just been stored one by one, which one wide load would have to wait for.
+    #[inline(always)]
+    pub unsafe fn load_fresh<V: Vector>(self) -> V {
+        let (from, mut vector) = (self.checked(V::LANES), V::splat(0.0));
+        for lane in 0..V::LANES {
+            // SAFETY: as in `load`.
+            vector.set_lane(lane, unsafe { from.add(lane).read_volatile() }.widen());
+        }
+        vector
+    }
+
     #[inline(always)]
     pub unsafe fn store<V: Vector>(self, vector: V) {
         let to = self.checked(V::LANES);

@@ -7,11 +7,15 @@ use std::ops::{Add, Mul, Sub};
 /// The lanes of the widest [`Isa::Wide`].
 pub const MAX_LANES: usize = 8;
 
-/// Compiles the body for an instruction set, with four values that are passed to it in registers.
+/// Compiles the body for an instruction set, with up to four values that are passed to it in registers.
 macro_rules! enter {
-    ($isa:ty, |$($name:ident),+| $body:expr) => {
-        <$isa>::enter_with($($name,)+ #[inline(always)] |$($name),+| $body)
+    ($isa:ty, |$a:ident, $b:ident, $c:ident, $d:ident| $body:expr) => {
+        <$isa>::enter_with($a, $b, $c, $d, #[inline(always)] |$a, $b, $c, $d| $body)
     };
+    ($isa:ty, |$($name:ident),+| $body:expr) => {{
+        let _unused = ();
+        enter!($isa, |$($name,)+ _unused| $body)
+    }};
 }
 pub(crate) use enter;
 
@@ -196,6 +200,16 @@ pub trait Points: Vector {
     #[inline(always)]
     fn nans(self) -> u32 {
         self.outside(f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// For consecutive numbers that follow those of `previous`, the number before each.
+    #[inline(always)]
+    fn preceded(self, previous: Self) -> Self {
+        let mut moved = Self::splat(previous.lane(Self::LANES - 1));
+        for lane in 1..Self::LANES {
+            moved.set_lane(lane, self.lane(lane - 1));
+        }
+        moved
     }
 
     /// The lanes' whole parts as integers, in place of their bits. They must be in `[0, 2^52)`.

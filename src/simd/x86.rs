@@ -208,6 +208,11 @@ impl Points for F64x4 {
     }
 
     #[inline(always)]
+    fn preceded(self, previous: Self) -> Self {
+        Self(in_registers!(_mm256_shuffle_pd::<0b0101>(_mm256_permute2f128_pd::<0x21>(previous.0, self.0), self.0)))
+    }
+
+    #[inline(always)]
     fn to_integers(self) -> Self {
         let magic = Self::splat(TWO_TO_THE_52);
         Self(in_registers!(_mm256_andnot_pd(magic.0, (self.floor() + magic).0)))

@@ -17,7 +17,7 @@ use super::blossom::{MAX_WIDTH, Shape};
 use super::functional::Functional;
 use super::knots::{Knots, Spacing};
 use super::range::{Place, Range};
-use crate::float::barrier;
+use crate::float::{barrier, larger};
 use crate::options::Equation;
 use crate::simd::{Isa, Points, Portable, Vector};
 use crate::{Boundary, End, Extrapolation};
@@ -209,13 +209,12 @@ impl Space<'_> {
 }
 
 /// The best piece for an end, and over how many cells from there it is needed for high derivatives.
-#[inline(never)]
+#[inline(always)]
 fn best_piece(knots: &Knots, degree: usize, end: End, conditions: &[Option<&Boundary>; 2]) -> Option<(Piece, usize)> {
     let (cells, x) = (knots.len() - 1, knots.values);
     let condition = conditions[end as usize].filter(|_| cells > 1)?;
     let width =
         |depth: usize| if end == End::Low { x[depth + 1] - x[depth] } else { x[cells - depth] - x[cells - depth - 1] };
-    let larger = |a: f64, b: f64| if a > b { a } else { b };
     let widest_of =
         |from: usize, to: usize| (from..MAX_WIDTH).take_while(|&depth| depth < to).map(width).fold(0.0, larger);
     let is_short = |depth, beside: f64| beside > REACH[degree] * width(depth);
@@ -250,6 +249,7 @@ impl Spacing {
 }
 
 /// The equation with its largest weight 1, if it gives `J` better than the end cell's coefficients do.
+#[inline(never)]
 fn if_it_fixes_the_third_derivative(knots: &Knots, end: End, mut equation: Equation) -> Option<Equation> {
     let [short, wide] = [0, 1].map(|depth| knots.step_from(end, depth));
     let distance = equation.at.unwrap_or(knots.knot_from(end, 0)) - knots.knot_from(end, 1);

@@ -141,6 +141,25 @@ impl<'a> Knots<'a> {
         self.spacing.even_step().unwrap_or_else(|| self.values[cell + 1] - self.values[cell])
     }
 
+    /// As `step`, for this cell and one more in each further lane. There must be two knots.
+    #[inline(always)]
+    pub fn steps<V: Points>(&self, first: usize) -> V {
+        let (last, start) = (self.len() - 2, Cursor::of(self.values));
+        assert!(self.len() > 1);
+        // SAFETY: each lane's cell exists, and has two knots.
+        unsafe {
+            if self.spacing.is_even {
+                V::splat(self.spacing.step)
+            } else if first + (V::LANES - 1) <= last {
+                start.add(first + 1).load::<V>() - start.add(first).load()
+            } else {
+                let [low, high] = start.gather::<V, 2>(|lane| last.min(first + lane));
+                high - low
+            }
+        }
+    }
+
+    #[inline(always)]
     pub fn step_from(&self, end: End, depth: usize) -> f64 {
         self.step(self.cell_from(end, depth) as isize)
     }

@@ -7,8 +7,8 @@
 //! a knot to tell, or in a bucket of several knots, is found by bisection.
 
 use super::knots::Knots;
-use crate::float::barrier;
-use crate::simd::{Cursor, Indices, Isa, Points, Vector, Words, narrow, prefetch_far, seldom};
+use crate::float::{barrier, larger};
+use crate::simd::{Cursor, Indices, Isa, Points, Vector, Words, enter, narrow, prefetch_far, seldom};
 use crate::storage::{Base, Block, Layout, Span};
 use std::hint::select_unpredictable;
 
@@ -48,7 +48,7 @@ impl Buckets {
     /// and `closest` gives the least difference between two knots' bits for an offset.
     #[inline(always)]
     fn new(knots: &[f64], start: f64, closest: impl FnOnce(f64) -> u64) -> Self {
-        let offset = start.max(knots[0].abs() * (4.0 * f64::EPSILON)).max(4.0 * f64::MIN_POSITIVE) - knots[0];
+        let offset = larger(larger(start, knots[0].abs() * (4.0 * f64::EPSILON)), 4.0 * f64::MIN_POSITIVE) - knots[0];
         let [low, high] = [knots[0], knots[knots.len() - 1]].map(|knot| (knot + offset).to_bits());
         let affordable = (MAX_BUCKETS_PER_KNOT * knots.len() as u64).max(ALWAYS_AFFORDABLE_BUCKETS);
         let wanted = closest(offset).max(1).ilog2();
@@ -65,7 +65,7 @@ impl Buckets {
         let cells = knots.len() - 1;
         let step = |cell: usize| if cells > 0 { knots[cell + 1] - knots[cell] } else { 1.0 };
         let (span, first, last) = (knots[cells] - knots[0], step(0), step(cells.saturating_sub(1)));
-        let binade = f64::from_bits((2.0 * span.max(first)).to_bits() & f64::INFINITY.to_bits());
+        let binade = f64::from_bits((2.0 * larger(span, first)).to_bits() & f64::INFINITY.to_bits());
         let even = || Self::new(knots, binade, |_| (binade + spacing.narrowest.min(span)).to_bits() - binade.to_bits());
         if last <= 2.0 * first {
             return even();
@@ -95,21 +95,18 @@ impl Buckets {
 fn closest<S: Isa>(knots: &[f64], offset: f64) -> u64 {
     // Raised to normal doubles, the differences order as those do.
     const RAISE: u64 = f64::MIN_POSITIVE.to_bits();
-    S::enter(
-        #[inline(always)]
-        || {
-            let (offset, mut least) = (S::Quad::splat(offset), S::Quad::splat(f64::MAX));
-            super::knots::for_cells(
-                knots,
-                #[inline(always)]
-                |_, low: S::Quad, high| {
-                    least = least.min((Words(high + offset) - Words(low + offset) + Words::splat(RAISE)).0);
-                    true
-                },
-            );
-            (0..4).fold(u64::MAX, |bits, lane| bits.min(least.lane(lane).to_bits())) - RAISE
-        },
-    )
+    enter!(S, |knots, offset| {
+        let (offset, mut least) = (S::Quad::splat(offset), S::Quad::splat(f64::MAX));
+        super::knots::for_cells(
+            knots,
+            #[inline(always)]
+            |_, low: S::Quad, high| {
+                least = least.min((Words(high + offset) - Words(low + offset) + Words::splat(RAISE)).0);
+                true
+            },
+        );
+        (0..4).fold(u64::MAX, |bits, lane| bits.min(least.lane(lane).to_bits())) - RAISE
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -149,7 +146,8 @@ impl Search {
         let [below, table @ ..] = block.get_mut(self.table) else { unreachable!("there are spare buckets") };
         // Another rounding mode may move the low knot into the bucket before.
         *below = CROWDED;
-        narrow!(S => S::enter(#[inline(always)] || self.fill_table::<<S as Isa>::Quad, <S as Isa>::Pair>(table, knots)))
+        let search = self;
+        narrow!(S => enter!(S, |search, table, knots| search.fill_table::<<S as Isa>::Quad, <S as Isa>::Pair>(table, knots)))
     }
 
     #[inline(always)]

@@ -35,7 +35,7 @@ impl Spline {
     }
 
     /// As `new`, for a number of axes that has been checked.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of_axes(knots: &[&[f64]], nfields: usize) -> Result<Self> {
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
         Model::with_knots(knots, nfields).map(|model| Self { model })
