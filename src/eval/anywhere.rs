@@ -5,8 +5,8 @@ use super::block_sum::{AXIS_PITCH, BlockSum, from_last_axis};
 use super::contract::{Located, rows_at};
 use super::entry::fill;
 use super::fused::MAX_RANK;
-use super::review::sum_far;
-use super::staged::{self, Group, bits};
+use super::review::{FarWeights, sum_far};
+use super::staged::{self, Group};
 use super::tensor::{Job, Tensor};
 use crate::float::are_clear;
 use crate::series::VALUES;
@@ -43,6 +43,33 @@ impl<N: BlockSum, const WIDTH: usize> Anywhere<N, WIDTH> {
         }
     }
 
+    /// Replaces the results of the far lanes by what [`sum_far`] would give, on one axis or two.
+    #[inline(always)]
+    unsafe fn mend_far<P: Points>(
+        tensor: Tensor,
+        offsets: &Indices,
+        weights: Cursor<f64>,
+        (far, results): (u32, P),
+    ) -> P {
+        let (all, last) = (tensor.padded().typed::<f64>(), N::AXES.unwrap());
+        // SAFETY: as in `contract`.
+        unsafe {
+            let (along_last, mut rows) =
+                (FarWeights::<P, WIDTH>::load(weights.add(last * AXIS_PITCH)), [results; WIDTH]);
+            for j in 0..if last == 0 { 1 } else { WIDTH } {
+                let row = all.add(j * tensor.program().shape.steps[0].stride);
+                rows[j] = along_last.sum(row.gather(|lane| offsets.get::<P>(lane)));
+            }
+            let sums = if last == 0 { rows[0] } else { FarWeights::<P, WIDTH>::load(weights).sum(rows) };
+            let mut chosen = P::splat(0.0);
+            for lane in 0..P::LANES {
+                chosen.set_lane(lane, f64::from_bits(1 << lane));
+            }
+            let is_far = ((Words(chosen) & Words::splat(far.into())) + Words(P::splat(1.0))).0;
+            P::splat(1.0).if_below(is_far, sums, results)
+        }
+    }
+
     /// A `run` kernel for values.
     pub unsafe fn run<S: Isa>(job: &Job<Output>, start: usize, end: usize) -> bool {
         let tensor = job.tensor;
@@ -68,12 +95,11 @@ impl<N: BlockSum, const WIDTH: usize> Anywhere<N, WIDTH> {
                     any_refused |= staged::run::<S, MAX_AXES>(job, first, first + count);
                 } else {
                     offsets.set(Words::of_whole(group.offsets));
-                    let results = group.misses.with_fills(Self::contract::<S, S::Wide>(tensor, &offsets, weights));
-                    job.results.at(first).scatter(results, job.results.point_stride, count);
-                    for lane in bits(group.misses.far & !group.misses.filled, count) {
-                        let block = (offsets.get::<S::Wide>(lane), weights.add(lane));
-                        sum_far(tensor, &VALUES, block, &job.results.onward(first + lane));
+                    let mut results = Self::contract::<S, S::Wide>(tensor, &offsets, weights);
+                    if group.misses.far & !group.misses.filled != 0 {
+                        results = Self::mend_far(tensor, &offsets, weights, (group.misses.far, results));
                     }
+                    job.results.at(first).scatter(group.misses.with_fills(results), job.results.point_stride, count);
                 }
                 first += count;
             }
@@ -96,11 +122,15 @@ impl<N: BlockSum, const WIDTH: usize> Shortcut for Anywhere<N, WIDTH> {
                 |k| point.add(k).load(),
                 weights,
             );
-            if !are_clear(group.misses.left | group.misses.filled | group.misses.far) {
+            let mends = N::AXES.unwrap() < 2;
+            if !are_clear(group.misses.left | group.misses.filled | if mends { 0 } else { group.misses.far }) {
                 return !are_clear(group.misses.filled) && fill(tensor, &group.misses, Cursor::new(value, 1));
             }
             offsets.set(Words::of_whole(group.offsets));
-            Self::contract::<S, S::One>(tensor, &offsets, weights).store(value);
+            match mends && group.misses.far != 0 {
+                true => Self::mend_far(tensor, &offsets, weights, (1, S::One::splat(0.0))).store(value),
+                false => Self::contract::<S, S::One>(tensor, &offsets, weights).store(value),
+            }
         }
         true
     }

@@ -4,8 +4,8 @@
 
 use super::arrays::Output;
 use super::block_sum::{
-    ANY_WIDTH, AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, GROUP, LONG_WIDTH, ManyAxes, Step, weights_index,
-    with_axes,
+    ANY_WIDTH, AXIS_PITCH, Axes0, Axes1, Axes2, Axes3, BlockSum, GROUP, LONG_WIDTH, ManyAxes, Over, Step,
+    weights_index, with_axes,
 };
 use crate::float::{Real, with_real};
 use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Points, Reals, Scratch, Vector, enter, prefetch, prefetch_far};
@@ -395,7 +395,13 @@ unsafe fn across_fields<S: Isa, T: Real, V: Vector, N: BlockSum, const WIDTH: us
             while field < shape.fields {
                 (field..field + V::LANES).step_by(8).for_each(|field| prefetch(next.start.address(field)));
                 // Hiding the address stops the compiler from keeping one for every node of the block in memory.
-                let results = fields_at::<V, N, WIDTH>(shape, std::hint::black_box(block.add(field)), weights);
+                let block = std::hint::black_box(block.add(field));
+                // So many fields need not round as a few do, and are read in the order of memory.
+                let results = match const { (T::IS_DOUBLE && V::LANES > SHORT_FIELDS, N::AXES) } {
+                    (true, Some(_)) => Over::<N>::sum::<V, WIDTH>(block, shape.steps(), weights),
+                    (true, None) => N::sum::<V, WIDTH>(block, shape.steps(), weights),
+                    (false, _) => fields_at::<V, N, WIDTH>(shape, block, weights),
+                };
                 output.store_fields(field, results, V::LANES.min(shape.fields - field));
                 field += V::LANES;
             }

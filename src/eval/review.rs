@@ -7,8 +7,8 @@ use super::arrays::Output;
 use super::block_sum::{AXIS_PITCH, GROUP, Step};
 use super::tensor::Tensor;
 use crate::float::{Real, with_real};
-use crate::series::{Orders, VALUES};
-use crate::simd::{Cursor, Isa};
+use crate::series::{Orders, VALUES, magnitude};
+use crate::simd::{Cursor, Isa, Points};
 use crate::space::{Functional, Miss, Stencil};
 use crate::{MAX_AXES, Scale};
 use arrayvec::ArrayVec;
@@ -98,12 +98,42 @@ pub unsafe fn settle_fills(
     }
 }
 
+/// No weight within the range is above 1.
+const LARGE_WEIGHT: f64 = 2.0;
+
+/// One axis of [`sum_far`] for values, with a point in each lane.
+pub struct FarWeights<V, const WIDTH: usize> {
+    weights: [V; WIDTH],
+    largest: V,
+}
+
+impl<V: Points, const WIDTH: usize> FarWeights<V, WIDTH> {
+    /// The axis's weights must be there, for a vector of points.
+    #[inline(always)]
+    pub unsafe fn load(from: Cursor<f64>) -> Self {
+        let (mut weights, mut largest) = ([V::splat(0.0); WIDTH], V::splat(0.0));
+        for j in 0..WIDTH {
+            // SAFETY: the caller vouches for it.
+            weights[j] = unsafe { from.add(j * GROUP).load() };
+            largest = largest.max(magnitude(weights[j]));
+        }
+        Self { weights, largest }
+    }
+
+    #[inline(always)]
+    pub fn sum(&self, terms: [V; WIDTH]) -> V {
+        let base = V::splat(LARGE_WEIGHT).if_below(self.largest, terms[0], V::splat(0.0));
+        let mut change = (terms[0] - base) * self.weights[0];
+        for j in 1..WIDTH {
+            change = change + (terms[j] - base) * self.weights[j];
+        }
+        base + change
+    }
+}
+
 /// Sums the block at an offset again, with one point's weights, where those of some axes are so large that they cancel.
 #[inline(never)]
 pub unsafe fn sum_far(tensor: Tensor, orders: &Orders, (offset, weights): (usize, Cursor<f64>), output: &Output) {
-    /// No weight within the range is above 1.
-    const LARGE: f64 = 2.0;
-
     /// Differences are exact where the table is flat. `far` has a bit for each axis that takes them.
     unsafe fn sum<T: Real>(block: Cursor<T>, steps: &[Step], weights: Cursor<f64>, far: u32) -> f64 {
         // SAFETY: the caller vouches for the block and the weights, of one axis or more.
@@ -124,7 +154,7 @@ pub unsafe fn sum_far(tensor: Tensor, orders: &Orders, (offset, weights): (usize
     // SAFETY: the caller vouches for the block, the weights and the results.
     unsafe {
         let weight = |k: usize, j: usize| weights.get(k * AXIS_PITCH + j * GROUP).abs();
-        let is_far = |k: usize| orders[k] == 0 && (0..steps[k].width).any(|j| weight(k, j) > LARGE);
+        let is_far = |k: usize| orders[k] == 0 && (0..steps[k].width).any(|j| weight(k, j) > LARGE_WEIGHT);
         let far = (0..steps.len()).fold(0, |far, k| far | u32::from(is_far(k)) << k);
         for field in 0..tensor.fields {
             let block = tensor.padded().offset((offset + field) as isize);

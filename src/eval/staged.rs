@@ -9,7 +9,7 @@ use super::review::{Outcome, settle_fills, sum_far};
 use super::tensor::{Job, RUN, Tensor};
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Isa, Points, Scratch, Vector, Words, enter, prefetch_far};
-use crate::space::{MAX_WIDTH, Misses, Site, Stencil};
+use crate::space::{Cell, MAX_WIDTH, Misses, Site, Stencil};
 use crate::{MAX_AXES, Precision};
 use std::ops::Range;
 
@@ -91,12 +91,28 @@ impl<V: Points> Group<V> {
         (site, order): (&Site<V>, usize),
         weights: Cursor<f64>,
     ) {
+        // SAFETY: an anchor is within the range, and the conditions are the same.
+        unsafe {
+            let cell = tensor.space(k).cell_of_width::<V, WIDTH>(site.anchor, order);
+            self.weigh::<WIDTH>(tensor, k, (site, cell, order), weights);
+        }
+    }
+
+    /// The same, given the cells of the site's anchors.
+    #[inline(always)]
+    unsafe fn weigh<const WIDTH: usize>(
+        &mut self,
+        tensor: Tensor,
+        k: usize,
+        (site, cell, order): (&Site<V>, Cell<V>, usize),
+        weights: Cursor<f64>,
+    ) {
         let (space, step) = (tensor.space(k), &tensor.program().shape.steps[k % MAX_AXES]);
         let place = |j: usize| weights.add(k * AXIS_PITCH + j * GROUP);
         self.misses.add(space, site);
         // SAFETY: the caller vouches for the width and the room.
         unsafe {
-            let cell = space.locate::<V, WIDTH>(site, order, place);
+            space.weigh::<V, WIDTH>((site, cell), order, place);
             self.offsets = cell.number.mul_add(V::splat(step.cell_stride), self.offsets);
             if WIDTH <= 2 && tensor.has_holes() && step.width == 2 {
                 self.misses.left |= weightless_lanes::<V>([place(0), place(1)]);
@@ -172,23 +188,36 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
         if WIDTH != 0 && locate_inside::<S::Wide, WIDTH, SPACING>(tensor, (k, column), run) {
             return;
         }
-        let mut i = 0;
+        // All the cells come first, so that no vector's weights wait for its search.
+        const { assert!(S::Wide::LANES >= 2) };
+        let mut found = Scratch::<[(Site<S::Wide>, Cell<S::Wide>); RUN / 2]>::UNINIT;
+        let (found, mut i) = (found.cursor::<(Site<S::Wide>, Cell<S::Wide>)>(), 0);
         while i < run.count {
             // Were it not hidden, all of the space would be copied to the stack before the first vector.
+            let space = Tensor(tensor.0.hidden()).space(k);
+            assume_spacing::<SPACING>(space, WIDTH);
+            let site = space.site(column.load(run.start + i, S::Wide::LANES.min(run.count - i)), order);
+            found.set(i / S::Wide::LANES, (site, space.cell_of_width::<_, WIDTH>(site.anchor, order)));
+            i += S::Wide::LANES;
+        }
+        i = 0;
+        while i < run.count {
             let (tensor, mut group) = (Tensor(tensor.0.hidden()), Group::<S::Wide>::new());
+            let (site, cell) = &found.add(i / S::Wide::LANES).slice(1)[0];
             assume_spacing::<SPACING>(tensor.space(k), WIDTH);
-            let x = column.load(run.start + i, S::Wide::LANES.min(run.count - i));
             if k + 1 < tensor.rank {
                 group.offsets = run.offsets.add(i).load();
             }
-            let site = tensor.space(k).site(x, order);
-            group.locate::<WIDTH>(tensor, k, (&site, order), run.weights.add(weights_index(tensor.rank, i)));
+            group.weigh::<WIDTH>(tensor, k, (site, *cell, order), run.weights.add(weights_index(tensor.rank, i)));
             store_offsets(group.offsets, k, run.offsets.add(i));
             if !site.is_inside || group.misses.left != 0 {
                 if !site.is_inside && tensor.space(k).range.limits.has_fill {
-                    let earlier =
-                        if run.filled >> i & ((1 << S::Wide::LANES) - 1) == 0 { x } else { run.fills.add(i).load() };
-                    run.fills.add(i).store(tensor.space(k).with_fills(&site, earlier));
+                    let earlier = if run.filled >> i & ((1 << S::Wide::LANES) - 1) == 0 {
+                        site.at
+                    } else {
+                        run.fills.add(i).load()
+                    };
+                    run.fills.add(i).store(tensor.space(k).with_fills(site, earlier));
                 }
                 (run.filled, run.left) = (run.filled | site.filled << i, run.left | group.misses.left << i);
                 run.far |= site.far << i;

@@ -250,8 +250,7 @@ impl<'a> Space<'a> {
         unsafe { self.basis.weights::<V, WIDTH, COUNT, N>(self.tables(), points, orders, found) }
     }
 
-    /// Returns a site's cells, and writes the weights of their `j`th coefficients at `stored(j)`, which must have room.
-    /// `WIDTH` must be the space's, or 0.
+    /// Returns a site's cells, and writes their weights as `weigh` does.
     #[inline(always)]
     pub unsafe fn locate<V: Points, const WIDTH: usize>(
         self,
@@ -261,7 +260,24 @@ impl<'a> Space<'a> {
     ) -> Cell<V> {
         // SAFETY: an anchor is within the range, and the caller vouches for the width and the room.
         unsafe {
-            let (at, cells) = ([site.at], [self.cell_of_width::<V, WIDTH>(site.anchor, order)]);
+            let cell = self.cell_of_width::<V, WIDTH>(site.anchor, order);
+            self.weigh::<V, WIDTH>((site, cell), order, stored);
+            cell
+        }
+    }
+
+    /// Writes the weights of the `j`th coefficients at `stored(j)`, which must have room, for a site whose anchors lie in
+    /// these cells. `WIDTH` must be the space's, or 0.
+    #[inline(always)]
+    pub unsafe fn weigh<V: Points, const WIDTH: usize>(
+        self,
+        (site, cell): (&Site<V>, Cell<V>),
+        order: usize,
+        stored: impl Fn(usize) -> Cursor<f64>,
+    ) {
+        // SAFETY: the caller vouches for the cells, the width and the room.
+        unsafe {
+            let (at, cells) = ([site.at], [cell]);
             self.for_weights::<V, WIDTH, 1, 1>(
                 (Cursor::of(&at).cast(), &cells),
                 [order],
@@ -276,7 +292,6 @@ impl<'a> Space<'a> {
                     |_, _, j, slope| stored(j).store(stored(j).load::<V>() + distance * slope),
                 );
             }
-            cells[0]
         }
     }
 
