@@ -1,5 +1,6 @@
 //! How far a curve can be trusted: its basis, its Lebesgue constant, its error bound and its poles.
 
+use super::nodes::{ascending_order, sorted};
 use super::poles::{self, Expansion};
 use super::scaled::Scaled;
 use super::{Curve, Kind};
@@ -54,8 +55,7 @@ impl Curve {
         let is_valid = is_finite(derivative_bound) && barrier(derivative_bound) >= 0.0;
         let rule = "must be finite and not negative";
         ensure!(is_valid, InvalidArgument, "the derivative's bound is {}, and {rule}", number(derivative_bound));
-        let mut nodes = self.nodes()?.0;
-        nodes.sort_unstable_by(f64::total_cmp);
+        let nodes = sorted(&self.nodes()?.0)?;
         let factor = Scaled::new(derivative_bound) / (1..=nodes.len()).map(|k| k as f64).product();
         let node_polynomial = |x: f64| nodes.iter().map(|node| x - node).product::<Scaled>();
         maximum(&nodes, low, high, &mut |x| (node_polynomial(x) * factor).value().abs())
@@ -103,7 +103,6 @@ fn maximum(nodes: &[f64], low: f64, high: f64, function: &mut dyn FnMut(f64) -> 
         }
         height
     };
-    let mut gaps = collect((0..inner.len() + 1).map(|gap| (peak(gap, 4), gap)))?;
-    gaps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    Ok(gaps.iter().take(16).map(|&(_, gap)| peak(gap, 36)).fold(at_ends, f64::max))
+    let depths = collect((0..inner.len() + 1).map(|gap| -peak(gap, 4)))?;
+    Ok(ascending_order(&depths)?.iter().take(16).map(|&gap| peak(gap, 36)).fold(at_ends, f64::max))
 }

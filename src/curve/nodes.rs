@@ -27,13 +27,24 @@ pub struct Nodes {
     pub places: Vec<usize>,
 }
 
+/// The indices of some numbers, from that of the smallest up. Ties keep their order.
+#[inline(never)]
+pub fn ascending_order(numbers: &[f64]) -> Result<Vec<usize>> {
+    let mut places = collect(0..numbers.len())?;
+    places.sort_unstable_by(|&a, &b| numbers[a].total_cmp(&numbers[b]).then(a.cmp(&b)));
+    Ok(places)
+}
+
+pub fn sorted(numbers: &[f64]) -> Result<Vec<f64>> {
+    collect(ascending_order(numbers)?.into_iter().map(|i| numbers[i]))
+}
+
 impl Nodes {
     pub fn new(x: &[f64], y: &[f64]) -> Result<Self> {
         ensure!(!x.is_empty(), InvalidArgument, "a curve needs at least one point");
         ensure!(x.len() == y.len(), InvalidArgument, "there are {} coordinates and {} values", x.len(), y.len());
-        let mut places = collect(0..x.len())?;
         (0..x.len()).try_for_each(|i| check_point(i, x[i], y[i]))?;
-        places.sort_unstable_by(|&a, &b| x[a].total_cmp(&x[b]).then(a.cmp(&b)));
+        let places = ascending_order(x)?;
         for (&a, &b) in places.iter().zip(&places[1..]) {
             ensure!(x[a] != x[b], InvalidData, "point {a} and point {b} share the coordinate {:?}", x[a]);
         }

@@ -1,7 +1,8 @@
 //! The null space of a small matrix, by one-sided Jacobi rotations, which find even tiny singular values accurately.
 
+use super::nodes::ascending_order;
 use crate::Result;
-use crate::storage::{filled, reserve};
+use crate::storage::{collect, filled, reserve};
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -37,12 +38,12 @@ impl NullSpace {
                 break;
             }
         }
-        let norm = |column: &Vec<f64>| dot(&column[..rows], &column[..rows]).sqrt();
-        stacked.sort_unstable_by(|a, b| norm(a).total_cmp(&norm(b)));
-        let dimension = stacked.iter().take_while(|column| norm(column) <= TOLERANCE * size).count().max(1);
-        let gap = stacked.get(dimension).map_or(size, norm).max(f64::MIN_POSITIVE);
+        let norms = collect(stacked.iter().map(|column| dot(&column[..rows], &column[..rows]).sqrt()))?;
+        let order = ascending_order(&norms)?;
+        let dimension = order.iter().take_while(|&&j| norms[j] <= TOLERANCE * size).count().max(1);
+        let gap = order.get(dimension).map_or(size, |&j| norms[j]).max(f64::MIN_POSITIVE);
         let uncertainty = (8.0 * f64::EPSILON * size / gap).clamp(TOLERANCE, 1e-8);
-        let mut vector = stacked.swap_remove(0);
+        let mut vector = stacked.swap_remove(order[0]);
         vector.drain(..rows);
         Ok(Self { dimension, vector, uncertainty })
     }

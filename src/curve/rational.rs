@@ -4,7 +4,7 @@
 //! In orthonormal bases that is a small, well scaled null space. Where the lowest such `q` vanishes at a node, so does
 //! `p`, and once the common factor is cancelled the quotient misses that node: it is *unattainable*.
 
-use super::nodes::Nodes;
+use super::nodes::{Nodes, sorted};
 use super::null_space::{NullSpace, TOLERANCE, dot};
 use super::quotient::{Newton, Quotient};
 use crate::Result;
@@ -28,8 +28,7 @@ pub fn solve(nodes: &Nodes, m: usize, mut n: usize) -> Result<Solution> {
         fail!(InvalidData, "point {a} and point {b} are too close, beside the span of the others");
     }
     // Each equation is scaled so that a value beside a pole does not drown the others.
-    let mut magnitudes = collect(nodes.y.iter().map(|y| y.abs()))?;
-    magnitudes.sort_unstable_by(f64::total_cmp);
+    let magnitudes = sorted(&collect(nodes.y.iter().map(|y| y.abs()))?)?;
     let nonzero = &magnitudes[magnitudes.partition_point(|&y| y == 0.0)..];
     let typical = nonzero.get(nonzero.len() / 2).copied().unwrap_or(1.0);
     let scales = collect(nodes.y.iter().map(|y| (typical / y.hypot(typical)).max(1e-100)))?;

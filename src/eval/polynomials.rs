@@ -81,9 +81,9 @@ fn are_moderate<V: Points>(tensor: Tensor, widest_step: f64) -> bool {
 fn of_bsplines<V: Points>(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
     let (knots, cells, three) = (tensor.space(0).breakpoints(), polynomials.len() - 1, V::splat(3.0));
     assert!(tensor.len == cells + 3 && knots.len() == cells + 1 && cells > 0);
+    let all = tensor.padded();
     // SAFETY: there are four coefficients at least.
-    let c =
-        with_real!(tensor.precision, T => [0, 1, 2].map(|j| unsafe { tensor.padded().typed::<T>().get(j) }.widen()));
+    let c = unsafe { [all.get(0), all.get(1), all.get(2)] };
     let (first_step, second_step) = (knots.step(0), knots.step(1));
     let slopes = [(c[1] - c[0]) / (3.0 * first_step), (c[2] - c[1]) / (first_step + first_step + second_step)];
     let per_pair = 1.0 / (first_step + first_step);
@@ -101,10 +101,8 @@ fn of_bsplines<V: Points>(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
         let h = advance(&mut above, h);
         let below = advance(&mut own, h);
         // SAFETY: the last vector ends within the padding.
-        let c = advance(
-            &mut next,
-            with_real!(tensor.precision, T => unsafe { tensor.padded().typed::<T>().add(first + 3).load_fresh() }),
-        );
+        let c = unsafe { with_real!(all.precision, T => all.typed::<T>().add(first + 3).load_fresh()) };
+        let c = advance(&mut next, c);
         let (near, pair) = (advance(&mut far, c), own + above);
         let s = advance(&mut later, (next - far).divide(pair + beyond));
         let (earlier, per_pair) = (advance(&mut slope, s), advance(&mut next_per_pair, V::splat(1.0).divide(pair)));

@@ -5,7 +5,7 @@ use super::arrays::{Output, VghOutput};
 use super::block_sum::{Axes0, Axes1, Axes2, Axes3, BlockSum, Step};
 use super::contract::{Contraction, DistantRows, Lanes};
 use super::entry::{self, ANY_SPACING, EVEN, UNEVEN};
-use super::form::LINEAR_LINE;
+use super::form::{ANY_FORM, LINEAR_LINE};
 use super::fused::{self, Blocks, Fused, MAX_RANK};
 use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
@@ -114,7 +114,8 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
         block.put(program_span, 0, const { blank_program::<S>() });
         let (base, program) = block.edit(program_span, 0);
         program.has_polynomials = has_polynomials;
-        write_program::<S, FORM>(Tensor(base), program, is_small(magnitude))
+        let write = if const { S::IS_COMMON } { write_program::<S, FORM> } else { write_program::<S, ANY_FORM> };
+        write(Tensor(base), program, is_small(magnitude))
     });
     // SAFETY: as above.
     unsafe { block.record_mut(record_span) }.entries = entries;

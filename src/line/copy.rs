@@ -2,7 +2,7 @@
 
 use crate::float::Real;
 use crate::parallel;
-use crate::simd::{Cursor, Isa, narrow};
+use crate::simd::{Cursor, Isa, Pack, Vector, enter, narrow};
 use ndarray::{ArrayViewD, ArrayViewMutD};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -46,7 +46,17 @@ pub fn copy_and_measure(values: &[f64], copy: &mut [f64]) -> f64 {
 
 #[inline]
 pub fn copy_slice(values: &[f64], copy: &mut [f64]) {
-    if SLOW_TO_MOVE.contains(&values.len()) { _ = copy_and_measure(values, copy) } else { copy.copy_from_slice(values) }
+    if !SLOW_TO_MOVE.contains(&values.len()) {
+        return copy.copy_from_slice(values);
+    }
+    assert!(copy.len() == values.len());
+    narrow!(S => enter!(S, |values, copy| {
+        let (from, to, last) = (Cursor::of(values), Cursor::of_mut(copy), values.len() - 2 * <S as Isa>::Oct::LANES);
+        // SAFETY: each group ends within the two slices. The last overlaps the one before it.
+        let copy_group = |start: usize| unsafe { to.add(start).store(from.add(start).hidden().load::<Pack<<S as Isa>::Oct, 2>>()) };
+        (0..last).step_by(2 * <S as Isa>::Oct::LANES).for_each(copy_group);
+        copy_group(last);
+    }))
 }
 
 /// Magnitudes order as their bits do, with NaN above infinity.

@@ -124,7 +124,16 @@ impl LineOperator for CubicSolver<'_> {
     #[inline(always)]
     unsafe fn apply<V: Vector>(&self, slots: Lines, z: Lines) {
         // SAFETY: the conditions are the same.
-        unsafe { if self.is_even { self.solve::<V, true>(slots, z) } else { self.solve::<V, false>(slots, z) } }
+        unsafe {
+            match (self.is_even, self.ends) {
+                (true, _) => self.solve::<V, true>(slots, z),
+                // Tests for the ends' influence would be a tenth of one line's work.
+                (false, None) if V::LANES == 1 => {
+                    Self { influences: &[], ends: None, ..*self }.solve::<V, false>(slots, z)
+                }
+                (false, _) => self.solve::<V, false>(slots, z),
+            }
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The factors of the cubic spline's equations, in three doubles a knot.
 
+use crate::float::larger;
 use crate::simd::{Points, seldom};
 use crate::space::Knots;
-use std::hint::select_unpredictable;
 
 /// A power of 2 at which the leading minors are scaled down, long before they overflow.
 const LARGE_MINOR: f64 = f64::from_bits((1023 + 512) << 52);
@@ -24,8 +24,9 @@ const END_ROW: Row = [0.0, 0.0, 1.0];
 /// `[B², A²]`
 #[inline(always)]
 pub fn squared_shares([.., ratio]: Row) -> [f64; 2] {
-    let (square, widens) = (ratio * ratio, ratio < 0.0);
-    [select_unpredictable(widens, square, 1.0), select_unpredictable(widens, 1.0, square)]
+    // The compiler would make a branch of a choice, which uneven knots would mispredict.
+    let (square, sign) = (ratio * ratio, 1f64.copysign(ratio));
+    [larger(square, sign), larger(square, -sign)]
 }
 
 /// `lower` of the second of two neighbouring rows.

@@ -65,30 +65,35 @@ struct Residual {
 }
 
 impl Residual {
-    /// Adds a term, and its response to a unit moment at each end, with the size of the terms in that sum.
+    /// Adds the terms of an end's condition. Returns its response to a unit moment at each end, with the size of the
+    /// terms in that sum.
     #[inline(always)]
-    fn add(
-        &mut self,
-        (term, weight): (Term, f64),
-        (near, last): (&[Moment; 6], usize),
-        responses: &mut [(f64, f64); 2],
-    ) {
-        match term {
-            Term::Datum { slot, step, power } => self.datum = (slot, weight, step, power),
-            Term::Value(knot) => self.value = (knot, self.value.1 + weight),
-            Term::Rise { from, to } => {
-                let (knot, mut places) = (from.min(to), self.rises.iter_mut());
-                let rise = places.find(|rise| rise.0 == knot || rise.1 == 0.0).expect("a condition has three rises");
-                *rise = (knot, rise.1 + if from < to { weight } else { -weight });
-            }
-            Term::Moment(knot) => {
-                let moment = &near[if knot <= 2 && knot < last { knot } else { 5 - (last - knot) }];
-                self.moments.iter_mut().zip(moment.of_line).for_each(|(sum, share)| *sum += weight * share);
-                for ((sum, size), share) in responses.iter_mut().zip(moment.of_ends) {
-                    (*sum, *size) = (*sum + weight * share, *size + (weight * share).abs());
+    fn gather(&mut self, knots: &Knots, (ends, end): (&[Boundary; 2], End), near: &[Moment; 6]) -> [(f64, f64); 2] {
+        let (last, mut responses) = (knots.len() - 1, [(0.0, 0.0); 2]);
+        for_terms(
+            knots,
+            ends,
+            end,
+            #[inline(always)]
+            |(term, weight)| match term {
+                Term::Datum { slot, step, power } => self.datum = (slot, weight, step, power),
+                Term::Value(knot) => self.value = (knot, self.value.1 + weight),
+                Term::Rise { from, to } => {
+                    let (knot, mut places) = (from.min(to), self.rises.iter_mut());
+                    let rise =
+                        places.find(|rise| rise.0 == knot || rise.1 == 0.0).expect("a condition has three rises");
+                    *rise = (knot, rise.1 + if from < to { weight } else { -weight });
                 }
-            }
-        }
+                Term::Moment(knot) => {
+                    let moment = &near[if knot <= 2 && knot < last { knot } else { 5 - (last - knot) }];
+                    self.moments.iter_mut().zip(moment.of_line).for_each(|(sum, share)| *sum += weight * share);
+                    for ((sum, size), share) in responses.iter_mut().zip(moment.of_ends) {
+                        (*sum, *size) = (*sum + weight * share, *size + (weight * share).abs());
+                    }
+                }
+            },
+        );
+        responses
     }
 
     /// The knots and the slot must be those of the lines.
@@ -161,18 +166,10 @@ impl EndSystem {
         knots: &Knots,
         ends: &[Boundary; 2],
     ) -> Result<()> {
-        let (near, mut responses) = (moments_near_ends(rows, influences), [[(0.0, 0.0); 2]; 2]);
-        for end in End::BOTH {
-            let (residual, responses) = (&mut self.residuals[end as usize], &mut responses[end as usize]);
-            for_terms(
-                knots,
-                ends,
-                end,
-                #[inline(always)]
-                |term| residual.add(term, (&near, rows.len() - 1), responses),
-            );
-        }
-        let [[a, b], [c, d]] = responses;
+        assert!(rows.len() == knots.len() && rows.len() > 1);
+        let near = moments_near_ends(rows, influences);
+        let [a, b] = self.residuals[0].gather(knots, (ends, End::Low), &near);
+        let [c, d] = self.residuals[1].gather(knots, (ends, End::High), &near);
         let determinant = a.0 * d.0 - b.0 * c.0;
         if determinant.abs() <= 64.0 * f64::EPSILON * (a.1 * d.1 + b.1 * c.1) {
             return Err(Error::Singular(format!("axis {axis}: the end conditions do not determine one spline")));

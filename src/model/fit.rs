@@ -6,7 +6,7 @@ use super::request::{NODES, Request, face_at};
 use super::{Model, Solver};
 use crate::error::ensure;
 use crate::eval::Tensor;
-use crate::eval::form::{ANY_FORM, LINEAR_LINE};
+use crate::eval::form::LINEAR_LINE;
 use crate::float::{Real, with_real};
 use crate::line::{EndSystem, Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
@@ -144,14 +144,13 @@ impl Model {
     /// Gives a cubic axis's solver the system for some ends.
     #[inline(never)]
     fn set_end_system(&mut self, k: usize, boundaries: &[Boundary; 2]) -> Result<()> {
-        let Solver::Cubic { mut factors, .. } = self.solvers()[k] else { unreachable!("the axis is cubic") };
+        let solvers = self.records().solvers;
+        // SAFETY: a fitted model has its solvers, and only other arrays are read and written through the block.
+        let Solver::Cubic { factors, ends, .. } = (unsafe { self.0.detach_mut(solvers, k) }) else {
+            unreachable!("the axis is cubic")
+        };
         factors.keep_influences(&mut self.0);
-        // SAFETY: a fitted model has its solvers, and only other arrays are read through the base.
-        if let (base, Solver::Cubic { factors: kept, ends, .. }) = unsafe { self.0.edit(self.records().solvers, k) } {
-            *kept = factors;
-            factors.set_system(ends.insert(EndSystem::default()), k, Tensor(base).space(k), boundaries)?;
-        }
-        Ok(())
+        factors.set_system(ends.insert(EndSystem::default()), k, self.record().space(k), boundaries)
     }
 }
 
@@ -202,10 +201,10 @@ impl<const FORM: u8> Model<FORM> {
                 self.0.split(self.record().coefficients),
             )
         };
-        // What the compiler knows of a record in the block, it forgets at the first store.
-        let (all, line) = (bytemuck::cast_slice_mut::<_, T>(bytes), [axes[0]]);
-        let axes = if FORM == ANY_FORM { axes } else { &line };
+        let all = bytemuck::cast_slice_mut::<_, T>(bytes);
         pad(all, axes, solvers, end_data);
+        // SAFETY: the model has the form, which those stores have made the compiler forget.
+        let (axes, solvers) = unsafe { (Slots::of_form::<FORM>(axes), Solver::of_form::<FORM>(solvers)) };
         for (slots, solver) in axes.iter().zip(solvers).rev() {
             let sweep = || slots.sweep(workspace.workers);
             match solver {

@@ -59,6 +59,19 @@ impl Request {
     }
 }
 
+impl Solver {
+    /// The same solvers, which must be those of a model of this form.
+    #[inline(always)]
+    pub(super) unsafe fn of_form<const FORM: u8>(solvers: &[Self]) -> &[Self] {
+        // SAFETY: the method decides the solver.
+        unsafe {
+            assert_unchecked(FORM != LINEAR_LINE || matches!(solvers[0], Self::None));
+            assert_unchecked(FORM != CUBIC_LINE || matches!(solvers[0], Self::Cubic { .. }));
+        }
+        solvers
+    }
+}
+
 impl Model {
     /// The form of its own request.
     #[inline(always)]
@@ -117,13 +130,8 @@ impl<const FORM: u8> Model<FORM> {
     #[inline(always)]
     pub(super) fn solvers(&self) -> &[Solver] {
         debug_assert!(self.record().is_fitted);
-        let solvers = self.0.base().get(self.records().solvers);
-        // SAFETY: the method decides the solver.
-        unsafe {
-            assert_unchecked(FORM != LINEAR_LINE || matches!(solvers[0], Solver::None));
-            assert_unchecked(FORM != CUBIC_LINE || matches!(solvers[0], Solver::Cubic { .. }));
-        }
-        solvers
+        // SAFETY: as in `record`.
+        unsafe { Solver::of_form::<FORM>(self.0.base().get(self.records().solvers)) }
     }
 
     /// Makes the model ready to evaluate, once its coefficients are in place. They come from values of this magnitude.

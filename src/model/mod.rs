@@ -26,7 +26,7 @@ pub use request::{AxisRequest, Face, NODES, Request, Sides, Source, ends};
 pub use table::Table;
 pub use validate::{check_equation, check_ndim, finite, not_too_small};
 
-use crate::eval::form::ANY_FORM;
+use crate::eval::form::{ANY_FORM, ONE_AXIS};
 use crate::eval::{Tensor, TensorRecord};
 use crate::float::Real;
 use crate::line::{BandFactors, CubicFactors, EndSystem};
@@ -186,6 +186,9 @@ impl<const FORM: u8> Model<FORM> {
     /// Gives a fitted axis's space the range and the ends of a request.
     #[inline(never)]
     fn set_range(&mut self, request: &Request, k: usize) {
+        if FORM == ONE_AXIS {
+            return self.any().set_range(request, k);
+        }
         self.assume_form_of(request);
         self.assume_fitted_form();
         let k = if FORM == ANY_FORM { k } else { 0 };

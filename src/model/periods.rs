@@ -41,6 +41,7 @@ pub fn check_table<T: Real>(request: &Request, values: &ArrayViewD<T>) -> Result
 }
 
 /// Checks values that were recovered from coefficients of these local sizes and this scale, and makes their ends equal.
+#[inline(never)]
 pub fn close_recovered<T: Real, C: Real>(
     request: &Request,
     values: &mut ArrayViewMutD<T>,
@@ -129,6 +130,7 @@ fn check_derivatives(tensor: Tensor, axis: usize) -> Result<()> {
 }
 
 /// Fails at the first pair along axis `k` that differs. The words name the data, and end the message.
+#[inline(never)]
 fn compare<T: Real>(request: &Request, words: [&str; 2], k: usize, data: &ArrayViewD<T>, by: Yardstick) -> Result<()> {
     let ([what, hint], (size, log_gain, precision)) = (words, by);
     for field in 0..request.fields {

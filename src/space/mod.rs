@@ -86,9 +86,9 @@ impl SpaceRecord {
     /// `conditions` are those that every line of coefficients meets at the two ends.
     #[inline(always)]
     pub fn set_range(&mut self, base: Base, range: Range, conditions: [Option<&Boundary>; 2]) {
-        self.range = range;
         let knots = Knots { values: base.get(self.breakpoints), spacing: self.spacing };
-        self.ends.set((&knots, self.shape), &self.range, conditions);
+        self.ends.set((&knots, self.shape), &range, conditions);
+        self.range = range;
     }
 
     #[inline(always)]

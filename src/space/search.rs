@@ -124,7 +124,7 @@ pub struct Search {
 }
 
 impl Search {
-    #[inline]
+    #[inline(always)]
     pub fn plan(layout: &mut Layout, knots: Knots) -> Self {
         let Buckets { offset, shift, count, .. } = Buckets::best(knots);
         let fraction_bits = shift.min(29u32.saturating_sub(knots.len().ilog2()));

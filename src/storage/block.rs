@@ -187,6 +187,13 @@ impl Block {
         unsafe { &*self.base().locate(span) }
     }
 
+    /// As `detach`, for a record to change. It must have been written, and must not be read in any other way.
+    #[inline(always)]
+    pub unsafe fn detach_mut<'a, T>(&mut self, span: Span<T>, index: usize) -> &'a mut T {
+        // SAFETY: as in `detach`.
+        unsafe { &mut (*self.base().locate(span))[index] }
+    }
+
     /// One array to write, and the others to read.
     ///
     /// # Safety
