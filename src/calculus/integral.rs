@@ -7,8 +7,8 @@ use super::weights::{Run, Weights};
 use crate::eval::Tensor;
 use crate::float::{Real, with_real};
 use crate::line::apply_matrices;
-use crate::simd::{Cursor, Isa, Portable, Scratch, Vector};
-use crate::storage::filled;
+use crate::simd::{Cursor, Isa, Portable, Vector};
+use crate::storage::with_zeros;
 use crate::{MAX_AXES, Result};
 use arrayvec::ArrayVec;
 
@@ -41,31 +41,32 @@ pub fn over_box(tensor: Tensor, low: &[f64], high: &[f64], totals: &mut [f64]) -
 fn by_weights(tensor: Tensor, stretches: &[Stretches], totals: &mut [f64]) -> Result<f64> {
     let lens = tensor.spaces().zip(stretches).map(|(space, stretches)| Weights::room(space, stretches));
     let (len, box_len) = lens.fold((0, tensor.fields), |(sum, product), len| (sum + len, product.saturating_mul(len)));
-    let (mut on_stack, mut on_heap) = (Scratch::<[f64; STACK_LEN]>::UNINIT, None);
-    let mut room = match len {
-        // SAFETY: the room on the stack is that long, and zero bits are a double.
-        ..=STACK_LEN => unsafe { on_stack.cursor().zeroed(len) },
-        _ => &mut on_heap.insert(filled(len, 0.0)?)[..],
-    };
-    let mut axes = ArrayVec::<_, MAX_AXES>::new();
-    for (k, space) in tensor.spaces().enumerate() {
-        axes.push(Weights::default());
-        axes[k].set(space, &stretches[k], &mut room);
-    }
-    if box_len > MAX_SERIAL_LEN && tensor.rank > 1 {
-        let matrices = (0..tensor.rank).map(|k| Ok((k, axes[k].matrix(tensor.space(k))?))).collect::<Result<_>>()?;
-        with_real!(tensor.precision, T => apply_matrices(tensor.elements::<T>(), &tensor.shape(), matrices, totals))?;
-    } else {
-        for (field, totals) in (0..).step_by(Quad::LANES).zip(totals.chunks_mut(Quad::LANES)) {
-            let sums = contract(tensor, &axes, field);
-            totals.iter_mut().enumerate().for_each(|(lane, total)| *total = sums.lane(lane));
-        }
-    }
-    let along = |k: usize| {
-        let others = stretches.iter().enumerate().filter(|&(j, _)| j != k);
-        others.fold(axes[k].constant(), |part, (_, other)| part * other.length)
-    };
-    Ok((0..tensor.rank).filter(|&k| !axes[k].ends.is_empty()).map(along).sum())
+    with_zeros::<STACK_LEN, _>(
+        len,
+        #[inline(always)]
+        |mut room| {
+            let mut axes = ArrayVec::<_, MAX_AXES>::new();
+            for (k, space) in tensor.spaces().enumerate() {
+                axes.push(Weights::default());
+                axes[k].set(space, &stretches[k], &mut room);
+            }
+            if box_len > MAX_SERIAL_LEN && tensor.rank > 1 {
+                let matrices =
+                    (0..tensor.rank).map(|k| Ok((k, axes[k].matrix(tensor.space(k))?))).collect::<Result<_>>()?;
+                with_real!(tensor.precision, T => apply_matrices(tensor.elements::<T>(), &tensor.shape(), matrices, totals))?;
+            } else {
+                for (field, totals) in (0..).step_by(Quad::LANES).zip(totals.chunks_mut(Quad::LANES)) {
+                    let sums = contract(tensor, &axes, field);
+                    totals.iter_mut().enumerate().for_each(|(lane, total)| *total = sums.lane(lane));
+                }
+            }
+            let along = |k: usize| {
+                let others = stretches.iter().enumerate().filter(|&(j, _)| j != k);
+                others.fold(axes[k].constant(), |part, (_, other)| part * other.length)
+            };
+            Ok((0..tensor.rank).filter(|&k| !axes[k].ends.is_empty()).map(along).sum())
+        },
+    )
 }
 
 /// Applies the weights of the last axes to the coefficients from `offset` on, with a field in each lane.

@@ -11,14 +11,13 @@ use super::slopes::Slopes;
 use crate::float::{barrier, is_finite};
 use crate::method::Definition;
 use crate::simd::{Isa, Points, Portable, Vector, narrow};
-use crate::space::{Knots, Miss, Spacing, for_cells};
+use crate::space::{Knots, MODERATE_STEPS, Miss, Spacing, for_cells};
 use crate::{Boundary, Method, Result, Side, Spline};
 use ndarray::{ArrayView1, ArrayViewMut1, Axis};
 
 /// Moments are at most the values times the cube of the steps' ratio, which leaves room to extrapolate them.
 const MAX_VALUE: f64 = 1e100;
 const MAX_STEP_RATIO: f64 = 1e40;
-const MODERATE_STEPS: std::ops::Range<f64> = 1e-50..1e50;
 /// Ends that agree within this share of the largest value close a period. A spline judges those that differ by more.
 const CLOSED_PERIOD: f64 = 5e-13;
 

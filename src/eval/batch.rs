@@ -1,7 +1,7 @@
 //! A call at many scattered points, in parts that are each scaled, contracted and finished. The shapes must be right.
 
 use super::arrays::{Column, Output, VghOutput};
-use super::calls::{STACK_LEN, Vgh, assert_room, finished_vgh, with_scratch};
+use super::calls::{STACK_LEN, Vgh, assert_room, finished_vgh};
 use super::contract::FEW_FIELDS;
 use super::finish::{ChainRule, LOGARITHM_NANOSECONDS};
 use super::logarithms::scale;
@@ -13,7 +13,7 @@ use crate::float::{Real, rounds_to_nearest};
 use crate::series::{Orders, VALUES};
 use crate::simd::Scratch;
 use crate::space::Miss;
-use crate::storage::element_count;
+use crate::storage::{element_count, with_zeros};
 use crate::{MAX_AXES, Result, parallel};
 use arrayvec::ArrayVec;
 use ndarray::{ArrayView1, ArrayViewMut2};
@@ -93,7 +93,7 @@ fn in_parts<T: Real>(
     let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_len);
     let part_len =
         if per_point.saturating_mul(count) <= STACK_LEN { count } else { part_len(tensor, count, per_point) };
-    let any_refused = with_scratch(element_count([per_point, part_len])?, |scratch| {
+    let any_refused = with_zeros::<STACK_LEN, _>(element_count([per_point, part_len])?, |scratch| {
         let (mut start, mut any_refused) = (0, false);
         while start < count {
             let (len, mut columns, mut rest) =

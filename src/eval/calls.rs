@@ -9,21 +9,14 @@ use super::tensor::Tensor;
 use super::vgh::VGH_ORDERS;
 use crate::float::Real;
 use crate::series::Orders;
-use crate::simd::{Cursor, Scratch};
+use crate::simd::Cursor;
 use crate::space::Miss;
-use crate::storage::{Buffer, element_count};
+use crate::storage::{element_count, with_zeros};
 use crate::{MAX_AXES, Result};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The most doubles that a call keeps on the stack.
 pub const STACK_LEN: usize = 256;
-
-#[inline(always)]
-pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
-    let (mut on_stack, mut on_heap) = (Scratch::<[f64; STACK_LEN]>::UNINIT, None);
-    // SAFETY: the room on the stack is that long, and zero bits are a double.
-    work(if len <= STACK_LEN { unsafe { on_stack.cursor().zeroed(len) } } else { on_heap.insert(Buffer::zeroed(len)?) })
-}
 
 /// `Orders` as one little-endian integer, which stays in registers. An order too high for a byte is as good as 255.
 #[inline(always)]
@@ -68,7 +61,7 @@ fn contract_point(tensor: Tensor, orders: u128, x: &[f64], results: &mut [f64]) 
 fn converted_point<T: Real>(tensor: Tensor, orders: &Orders, given: &[T], results: &mut [T]) -> Result<bool> {
     let x = scaled_point(tensor, given);
     let rule = ChainRule::new(tensor, orders);
-    with_scratch(element_count([rule.part_count(), tensor.fields])?, |scratch| {
+    with_zeros::<STACK_LEN, _>(element_count([rule.part_count(), tensor.fields])?, |scratch| {
         let widened = |_, k: usize| tensor.space(k).range.widened(given[k]);
         let is_refused = rule.apply(scratch, &widened, |orders, part| {
             Ok(contract_point(tensor, u128::from_le_bytes(*orders), &x, part))
@@ -132,7 +125,7 @@ pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
     let contract = |x: &[f64], to| unsafe { (tensor.program().vgh.point)(tensor, &VGH_ORDERS, Cursor::of(x), &to) };
     let is_refused = match tensor.has_logarithms {
         false => contract(given, VghOutput::new(&mut parts)),
-        true => with_scratch(element_count([tensor.fields, 1 + tensor.rank])?, |scratch| {
+        true => with_zeros::<STACK_LEN, _>(element_count([tensor.fields, 1 + tensor.rank])?, |scratch| {
             Ok(finished_vgh(tensor, parts, scratch, &|_, k| given[k], |to| contract(&scaled_point(tensor, given), to)))
         })?,
     };

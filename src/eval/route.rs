@@ -96,7 +96,7 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
     let (record_span, program_span, ..) = TensorRecord::spans(0);
     let is_small = |magnitude: f64| magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
     // SAFETY: every block has its record.
-    let record = unsafe { block.record_mut(record_span) };
+    let record = unsafe { block.edit(record_span, 0).1 };
     let kind = |magnitude: f64| (is_small(magnitude), magnitude.is_nan());
     let is_alike = record.is_active && kind(record.magnitude) == kind(magnitude);
     (record.magnitude, record.is_active) = (magnitude, true);
@@ -118,7 +118,7 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
         write(Tensor(base), program, is_small(magnitude))
     });
     // SAFETY: as above.
-    unsafe { block.record_mut(record_span) }.entries = entries;
+    unsafe { block.edit(record_span, 0).1 }.entries = entries;
 }
 
 /// A program is large, and so is changed in place. This one has the kernels that do not depend on the tensor.

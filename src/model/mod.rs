@@ -289,7 +289,7 @@ impl<const FORM: u8> Model<FORM> {
     #[inline(always)]
     fn description_mut(&mut self) -> &mut Description {
         // SAFETY: every model has its description.
-        unsafe { self.0.record_mut(self.records().description) }
+        unsafe { self.0.edit(self.records().description, 0).1 }
     }
 
     #[inline(always)]

@@ -37,7 +37,8 @@ impl Truncation {
     pub fn new(orders: &Orders) -> Self {
         let mut kept =
             Self { orders: *orders, strides: [0; MAX_AXES], len: 1, divisors: [1; MAX_TERMS], degrees: [0; MAX_TERMS] };
-        for k in (0..if *orders == VALUES { 0 } else { MAX_AXES }).filter(|&k| orders[k] > 0) {
+        // Hiding the number of axes keeps the loop from being unrolled.
+        for k in (0..if *orders == VALUES { 0 } else { barrier(MAX_AXES) }).filter(|&k| orders[k] > 0) {
             let stride = kept.len;
             kept.strides[k] = stride as u8;
             for start in (1..=usize::from(orders[k])).map(|power| power * stride) {
@@ -182,16 +183,30 @@ pub fn factorials(powers: &[u8]) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Series<V, const N: usize>(pub [V; N]);
 
+/// Inlines an operation on a short series, and calls one copy of it for a long one. `work` must be `#[inline(always)]`.
+#[inline(always)]
+fn on_series<const N: usize, R>(work: impl FnOnce() -> R) -> R {
+    #[inline(never)]
+    fn apart<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    if const { N > FEW_TERMS } { apart(work) } else { work() }
+}
+
 /// The series whose term `i` is the expression.
 macro_rules! each_term {
-    ($i:ident => $term:expr) => {{
-        let mut terms = [V::splat(0.0); N];
-        // Hiding a long series' length keeps the loop from being unrolled.
-        for $i in 0..if N > FEW_TERMS { barrier(N) } else { N } {
-            terms[$i] = $term;
-        }
-        Series(terms)
-    }};
+    ($i:ident => $term:expr) => {
+        on_series::<N, _>(
+            #[inline(always)]
+            || {
+                let mut terms = [V::splat(0.0); N];
+                for $i in 0..N {
+                    terms[$i] = $term;
+                }
+                Series(terms)
+            },
+        )
+    };
 }
 
 impl<V: Vector, const N: usize> Series<V, N> {

@@ -27,7 +27,7 @@ const REACH: [f64; MAX_WIDTH] = [f64::INFINITY, 1024.0, 32.0, 10.079, 5.657, 4.0
 /// An end cell is short if one of so many cells beside it is much wider.
 const NEARBY_CELLS: usize = 3;
 /// Between these steps, the third derivative's weights can neither overflow nor underflow.
-const MODERATE_STEPS: std::ops::Range<f64> = 1e-50..1e50;
+pub const MODERATE_STEPS: std::ops::Range<f64> = 1e-50..1e50;
 /// No knot is further from 0, so distances within this cannot overflow.
 const FAR: f64 = 1e300;
 

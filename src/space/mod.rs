@@ -15,6 +15,7 @@ mod search;
 mod site;
 
 pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
+pub use ends::MODERATE_STEPS;
 pub use even::Cell;
 pub use functional::Functional;
 #[cfg(feature = "capi")]

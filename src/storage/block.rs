@@ -204,14 +204,6 @@ impl Block {
         (self.base(), unsafe { &mut *self.base().locate(span) })
     }
 
-    /// # Safety
-    /// The span's first record must have been written.
-    #[inline(always)]
-    pub unsafe fn record_mut<T>(&mut self, span: Span<T>) -> &mut T {
-        // SAFETY: it lies within the block, whose borrow is exclusive.
-        unsafe { &mut (*self.base().locate(span))[0] }
-    }
-
     /// Writes a record, which need not be valid as zeros.
     #[inline(always)]
     pub fn put<T: Copy>(&mut self, span: Span<T>, index: usize, record: T) {

@@ -53,13 +53,31 @@ pub fn collect<T>(elements: impl Iterator<Item = T>) -> Result<Vec<T>> {
 /// Calls `work` with so many doubles, which start on a cache line and must be written before they are read.
 #[inline(always)]
 pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+    with_room::<STACK_SCRATCH, false, R>(len, work)
+}
+
+/// The same with zeros, which lie on the stack if there are no more than `STACK_LEN`.
+#[inline(always)]
+pub fn with_zeros<const STACK_LEN: usize, R>(len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+    with_room::<STACK_LEN, true, R>(len, work)
+}
+
+#[inline(always)]
+fn with_room<const STACK_LEN: usize, const IS_ZEROED: bool, R>(
+    len: usize,
+    work: impl FnOnce(&mut [f64]) -> Result<R>,
+) -> Result<R> {
     #[repr(C, align(64))]
-    struct Aligned([f64; STACK_SCRATCH]);
-    let (mut on_stack, mut on_heap) = (MaybeUninit::<Aligned>::uninit(), None);
-    work(match len {
+    struct Aligned<T>(T);
+    let (mut on_stack, mut on_heap) = (MaybeUninit::<Aligned<[f64; STACK_LEN]>>::uninit(), None);
+    let start = on_stack.as_mut_ptr().cast::<f64>();
+    work(match len <= STACK_LEN {
         // SAFETY: the array is that long, and any bits are a double.
-        ..=STACK_SCRATCH => unsafe { std::slice::from_raw_parts_mut(on_stack.as_mut_ptr().cast(), len) },
-        _ => on_heap.insert(Buffer::new(len)?),
+        true => unsafe {
+            start.write_bytes(0, if IS_ZEROED { len } else { 0 });
+            std::slice::from_raw_parts_mut(start, len)
+        },
+        false => on_heap.insert(if IS_ZEROED { Buffer::zeroed(len) } else { Buffer::new(len) }?),
     })
 }
 
