@@ -157,6 +157,9 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
                 (true, 2, _, true) if const { S::IS_COMMON } => locate_axis::<S, 2, UNEVEN>(job, k, &mut run),
                 (true, 4, true, _) if const { S::IS_COMMON } => locate_axis::<S, 4, EVEN>(job, k, &mut run),
                 (true, 4, _, true) if const { S::IS_COMMON } => locate_axis::<S, 4, UNEVEN>(job, k, &mut run),
+                (true, MAX_WIDTH, ..) if const { S::IS_COMMON } => {
+                    locate_axis::<S, MAX_WIDTH, ANY_SPACING>(job, k, &mut run)
+                }
                 (true, 2, ..) if const { !S::IS_COMMON } => locate_axis::<S, 2, ANY_SPACING>(job, k, &mut run),
                 (true, 4, ..) if const { !S::IS_COMMON } => locate_axis::<S, 4, ANY_SPACING>(job, k, &mut run),
                 _ => locate_axis::<S, 0, ANY_SPACING>(job, k, &mut run),
@@ -185,7 +188,7 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
     enter!(S, |job, tensor, k, run| unsafe {
         let (order, column) =
             (if WIDTH == 0 { job.orders[k % MAX_AXES].into() } else { 0 }, *job.columns.get_unchecked(k));
-        if WIDTH != 0 && locate_inside::<S::Wide, WIDTH, SPACING>(tensor, (k, column), run) {
+        if matches!(WIDTH, 2 | 4) && locate_inside::<S::Wide, WIDTH, SPACING>(tensor, (k, column), run) {
             return;
         }
         // All the cells come first, so that no vector's weights wait for its search.

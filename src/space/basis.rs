@@ -151,8 +151,10 @@ impl Basis {
                     each!(let [low, inverse_step, a, d, g0, g1, g2, g3] = entry of base.get(table);
                     |x, _, order| cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order))
                 }
-                (Self::Powers(table), _) if WIDTH == 0 => each!(let [low, inverse_step] = entry of base.get(table);
-                    |x, _, order| horner(x - low, inverse_step, Cursor::of(base.get(table)).cast(), entry, order)),
+                (Self::Powers(table), _) if may_be(MAX_WIDTH) => {
+                    each!(let [low, inverse_step] = entry of base.get(table);
+                    |x, _, order| horner(x - low, inverse_step, Cursor::of(base.get(table)).cast(), entry, order))
+                }
                 (Self::Constant, _) if may_be(1) => each!(|_x, _, order| [V::splat(f64::from(order == 0))]),
                 _ => std::hint::unreachable_unchecked(),
             }
