@@ -32,7 +32,7 @@ pub(super) use with_form;
 #[inline(always)]
 fn is_plain(axis: &AxisRequest) -> bool {
     let is_simple = |boundary: &Boundary| !matches!(boundary, Boundary::Periodic | Boundary::Linear { .. });
-    (axis.scale == Scale::Plain && axis.source == Source::Table && axis.count > 1)
+    (axis.scale == Scale::Plain && axis.source == Source::Table && axis.count > 1 && axis.closing_knot.is_none())
         && (is_simple(&axis.boundaries[0]) && is_simple(&axis.boundaries[1]))
 }
 

@@ -4,7 +4,7 @@ use crate::support::compare::{batch, vgh_batch};
 use crate::support::trial::Trial;
 use crate::support::{Layout, Model, Random, assert_close, bits, close_periods, for_seeds};
 use gridspline::Method::{Akima, Cubic, Linear, Nearest, Pchip};
-use gridspline::ndarray::Array2;
+use gridspline::ndarray::{Array2, Array3, ArrayD, Axis, concatenate};
 use gridspline::{Call, Extrapolation, Precision, Route, Scale, Side, Spline};
 
 fn everyday_table(random: &mut Random) -> Model {
@@ -66,6 +66,67 @@ fn a_value_has_the_same_bits_alone_and_in_batches_of_any_length_inside_the_table
             let found = batch(&spline, &orders, &last, [random.choose(&Layout::ALL); 2]).0;
             let expected = canonical(alone[(75 - count) * fields..].iter().copied());
             assert!(canonical(found) == expected, "the last {count} on {}", model.label());
+        }
+    });
+}
+
+fn values_of_batch(spline: &Spline, points: &[Vec<f64>]) -> ArrayD<f64> {
+    batch(spline, &vec![0; spline.ndim()], &Vec::from_iter(points.iter().map(Vec::as_slice)), [Layout::C; 2]).0
+}
+
+/// The axes are long enough for most points to be clear of the end cells, where one field has its own entries.
+#[test]
+fn one_pchip_field_gives_a_point_the_bits_that_it_has_among_two() {
+    for_seeds(44, 60, |seed| {
+        let random = &mut Random(seed);
+        let axes =
+            Vec::from_iter((0..2 + random.below(2)).map(|k| random.any_axis(9 - k, &[Pchip], [Scale::Plain; 2])));
+        let (rank, precision) = (axes.len(), random.choose(&[Precision::Double, Precision::Single]));
+        let mut one = Model { precision, ..random.model_on(axes, 1) };
+        if random.one_in(3) {
+            one.values.mapv_inplace(|value| if random.one_in(100) { f64::NAN } else { (2.0 * value).round() });
+            close_periods(&one.axes, &mut one.values);
+        }
+        let twice = concatenate![Axis(rank), one.values, one.values];
+        let splines =
+            [one.build(Layout::C), Model { precision, ..Model::new(one.axes.clone(), twice) }.build(Layout::C)];
+        Trial::new(&one, &splines[0], random).vgh(5);
+        for point in (0..40).map(|_| random.point_inside(&one)) {
+            let [alone, among_two] = splines.each_ref().map(|spline| {
+                let (mut values, mut gradients) = (vec![0.0; spline.nfields()], vec![0.0; rank * spline.nfields()]);
+                spline.eval(&point, &mut values).unwrap();
+                let mut with_gradient = values.clone();
+                spline.eval_vgh(&point, Some(&mut with_gradient), Some(&mut gradients), None).unwrap();
+                canonical([values[0], with_gradient[0]].into_iter().chain(gradients[..rank].iter().copied()))
+            });
+            assert!(alone == among_two, "at {point:?} on {}", one.label());
+        }
+    });
+}
+
+/// One field sums such points in vectors, and two take them one by one.
+#[test]
+fn a_point_far_outside_has_the_same_bits_alone_in_a_batch_and_among_two_fields() {
+    for_seeds(45, 40, |seed| {
+        let random = &mut Random(seed);
+        let (knots, method) = ([random.knots(7), random.knots(9)], random.choose(&[Cubic, Linear]));
+        let table = Array3::from_shape_simple_fn((7, 9, 1), || random.between(-1.0, 1.0));
+        let [one, two] = [table.clone(), concatenate![Axis(2), table, table]].map(|table| {
+            let mut spline = Spline::from_table(&knots, &table).unwrap();
+            for k in 0..2 {
+                spline.set_method(k, method).unwrap();
+                spline.set_extrapolation(k, Side::Both, Extrapolation::Extend).unwrap();
+            }
+            spline
+        });
+        let mut draw =
+            |k: usize, reach: f64| knots[k][3] + (knots[k][6] - knots[k][0]) * reach * random.between(1.0, 2.0);
+        let reaches = [[3e3, 0.01], [0.01, -3e3], [0.01, 0.01], [-3e3, 3e3]];
+        let points = Vec::from_iter((0..27).map(|i| vec![draw(0, reaches[i % 4][0]), draw(1, reaches[i % 4][1])]));
+        let (of_one, of_two) = (values_of_batch(&one, &points), values_of_batch(&two, &points));
+        for (i, point) in points.iter().enumerate() {
+            assert_eq!(one.value(point).unwrap(), of_one[[i, 0]], "at {point:?}");
+            assert!(i % 4 == 2 || of_one[[i, 0]] == of_two[[i, 1]], "at {point:?}");
         }
     });
 }

@@ -48,6 +48,36 @@ fn a_refit_a_strided_table_and_late_settings_give_the_bits_of_a_first_fit() {
     }
 }
 
+/// A plain linear or cubic line has its own copy of each step of a fit, so each setter here enters or leaves those.
+#[test]
+fn a_line_that_setters_make_plain_or_not_is_the_line_that_was_set_before_its_fit() {
+    let setters: [fn(&mut Spline) -> gridspline::Result<()>; 12] = [
+        |spline| spline.set_method(0, Method::Linear),
+        |spline| spline.set_value_scale(Scale::Log),
+        |spline| spline.set_method(0, Method::Cubic),
+        |spline| spline.set_value_scale(Scale::Plain),
+        |spline| spline.set_period(0, 100.0),
+        |spline| spline.set_boundary(0, Side::Both, Boundary::FirstDerivative(0.0)),
+        |spline| spline.set_boundary_values(&[Some(End::Low)], &Array2::from_elem((1, 1), 0.7)),
+        |spline| spline.set_boundary(0, Side::Low, Boundary::NotAKnot),
+        |spline| spline.set_axis_scale(0, Scale::Log),
+        |spline| spline.set_method(0, Method::Linear),
+        |spline| spline.set_axis_scale(0, Scale::Plain),
+        |spline| spline.set_method(0, Method::Pchip),
+    ];
+    for count in 2..14 {
+        let (table, x) = (values(count, 0.0), knots(count));
+        let points = Array2::from_shape_fn((count - 1, 1), |(i, _)| 0.3 * x[i] + 0.7 * x[i + 1]);
+        let (mut late, mut early) =
+            (Spline::from_table(&[knots(count)], &table).unwrap(), Spline::new(&[knots(count)], 1).unwrap());
+        for (i, set) in setters.iter().enumerate() {
+            set(&mut late).and(set(&mut early)).unwrap();
+            let expected = fitted(early.clone(), &table).eval_batch(None, &points).unwrap();
+            assert_eq!(late.eval_batch(None, &points).unwrap(), expected, "after setter {i} on {count} knots");
+        }
+    }
+}
+
 #[test]
 fn a_failed_first_fit_leaves_the_settings_and_the_end_data() {
     for count in [3, 50, 5000] {
