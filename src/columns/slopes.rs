@@ -49,7 +49,7 @@ impl<'a> Slopes<'a> {
             if i.abs_diff(OWN) <= self.rule.reach.max(1) {
                 ratios[i] = if i == OWN { one } else { widths[OWN].divide(widths[i]) };
                 exists[i] = widths[i].if_below(V::splat(f64::INFINITY), one, zero);
-                of_cells[i] = Rounded::of(rises[i] * ratios[i], 0.0);
+                of_cells[i].set_constant(rises[i] * ratios[i], 0.0);
                 hole = rises[i].mul_add(zero, hole);
             }
         }

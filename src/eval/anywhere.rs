@@ -61,6 +61,7 @@ impl<N: BlockSum, const WIDTH: usize> Anywhere<N, WIDTH> {
                 rows[j] = along_last.sum(row.gather(|lane| offsets.get::<P>(lane)));
             }
             let sums = if last == 0 { rows[0] } else { FarWeights::<P, WIDTH>::load(weights).sum(rows) };
+            // Adding its own bit of `far` to the bits of 1 makes a lane greater than 1.
             let mut chosen = P::splat(0.0);
             for lane in 0..P::LANES {
                 chosen.set_lane(lane, f64::from_bits(1 << lane));

@@ -31,11 +31,7 @@ pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
 /// rule, the last entry starts with the top knot's value.
 pub fn compute(tensor: Tensor, polynomials: &mut [[f64; 4]]) -> bool {
     assert!(polynomials.len() == tensor.space(0).cell_count() + 1);
-    // In portable vectors the compiler may divide in lanes that hold nothing, and so raise an exception.
-    narrow!(S => enter!(S, |tensor, polynomials| match const { <S as Isa>::IS_COMMON } {
-        true => compute_in::<<S as Isa>::Quad>(tensor, polynomials),
-        false => compute_in::<<S as Isa>::One>(tensor, polynomials),
-    }))
+    narrow!(S => enter!(S, |tensor, polynomials| compute_in::<<S as Isa>::Dividing>(tensor, polynomials)))
 }
 
 #[inline(always)]

@@ -16,6 +16,8 @@ use std::ops::Range;
 
 /// Whole vectors on more axes would take too much of a small stack.
 const MAX_WIDE_RANK: usize = 6;
+/// So would long series on more axes than this, whose rules and nodes are put on the heap.
+const MAX_STACKED_RANK: usize = 4;
 
 /// A `PointKernel`, for orders that [`Truncation`] allows.
 pub unsafe fn point(tensor: Tensor, orders: &Orders, point: Cursor<f64>, output: &Output) -> bool {
@@ -74,7 +76,7 @@ fn kernel<S: Isa>(terms: usize, is_wide: bool) -> Kernel {
         (1, _) => by_lanes::<S, S::One, 1, MAX_AXES>,
         (..=FEW_TERMS, true) if const { S::IS_COMMON } => by_lanes::<S, S::Quad, FEW_TERMS, MAX_WIDE_RANK>,
         (..=FEW_TERMS, _) => by_lanes::<S, S::One, FEW_TERMS, MAX_AXES>,
-        _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_AXES>,
+        _ => by_lanes::<Portable, <Portable as Isa>::One, MAX_TERMS, MAX_STACKED_RANK>,
     }
 }
 
@@ -93,8 +95,15 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
     let needs_branches = tensor.outermost_slope_rule().is_some_and(varies_slopes);
     // SAFETY: the caller vouches for the points. Zero bits are a valid rule, and `series` writes its result.
     enter!(S, |job, terms, points, fields| unsafe {
-        let (mut rules, mut any_refused) = (Scratch::<[AxisRule<V>; RANK]>::UNINIT, false);
-        let (rules, coefficients) = (rules.cursor::<AxisRule<V>>().zeroed(rank), tensor.padded());
+        let (mut rules, mut nodes) = (Scratch::<[AxisRule<V>; RANK]>::UNINIT, Scratch::<[Nodes<V, N>; RANK]>::UNINIT);
+        let (mut rules, mut long_nodes) = (rules.cursor::<AxisRule<V>>(), (N > FEW_TERMS).then(|| nodes.cursor()));
+        let mut on_heap;
+        if N > FEW_TERMS && rank > RANK {
+            on_heap = (Vec::with_capacity(rank), Vec::with_capacity(rank));
+            (rules, long_nodes) =
+                (Cursor::new(on_heap.0.as_mut_ptr(), rank), Some(Cursor::new(on_heap.1.as_mut_ptr(), rank)));
+        }
+        let (rules, coefficients, mut any_refused) = (rules.zeroed(rank), tensor.padded(), false);
         for first in points.clone().step_by(V::LANES) {
             let (count, mut missed) = (V::LANES.min(points.end - first), 0);
             let (mut next, mut scale) = ([rule_count, 0], V::splat(scale));
@@ -110,7 +119,8 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
             for rule in &rules[1..if needs_branches { rank } else { 1 }] {
                 units = Some(terms.multiply(rule.gains(terms), units.unwrap_or(Series::constant(V::splat(1.0)))));
             }
-            let walk = Walk::<V, N> { coefficients, arithmetic: Arithmetic { terms, tolerance, units }, rules };
+            let walk =
+                Walk::<V, N> { coefficients, arithmetic: Arithmetic { terms, tolerance, units }, rules, long_nodes };
             for field in fields.clone() {
                 let mut result = Scratch::<Rounded<V, N>>::UNINIT;
                 walk.series::<S>(0, &V::splat(field as isize as f64), result.cursor());
@@ -128,11 +138,15 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
     })
 }
 
+type Nodes<V, const N: usize> = [Rounded<V, N>; MAX_WIDTH];
+
 struct Walk<'a, V, const N: usize> {
     coefficients: Reals,
     arithmetic: Arithmetic<'a, V, N>,
     /// The axis that is applied last comes first.
     rules: &'a [AxisRule<V>],
+    /// Room for each axis's nodes, if the series are long.
+    long_nodes: Option<Cursor<Nodes<V, N>>>,
 }
 
 impl<V: Points, const N: usize> Walk<'_, V, N> {
@@ -142,16 +156,22 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
         let walk = self;
         // SAFETY: the rules' offsets add up to coefficients of the tensor, and each node is written before all are read.
         enter!(S, |walk, depth, base, out| unsafe {
-            // Clearing all the nodes first would cost a third as much as combining them.
-            let (rule, mut nodes) = (&walk.rules[depth], Scratch::<[Rounded<V, N>; MAX_WIDTH]>::UNINIT);
-            let (to, all, base) = (nodes.cursor::<Rounded<V, N>>(), walk.coefficients, *base);
+            // Clearing all the nodes first would cost a third as much as combining them. Each is written in place, since a
+            // temporary would be in every frame.
+            let (rule, mut nodes) = (&walk.rules[depth], Scratch::<Nodes<V, N>>::UNINIT);
+            let to = if N > FEW_TERMS {
+                walk.long_nodes.unwrap_unchecked().add(depth).cast()
+            } else {
+                nodes.cursor::<Rounded<V, N>>()
+            };
+            let (all, base) = (walk.coefficients, *base);
             for j in 0..MAX_WIDTH {
                 if !rule.nodes.contains(&j) {
-                    to.set(j, Rounded::zero());
+                    to.add(j).zeroed(1);
                 } else if depth + 1 < walk.rules.len() {
                     walk.series::<S>(depth + 1, &(base + rule.offsets[j]), to.add(j));
                 } else {
-                    to.set(j, Rounded::of(all.gather(base + rule.offsets[j]), walk.arithmetic.tolerance));
+                    to.add(j).zeroed(1)[0].set_constant(all.gather(base + rule.offsets[j]), walk.arithmetic.tolerance);
                 }
             }
             let nodes = &to.cast().slice(1)[0];
@@ -165,7 +185,7 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
 
     /// Keeps the temporaries of long series out of the recursion's frames.
     #[inline(never)]
-    unsafe fn combine_apart(&self, rule: &AxisRule<V>, nodes: &[Rounded<V, N>; MAX_WIDTH], out: Cursor<Rounded<V, N>>) {
+    unsafe fn combine_apart(&self, rule: &AxisRule<V>, nodes: &Nodes<V, N>, out: Cursor<Rounded<V, N>>) {
         // SAFETY: the caller vouches for the place.
         unsafe { out.set(0, rule.combine(&self.arithmetic, nodes)) }
     }

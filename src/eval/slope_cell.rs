@@ -186,6 +186,7 @@ impl<C: Points> SlopeCell<C> {
     /// One lane's cell in every lane.
     #[inline(always)]
     pub fn of_lane(&self, lane: usize) -> Self {
+        // A closure can have an attribute only as an argument.
         let pick = std::convert::identity(
             #[inline(always)]
             |vector: C| C::splat(vector.lane(lane)),

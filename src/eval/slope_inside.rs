@@ -1,8 +1,8 @@
-//! The entries for one field on two or three axes that share a slope rule of four nodes, at points clear of the end cells.
+//! The entries for one field on two or three axes that share a slope rule of four nodes, clear of the end cells.
 //!
-//! A point's steps all wait for each other, so a call is as long as their chain unless the processor can see past it to
-//! the next. Here every row is contiguous, and one vector holds all the axes' cells, which takes a third of the
-//! instructions of [`slope_blocks::Entry`]. The two round alike.
+//! Each step for a point waits for the one before, so the processor can only overlap whole calls, and only short ones.
+//! Here every row is contiguous, and one vector holds all the axes' cells, which takes less than half the instructions
+//! of [`slope_blocks::Entry`]. The two round alike.
 
 use super::block_sum::from_last_axis;
 use super::slope_blocks;
@@ -89,8 +89,9 @@ impl<const RANK: usize, const IS_SLOPED: bool> Shortcut for Inside<RANK, IS_SLOP
             // The lanes hold the first axis's nodes, until it is applied.
             for line in 0..WIDTH.pow(RANK as u32 - 2) {
                 let mut rows = [S::Quad::splat(0.0); WIDTH];
+                let first = offset + line * steps[1].stride;
                 with_real!(tensor.precision, T => for lane in 0..WIDTH {
-                    rows[lane] = tensor.padded().typed::<T>().add(offset + lane * steps[0].stride + line * steps[1].stride).load();
+                    rows[lane] = tensor.padded().typed::<T>().add(first + lane * steps[0].stride).load();
                 });
                 reducer.of_coefficients(&cells.of_lane(RANK - 1), transposed(rows), nodes.add(line * node_len));
             }

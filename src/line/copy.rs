@@ -51,10 +51,11 @@ pub fn copy_slice(values: &[f64], copy: &mut [f64]) {
     }
     assert!(copy.len() == values.len());
     narrow!(S => enter!(S, |values, copy| {
-        let (from, to, last) = (Cursor::of(values), Cursor::of_mut(copy), values.len() - 2 * <S as Isa>::Oct::LANES);
+        type Group = Pack<<S as Isa>::Oct, 2>;
+        let (from, to, last) = (Cursor::of(values), Cursor::of_mut(copy), values.len() - Group::LANES);
         // SAFETY: each group ends within the two slices. The last overlaps the one before it.
-        let copy_group = |start: usize| unsafe { to.add(start).store(from.add(start).hidden().load::<Pack<<S as Isa>::Oct, 2>>()) };
-        (0..last).step_by(2 * <S as Isa>::Oct::LANES).for_each(copy_group);
+        let copy_group = |start: usize| unsafe { to.add(start).store(from.add(start).hidden().load::<Group>()) };
+        (0..last).step_by(Group::LANES).for_each(copy_group);
         copy_group(last);
     }))
 }

@@ -50,11 +50,7 @@ impl CubicFactors {
     #[inline]
     pub fn fill(&self, block: &mut Block, knots: &Knots) {
         let rows = block.get_mut(self.rows);
-        // In portable vectors the compiler may divide in lanes that hold nothing, and so raise an exception.
-        narrow!(S => enter!(S, |knots, rows| match const { <S as Isa>::IS_COMMON } {
-            true => factor::<<S as Isa>::Quad>(knots, rows),
-            false => factor::<<S as Isa>::One>(knots, rows),
-        }))
+        narrow!(S => enter!(S, |knots, rows| factor::<<S as Isa>::Dividing>(knots, rows)))
     }
 
     /// Computes the influences if there is room for them. Natural ends never need them.

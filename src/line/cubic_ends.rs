@@ -66,9 +66,9 @@ fn list_terms(knots: &Knots, boundaries: &[Boundary; 2], end: End, terms: &mut C
 }
 
 /// The wider of the cells beside a knot, which its moment is scaled to.
-#[inline]
+#[inline(always)]
 pub fn scale(knots: &Knots, knot: usize) -> f64 {
-    knots.step(knot as isize - 1).max(knots.step(knot as isize))
+    larger(knots.step(knot as isize - 1), knots.step(knot as isize))
 }
 
 /// The power of 2 that brings a positive normal number to between 1 and 2.
@@ -103,7 +103,7 @@ impl EndView<'_> {
         if depth == 0 {
             return 1.0;
         }
-        (self.step(0) / larger(self.step(depth - 1), self.step(depth))).powi(2)
+        (self.step(0) / scale(self.knots, self.knot(depth))).powi(2)
     }
 
     #[inline(always)]

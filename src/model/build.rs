@@ -70,7 +70,8 @@ impl Model {
     /// A model with its tables. Once its coefficients are in place, `activate` completes it.
     pub(super) fn new(request: &Request, knots: &[AxisKnots], contents: Contents) -> Result<Self> {
         let mut model = Self::unfitted(request, knots)?;
-        with_form!(&mut model, request.form(), model => model.add_tables(request, contents)).map(|()| model)
+        // SAFETY: a model serves its own request.
+        unsafe { with_form!(&mut model, request.form(), model => model.add_tables(request, contents)) }.map(|()| model)
     }
 
     /// As `new`, with this model's axes.

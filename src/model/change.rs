@@ -103,7 +103,7 @@ impl<const FORM: u8> Model<FORM> {
         write: impl FnOnce(&mut Self, &mut Workspace) -> Result<f64>,
     ) -> Result<()> {
         let (mut copy, may_fail) = (None, bound.is_some_and(|bound| !fit.cannot_overflow(bound)));
-        // SAFETY: a copy has the same form.
+        // SAFETY: a copy serves the same requests.
         let model = if may_fail { unsafe { copy.insert(self.any().try_clone()?).formed() } } else { &mut *self };
         model.with_workspace(
             #[inline(always)]
@@ -130,14 +130,18 @@ impl<const FORM: u8> Model<FORM> {
 impl Model {
     #[inline(always)]
     pub fn fit(&mut self, table: Table) -> Result<()> {
-        with_form!(&mut *self, self.form(), model => model.fit_table(table))
+        // SAFETY: a model serves its own request.
+        unsafe { with_form!(&mut *self, self.form(), model => model.fit_table(table)) }
     }
 
     /// Fits a table under any request for these axes.
     #[inline(never)]
     fn refit(&mut self, request: &mut Request, table: Table, size: Option<f64>) -> Result<()> {
         request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
-        let take = |model: &mut Self, stake| with_form!(model, request.form(), model => model.take_table(request, (table, size), stake));
+        // SAFETY: it is called only on a model that serves the request.
+        let take = |model: &mut Self, stake| unsafe {
+            with_form!(model, request.form(), model => model.take_table(request, (table, size), stake))
+        };
         if self.record().is_fitted && self.serves(request) && self.table().len() == table::kept_len(request) {
             return take(self, Stake::Everything);
         }

@@ -141,7 +141,8 @@ fn growth_along(space: Space, boundaries: &[Boundary; 2]) -> i64 {
 }
 
 impl Model {
-    /// Gives a cubic axis's solver the system for some ends.
+    /// Gives a cubic axis's solver the system for some ends. A failure leaves it half written, but with a `routine_limit`
+    /// of 0 no fit can start without setting it again.
     #[inline(never)]
     fn set_end_system(&mut self, k: usize, boundaries: &[Boundary; 2]) -> Result<()> {
         let solvers = self.records().solvers;

@@ -7,8 +7,10 @@ use crate::eval::{Tensor, activate};
 use crate::{Boundary, Method, Precision, Scale};
 use std::hint::assert_unchecked;
 
-/// Evaluates the expression with the name standing for the model, with a form in its type. That must be the form of
-/// the model's own request, or of one that its tables serve.
+/// Evaluates the expression with the name standing for the model, with the form of a request in its type.
+///
+/// # Safety
+/// As for [`Model::formed`].
 macro_rules! with_form {
     ($model:expr, $form:expr, $formed:ident => $body:expr) => {{
         use $crate::eval::form::*;
@@ -18,8 +20,7 @@ macro_rules! with_form {
     (@each $model:expr, $form:ident, $formed:ident, $body:expr, [$($known:ident),+]) => {
         match ($form, $model) {
             $(($known, model) => {
-                // SAFETY: the macro's user vouches for the form.
-                let $formed = unsafe { model.formed::<$known>() };
+                let $formed = model.formed::<$known>();
                 $body
             })+
             (_, $formed) => $body,
@@ -86,7 +87,11 @@ impl Model {
 }
 
 impl<const FORM: u8> Model<FORM> {
-    /// The same model, which from here on may be given only requests of the other form. Its tables must serve those.
+    /// The same model, which from here on may be given only requests of the other form.
+    ///
+    /// # Safety
+    /// It must [serve](Self::serves) those requests. It may still record one of another form, because all that a form
+    /// implies of a model is among the settings that `serves` compares.
     #[inline(always)]
     pub(super) unsafe fn formed<const OTHER: u8>(&mut self) -> &mut Model<OTHER> {
         // SAFETY: both types are a block.

@@ -107,8 +107,9 @@ struct FaceRecord {
 impl Model {
     /// Records a request that the tables serve: its ends, its policies and its end data. If that fails, nothing changes.
     pub fn record_request(&mut self, request: &Request) -> Result<()> {
-        assert!(request.rank() == self.rank());
-        with_form!(self, request.form(), model => model.record_settings(request))
+        assert!(request.rank() == self.rank() && self.serves(request));
+        // SAFETY: that was asserted.
+        unsafe { with_form!(self, request.form(), model => model.record_settings(request)) }
     }
 
     /// Changes an axis's method or ends, if nothing has been fitted or given yet and its knots stay. Returns whether so.

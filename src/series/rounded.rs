@@ -33,11 +33,13 @@ impl<V: Points, const N: usize> Rounded<V, N> {
         Self { series: Series::constant(V::splat(0.0)), noise: Series::constant(V::splat(0.0)) }
     }
 
-    /// A coefficient whose rounding is this share of its magnitude. Values alone need no bounds.
+    /// Turns zero into a coefficient whose rounding is this share of its magnitude. Values alone need no bounds.
     #[inline(always)]
-    pub fn of(coefficient: V, tolerance: f64) -> Self {
-        let bound = if N > 1 { magnitude(coefficient) * V::splat(tolerance) } else { V::splat(0.0) };
-        Self { series: Series::constant(coefficient), noise: Series([bound; 2]) }
+    pub fn set_constant(&mut self, coefficient: V, tolerance: f64) {
+        self.series.0[0] = coefficient;
+        if N > 1 {
+            self.noise = Series([magnitude(coefficient) * V::splat(tolerance); 2]);
+        }
     }
 
     /// `yes` in the lanes where a flag, 0 or 1, is set.

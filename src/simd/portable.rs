@@ -15,6 +15,7 @@ impl Isa for Portable {
     type One = Plain;
     type Pair = Pack<Plain, 2>;
     type Quad = Pack<Plain, 4>;
+    type Dividing = Plain;
     type Oct = Pack<Plain, 8>;
     type Wide = Pack<Plain, 2>;
     type Singles<const N: usize> = Singles<N, HAS_FMA>;

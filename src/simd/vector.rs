@@ -29,6 +29,9 @@ pub trait Isa: 'static {
     type One: Points;
     type Pair: Vector;
     type Quad: Points;
+    /// `Quad` if it is the processor's own, and else `One`. Where the compiler makes the vectors, it may divide in lanes
+    /// that hold nothing, and so raise an exception.
+    type Dividing: Points;
     type Oct: Points;
     type Wide: Points;
     type Singles<const N: usize>: Vector;

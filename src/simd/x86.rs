@@ -40,6 +40,7 @@ macro_rules! instruction_set {
             type One = Scalar<true>;
             type Pair = F64x2;
             type Quad = F64x4;
+            type Dividing = F64x4;
             type Oct = $oct;
             type Wide = $wide;
             type Singles<const N: usize> = Singles<N, true>;

@@ -36,6 +36,28 @@ static void *check_many_axes(void *unused) {
     return unused;
 }
 
+/* The longest series: a derivative along each of six of those axes, of a product that PCHIP and Akima reproduce. */
+static void *check_high_derivatives(void *unused) {
+    static double values[1 << 16], point[16];
+    const double x[] = {0, 1}, *axes[16];
+    const int32_t orders[16] = {1, 1, 1, 1, 1, 1};
+    size_t sizes[16];
+    for (int k = 0; k < 16; k++) sizes[k] = 2, axes[k] = x, point[k] = 0.25;
+    for (size_t rank = 4; rank <= 16; rank += 4) {
+        gspl_spline *s;
+        double value;
+        const size_t others = rank > 6 ? rank - 6 : 0, count = (size_t)1 << rank;
+        for (size_t i = 0; i < count; i++) values[i] = i >= count - ((size_t)1 << others);
+        OK(gspl_create(rank, sizes, axes, 1, &s));
+        for (size_t k = 0; k < rank; k++) OK(gspl_set_method(s, k, k % 2 ? GSPL_PCHIP : GSPL_AKIMA));
+        OK(gspl_fit(s, values, NULL));
+        OK(gspl_eval_derivative(s, orders, point, &value));
+        CHECK(fabs(value - 1) < 1e-12);
+        gspl_free(s);
+    }
+    return unused;
+}
+
 static void on_small_stack(void *(*work)(void *)) {
     pthread_attr_t attributes;
     pthread_t thread;
@@ -81,7 +103,7 @@ int main(int argc, char **argv) {
     serial = run_everything();
     OK(gspl_set_num_threads(3));
     if (!strcmp(host, "stack")) {
-        on_small_stack(check), on_small_stack(check_many_axes);
+        on_small_stack(check), on_small_stack(check_many_axes), on_small_stack(check_high_derivatives);
     } else if (!strcmp(host, "fork")) {
         among_forks();
     } else if (!strcmp(host, "traps")) {
