@@ -126,6 +126,7 @@ where
     Self: Company,
 {
     type Four = <Self as Company>::Four;
+    const IS_NATIVE: bool = false;
 
     #[inline(always)]
     fn divide(self, divisor: Self) -> Self {
@@ -280,6 +281,7 @@ macro_rules! bit_by_bit {
 
 impl<V: Points, const N: usize> Points for Pack<V, N> {
     type Four = V::Four;
+    const IS_NATIVE: bool = V::IS_NATIVE;
 
     part_by_part!(divide(divisor), min(other), max(other), floor(), to_integers(), if_below(other, yes, no));
     bit_by_bit!(outside(low, high), signs(), nans());

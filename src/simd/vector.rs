@@ -175,6 +175,8 @@ pub enum WordOperation {
 pub trait Points: Vector {
     /// Four doubles, rounded as this type rounds, for what belongs to one point.
     type Four: Vector;
+    /// Whether its operations are the processor's vector instructions, and not those of single numbers.
+    const IS_NATIVE: bool = true;
 
     fn divide(self, divisor: Self) -> Self;
 

@@ -18,7 +18,8 @@ pub struct Cell<V> {
 impl<V: Points> Cell<V> {
     #[inline(always)]
     pub fn at(position: V) -> Self {
-        Self { index: Words::floor_of(position), number: position.floor() }
+        let index = Words::floor_of(position);
+        if V::IS_NATIVE || V::LANES == 1 { Self { index, number: position.floor() } } else { Self::with_index(index) }
     }
 
     #[inline(always)]
@@ -75,10 +76,10 @@ impl Even {
         Cell::at(position.min(V::splat(self.last_cell)))
     }
 
-    /// Whether `ends` computes the knots for such vectors. One lane reads them faster.
+    /// Whether `ends` computes the knots for such vectors. Lane by lane, reading them is faster.
     #[inline(always)]
     pub fn computes_knots<V: Points>(&self) -> bool {
-        V::LANES > 1 && self.is_exact
+        V::IS_NATIVE && self.is_exact
     }
 
     /// The low knot of each lane's cell, which must exist, and with `N` of 2 the high one.
@@ -117,7 +118,6 @@ fn gives_the_knots<S: Isa>(knots: &[f64], step: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{Pack, Scalar};
 
     #[test]
     fn computed_cells_agree_with_bisection_and_have_their_knots() {
@@ -130,11 +130,13 @@ mod tests {
                     let x = x.clamp(knots[0], knots[count - 1]);
                     let expected = (knots.partition_point(|&knot| knot <= x) - 1).min(count - 2);
                     // SAFETY: the point is between the ends.
-                    unsafe {
-                        let cell = even.cell(&knots, Pack::<Scalar<false>, 2>::splat(x));
-                        assert_eq!(cell.index.lane(1), expected, "{x:e} among {count} knots");
-                        assert_eq!(even.ends::<_, 2>(&knots, cell).map(|end| end.lane(1)), knots[expected..][..2]);
-                    }
+                    let (index, ends) = narrow!(S => S::enter(#[inline(always)] || unsafe {
+                        let cell = even.cell(&knots, <S as Isa>::Quad::splat(x));
+                        let [low, high] = even.ends(&knots, cell);
+                        (cell.index.lane(1), [low.lane(1), high.lane(1)])
+                    }));
+                    assert_eq!(index, expected, "{x:e} among {count} knots");
+                    assert_eq!(ends, knots[expected..][..2]);
                 }
             }
         }
