@@ -29,7 +29,12 @@ impl<'a> Slopes<'a> {
     ) -> Self {
         let (widths, rises) = scratch.split_at_mut(x.len() + 2 * OWN);
         let widths = differences(x, widths, (!is_periodic).then_some(f64::INFINITY));
-        Self { method, rule, widths, rises: differences(y, rises, (!is_periodic).then_some(0.0)) }
+        let (rises, last) = (differences(y, rises, (!is_periodic).then_some(0.0)), y.len() - 1);
+        if is_periodic {
+            // The two ends may differ slightly. As in a spline, each has its own rise to the node beyond it.
+            (rises[OWN - 1], rises[OWN + last]) = (y[0] - y[last - 1], y[1] - y[last]);
+        }
+        Self { method, rule, widths, rises }
     }
 
     /// By how much the slopes at each cell's ends fall short of its rise. They are NaN if the rule reads a hole.
@@ -68,7 +73,7 @@ impl<'a> Slopes<'a> {
 
 /// The differences of neighbours, padded with a constant, or without one periodically.
 #[inline(always)]
-fn differences<'a>(numbers: &[f64], room: &'a mut [f64], padding: Option<f64>) -> &'a [f64] {
+fn differences<'a>(numbers: &[f64], room: &'a mut [f64], padding: Option<f64>) -> &'a mut [f64] {
     let count = numbers.len() - 1;
     let padded = &mut room[..count + 2 * OWN];
     for (difference, (low, high)) in padded[OWN..].iter_mut().zip(numbers.iter().zip(&numbers[1..])) {

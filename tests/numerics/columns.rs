@@ -103,6 +103,19 @@ fn assert_like_a_spline(settings: Settings, random: &mut Random, count: usize, [
 }
 
 #[test]
+fn ends_of_a_period_that_differ_slightly_give_the_slopes_of_a_spline() {
+    let (x, at) = ([-0.5, 0.25, 1.125, 1.625, 1.75], [-0.3, 0.1, 1.3, 1.7]);
+    for y in [[0.0, 1.0, 1.0, 0.0, 3e-13], [3e-13, 0.0, 1.0, 1.0, 0.0]] {
+        for method in [Method::Pchip, Method::Akima] {
+            let settings = Settings(method, Boundary::Periodic, Extrapolation::Clamp);
+            let (found, expected) = (settings.by_columns(&x, &y, &at).0, settings.by_spline(&x, &y, &at).0);
+            let are_close = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 8.0 * f64::EPSILON);
+            assert!(are_close, "{found:?} for {expected:?} with {method:?} on {y:?}");
+        }
+    }
+}
+
+#[test]
 fn a_column_gives_the_results_and_the_errors_of_its_spline() {
     for_seeds(61, 20_000, |seed| {
         let random = &mut Random(seed);
