@@ -87,23 +87,18 @@ fn of_bsplines<V: Points>(tensor: Tensor, polynomials: &mut [[f64; 4]]) {
     let (mut far, mut next, mut slope, mut later) =
         (V::splat(c[1]), V::splat(c[2]), V::splat(slopes[0]), V::splat(slopes[1]));
     let (mut next_per_pair, mut next_bend) = (V::splat(per_pair), V::splat((slopes[1] - slopes[0]) * per_pair));
-    /// Gives a variable its next numbers, and returns the number before each.
-    #[inline(always)]
-    fn advance<V: Points>(ahead: &mut V, new: V) -> V {
-        new.preceded(std::mem::replace(ahead, new))
-    }
     for first in (0..cells).step_by(V::LANES) {
-        let h = advance(&mut beyond, knots.steps(first + 2));
-        let h = advance(&mut above, h);
-        let below = advance(&mut own, h);
+        let h = beyond.advance(knots.steps(first + 2));
+        let h = above.advance(h);
+        let below = own.advance(h);
         // SAFETY: the last vector ends within the padding.
         let c = unsafe { with_real!(all.precision, T => all.typed::<T>().add(first + 3).load_fresh()) };
-        let c = advance(&mut next, c);
-        let (near, pair) = (advance(&mut far, c), own + above);
-        let s = advance(&mut later, (next - far).divide(pair + beyond));
-        let (earlier, per_pair) = (advance(&mut slope, s), advance(&mut next_per_pair, V::splat(1.0).divide(pair)));
+        let c = next.advance(c);
+        let (near, pair) = (far.advance(c), own + above);
+        let s = later.advance((next - far).divide(pair + beyond));
+        let (earlier, per_pair) = (slope.advance(s), next_per_pair.advance(V::splat(1.0).divide(pair)));
         let (a1, bend) =
-            ((earlier * own + slope * below) * per_pair, advance(&mut next_bend, (later - slope) * next_per_pair));
+            ((earlier * own + slope * below) * per_pair, next_bend.advance((later - slope) * next_per_pair));
         // The value comes from the coefficient that weighs most, since the other can be far larger than the spline.
         let from_near = near + (a1 * (below - own) + bend * (below * own));
         let value = (V::splat(4.0) * pair).if_below(below, far - (a1 * (own + pair) + bend * (own * pair)), from_near);

@@ -192,9 +192,10 @@ unsafe fn locate_axis<S: Isa, const WIDTH: usize, const SPACING: u8>(job: &Job<O
             return;
         }
         // All the cells come first, so that no vector's weights wait for its search.
-        const { assert!(S::Wide::LANES >= 2) };
-        let mut found = Scratch::<[(Site<S::Wide>, Cell<S::Wide>); RUN / 2]>::UNINIT;
-        let (found, mut i) = (found.cursor::<(Site<S::Wide>, Cell<S::Wide>)>(), 0);
+        type Found<V> = (Site<V>, Cell<V>);
+        const { assert!(size_of::<Found<S::Wide>>() <= S::Wide::LANES * size_of::<Found<S::One>>()) };
+        let mut found = Scratch::<[Found<S::One>; RUN]>::UNINIT;
+        let (found, mut i) = (found.cursor::<Found<S::Wide>>(), 0);
         while i < run.count {
             // Were it not hidden, all of the space would be copied to the stack before the first vector.
             let space = Tensor(tensor.0.hidden()).space(k);

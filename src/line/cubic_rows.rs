@@ -49,8 +49,7 @@ pub fn factor<V: Points>(knots: &Knots, rows: &mut [Row]) {
     let (last, one, mut minor, mut coupling) = (knots.len() - 1, V::splat(1.0), 1.0, 0.0);
     let mut above = V::splat(knots.step(0));
     for first in (1..last).step_by(V::LANES) {
-        let steps = knots.steps::<V>(first);
-        let below = steps.preceded(std::mem::replace(&mut above, steps));
+        let below = above.advance(knots.steps(first));
         macro_rules! pick {
             ($if_widens:expr, $otherwise:expr) => {
                 below.if_below(above, $if_widens, $otherwise)

@@ -29,8 +29,6 @@ pub type Influence = [f64; 2];
 /// Returns how many it has written.
 #[inline(never)]
 pub fn write_influences(rows: &[Row], room: &mut [Influence]) -> usize {
-    let len = room.len().min(rows.len());
-    let (rows, room) = (&rows[..len], &mut room[..len]);
     narrow!(S => enter!(S, |rows, room| {
         let unless_negligible = |share: f64| if share.abs() < NEGLIGIBLE { seldom(); barrier(0.0) } else { share };
         let (mut f, mut g, len) = (-lower(rows[0], rows[1]), 1.0f64, rows.len().min(room.len()));

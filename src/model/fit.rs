@@ -194,18 +194,16 @@ impl<const FORM: u8> Model<FORM> {
 
     #[inline(never)]
     fn solve_in<T: Real>(&mut self, end_data: Option<&EndData>, workspace: &mut Workspace) {
-        // SAFETY: the records stay as they are, and the solvers read only those and their factors.
-        let (axes, solvers, (base, bytes)) = unsafe {
-            (
-                &*std::ptr::from_ref(self.slots()),
-                &*std::ptr::from_ref(self.solvers()),
-                self.0.split(self.record().coefficients),
-            )
-        };
-        let all = bytemuck::cast_slice_mut::<_, T>(bytes);
+        let (slots, solvers) = (self.records().slots, self.records().solvers);
+        // SAFETY: the solvers read only their own records and factors.
+        let (base, bytes) = unsafe { self.0.split(self.record().coefficients) };
+        // SAFETY: the model has the form.
+        let records =
+            || unsafe { (Slots::of_form::<FORM>(base.get(slots)), Solver::of_form::<FORM>(base.get(solvers))) };
+        let (all, (axes, solvers)) = (bytemuck::cast_slice_mut::<_, T>(bytes), records());
         pad(all, axes, solvers, end_data);
-        // SAFETY: the model has the form, which those stores have made the compiler forget.
-        let (axes, solvers) = unsafe { (Slots::of_form::<FORM>(axes), Solver::of_form::<FORM>(solvers)) };
+        // Those stores have made the compiler forget the form.
+        let (axes, solvers) = records();
         for (slots, solver) in axes.iter().zip(solvers).rev() {
             let sweep = || slots.sweep(workspace.workers);
             match solver {

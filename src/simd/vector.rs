@@ -217,6 +217,12 @@ pub trait Points: Vector {
         moved
     }
 
+    /// Moves on to the next vector of a sequence, and returns the number before each of its lanes.
+    #[inline(always)]
+    fn advance(&mut self, next: Self) -> Self {
+        next.preceded(std::mem::replace(self, next))
+    }
+
     /// The lanes' whole parts as integers, in place of their bits. They must be in `[0, 2^52)`.
     fn to_integers(self) -> Self;
 

@@ -96,7 +96,7 @@ def _leading_shape(knots: Array, values: Array, points: Array) -> tuple[int, ...
 
 
 def _checked_output(out: Any, shape: tuple[int, ...]) -> Array:
-    # A subclass's mask or unit would no longer describe its numbers.
+    # A subclass's mask or unit would not fit the numbers that are written into it.
     if type(out) not in (np.ndarray, np.memmap) or out.dtype != np.float64:
         raise TypeError("out must be a plain NumPy array of float64")
     if out.shape != shape:
