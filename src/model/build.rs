@@ -9,7 +9,7 @@ use crate::eval::{TensorRecord, polynomial_count};
 use crate::float::with_real;
 use crate::line::{BandFactors, CubicFactors, copy_slice};
 use crate::method::Definition;
-use crate::space::{Knots, SpaceRecord, check_knots};
+use crate::space::{Knots, MAX_KNOTS, SpaceRecord, Spacing};
 use crate::storage::{Block, CACHE_LINE, Layout, Span, element_count, push};
 use crate::{End, MAX_AXES, Precision, Result, Scale};
 use arrayvec::ArrayVec;
@@ -43,7 +43,9 @@ impl Model {
 
     #[inline(never)]
     fn on_one_axis(given: &[f64], fields: usize) -> Result<Self> {
-        let Some(spacing) = check_knots(0, given)? else { return Self::on_any_axes(&[given], fields) };
+        // This is the first test of `check_knots`, whose `Result` is slow to unpack.
+        let spacing = if (1..=MAX_KNOTS).contains(&given.len()) { Spacing::of(given) } else { None };
+        let Some(spacing) = spacing.filter(Spacing::is_ascending) else { return Self::on_any_axes(&[given], fields) };
         let mut request = Request::new(fields);
         request.axes.push(AxisRequest { count: given.len(), ..Default::default() });
         Model::<ONE_AXIS>::allocate(&request, &[AxisKnots { plain: Cow::Borrowed(&[]), scaled: given.into(), spacing }])
