@@ -29,7 +29,7 @@ pub fn grid<T: Real>(
     } else if tensor.rank == 1 {
         return batch_of_views(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
     }
-    let scale = |k: usize| collect(coordinates[k].iter().map(|&x| tensor.space(k).range.scaled(x)));
+    let scale = |k: usize| collect((0..len(k)).map(|i| tensor.space(k).range.scaled(coordinates[k][i])));
     let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
     let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
     if let Some(kernel) = grid_kernel(tensor, orders, &x).filter(|_| T::IS_DOUBLE && rule.is_identity()) {
