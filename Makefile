@@ -49,7 +49,7 @@ sh_python = $(call program,PYTHON)
 LINK := -L$(sh_build) -lgridspline -Wl,-rpath,$(OWN_FOLDER)
 WITH_PACKAGE := PYTHONPATH=bindings/python GRIDSPLINE_LIBRARY=$(sh_shared)
 
-.PHONY: all library shared demo examples bench tools header lint check test memcheck clean
+.PHONY: all library shared demo examples bench tools header lint check test memcheck flangcheck clean
 all: library
 
 include packaging/library.mk
@@ -123,6 +123,11 @@ test: tools
 # This takes minutes, so `make test` runs only a few programs under valgrind.
 memcheck: tools shared
 	CC=$(call quote,$(CC)) tests/memcheck.sh $(sh_build)
+
+# FLANG names another LLVM flang than Debian's, which is large and so is installed only here.
+flangcheck: library
+	$(if $(FLANG),,.ci/install-packages $(sh_venv) flang)
+	FC=$(call quote,$(or $(FLANG),flang-new-19)) $(sh_cargo) test --locked --test programs with_flang -- --ignored
 
 clean:
 	packaging/check-removal build $(sh_target) && $(sh_cargo) clean --target-dir $(sh_target)

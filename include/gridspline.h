@@ -167,6 +167,16 @@
 #define GSPL_OUTSIDE_FILL 4
 
 /**
+ * The length of a home: an array of size_t that is the handle of a spline or a curve, for a language that copies and
+ * frees values by itself, as Fortran does. Other callers need none.
+ *
+ * The caller gives each home one piece of memory, through a gspl_resize, and frees both. Every function takes the
+ * address of a home as a handle, and gspl_free and gspl_curve_free ignore it. Copying the home and its memory copies
+ * the spline or the curve, within one process; a view's copy reads the same buffer. See gspl_attach.
+ */
+#define GSPL_HOME_LENGTH 8
+
+/**
  * The number in the library's SONAME. It would change only with a release that broke existing programs.
  */
 #define GSPL_ABI_VERSION 0
@@ -185,6 +195,12 @@ typedef struct gspl_spline gspl_spline;
  * GSPL_OK, or why a call failed.
  */
 typedef int32_t gspl_status;
+
+/**
+ * Replaces a home's memory with `size` bytes, aligned for a double, that start with the first `kept` of the old ones.
+ * Returns their address, or NULL if it has changed nothing. It does not touch the home itself.
+ */
+typedef void *(*gspl_resize)(size_t *home, size_t size, size_t kept);
 
 /**
  * Status: success.
@@ -247,6 +263,11 @@ const char *gspl_last_error(void);
  * `origin`: 1 for Fortran. It is cut to fit `capacity` bytes with its final NUL; 1024 are always enough.
  */
 gspl_status gspl_copy_last_error(size_t origin, size_t capacity, char *buffer);
+
+/**
+ * Makes a text the calling thread's last error, for a binding that refuses a call by itself. NULL clears it.
+ */
+void gspl_set_last_error(const char *text);
 
 /**
  * Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
@@ -803,6 +824,29 @@ gspl_status gspl_create_bspline(size_t ndim,
                                 const double *coefficients,
                                 const ptrdiff_t *strides,
                                 gspl_spline **out);
+
+/**
+ * Moves a spline or a view into a home, in place of anything there, and calls gspl_free on it unless that fails.
+ */
+gspl_status gspl_move_into(gspl_spline *spline, gspl_resize resize, size_t *home);
+
+/**
+ * gspl_clone into a home, in place of anything there.
+ */
+gspl_status gspl_clone_into(const gspl_spline *spline, gspl_resize resize, size_t *home);
+
+/**
+ * gspl_move_into for a curve.
+ */
+gspl_status gspl_curve_move_into(gspl_curve *curve, gspl_resize resize, size_t *home);
+
+/**
+ * Tells a home where its memory is after either has been copied, and returns its handle, or NULL if either is NULL.
+ *
+ * It must be called before any other use unless `home[0]` is the memory's address plus `home[1]`. Any number of
+ * threads may call it at once.
+ */
+void *gspl_attach(size_t *home, void *memory);
 
 /**
  * Writes the number of axes.

@@ -36,15 +36,14 @@ MAINTAINER ?= $(or $(DEBFULLNAME),$(shell git config user.name)) <$(or $(DEBEMAI
 staged = $(call quote,$(DESTDIR)$($(1)))
 sh_lib := $(call staged,LIBDIR)
 sh_cmake := $(call staged,CMAKEDIR)
+sh_fortran := $(call staged,DATADIR)/gridspline/fortran
 sh_dist := $(call quote,$(DIST_DIR))
 sh_unpacked := $(call quote,$(DIST_DIR)/$(DIST))
 
 # Each group is a variable, a folder under it, and files separated by commas, with colons between the three.
 group = $(1):$(2):$(subst $(space),$(comma),$(strip $(3)))
-COPIED = $(call group,INCLUDEDIR,/,$(wildcard include/*.h include/*.hpp)) \
+COPIED = $(call group,INCLUDEDIR,/,$(wildcard include/*.h include/*.hpp include/*.inc)) \
 	$(call group,INCLUDEDIR,/gridspline/,$(wildcard include/gridspline/*.hpp)) \
-	$(call group,DATADIR,/gridspline/fortran/,bindings/fortran/gspl.f90) \
-	$(call group,DATADIR,/gridspline/fortran/gspl/,$(wildcard bindings/fortran/gspl/*.inc)) \
 	$(call group,DATADIR,/gridspline/legacy/,$(wildcard bindings/legacy/*.F90))
 part_of = $(word $(2),$(subst :, ,$(1)))
 folder_of = $(call staged,$(call part_of,$(1),1))$(call part_of,$(1),2)
@@ -55,7 +54,8 @@ FILLED_IN = $(sh_lib)/pkgconfig/gridspline.pc $(sh_cmake)/gridspline-config.cmak
 .PHONY: install uninstall dist deb distcheck
 
 install: library
-	install -d $(sh_lib)/pkgconfig $(sh_cmake)
+	install -d $(sh_lib)/pkgconfig $(sh_cmake) $(sh_fortran)
+	packaging/one-file bindings/fortran/gspl.f90 >$(sh_fortran)/gspl.f90 && chmod 644 $(sh_fortran)/gspl.f90
 	$(foreach g,$(COPIED),install -d $(call folder_of,$g) && install -m 644 $(call files_of,$g) $(call folder_of,$g) &&) true
 	install -m 644 $(sh_static) $(sh_lib)
 	install -m 755 $(sh_shared) $(sh_lib)/$(SHARED_FILE)
@@ -63,9 +63,11 @@ install: library
 	ln -sf $(SONAME) $(sh_lib)/$(SHARED_NAME)
 	for file in $(FILLED_IN); do $(FILL_IN) "packaging/$${file##*/}.in" >"$$file" && chmod 644 "$$file" || exit 1; done
 
-# Removes files only by the names that `install` gives, and folders only if they are empty.
+# Removes files only by the names that `install` gives, and folders only if they are empty. An earlier release
+# installed the Fortran module's parts too.
 uninstall:
 	rm -f $(foreach g,$(COPIED),$(foreach file,$(notdir $(call files_of,$g)),$(call folder_of,$g)$(file))) $(FILLED_IN) \
+		$(sh_fortran)/gspl.f90 $(addprefix $(sh_fortran)/gspl/,$(notdir $(wildcard bindings/fortran/gspl/*.inc))) \
 		$(foreach file,$(SHARED_FILE) $(SONAME) $(SHARED_NAME) libgridspline.a,$(sh_lib)/$(file))
 	for folder in $(sh_cmake) $(call staged,INCLUDEDIR)/gridspline \
 		$(foreach part,/fortran/gspl /fortran /legacy /,$(call staged,DATADIR)/gridspline$(part)); \

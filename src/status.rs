@@ -47,7 +47,7 @@ fn write_terminated(text: &str, buffer: &mut [u8]) {
     }
 }
 
-fn set_message(text: &str, has_indices: bool) {
+pub fn set_message(text: &str, has_indices: bool) {
     let mut buffer = [0; MESSAGE_CAPACITY];
     write_terminated(text, &mut buffer);
     MESSAGE.set(buffer);

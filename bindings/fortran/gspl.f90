@@ -1,20 +1,28 @@
 ! gridspline for Fortran 2008. Compile this one file with your program, and link with -lgridspline.
-! The folder gspl beside it holds its parts.
 ! SPDX-License-Identifier: MIT OR Apache-2.0
 !
 ! Axes and indices count from 1. A table is f(n1, ..., nk), or f(n1, ..., nk, nfields). A subroutine that fails leaves
 ! its object as it was, and sets stat and errmsg as allocate does; without stat it prints the message and stops.
+!
+! A flag such as -fno-automatic makes local variables static, except in recursive procedures. So every procedure is
+! recursive, but for the elemental ones, which may not be and therefore have no variables, not even a named result.
 module gspl
   use, intrinsic :: iso_c_binding
   use, intrinsic :: iso_fortran_env, only: error_unit
   implicit none
   private
   public :: gspl_spline, gspl_last_error, gspl_set_num_threads, gspl_num_threads, gspl_version, gspl_simd_level
-  public :: gspl_curve, gspl_neville, gspl_chebyshev_nodes, gspl_columns
+  public :: gspl_curve, gspl_neville, gspl_chebyshev_nodes, gspl_columns, gspl_copy_last_error, assignment(=)
 
   include 'gspl/generated_c.inc'
 
   integer, parameter :: MAX_RANK = 8
+  character(*), parameter :: NOT_CREATED = 'the spline has not been created'
+
+  !> Where a flag such as -freal-4-real-8 leaves no single precision, the procedures for it take extended precision, so
+  !> that they still differ from those for double.
+  real(c_float), parameter :: DECLARED_FLOAT = 0
+  integer, parameter :: SINGLE_KIND = merge(c_float, selected_real_kind(18), kind(DECLARED_FLOAT) == c_float)
 
   !> Where the elements of a caller's array of reals are, whatever its rank, kind and strides.
   type :: array_view
@@ -35,18 +43,17 @@ module gspl
     character(200) :: message = ''
   end type
 
-  !> A C handle. Copies that bypass assignment, as allocate(source=) makes, get a mark at a new address, and so can tell
-  !> that the handle is not theirs to free.
-  type :: ownership
-    type(c_ptr) :: handle = c_null_ptr
-    integer, allocatable :: mark
-    integer(c_intptr_t) :: mark_address = 0
+  !> All that the library has of a spline or a curve. The words are its C handle, and must come first.
+  type :: home
+    sequence
+    integer(c_size_t) :: words(GSPL_HOME_LENGTH) = 0
+    integer(c_int64_t), allocatable :: memory(:)
   end type
 
   !> An interpolant of a table on a rectangular grid. Evaluation never changes it, so threads may share one.
   type :: gspl_spline
     private
-    type(ownership) :: own
+    type(home), allocatable :: own
     integer :: axes = 0, fields = 0, extents(GSPL_MAX_AXES) = 0
   contains
     include 'gspl/generated_bindings.inc'
@@ -67,15 +74,12 @@ module gspl
     procedure :: handle => spline_handle
     procedure :: clone => clone_spline
     procedure :: destroy => destroy_spline
-    procedure, private :: assign_spline
-    generic :: assignment(=) => assign_spline
-    final :: finalize_spline
   end type
 
   !> A polynomial or a rational function on the whole real line. Threads may share one.
   type :: gspl_curve
     private
-    type(ownership) :: own
+    type(home), allocatable :: own
   contains
     include 'gspl/generated_curve_bindings.inc'
     procedure :: add_node => curve_add_node, size => curve_size
@@ -86,13 +90,17 @@ module gspl
     procedure :: error_bound => curve_error_bound, poles => curve_poles, handle => curve_handle
     procedure :: save => save_curve, load => load_curve, saved_size => curve_saved_size
     procedure :: save_buffer => save_curve_buffer, load_buffer => load_curve_buffer
-    procedure, private :: curve_eval_d, curve_eval_s, curve_batch_d, curve_batch_s, assign_curve
+    procedure, private :: curve_eval_d, curve_eval_s, curve_batch_d, curve_batch_s
     generic :: eval => curve_eval_d, curve_eval_s
     generic :: eval_batch => curve_batch_d, curve_batch_s
-    generic :: assignment(=) => assign_curve
     procedure :: destroy => destroy_curve
-    final :: finalize_curve
   end type
+
+  !> This lets a polymorphic variable be assigned to, and gives a view's copy its own coefficients. It is for scalars
+  !> and not bound to the types, since gfortran miscopies arrays and components that have a defined assignment.
+  interface assignment(=)
+    module procedure assign_spline, assign_curve
+  end interface
 
   interface gspl_neville
     module procedure neville_d, neville_s
@@ -104,6 +112,7 @@ contains
 
   include 'gspl/errors.inc'
   include 'gspl/views.inc'
+  include 'gspl/home.inc'
   include 'gspl/life.inc'
   include 'gspl/settings.inc'
   include 'gspl/evaluate.inc'
@@ -117,3 +126,5 @@ contains
   include 'gspl/generated_procedures.inc'
 
 end module
+
+include 'gspl/generated_externals.inc'

@@ -27,25 +27,25 @@ fn check<T>(name: &str, pointer: *const T) -> Result<()> {
 
 #[inline(always)]
 pub unsafe fn spline<'a>(handle: *const gspl_spline) -> Result<&'a Spline> {
-    // SAFETY: the handle is NULL or a live box from `new_handle`, which no thread is changing.
+    // SAFETY: the handle is NULL, a home or a live box from `new_handle`, which no thread is changing.
     unsafe { handle.as_ref() }.map(|handle| &handle.0).ok_or_else(|| bad_pointer("spline", true))
 }
 
 #[inline]
 pub unsafe fn spline_mut<'a>(handle: *mut gspl_spline) -> Result<&'a mut Spline> {
-    // SAFETY: the handle is NULL or a live box from `new_handle`, which no other thread is using.
+    // SAFETY: the handle is NULL, a home or a live box from `new_handle`, which no other thread is using.
     let spline = unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("spline", true))?;
     ensure!(spline.model.record().viewed.is_null(), InvalidArgument, "a view is read-only: clone it to change it");
     Ok(spline)
 }
 
 pub unsafe fn curve<'a>(handle: *const gspl_curve) -> Result<&'a Curve> {
-    // SAFETY: the handle is NULL or a live box from `new_handle`, which no thread is changing.
+    // SAFETY: the handle is NULL, a home or a live box from `new_handle`, which no thread is changing.
     unsafe { handle.as_ref() }.map(|handle| &handle.0).ok_or_else(|| bad_pointer("curve", true))
 }
 
 pub unsafe fn curve_mut<'a>(handle: *mut gspl_curve) -> Result<&'a mut Curve> {
-    // SAFETY: the handle is NULL or a live box from `new_handle`, which no other thread is using.
+    // SAFETY: the handle is NULL, a home or a live box from `new_handle`, which no other thread is using.
     unsafe { handle.as_mut() }.map(|handle| &mut handle.0).ok_or_else(|| bad_pointer("curve", true))
 }
 

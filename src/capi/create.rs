@@ -154,8 +154,10 @@ pub unsafe extern "C" fn gspl_clone(spline: *const gspl_spline, out: *mut *mut g
 /// Releases a spline. NULL is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_free(spline: *mut gspl_spline) {
-    if !spline.is_null() {
-        // SAFETY: the handle is a box from `new_handle`, which the caller gives up.
-        drop(unsafe { Box::from_raw(spline) });
+    // SAFETY: the handle is NULL, a home, or a box from `new_handle`, which the caller gives up.
+    unsafe {
+        if spline.as_ref().is_some_and(|spline| !spline.0.model.0.is_home()) {
+            drop(Box::from_raw(spline));
+        }
     }
 }

@@ -150,8 +150,10 @@ pub unsafe extern "C" fn gspl_curve_clone(curve: *const gspl_curve, out: *mut *m
 /// Releases a curve. NULL is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_curve_free(curve: *mut gspl_curve) {
-    if !curve.is_null() {
-        // SAFETY: the handle is a box from `new_handle`, which the caller gives up.
-        drop(unsafe { Box::from_raw(curve) });
+    // SAFETY: the handle is NULL, a home, or a box from `new_handle`, which the caller gives up.
+    unsafe {
+        if curve.as_ref().is_some_and(|curve| !curve.0.0.is_home()) {
+            drop(Box::from_raw(curve));
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The calling thread's last message.
 
 use super::{arguments::slice_mut, gspl_status, guard, status};
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 
 /// Why the calling thread's last failed call failed, or "" if none has. Never NULL.
 ///
@@ -17,4 +17,12 @@ pub extern "C" fn gspl_last_error() -> *const c_char {
 pub unsafe extern "C" fn gspl_copy_last_error(origin: usize, capacity: usize, buffer: *mut c_char) -> gspl_status {
     // SAFETY: the caller's `buffer` has room for `capacity` bytes.
     guard(|| unsafe { slice_mut("buffer", buffer.cast(), capacity) }.map(|to| status::copy_message(origin, to)))
+}
+
+/// Makes a text the calling thread's last error, for a binding that refuses a call by itself. NULL clears it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_set_last_error(text: *const c_char) {
+    // SAFETY: unless the text is NULL, the caller ends it with a NUL.
+    let text = if text.is_null() { c"" } else { unsafe { CStr::from_ptr(text) } };
+    status::set_message(&text.to_string_lossy(), false);
 }

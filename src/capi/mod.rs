@@ -17,15 +17,20 @@ mod curve_create;
 mod curve_use;
 mod evaluate;
 mod forms;
+mod homes;
 mod inspect;
 mod library;
 mod saving;
 mod single;
 
 use crate::status::{self, gspl_status, guard};
+use crate::storage::Block;
 
 /// A spline on a rectangular grid, with its settings.
 pub struct gspl_spline(crate::Spline);
 
 /// A polynomial or a rational function of one variable.
 pub struct gspl_curve(crate::Curve);
+
+// A home is a block's owner, and serves as either handle.
+const _: () = assert!(size_of::<gspl_spline>() == size_of::<Block>() && size_of::<gspl_curve>() == size_of::<Block>());

@@ -1,9 +1,10 @@
 //! How far a curve can be trusted: its basis, its Lebesgue constant, its error bound and its poles.
 
+use super::Curve;
 use super::nodes::{ascending_order, sorted};
+use super::parts::Kind;
 use super::poles::{self, Expansion};
 use super::scaled::Scaled;
-use super::{Curve, Kind};
 use crate::Result;
 use crate::error::{ensure, number};
 use crate::float::{barrier, is_finite};
@@ -50,7 +51,7 @@ impl Curve {
     /// magnitude, a bound on the error within an interval: `max |Π (x - x[i])| derivative_bound / n!`.
     pub fn error_bound(&self, derivative_bound: f64, low: f64, high: f64) -> Result<f64> {
         check_interval(low, high, false)?;
-        let is_polynomial = matches!(self.kind, Kind::Newton) || self.kind == Kind::Blended(self.len().wrapping_sub(1));
+        let is_polynomial = [Kind::Newton, Kind::Blended(self.len().wrapping_sub(1))].contains(&self.parts().kind);
         ensure!(is_polynomial, InvalidArgument, "only an interpolating polynomial has this error bound");
         let is_valid = is_finite(derivative_bound) && barrier(derivative_bound) >= 0.0;
         let rule = "must be finite and not negative";
@@ -69,7 +70,8 @@ impl Curve {
             let (low, high) = (low.max(origin - horizon), high.min(origin + horizon));
             if low <= high { poles::zeros(low, high, self.len() + self.degrees().1, expand) } else { Ok(Vec::new()) }
         };
-        match (&self.quotient, &self.barycentric) {
+        let parts = self.parts();
+        match (&parts.quotient, &parts.barycentric) {
             (Some(form), _) if form.denominator.degree() > 0 => {
                 search(form.origin, form.unit, &|x| Expansion::of_quotient(form, x))
             }

@@ -10,14 +10,14 @@
 //! the node's gap, so no term overflows at any scale. Putting `x + h e` for `x` gives the same as power series in `e`.
 
 use super::nodes::Nodes;
+use super::scaled::Scaled;
 use super::series::{derivative_of_quotient, divide_linear, multiply_linear};
-use super::{copied, scaled::Scaled};
-use crate::Result;
 use crate::simd::Points;
+use std::borrow::Cow;
 
-pub struct Barycentric {
-    pub nodes: Nodes,
-    pub weights: Vec<f64>,
+pub struct Barycentric<'a> {
+    pub nodes: Nodes<'a>,
+    pub weights: Cow<'a, [f64]>,
     /// For Floater and Hormann's weights, the degree of the local polynomials. The highest is the polynomial itself.
     pub blended_degree: Option<usize>,
 }
@@ -29,13 +29,7 @@ pub struct Anchor {
     pub unit: f64,
 }
 
-impl Barycentric {
-    pub fn try_clone(&self) -> Result<Self> {
-        let Nodes { x, y, places } = &self.nodes;
-        let nodes = Nodes { x: copied(x)?, y: copied(y)?, places: copied(places)? };
-        Ok(Self { nodes, weights: copied(&self.weights)?, ..*self })
-    }
-
+impl Barycentric<'_> {
     #[inline(always)]
     pub fn anchor(&self, x: f64) -> Anchor {
         let node = self.nodes.nearest(x);
@@ -53,7 +47,7 @@ impl Barycentric {
         }
         sums.fill([zero; 2]);
         let mut first = [zero; 2];
-        for ((&node, &value), &weight) in self.nodes.x.iter().zip(&self.nodes.y).zip(&self.weights) {
+        for ((&node, &value), &weight) in self.nodes.x.iter().zip(&*self.nodes.y).zip(&*self.weights) {
             let ratio = unit.divide(own_x.if_within(node, node, unit, x - V::splat(node)));
             let mut term = ratio * own_x.if_within(node, node, zero, V::splat(weight));
             let rise = V::splat(value) - own_y;

@@ -2,6 +2,7 @@
 
 use super::Curve;
 use super::barycentric::Anchor;
+use super::parts::Parts;
 use crate::Result;
 use crate::error::ensure;
 use crate::float::is_finite;
@@ -16,8 +17,8 @@ const TERMS_PER_TASK: usize = 1 << 14;
 impl Curve {
     /// The value at any coordinate. One that is not finite gives NaN, and a pole gives infinity.
     pub fn value(&self, x: f64) -> f64 {
-        let mut value = [0.0];
-        dispatch!(S => S::enter(#[inline(always)] || self.evaluate::<S>(0, &[x], &mut value)));
+        let (parts, mut value) = (Parts::of(self.0.base()), [0.0]);
+        dispatch!(S => S::enter(#[inline(always)] || parts.evaluate::<S>(0, &[x], &mut value)));
         value[0]
     }
 
@@ -31,7 +32,8 @@ impl Curve {
     pub fn eval_into(&self, order: usize, x: &[f64], out: &mut [f64]) -> Result<()> {
         let (count, room) = (x.len(), out.len());
         ensure!(count == room, InvalidArgument, "there are {count} coordinates and room for {room} results");
-        let (numerator, denominator) = self.degrees();
+        let parts = Parts::of(self.0.base());
+        let (numerator, denominator) = parts.degrees();
         if denominator == 0 && order > numerator {
             out.iter_mut().zip(x).for_each(|(out, &x)| *out = if is_finite(x) { 0.0 } else { f64::NAN });
             return Ok(());
@@ -46,13 +48,15 @@ impl Curve {
             let out = unsafe { out.add(task * task_len).slice_mut(x.len()) };
             // Values get a copy in which the series have no loops.
             dispatch!(S => S::enter(#[inline(always)] || match order {
-                0 => self.evaluate::<S>(0, x, out),
-                _ => self.evaluate::<S>(order, x, out),
+                0 => parts.evaluate::<S>(0, x, out),
+                _ => parts.evaluate::<S>(order, x, out),
             }));
         });
         Ok(())
     }
+}
 
+impl Parts<'_> {
     #[inline(always)]
     fn evaluate<S: Isa>(&self, order: usize, x: &[f64], out: &mut [f64]) {
         let (zero, len, barycentric) = (S::Wide::splat(0.0), order + 1, self.barycentric.as_ref());

@@ -6,6 +6,7 @@ mod evaluate;
 mod nodes;
 mod null_space;
 mod pade;
+mod parts;
 mod poles;
 mod quotient;
 mod rational;
@@ -17,10 +18,11 @@ pub use nodes::{ChebyshevKind, chebyshev_nodes, neville};
 
 use crate::error::{ensure, fail, number};
 use crate::float::is_finite;
-use crate::storage::{collect, reserve_more};
+use crate::storage::{Block, append, collect};
 use crate::{Error, Result};
 use barycentric::Barycentric;
 use nodes::{Nodes, check_point};
+use parts::{Kind, Parts};
 use quotient::{Newton, Quotient};
 use rational::Solution;
 use scaled::Scaled;
@@ -28,37 +30,26 @@ use scaled::Scaled;
 /// The most conditions on a rational function of given degrees. Solving them takes cubic time.
 pub(crate) const MAX_CONDITIONS: usize = 500;
 
+const IN_NEWTONS_FORM: &str = "in Newton's form";
+
 /// Unlike `to_vec`, this fails with an error if memory runs out.
 fn copied<T: Copy>(items: &[T]) -> Result<Vec<T>> {
     collect(items.iter().copied())
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    /// Floater and Hormann's interpolant blends local polynomials of this degree.
-    Blended(usize),
-    Weighted,
-    Rational,
-    Newton,
-    Pade,
-}
-
 /// A polynomial or a rational function, defined on the whole real line. Any number of threads may share one.
 ///
 /// Nodes may come in any order, but must be distinct.
-pub struct Curve {
-    kind: Kind,
-    barycentric: Option<Barycentric>,
-    quotient: Option<Quotient>,
-    /// The values at the centres of Newton's form.
-    values: Vec<f64>,
-}
+pub struct Curve(pub(crate) Block);
 
 impl Curve {
-    fn with_weights(kind: Kind, nodes: Nodes, weights: Vec<f64>) -> Self {
-        let blended_degree = if let Kind::Blended(d) = kind { Some(d) } else { None };
-        let barycentric = Some(Barycentric { nodes, weights, blended_degree });
-        Self { kind, barycentric, quotient: None, values: Vec::new() }
+    fn with_weights(kind: Kind, nodes: Nodes, weights: Vec<f64>) -> Result<Self> {
+        Parts::with_weights(kind, nodes, weights).pack().map(Self)
+    }
+
+    #[inline(never)]
+    fn parts(&self) -> Parts<'_> {
+        Parts::of(self.0.base())
     }
 
     /// The polynomial through the points, in barycentric form. It is trustworthy only on nodes that crowd towards the
@@ -66,29 +57,34 @@ impl Curve {
     pub fn polynomial(x: &[f64], y: &[f64]) -> Result<Self> {
         let nodes = Nodes::new(x, y)?;
         let weights = nodes.polynomial_weights()?;
-        Ok(Self::with_weights(Kind::Blended(x.len() - 1), nodes, weights))
+        Self::with_weights(Kind::Blended(x.len() - 1), nodes, weights)
     }
 
     /// The same polynomial in Newton's form, on the nodes in the order given, to which more can be added. Beyond a few
     /// dozen nodes that order must keep them well spread, or rounding errors grow.
     pub fn newton(x: &[f64], y: &[f64]) -> Result<Self> {
         Nodes::new(x, y)?;
-        let denominator = Newton::in_powers(vec![1.0])?;
-        let quotient = Quotient { numerator: Newton::default(), denominator, origin: 0.0, unit: 1.0 };
-        let mut curve = Self { kind: Kind::Newton, barycentric: None, quotient: Some(quotient), values: Vec::new() };
-        x.iter().zip(y).try_for_each(|(&x, &y)| curve.add_node(x, y)).map(|()| curve)
+        let mut form = Newton::default();
+        x.iter().zip(y).try_for_each(|(&x, &y)| form.push(x, y))?;
+        Self::pack_newton(form, y).map(Self)
+    }
+
+    fn pack_newton(numerator: Newton, values: &[f64]) -> Result<Block> {
+        let quotient = Quotient { numerator, denominator: Newton::in_powers(vec![1.0])?, origin: 0.0, unit: 1.0 };
+        Parts { values: values.into(), ..Parts::of_quotient(Kind::Newton, quotient) }.pack()
     }
 
     /// Adds a point to a curve from [`newton`](Self::newton), in time linear in the nodes.
     pub fn add_node(&mut self, x: f64, y: f64) -> Result<()> {
-        let point = self.divided_differences()?.len();
+        let (mut form, point) = (self.require_quotient(Kind::Newton, IN_NEWTONS_FORM)?.numerator, self.len());
         check_point(point, x, y)?;
-        let form = &mut self.quotient.as_mut().expect("Newton's form is a quotient").numerator;
         if let Some(other) = form.centres.iter().position(|&centre| centre == x) {
             fail!(InvalidData, "point {other} and point {point} share the coordinate {x:?}");
         }
-        reserve_more(&mut self.values)?;
-        form.push(x, y).map(|()| self.values.push(y))
+        let mut values = self.parts().values;
+        form.push(x, y).and_then(|()| append(&mut values, y))?;
+        let longer = Self::pack_newton(form, &values)?;
+        self.0.replace(longer)
     }
 
     /// The barycentric rational function with these weights, none of which may be 0.
@@ -102,7 +98,7 @@ impl Curve {
         }
         let sorted = collect(nodes.places.iter().map(|&i| Scaled::new(weights[i])))?;
         let weights = collect(Scaled::normalised(&sorted).map(nodes::never_zero))?;
-        Ok(Self::with_weights(Kind::Weighted, nodes, weights))
+        Self::with_weights(Kind::Weighted, nodes, weights)
     }
 
     /// Berrut's rational interpolant, whose weights alternate between 1 and -1. It has no real poles.
@@ -116,7 +112,7 @@ impl Curve {
         let nodes = Nodes::new(x, y)?;
         ensure!(d < x.len(), InvalidArgument, "d is {d}, and must be less than the number of points, {}", x.len());
         let weights = nodes.floater_hormann_weights(d)?;
-        Ok(Self::with_weights(Kind::Blended(d), nodes, weights))
+        Self::with_weights(Kind::Blended(d), nodes, weights)
     }
 
     /// The rational interpolant whose denominator has at most this degree, and whose numerator has the rest of the
@@ -140,8 +136,9 @@ impl Curve {
         loop {
             match rational::solve(&nodes, m, n)? {
                 Solution::Found(weights, quotient) => {
-                    let barycentric = Self::with_weights(Kind::Rational, nodes, weights);
-                    return Ok((Self { quotient: Some(quotient), ..barycentric }, missed));
+                    let parts =
+                        Parts { quotient: Some(quotient), ..Parts::with_weights(Kind::Rational, nodes, weights) };
+                    return Ok((Self(parts.pack()?), missed));
                 }
                 Solution::Unattainable(sorted, degree) => {
                     missed.extend(sorted.iter().map(|&i| kept[nodes.places[i]]));
@@ -165,7 +162,7 @@ impl Curve {
         let quotient = pade::approximant(&taylor[..count], numerator_degree, denominator_degree)?;
         let is_in_range = quotient.numerator.coefficients.iter().all(|&c| is_finite(c));
         ensure!(is_in_range, InvalidData, "the approximant overflows");
-        Ok(Self { kind: Kind::Pade, barycentric: None, quotient: Some(quotient), values: Vec::new() })
+        Parts::of_quotient(Kind::Pade, quotient).pack().map(Self)
     }
 
     pub(crate) fn pade_len(numerator_degree: usize, denominator_degree: usize) -> Result<usize> {
@@ -177,22 +174,21 @@ impl Curve {
 
     /// An independent copy, or [`Error::OutOfMemory`].
     pub fn try_clone(&self) -> Result<Self> {
-        let barycentric = self.barycentric.as_ref().map(Barycentric::try_clone).transpose()?;
-        let quotient = self.quotient.as_ref().map(Quotient::try_clone).transpose()?;
-        Ok(Self { kind: self.kind, barycentric, quotient, values: copied(&self.values)? })
+        self.0.try_clone().map(Self)
     }
 
     /// The number of nodes: 0 for a Padé approximant.
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
-        self.barycentric.as_ref().map_or(self.values.len(), |form| form.nodes.len())
+        self.parts().len()
     }
 
     /// The nodes' coordinates and values, in the order given.
     pub fn nodes(&self) -> Result<(Vec<f64>, Vec<f64>)> {
-        match (&self.barycentric, &self.quotient) {
+        let Parts { barycentric, quotient, values, .. } = &self.parts();
+        match (barycentric, quotient) {
             (Some(Barycentric { nodes, .. }), _) => Ok((nodes.unsorted(&nodes.x)?, nodes.unsorted(&nodes.y)?)),
-            (_, Some(form)) => Ok((copied(&form.numerator.centres[..self.len()])?, copied(&self.values)?)),
+            (_, Some(form)) => Ok((copied(&form.numerator.centres[..values.len()])?, copied(values)?)),
             _ => Ok(Default::default()),
         }
     }
@@ -200,11 +196,7 @@ impl Curve {
     /// The degrees of the numerator and the denominator. They are exact for [`rational`](Self::rational) and
     /// [`pade`](Self::pade), and upper bounds otherwise.
     pub fn degrees(&self) -> (usize, usize) {
-        match (&self.quotient, self.kind) {
-            (Some(form), _) => (form.numerator.degree(), form.denominator.degree()),
-            (_, Kind::Blended(d)) => (self.len() - 1, self.len() - 1 - d),
-            _ => (self.len() - 1, self.len() - 1),
-        }
+        self.parts().degrees()
     }
 
     /// The barycentric weights, to a common factor, in the nodes' order. Newton's and Padé's forms have none.
@@ -214,7 +206,7 @@ impl Curve {
 
     /// The divided differences `f[x0], f[x0, x1], …` of a curve from [`newton`](Self::newton).
     pub fn divided_differences(&self) -> Result<&[f64]> {
-        Ok(&self.require_quotient(Kind::Newton, "in Newton's form")?.numerator.coefficients)
+        self.require_quotient(Kind::Newton, IN_NEWTONS_FORM).map(|_| Parts::numerator_in(self.0.base()))
     }
 
     /// A Padé approximant's numerator and denominator, in ascending powers. The denominator starts with 1.
@@ -227,13 +219,14 @@ impl Curve {
         Ok((in_x(&form.numerator)?, in_x(&form.denominator)?))
     }
 
-    fn require_quotient(&self, kind: Kind, what: &str) -> Result<&Quotient> {
-        let form = self.quotient.as_ref().filter(|_| self.kind == kind);
+    fn require_quotient(&self, kind: Kind, what: &str) -> Result<Quotient<'_>> {
+        let parts = self.parts();
+        let form = parts.quotient.filter(|_| parts.kind == kind);
         form.ok_or_else(|| Error::InvalidArgument(format!("the curve is not {what}")))
     }
 
-    fn require_barycentric(&self) -> Result<&Barycentric> {
-        self.barycentric.as_ref().ok_or_else(|| Error::InvalidArgument("the curve is not in barycentric form".into()))
+    fn require_barycentric(&self) -> Result<Barycentric<'_>> {
+        self.parts().barycentric.ok_or_else(|| Error::InvalidArgument("the curve is not in barycentric form".into()))
     }
 }
 

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::error::{ensure, fail, number};
 use crate::float::{barrier, is_finite};
 use crate::storage::{collect, filled};
+use std::borrow::Cow;
 
 /// Below this, differences cannot overflow.
 const MAX_MAGNITUDE: f64 = 1e300;
@@ -20,11 +21,11 @@ pub fn check_point(point: usize, x: f64, y: f64) -> Result<()> {
 }
 
 /// A curve's nodes, in ascending order.
-pub struct Nodes {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
+pub struct Nodes<'a> {
+    pub x: Cow<'a, [f64]>,
+    pub y: Cow<'a, [f64]>,
     /// Each node's place among the caller's.
-    pub places: Vec<usize>,
+    pub places: Cow<'a, [usize]>,
 }
 
 /// The indices of some numbers, from that of the smallest up. Ties keep their order.
@@ -39,7 +40,7 @@ pub fn sorted(numbers: &[f64]) -> Result<Vec<f64>> {
     collect(ascending_order(numbers)?.into_iter().map(|i| numbers[i]))
 }
 
-impl Nodes {
+impl Nodes<'_> {
     pub fn new(x: &[f64], y: &[f64]) -> Result<Self> {
         ensure!(!x.is_empty(), InvalidArgument, "a curve needs at least one point");
         ensure!(x.len() == y.len(), InvalidArgument, "there are {} coordinates and {} values", x.len(), y.len());
@@ -48,7 +49,8 @@ impl Nodes {
         for (&a, &b) in places.iter().zip(&places[1..]) {
             ensure!(x[a] != x[b], InvalidData, "point {a} and point {b} share the coordinate {:?}", x[a]);
         }
-        Ok(Self { x: collect(places.iter().map(|&i| x[i]))?, y: collect(places.iter().map(|&i| y[i]))?, places })
+        let in_order = |given: &[f64]| collect(places.iter().map(|&i| given[i])).map(Cow::Owned);
+        Ok(Self { x: in_order(x)?, y: in_order(y)?, places: places.into() })
     }
 
     pub fn len(&self) -> usize {
@@ -121,7 +123,8 @@ pub fn never_zero(weight: f64) -> f64 {
 /// The value at one coordinate of the polynomial through the points, by Neville's scheme, and an estimate of its error:
 /// the change that the farthest point made.
 pub fn neville(x: &[f64], y: &[f64], at: f64) -> Result<(f64, f64)> {
-    let Nodes { x, y: mut values, .. } = Nodes::new(x, y)?;
+    let Nodes { x, y, .. } = Nodes::new(x, y)?;
+    let mut values = y.into_owned();
     if !is_finite(at) {
         return Ok((f64::NAN, f64::NAN));
     }

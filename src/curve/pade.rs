@@ -9,7 +9,7 @@ use super::scaled::Scaled;
 use crate::Result;
 use crate::storage::collect;
 
-pub fn approximant(taylor: &[f64], mut m: usize, mut n: usize) -> Result<Quotient> {
+pub fn approximant(taylor: &[f64], mut m: usize, mut n: usize) -> Result<Quotient<'static>> {
     let unit = balancing_unit(taylor);
     let terms = collect(taylor.iter().enumerate().map(|(j, &c)| Scaled::new(c) * Scaled::new(unit).power(j as i64)))?;
     let c = collect(Scaled::normalised(&terms))?;

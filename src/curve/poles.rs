@@ -34,7 +34,7 @@ impl Expansion {
         denominator.expand(t, One::splat(shrink), &mut series, 0);
         let step = (2.0 / denominator.degree() as f64).min(0.5) * STEP;
         let (mut size, mut power) = (0.0, 1.0);
-        for (centre, c) in denominator.centres.iter().zip(&denominator.coefficients).rev() {
+        for (centre, c) in denominator.centres.iter().zip(&*denominator.coefficients).rev() {
             (size, power) = (size * ((t.lane(0) - centre) * shrink).abs() + c.abs() * power, power * shrink);
         }
         let series = std::array::from_fn(|m| series[m][0].lane(0) * step.powi(m as i32));

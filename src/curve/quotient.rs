@@ -1,43 +1,44 @@
 //! Polynomials in Newton's form, and quotients of two.
 
+use super::scaled::Scaled;
 use super::series::derivative_of_quotient;
-use super::{copied, scaled::Scaled};
 use crate::Result;
 use crate::error::ensure;
 use crate::float::is_finite;
 use crate::simd::{Points, Vector};
-use crate::storage::{filled, reserve, reserve_more};
+use crate::storage::{append, filled, reserve};
+use std::borrow::Cow;
 
 /// `Σ coefficients[j] Π (t - centres[i])`, over `i < j`.
 #[derive(Default)]
-pub struct Newton {
-    pub centres: Vec<f64>,
-    pub coefficients: Vec<f64>,
+pub struct Newton<'a> {
+    pub centres: Cow<'a, [f64]>,
+    pub coefficients: Cow<'a, [f64]>,
     /// The divided differences that end at the last centre, by order, if they are known.
-    pub diagonal: Vec<f64>,
+    pub diagonal: Cow<'a, [f64]>,
 }
 
-impl Newton {
+impl Newton<'_> {
     pub fn in_powers(coefficients: Vec<f64>) -> Result<Self> {
-        Ok(Self { centres: filled(coefficients.len(), 0.0)?, coefficients, diagonal: Vec::new() })
+        let centres = filled(coefficients.len(), 0.0)?.into();
+        Ok(Self { centres, coefficients: coefficients.into(), diagonal: Cow::default() })
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        let (centres, coefficients) = (copied(&self.centres)?, copied(&self.coefficients)?);
-        Ok(Self { centres, coefficients, diagonal: copied(&self.diagonal)? })
+    pub fn arrays(&self) -> [&[f64]; 3] {
+        [&self.centres, &self.coefficients, &self.diagonal]
     }
 
     pub fn degree(&self) -> usize {
         self.coefficients.len() - 1
     }
 
-    /// Adds a node, distinct from the others, in linear time.
+    /// Adds a node, distinct from the others, in linear time. If that fails, the polynomial is spoilt.
     pub fn push(&mut self, t: f64, value: f64) -> Result<()> {
         let (point, mut diagonal) = (self.centres.len(), reserve(self.centres.len() + 1)?);
         let fault = "leave the range of a double";
         ensure!(is_finite(value), InvalidData, "the divided differences at point {point} {fault}");
         diagonal.push(value);
-        for (order, (centre, earlier)) in self.centres.iter().rev().zip(&self.diagonal).enumerate() {
+        for (order, (centre, earlier)) in self.centres.iter().rev().zip(&*self.diagonal).enumerate() {
             let rise = 0.5 * diagonal[order] - 0.5 * earlier;
             let difference = (Scaled::new(rise) * Scaled::new(2.0) / Scaled::new(t - centre)).value();
             // Underflow loses the term, unless the difference of those before it was only rounding.
@@ -46,11 +47,9 @@ impl Newton {
             ensure!(is_finite(difference) && !is_lost, InvalidData, "the divided differences at point {point} {fault}");
             diagonal.push(difference);
         }
-        reserve_more(&mut self.centres)?;
-        reserve_more(&mut self.coefficients)?;
-        self.centres.push(t);
-        self.coefficients.push(diagonal[diagonal.len() - 1]);
-        self.diagonal = diagonal;
+        append(&mut self.centres, t)?;
+        append(&mut self.coefficients, diagonal[diagonal.len() - 1])?;
+        self.diagonal = diagonal.into();
         Ok(())
     }
 
@@ -59,7 +58,7 @@ impl Newton {
     pub fn expand<V: Vector>(&self, t: V, shrink: V, series: &mut [[V; 2]], part: usize) {
         let (mut value, mut power) = (V::splat(0.0), V::splat(1.0));
         series.iter_mut().for_each(|term| term[part] = value);
-        for (&centre, &coefficient) in self.centres.iter().zip(&self.coefficients).rev() {
+        for (&centre, &coefficient) in self.centres.iter().zip(&*self.coefficients).rev() {
             let (factor, mut below) = ((t - V::splat(centre)) * shrink, value);
             for term in &mut series[1..] {
                 term[part] = term[part].mul_add(factor, std::mem::replace(&mut below, term[part]));
@@ -72,18 +71,14 @@ impl Newton {
 }
 
 /// `numerator(t) / denominator(t)`, where `t = (x - origin) / unit`.
-pub struct Quotient {
-    pub numerator: Newton,
-    pub denominator: Newton,
+pub struct Quotient<'a> {
+    pub numerator: Newton<'a>,
+    pub denominator: Newton<'a>,
     pub origin: f64,
     pub unit: f64,
 }
 
-impl Quotient {
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { numerator: self.numerator.try_clone()?, denominator: self.denominator.try_clone()?, ..*self })
-    }
-
+impl Quotient<'_> {
     /// Far out, both polynomials are divided by powers of the reach, so neither overflows unless the quotient does.
     #[inline(always)]
     pub fn reach<V: Points>(&self, x: V) -> (V, V) {

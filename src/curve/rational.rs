@@ -14,7 +14,7 @@ use crate::storage::{collect, reserve};
 
 pub enum Solution {
     /// The barycentric weights, and the same function as a quotient.
-    Found(Vec<f64>, Quotient),
+    Found(Vec<f64>, Quotient<'static>),
     /// These sorted nodes cannot be attained. Without them, the denominator has this degree.
     Unattainable(Vec<usize>, usize),
 }

@@ -2,8 +2,9 @@
 
 use super::barycentric::Barycentric;
 use super::nodes::Nodes;
+use super::parts::{Kind, Parts};
 use super::quotient::{Newton, Quotient};
-use super::{Curve, Kind, MAX_CONDITIONS};
+use super::{Curve, MAX_CONDITIONS};
 use crate::Result;
 use crate::float::is_finite;
 use crate::saved::{self, Contents, Input, Reader, Writer, require};
@@ -18,8 +19,9 @@ fn finite_list(from: &mut Reader) -> Result<Vec<f64>> {
     require(list.iter().all(|&number| is_finite(number)), "a number is not finite").map(|()| list)
 }
 
-fn read_polynomial(from: &mut Reader) -> Result<Newton> {
-    let form = Newton { centres: finite_list(from)?, coefficients: finite_list(from)?, diagonal: finite_list(from)? };
+fn read_polynomial(from: &mut Reader) -> Result<Newton<'static>> {
+    let mut array = || finite_list(from).map(Into::into);
+    let form = Newton { centres: array()?, coefficients: array()?, diagonal: array()? };
     require((1..=form.centres.len()).contains(&form.coefficients.len()), "a polynomial is incomplete").map(|()| form)
 }
 
@@ -59,16 +61,16 @@ impl Curve {
         let from = &mut input.description();
         let d = from.integer()?;
         let (kind, values) = (from.one_of(&kinds(d))?, finite_list(from)?);
-        let mut curve = Self { kind, barycentric: None, quotient: None, values };
+        let mut curve = Parts { kind, barycentric: None, quotient: None, values: values.into() };
         if !matches!(kind, Kind::Newton | Kind::Pade) {
             let (nodes, weights) = (Nodes::new(&from.list()?, &from.list()?)?, finite_list(from)?);
             require(d < nodes.len() && weights.len() == nodes.len(), "the weights do not match the nodes")?;
-            curve.barycentric = Self::with_weights(kind, nodes, weights).barycentric;
+            curve.barycentric = Parts::with_weights(kind, nodes, weights).barycentric;
         }
         if matches!(kind, Kind::Rational | Kind::Newton | Kind::Pade) {
             let (origin, unit) = (from.number()?, from.number()?);
             let (numerator, denominator) = (read_polynomial(from)?, read_polynomial(from)?);
-            let lengths = [&numerator.centres, &numerator.coefficients, &numerator.diagonal].map(Vec::len);
+            let lengths = numerator.arrays().map(<[f64]>::len);
             let is_whole = match kind {
                 Kind::Newton => lengths == [curve.values.len(); 3] && denominator.degree() == 0,
                 _ => curve.values.is_empty() && numerator.degree() + denominator.degree() < MAX_CONDITIONS,
@@ -76,20 +78,21 @@ impl Curve {
             require(is_whole && is_finite(origin) && is_finite(unit) && unit > 0.0, "a quotient is inconsistent")?;
             curve.quotient = Some(Quotient { numerator, denominator, origin, unit });
         }
-        Ok(curve)
+        curve.pack().map(Self)
     }
 
     fn contents(&self) -> Result<Contents<'static>> {
-        let (mut out, d) = (Writer::default(), if let Kind::Blended(d) = self.kind { d } else { 0 });
-        out.integers(&[d, kinds(d).iter().position(|&kind| kind == self.kind).expect("every kind has a code")])?;
-        out.lists(&[&self.values])?;
-        if let Some(Barycentric { nodes, weights, .. }) = &self.barycentric {
+        let parts = self.parts();
+        let (mut out, d) = (Writer::default(), parts.kind.blended_degree().unwrap_or(0));
+        out.integers(&[d, kinds(d).iter().position(|&kind| kind == parts.kind).expect("every kind has a code")])?;
+        out.lists(&[&parts.values])?;
+        if let Some(Barycentric { nodes, weights, .. }) = &parts.barycentric {
             out.lists(&[&nodes.unsorted(&nodes.x)?, &nodes.unsorted(&nodes.y)?, weights])?;
         }
-        if let Some(form) = &self.quotient {
+        if let Some(form) = &parts.quotient {
             out.numbers(&[form.origin, form.unit])?;
             for part in [&form.numerator, &form.denominator] {
-                out.lists(&[&part.centres, &part.coefficients, &part.diagonal])?;
+                out.lists(&part.arrays())?;
             }
         }
         Contents::new(saved::Kind::Curve, out, &[])

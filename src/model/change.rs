@@ -120,10 +120,7 @@ impl<const FORM: u8> Model<FORM> {
                 Ok(())
             },
         )?;
-        if let Some(copy) = copy {
-            *self.any() = copy;
-        }
-        Ok(())
+        copy.map_or(Ok(()), |copy| self.0.replace(copy.0))
     }
 }
 
@@ -146,7 +143,7 @@ impl Model {
             return take(self, Stake::Everything);
         }
         let mut fresh = self.renewed(request, Contents::Fitted)?;
-        take(&mut fresh, Stake::Nothing).map(|()| *self = fresh)
+        take(&mut fresh, Stake::Nothing).and_then(|()| self.0.replace(fresh.0))
     }
 
     /// Takes on a request that has been checked, with the same values at the nodes.
@@ -179,7 +176,7 @@ impl Model {
             Err(_) if self.serves(request) => return self.record_request(request),
             Err(_) => {
                 let new = Self::unfitted(request, &self.knots_for(request)?);
-                return new.map(|new| *self = new);
+                return new.and_then(|new| self.0.replace(new.0));
             }
         };
         if !self.serves(request) || request.value_scale == Scale::Log && self.newly_closed(request).next().is_some() {
@@ -245,7 +242,7 @@ impl Model {
             fit::hermite(&request, tensor, tables, all)?;
             validate::not_too_small(request.precision, "the Hermite data's", magnitude(&view(&[all.len()], all)))
         });
-        model.map(|model| *self = model)
+        model.and_then(|model| self.0.replace(model.0))
     }
 
     /// A model whose coefficients `write` gives, as doubles. It may read only the spaces of its tensor.

@@ -38,7 +38,7 @@ use padding::Slots;
 
 /// The steps of a model's life are compiled for each of a few [forms](crate::eval::form).
 #[repr(transparent)]
-pub struct Model<const FORM: u8 = ANY_FORM>(Block);
+pub struct Model<const FORM: u8 = ANY_FORM>(pub Block);
 
 /// Where a model's own records lie, after those that evaluation reads. Only a fitted model has written its slots and
 /// its solvers.

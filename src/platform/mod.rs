@@ -1,21 +1,39 @@
 //! Everything that depends on the operating system, each with a fallback that does nothing.
 
+const HUGE_PAGE: usize = 2 << 20;
+
 /// Asks for huge pages under a fresh allocation: faulting in small ones costs more than a whole fit.
 #[inline]
 pub fn advise_huge_pages(start: *mut u8, bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    if bytes < HUGE_PAGE {
-        return;
-    }
-    let skipped = start.align_offset(HUGE_PAGE);
-    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE;
-    if whole_pages > 0 {
+    if let Some((_start, _len)) = whole_huge_pages(start, bytes) {
         // SAFETY: the range lies within the allocation, and the advice does not change its contents.
         #[cfg(target_os = "linux")]
         unsafe {
-            libc::madvise(start.add(skipped).cast(), whole_pages * HUGE_PAGE, libc::MADV_HUGEPAGE)
+            libc::madvise(_start.cast(), _len, libc::MADV_HUGEPAGE)
         };
     }
+}
+
+/// Lets the system have most of the memory under these bytes, which must not be read again.
+#[inline]
+pub unsafe fn discard_pages(start: *mut u8, bytes: usize) {
+    if let Some((_start, _len)) = whole_huge_pages(start, bytes) {
+        // SAFETY: the range lies within those bytes.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            libc::madvise(_start.cast(), _len, libc::MADV_DONTNEED)
+        };
+    }
+}
+
+#[inline]
+fn whole_huge_pages(start: *mut u8, bytes: usize) -> Option<(*mut u8, usize)> {
+    if bytes < HUGE_PAGE {
+        return None;
+    }
+    let skipped = start.align_offset(HUGE_PAGE);
+    let len = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    (len > 0).then(|| (start.wrapping_add(skipped), len))
 }
 
 pub use linux::{stack_overhead, with_all_cpus};

@@ -5,6 +5,7 @@
 use crate::{Error, Result, platform};
 use bytemuck::Pod;
 use std::alloc::{self, alloc, alloc_zeroed, dealloc, realloc};
+use std::ffi::c_void;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
@@ -14,6 +15,8 @@ const MAX_SPARE: usize = 3968;
 /// Growth in this range is reserved whole, since it is cheaper to give some back than to move a block. Beyond it, the
 /// allocator would map fresh pages each time.
 const RESERVED_GROWTH: std::ops::Range<usize> = 4 * MAX_SPARE..96 << 10;
+/// A block that is given up is copied in aligned pieces of this size, so that the two together hold little more than one.
+const PIECE: usize = 4 << 20;
 
 /// Where an array lies in a block.
 #[derive(Clone, Copy)]
@@ -43,6 +46,7 @@ impl Layout {
     /// A size that overflows is refused by the allocation.
     #[inline(always)]
     pub fn add<T>(&mut self, len: usize) -> Span<T> {
+        const { assert!(align_of::<T>() <= align_of::<f64>(), "a copy in a home keeps no other alignment") };
         let offset = self.0.saturating_add(CACHE_LINE - 1) & !(CACHE_LINE - 1);
         self.0 = offset.saturating_add(len.saturating_mul(size_of::<T>()));
         Span { offset, len, elements: PhantomData }
@@ -55,11 +59,18 @@ impl Layout {
     }
 }
 
+/// Gives a home other memory, of so many bytes and with so many of the old ones, or returns null.
+pub type Resize = unsafe extern "C" fn(home: *mut usize, size: usize, kept: usize) -> *mut c_void;
+
 /// The owner of a block. Large ones ask for huge pages.
+#[repr(C)]
 pub struct Block {
-    start: NonNull<u8>,
-    allocation: NonNull<u8>,
-    capacity: usize,
+    pub(super) start: NonNull<u8>,
+    /// How far the start is into the allocation.
+    pub(super) shift: usize,
+    pub(super) capacity: usize,
+    /// Set if this is a home, whose allocation is the caller's. It must then stay where it is.
+    pub(super) resize: Option<Resize>,
 }
 
 // SAFETY: a block owns its bytes, as a `Box` does, and they change only through `&mut`.
@@ -80,14 +91,14 @@ impl Block {
         let capacity =
             layout.0.saturating_add(if RESERVED_GROWTH.contains(&growth) { growth } else { growth.min(MAX_SPARE) });
         // SAFETY: the size is not 0, and the result has the capacity and the slack.
-        let mut block = unsafe { Self::adopt(alloc(Layout::with_slack(capacity)?), capacity) }?;
+        let mut block = unsafe { Self::adopt(alloc(Layout::with_slack(capacity)?), capacity, None) }?;
         block.set_size(Layout::START.0, layout);
         Ok(block)
     }
 
     pub fn zeroed(layout: Layout) -> Result<Self> {
         // SAFETY: as in `growing`.
-        let mut block = unsafe { Self::adopt(alloc_zeroed(Layout::with_slack(layout.0)?), layout.0) }?;
+        let mut block = unsafe { Self::adopt(alloc_zeroed(Layout::with_slack(layout.0)?), layout.0, None) }?;
         block.set_size(layout.0, layout);
         Ok(block)
     }
@@ -97,6 +108,41 @@ impl Block {
         // SAFETY: the two blocks have the same size.
         unsafe { copy.start.copy_from_nonoverlapping(self.start, self.base().size()) };
         Ok(copy)
+    }
+
+    /// Takes on another block's contents. If that fails, nothing changes.
+    #[inline]
+    pub fn replace(&mut self, other: Self) -> Result<()> {
+        if self.is_home() {
+            return self.move_in(&other, true);
+        }
+        *self = other;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn is_home(&self) -> bool {
+        self.resize.is_some()
+    }
+
+    /// Replaces the contents with a copy of another block's, which are lost if it `is_spent` and the copy is made.
+    #[inline(never)]
+    pub(super) fn move_in(&mut self, other: &Self, is_spent: bool) -> Result<()> {
+        let size = other.base().size();
+        self.reallocate(other.capacity.min(size + MAX_SPARE), 0)?;
+        let mut first = 0;
+        while first < size {
+            let len = (PIECE - (other.start.addr().get() + first) % PIECE).min(size - first);
+            // SAFETY: both allocations hold the piece, and nothing reads a spent one's again.
+            unsafe {
+                self.start.add(first).copy_from_nonoverlapping(other.start.add(first), len);
+                if is_spent {
+                    platform::discard_pages(other.start.add(first).as_ptr(), len);
+                }
+            }
+            first += len;
+        }
+        Ok(())
     }
 
     /// Keeps the contents, as far as they fit. Any new bytes must be written before they are read. Shrinking cannot fail.
@@ -114,14 +160,17 @@ impl Block {
     /// Moves so many of the bytes to an allocation of another capacity.
     #[inline(never)]
     fn reallocate(&mut self, capacity: usize, kept: usize) -> Result<()> {
-        let (old, new) = (Layout::with_slack(self.capacity)?, Layout::with_slack(capacity)?);
-        let shift = self.start.addr().get() - self.allocation.addr().get();
-        // SAFETY: `old` is the allocation's layout. If `realloc` fails, the allocation stays; if not, it is forgotten.
+        let (old, size, shift) = (Layout::with_slack(self.capacity)?, Layout::with_slack(capacity)?.size(), self.shift);
+        // SAFETY: `old` is the allocation's layout. If a call fails, the allocation stays; if not, it is forgotten.
         // The slack has room for either shift.
         unsafe {
-            std::ptr::write(self, Self::adopt(realloc(self.allocation.as_ptr(), old, new.size()), capacity)?);
-            if self.start != self.allocation.add(shift) {
-                self.start.copy_from(self.allocation.add(shift), kept);
+            let allocation = match self.resize {
+                Some(resize) => resize(std::ptr::from_mut(self).cast(), size, shift + kept).cast(),
+                None => realloc(self.allocation(), old, size),
+            };
+            std::ptr::write(self, Self::adopt(allocation, capacity, self.resize)?);
+            if self.shift != shift {
+                self.start.as_ptr().copy_from(allocation.add(shift), kept);
             }
         }
         Ok(())
@@ -129,13 +178,19 @@ impl Block {
 
     /// Takes an allocation with the capacity and the slack, or null.
     #[inline]
-    unsafe fn adopt(allocation: *mut u8, capacity: usize) -> Result<Self> {
+    unsafe fn adopt(allocation: *mut u8, capacity: usize, resize: Option<Resize>) -> Result<Self> {
         let Some(allocation) = NonNull::new(allocation) else {
             return Err(Error::OutOfMemory { bytes: Some(capacity) });
         };
         platform::advise_huge_pages(allocation.as_ptr(), capacity);
+        let shift = allocation.align_offset(CACHE_LINE);
         // SAFETY: the slack has room for the shift.
-        Ok(Self { start: unsafe { allocation.add(allocation.align_offset(CACHE_LINE)) }, allocation, capacity })
+        Ok(Self { start: unsafe { allocation.add(shift) }, shift, capacity, resize })
+    }
+
+    #[inline]
+    fn allocation(&self) -> *mut u8 {
+        self.start.as_ptr().wrapping_sub(self.shift)
     }
 
     /// Test builds spoil the bytes after those that have been written, so that a number read from them is NaN.
@@ -216,8 +271,9 @@ impl Block {
 impl Drop for Block {
     #[inline]
     fn drop(&mut self) {
+        debug_assert!(!self.is_home());
         // SAFETY: this is the allocation's layout, which was valid when it was made.
-        unsafe { dealloc(self.allocation.as_ptr(), Layout::with_slack(self.capacity).unwrap_unchecked()) }
+        unsafe { dealloc(self.allocation(), Layout::with_slack(self.capacity).unwrap_unchecked()) }
     }
 }
 

@@ -1,11 +1,14 @@
 //! Memory in proportion to a caller's input, which is always reserved fallibly.
 
 mod block;
+#[cfg(feature = "capi")]
+mod home;
 
 pub use block::{Base, Block, CACHE_LINE, Layout, Span};
 
 use crate::{Error, Result};
 use bytemuck::Pod;
+use std::borrow::Cow;
 use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 
@@ -34,13 +37,21 @@ pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
 }
 
 /// Makes room for one more element.
-pub fn reserve_more<T>(vector: &mut Vec<T>) -> Result<()> {
+fn reserve_more<T>(vector: &mut Vec<T>) -> Result<()> {
     vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })
 }
 
 /// Appends to a vector whose final length is not known.
 pub fn push<T>(vector: &mut Vec<T>, value: T) -> Result<()> {
     reserve_more(vector).map(|()| vector.push(value))
+}
+
+/// As `push`, after copying numbers that are borrowed.
+pub fn append(numbers: &mut Cow<[f64]>, number: f64) -> Result<()> {
+    match numbers {
+        Cow::Owned(vector) => push(vector, number),
+        Cow::Borrowed(old) => collect(old.iter().copied().chain([number])).map(|new| *numbers = new.into()),
+    }
 }
 
 /// Collects elements that know their number.

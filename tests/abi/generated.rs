@@ -30,6 +30,7 @@ pub const GSPL_OUTSIDE_CLAMP: i32 = 1;
 pub const GSPL_OUTSIDE_LINEAR: i32 = 2;
 pub const GSPL_OUTSIDE_EXTEND: i32 = 3;
 pub const GSPL_OUTSIDE_FILL: i32 = 4;
+pub const GSPL_HOME_LENGTH: i32 = 8;
 pub const GSPL_ABI_VERSION: i32 = 0;
 pub const GSPL_OK: i32 = 0;
 pub const GSPL_INVALID_ARGUMENT: i32 = 1;
@@ -51,6 +52,13 @@ pub struct gspl_spline {
     _unused: [u8; 0],
 }
 pub type gspl_status = i32;
+pub type gspl_resize = ::std::option::Option<
+    unsafe extern "C" fn(
+        home: *mut usize,
+        size: usize,
+        kept: usize,
+    ) -> *mut ::std::os::raw::c_void,
+>;
 unsafe extern "C" {
     pub fn gspl_last_error() -> *const ::std::os::raw::c_char;
     pub fn gspl_copy_last_error(
@@ -58,6 +66,7 @@ unsafe extern "C" {
         capacity: usize,
         buffer: *mut ::std::os::raw::c_char,
     ) -> gspl_status;
+    pub fn gspl_set_last_error(text: *const ::std::os::raw::c_char);
     pub fn gspl_integrate(
         spline: *const gspl_spline,
         low: *const f64,
@@ -453,6 +462,25 @@ unsafe extern "C" {
         strides: *const isize,
         out: *mut *mut gspl_spline,
     ) -> gspl_status;
+    pub fn gspl_move_into(
+        spline: *mut gspl_spline,
+        resize: gspl_resize,
+        home: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_clone_into(
+        spline: *const gspl_spline,
+        resize: gspl_resize,
+        home: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_curve_move_into(
+        curve: *mut gspl_curve,
+        resize: gspl_resize,
+        home: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_attach(
+        home: *mut usize,
+        memory: *mut ::std::os::raw::c_void,
+    ) -> *mut ::std::os::raw::c_void;
     pub fn gspl_get_ndim(spline: *const gspl_spline, ndim: *mut usize) -> gspl_status;
     pub fn gspl_get_nfields(
         spline: *const gspl_spline,

@@ -20,6 +20,7 @@ mod calculus;
 mod calls;
 mod columns;
 mod curves;
+mod homes;
 mod memory;
 mod messages;
 mod tables;

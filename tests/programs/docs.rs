@@ -1,6 +1,6 @@
 //! Every program in the README and the manual builds and runs, and prints the `text` block that follows it, if one does.
 
-use crate::program::{C, CPP17, Fortran, in_project, output, python, scratch};
+use crate::program::{C, CPP17, FORTRAN, in_project, output, python, scratch};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -27,7 +27,13 @@ const KINDS: &[Kind] = &[
         tag: "fortran",
         extension: "f90",
         entry: "end program",
-        prepare: |source, name| Fortran::build(&[source.to_str().unwrap()], &[], name).command(),
+        prepare: |source, name| FORTRAN.build(&[source], &[], name).command(),
+    },
+    Kind {
+        tag: "fortranfixed",
+        extension: "f",
+        entry: "      END\n",
+        prepare: |source, name| FORTRAN.build(&[source], &["-Wno-unused-parameter"], name).command(),
     },
     Kind {
         tag: "python",

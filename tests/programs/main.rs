@@ -6,5 +6,6 @@ mod program;
 mod bindings;
 mod c;
 mod docs;
+mod fortran;
 mod imports;
 mod installation;

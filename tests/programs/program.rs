@@ -94,33 +94,53 @@ impl Language {
     }
 }
 
-pub struct Fortran;
+/// A Fortran compiler with its flags, and the installed module as it compiles that.
+pub struct Fortran {
+    name: String,
+    flags: Vec<&'static str>,
+}
+
+pub static FORTRAN: LazyLock<Fortran> = LazyLock::new(|| {
+    let checks = ["-fcheck=all", "-ffpe-trap=invalid,zero,overflow", "-fopenmp", "-g", "-O1"];
+    Fortran::gnu("strict", &checks)
+});
 
 impl Fortran {
-    /// Strict, and with its module files in a folder of this name.
-    fn compiler(name: &str) -> Command {
-        let (mut command, modules) =
-            (Command::new(std::env::var_os("FC").unwrap_or("gfortran".into())), scratch(&format!("{name}-modules")));
-        fs::create_dir_all(&modules).unwrap();
-        command.args(["-std=f2008", "-Wall", "-Wextra", "-Werror", "-fcheck=all", "-ffpe-trap=invalid,zero,overflow"]);
-        command.args(["-fopenmp", "-g", "-O1", "-J"]).arg(modules);
+    /// The compiler that `FC` names, or gfortran, with warnings as errors. `name` must be no other's.
+    pub fn gnu(name: &str, flags: &[&'static str]) -> Self {
+        Self::new(name, &[&["-std=f2008", "-Wall", "-Wextra", "-Werror"], flags].concat())
+    }
+
+    pub fn new(name: &str, flags: &[&'static str]) -> Self {
+        let fortran = Self { name: name.into(), flags: flags.into() };
+        let source = prefix().join("share/gridspline/fortran/gspl.f90");
+        succeed(fortran.compiler("gspl").arg("-c").arg(source).arg("-o").arg(fortran.module()));
+        fortran
+    }
+
+    /// The module's object file.
+    pub fn module(&self) -> PathBuf {
+        self.folder("gspl").join("gspl.o")
+    }
+
+    /// For one program and its module files.
+    pub fn folder(&self, name: &str) -> PathBuf {
+        let folder = scratch(&format!("fortran-{}", self.name)).join(name);
+        fs::create_dir_all(&folder).unwrap();
+        folder
+    }
+
+    fn compiler(&self, name: &str) -> Command {
+        let mut command = Command::new(std::env::var_os("FC").unwrap_or("gfortran".into()));
+        command.args(&self.flags).arg("-J").arg(self.folder(name));
         command
     }
 
     /// `sources` are absolute, or relative to the project. `name` must be no other test's.
-    pub fn build(sources: &[&str], flags: &[&str], name: &str) -> Program {
-        static MODULE: LazyLock<PathBuf> = LazyLock::new(|| {
-            let (source, object) = (prefix().join("share/gridspline/fortran/gspl.f90"), scratch("gspl.o"));
-            succeed(Fortran::compiler("gspl").arg("-c").arg(source).arg("-o").arg(&object));
-            object
-        });
-        let (executable, mut compiler) = (scratch(&format!("fortran-{name}")), Self::compiler(name));
-        compiler
-            .args(flags)
-            .arg(&*MODULE)
-            .arg("-I")
-            .arg(scratch("gspl-modules"))
-            .args(sources.iter().map(|&source| in_project(source)));
+    pub fn build(&self, sources: &[impl AsRef<Path>], flags: &[&str], name: &str) -> Program {
+        let (executable, mut compiler) = (self.folder(name).join(name), self.compiler(name));
+        compiler.args(flags).arg("-I").arg(self.folder("gspl")).arg("-I").arg(prefix().join("include"));
+        compiler.args(sources.iter().map(|source| in_project("").join(source))).arg(self.module());
         succeed(compiler.arg("-o").arg(&executable).arg("-L").arg(prefix().join("lib")).arg("-lgridspline"));
         Program(executable)
     }

@@ -1,7 +1,7 @@
 ! Integrals, splines of one dimension less, and roots.
 
 !> integrate(low, high, values): each field's exact integral over the box between two corners.
-type(outcome) function integrate_views(self, low, high, values) result(result)
+recursive type(outcome) function integrate_views(self, low, high, values) result(result)
   class(gspl_spline), intent(in) :: self
   class(*), intent(in) :: low(:), high(:)
   type(array_view), intent(in) :: values
@@ -13,12 +13,12 @@ type(outcome) function integrate_views(self, low, high, values) result(result)
   call read_numbers(result, 'limits', high, to(:self%axes))
   call require_shape(result, 'the output', values, [int(self%fields, c_intptr_t)])
   call stage(result, values, .true., room, out)
-  if (.not. failed(result)) result%status = c_integrate(self%own%handle, c_loc(from), c_loc(to), out%first)
+  if (.not. failed(result)) result%status = c_integrate(handle_of(self%own), c_loc(from), c_loc(to), out%first)
   call unstage(result, values, room)
 end function
 
 !> The integral along one axis, as a spline of the others.
-subroutine integrate_axis(self, axis, low, high, reduced, stat, errmsg)
+recursive subroutine integrate_axis(self, axis, low, high, reduced, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   class(*), intent(in) :: low, high
@@ -31,13 +31,13 @@ subroutine integrate_axis(self, axis, low, high, reduced, stat, errmsg)
   result = begin(self)
   call read_number(result, low, from)
   call read_number(result, high, to)
-  if (.not. failed(result)) result%status = c_integrate_axis(self%own%handle, from_zero(axis), from, to, handle)
+  if (.not. failed(result)) result%status = c_integrate_axis(handle_of(self%own), from_zero(axis), from, to, handle)
   call adopt(reduced, result, handle)
   call finish(result, stat, errmsg)
 end subroutine
 
 !> The spline of the other axes at this coordinate.
-subroutine fix_axis(self, axis, coordinate, reduced, stat, errmsg)
+recursive subroutine fix_axis(self, axis, coordinate, reduced, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   class(*), intent(in) :: coordinate
@@ -49,14 +49,14 @@ subroutine fix_axis(self, axis, coordinate, reduced, stat, errmsg)
   type(c_ptr) :: handle
   result = begin(self)
   call read_number(result, coordinate, x)
-  if (.not. failed(result)) result%status = c_fix_axis(self%own%handle, from_zero(axis), x, handle)
+  if (.not. failed(result)) result%status = c_fix_axis(handle_of(self%own), from_zero(axis), x, handle)
   call adopt(reduced, result, handle)
   call finish(result, stat, errmsg)
 end subroutine
 
 !> solve(axis, field, point, target, values, count): the coordinates along an axis at which a field equals the target,
 !> ascending. count is the number that exist, even above size(values). point(axis) is ignored.
-type(outcome) function solve_views(self, axis, field, point, target, values, count) result(result)
+recursive type(outcome) function solve_views(self, axis, field, point, target, values, count) result(result)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, field
   class(*), intent(in) :: point(:), target
@@ -72,7 +72,7 @@ type(outcome) function solve_views(self, axis, field, point, target, values, cou
   call read_number(result, target, level)
   call stage_input(result, values, .true., room, out)
   if (.not. failed(result)) result%status = &
-    c_solve(self%own%handle, from_zero(axis), from_zero(field), c_loc(x), level, int(out%extents(1), c_size_t), &
+    c_solve(handle_of(self%own), from_zero(axis), from_zero(field), c_loc(x), level, int(out%extents(1), c_size_t), &
         out%first, found)
   call unstage(result, values, room)
   count = int(found(1))
@@ -80,7 +80,7 @@ end function
 
 !> solve_batch(axis, field, points, values): for a field that is monotonic along an axis, the coordinate at which it
 !> equals each target. Row axis of points(ndim, npoints) holds the targets.
-type(outcome) function solve_batch_views(self, axis, field, points, values) result(result)
+recursive type(outcome) function solve_batch_views(self, axis, field, points, values) result(result)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, field
   type(array_view), intent(in) :: points, values
@@ -95,7 +95,8 @@ type(outcome) function solve_batch_views(self, axis, field, points, values) resu
   call stage_axes(result, columns_of(points), .false., rooms, starts, strides)
   call stage(result, values, .true., room, out)
   if (.not. failed(result)) result%status = &
-    c_solve_batch(self%own%handle, from_zero(axis), from_zero(field), int(out%extents(1), c_size_t), starts, strides, &
+    c_solve_batch(handle_of(self%own), from_zero(axis), from_zero(field), int(out%extents(1), c_size_t), starts, &
+        strides, &
         out%first)
   call unstage(result, values, room)
 end function

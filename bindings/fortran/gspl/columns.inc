@@ -2,7 +2,8 @@
 
 !> gspl_columns(x, y, at, values [, method, boundary, boundary_value, policy, fill]), for x(nknots, ncolumns),
 !> y(nknots, ncolumns), at(npoints, ncolumns) and values(npoints, ncolumns). All columns share an input of rank 1.
-type(outcome) function columns_views(x, y, at, values, method, boundary, boundary_value, policy, fill) result(result)
+recursive type(outcome) function columns_views(x, y, at, values, method, boundary, boundary_value, policy, &
+    fill) result(result)
   type(array_view), intent(in) :: x, y, at, values
   integer, intent(in), optional :: method, boundary, policy
   class(*), intent(in), optional :: boundary_value, fill
@@ -32,7 +33,7 @@ type(outcome) function columns_views(x, y, at, values, method, boundary, boundar
       GSPL_SINGULAR])) call exchange(values, rooms(4)%copy, .true.)
 end function
 
-integer(c_int32_t) function code_or(default, given)
+pure recursive integer(c_int32_t) function code_or(default, given)
   integer, intent(in) :: default
   integer, intent(in), optional :: given
   code_or = int(default, c_int32_t)
@@ -40,7 +41,7 @@ integer(c_int32_t) function code_or(default, given)
 end function
 
 !> Between the columns of a staged array, and within one.
-function column_strides(v) result(strides)
+recursive function column_strides(v) result(strides)
   type(array_view), intent(in) :: v
   integer(c_intptr_t) :: strides(2)
   strides = [merge(v%steps(2), 0_c_intptr_t, v%rank == 2), v%steps(1)]/8

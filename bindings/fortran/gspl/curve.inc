@@ -1,7 +1,7 @@
 ! Polynomial and rational functions of one variable. Numbers of any kind go in; vectors come out in double precision.
 
 !> The constructors share this: it reads the points, makes the curve and replaces the old one.
-subroutine make_curve(self, how, x, y, number, weights, unattainable, stat, errmsg)
+recursive subroutine make_curve(self, how, x, y, number, weights, unattainable, stat, errmsg)
   class(gspl_curve), intent(inout) :: self
   character(*), intent(in) :: how
   class(*), intent(in) :: x(:), y(:)
@@ -50,42 +50,42 @@ subroutine make_curve(self, how, x, y, number, weights, unattainable, stat, errm
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine adopt_curve(self, result, handle)
+recursive subroutine adopt_curve(self, result, handle)
   class(gspl_curve), intent(inout) :: self
-  type(outcome), intent(in) :: result
+  type(outcome), intent(inout) :: result
   type(c_ptr), intent(in) :: handle
   if (failed(result)) return
-  call self%destroy()
-  call take(self%own, handle)
+  call fill_home(result, self%own, c_curve_move_into, handle)
+  if (failed(result)) call c_curve_free(handle)
 end subroutine
 
 !> The polynomial through the points, in barycentric form.
-subroutine curve_polynomial(self, x, y, stat, errmsg)
+recursive subroutine curve_polynomial(self, x, y, stat, errmsg)
   include 'gspl/curve_points.inc'
   call make_curve(self, 'polynomial', x, y, 0, stat=stat, errmsg=errmsg)
 end subroutine
 
 !> The same polynomial in Newton's form, to which more points can be added.
-subroutine curve_newton(self, x, y, stat, errmsg)
+recursive subroutine curve_newton(self, x, y, stat, errmsg)
   include 'gspl/curve_points.inc'
   call make_curve(self, 'newton', x, y, 0, stat=stat, errmsg=errmsg)
 end subroutine
 
 !> The barycentric rational function with these weights.
-subroutine curve_barycentric(self, x, y, weights, stat, errmsg)
+recursive subroutine curve_barycentric(self, x, y, weights, stat, errmsg)
   class(*), intent(in) :: weights(:)
   include 'gspl/curve_points.inc'
   call make_curve(self, 'barycentric', x, y, 0, weights, stat=stat, errmsg=errmsg)
 end subroutine
 
 !> Berrut's rational interpolant.
-subroutine curve_berrut(self, x, y, stat, errmsg)
+recursive subroutine curve_berrut(self, x, y, stat, errmsg)
   include 'gspl/curve_points.inc'
   call make_curve(self, 'berrut', x, y, 0, stat=stat, errmsg=errmsg)
 end subroutine
 
 !> A blend of the polynomials through each d + 1 neighbouring nodes.
-subroutine curve_floater_hormann(self, x, y, d, stat, errmsg)
+recursive subroutine curve_floater_hormann(self, x, y, d, stat, errmsg)
   integer, intent(in) :: d
   include 'gspl/curve_points.inc'
   call make_curve(self, 'floater_hormann', x, y, d, stat=stat, errmsg=errmsg)
@@ -93,7 +93,7 @@ end subroutine
 
 !> The rational interpolant whose denominator has at most this degree. An unattainable point is a failure, unless
 !> `unattainable` is present to flag it.
-subroutine curve_rational(self, x, y, denominator_degree, unattainable, stat, errmsg)
+recursive subroutine curve_rational(self, x, y, denominator_degree, unattainable, stat, errmsg)
   integer, intent(in) :: denominator_degree
   logical, intent(out), optional :: unattainable(:)
   include 'gspl/curve_points.inc'
@@ -101,7 +101,7 @@ subroutine curve_rational(self, x, y, denominator_degree, unattainable, stat, er
 end subroutine
 
 !> The Pade approximant of the series taylor(1) + taylor(2) x + ...
-subroutine curve_pade(self, taylor, numerator_degree, denominator_degree, stat, errmsg)
+recursive subroutine curve_pade(self, taylor, numerator_degree, denominator_degree, stat, errmsg)
   class(gspl_curve), intent(inout) :: self
   class(*), intent(in) :: taylor(:)
   integer, intent(in) :: numerator_degree, denominator_degree
@@ -120,7 +120,7 @@ subroutine curve_pade(self, taylor, numerator_degree, denominator_degree, stat, 
 end subroutine
 
 !> Adds a point to a curve from newton.
-subroutine curve_add_node(self, x, y, stat, errmsg)
+recursive subroutine curve_add_node(self, x, y, stat, errmsg)
   class(gspl_curve), intent(inout) :: self
   class(*), intent(in) :: x, y
   integer, intent(out), optional :: stat
@@ -129,33 +129,32 @@ subroutine curve_add_node(self, x, y, stat, errmsg)
   real(c_double) :: a, b
   call read_number(result, x, a)
   call read_number(result, y, b)
-  if (.not. failed(result)) result%status = c_curve_add_node(self%own%handle, a, b)
+  if (.not. failed(result)) result%status = c_curve_add_node(handle_of(self%own), a, b)
   call finish(result, stat, errmsg)
 end subroutine
 
 impure elemental subroutine destroy_curve(self)
   class(gspl_curve), intent(inout) :: self
-  call c_curve_free(give_up(self%own))
+  if (allocated(self%own)) deallocate (self%own)
 end subroutine
 
-impure elemental subroutine finalize_curve(self)
-  type(gspl_curve), intent(inout) :: self
-  call self%destroy()
-end subroutine
-
-impure elemental subroutine assign_curve(self, other)
+recursive subroutine assign_curve(self, other)
   class(gspl_curve), intent(inout) :: self
   type(gspl_curve), intent(in) :: other
   type(outcome) :: result
   type(c_ptr) :: handle
-  handle = c_null_ptr
-  if (c_associated(other%own%handle)) result%status = c_curve_clone(other%own%handle, handle)
-  call adopt_curve(self, result, handle)
+  call require_allocated(curve=self)
+  if (allocated(other%own)) then
+    result%status = c_curve_clone(handle_of(other%own), handle)
+    call adopt_curve(self, result, handle)
+  else
+    call self%destroy()
+  end if
   call finish(result)
 end subroutine
 
 !> The gspl_curve* of the C interface. The curve still owns it.
-type(c_ptr) function curve_handle(self)
+recursive type(c_ptr) function curve_handle(self)
   class(gspl_curve), intent(in) :: self
-  curve_handle = self%own%handle
+  curve_handle = handle_of(self%own)
 end function

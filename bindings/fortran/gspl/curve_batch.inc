@@ -14,7 +14,8 @@ if (present(order)) given = int(order, c_int32_t)
 call require_count(result, 'results', size(values), size(x))
 call stage_input(result, view(x), .true., rooms(1), points)
 call stage(result, view(values), .true., rooms(2), out)
-if (.not. failed(result)) result%status = c_curve_eval(self%own%handle, given, size(x, kind=c_size_t), points%first, &
+if (.not. failed(result)) result%status = c_curve_eval(handle_of(self%own), given, size(x, kind=c_size_t), &
+    points%first, &
     out%first)
 call unstage(result, view(values), rooms(2))
 call finish(result, stat, errmsg)

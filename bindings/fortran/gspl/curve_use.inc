@@ -1,53 +1,50 @@
 ! Evaluating curves and asking about them. A function that fails gives NaN, or no elements.
 
 !> The value, or the derivative of this order.
-elemental real(c_double) function curve_eval_d(self, x, order) result(value)
+elemental real(c_double) function curve_eval_d(self, x, order)
   class(gspl_curve), intent(in) :: self
   real(c_double), intent(in) :: x
   integer, intent(in), optional :: order
-  integer(c_int32_t) :: given
-  given = 0
-  if (present(order)) given = int(order, c_int32_t)
-  value = c_curve_value(self%own%handle, given, x)
+  curve_eval_d = c_curve_value(handle_of(self%own), code_or(0, order), x)
 end function
 
-elemental real(c_float) function curve_eval_s(self, x, order) result(value)
+elemental real(SINGLE_KIND) function curve_eval_s(self, x, order)
   class(gspl_curve), intent(in) :: self
-  real(c_float), intent(in) :: x
+  real(SINGLE_KIND), intent(in) :: x
   integer, intent(in), optional :: order
-  value = real(self%eval(real(x, c_double), order), c_float)
+  curve_eval_s = real(self%eval(real(x, c_double), order), SINGLE_KIND)
 end function
 
 !> As eval, vectorised across the points.
-subroutine curve_batch_d(self, x, values, order, stat, errmsg)
+recursive subroutine curve_batch_d(self, x, values, order, stat, errmsg)
   integer, parameter :: wp = c_double
   include 'gspl/curve_batch.inc'
 end subroutine
 
-subroutine curve_batch_s(self, x, values, order, stat, errmsg)
-  integer, parameter :: wp = c_float
+recursive subroutine curve_batch_s(self, x, values, order, stat, errmsg)
+  integer, parameter :: wp = SINGLE_KIND
   include 'gspl/curve_batch.inc'
 end subroutine
 
 !> The number of nodes.
-integer function curve_size(self)
+recursive integer function curve_size(self)
   class(gspl_curve), intent(in) :: self
   integer(c_size_t) :: n(1)
   curve_size = 0
-  if (c_curve_get_size(self%own%handle, n) == GSPL_OK) curve_size = int(n(1))
+  if (c_curve_get_size(handle_of(self%own), n) == GSPL_OK) curve_size = int(n(1))
 end function
 
 !> Of the numerator and the denominator, or -1.
-function curve_degrees(self) result(degrees)
+recursive function curve_degrees(self) result(degrees)
   class(gspl_curve), intent(in) :: self
   integer :: degrees(2)
   integer(c_size_t) :: m(1), n(1)
   degrees = -1
-  if (c_curve_get_degrees(self%own%handle, m, n) == GSPL_OK) degrees = int([m, n])
+  if (c_curve_get_degrees(handle_of(self%own), m, n) == GSPL_OK) degrees = int([m, n])
 end function
 
 !> One of the vectors that describe a curve.
-function curve_vector(self, which, at) result(vector)
+recursive function curve_vector(self, which, at) result(vector)
   class(gspl_curve), intent(in) :: self
   character(*), intent(in) :: which
   real(c_double), intent(in), optional :: at
@@ -59,59 +56,59 @@ function curve_vector(self, which, at) result(vector)
   allocate (both(maxval(lengths) + 1, 2))
   select case (which)
   case ('x', 'y')
-    status = c_curve_get_nodes(self%own%handle, c_loc(both(1, 1)), c_loc(both(1, 2)))
+    status = c_curve_get_nodes(handle_of(self%own), c_loc(both(1, 1)), c_loc(both(1, 2)))
   case ('numerator', 'denominator')
-    status = c_curve_get_coefficients(self%own%handle, c_loc(both(1, 1)), c_loc(both(1, 2)))
+    status = c_curve_get_coefficients(handle_of(self%own), c_loc(both(1, 1)), c_loc(both(1, 2)))
   case ('weights')
-    status = c_curve_get_weights(self%own%handle, c_loc(both(1, 1)))
+    status = c_curve_get_weights(handle_of(self%own), c_loc(both(1, 1)))
   case ('basis')
-    status = c_curve_basis(self%own%handle, at, c_loc(both(1, 1)))
+    status = c_curve_basis(handle_of(self%own), at, c_loc(both(1, 1)))
   case default
-    status = c_curve_get_divided_differences(self%own%handle, c_loc(both(1, 1)))
+    status = c_curve_get_divided_differences(handle_of(self%own), c_loc(both(1, 1)))
   end select
   column = merge(2, 1, which == 'y' .or. which == 'denominator')
   allocate (vector(merge(lengths(column), 0, status == GSPL_OK)))
   vector(:) = both(:size(vector), column)
 end function
 
-function curve_x(self) result(vector)
+recursive function curve_x(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'x'))
 end function
 
-function curve_y(self) result(vector)
+recursive function curve_y(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'y'))
 end function
 
-function curve_weights(self) result(vector)
+recursive function curve_weights(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'weights'))
 end function
 
-function curve_divided_differences(self) result(vector)
+recursive function curve_divided_differences(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'divided_differences'))
 end function
 
-function curve_numerator(self) result(vector)
+recursive function curve_numerator(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'numerator'))
 end function
 
-function curve_denominator(self) result(vector)
+recursive function curve_denominator(self) result(vector)
   class(gspl_curve), intent(in) :: self
   real(c_double), allocatable :: vector(:)
   allocate (vector, source=curve_vector(self, 'denominator'))
 end function
 
 !> Each node's share of the value at x: for the polynomial, the Lagrange basis.
-function curve_basis(self, x) result(vector)
+recursive function curve_basis(self, x) result(vector)
   class(gspl_curve), intent(in) :: self
   class(*), intent(in) :: x
   real(c_double), allocatable :: vector(:)
@@ -119,31 +116,31 @@ function curve_basis(self, x) result(vector)
 end function
 
 !> NaN if it is not a number of a kind that can be read.
-real(c_double) function as_double(given)
+recursive real(c_double) function as_double(given)
   class(*), intent(in) :: given
   type(outcome) :: result
   call read_number(result, given, as_double)
   if (failed(result)) as_double = not_a_number()
 end function
 
-function curve_lebesgue_constant(self, low, high) result(constant)
+recursive function curve_lebesgue_constant(self, low, high) result(constant)
   class(gspl_curve), intent(in) :: self
   class(*), intent(in) :: low, high
   real(c_double), target :: constant
-  if (c_curve_lebesgue_constant(self%own%handle, as_double(low), as_double(high), c_loc(constant)) /= GSPL_OK) &
+  if (c_curve_lebesgue_constant(handle_of(self%own), as_double(low), as_double(high), c_loc(constant)) /= GSPL_OK) &
     constant = not_a_number()
 end function
 
-function curve_error_bound(self, derivative_bound, low, high) result(bound)
+recursive function curve_error_bound(self, derivative_bound, low, high) result(bound)
   class(gspl_curve), intent(in) :: self
   class(*), intent(in) :: derivative_bound, low, high
   real(c_double), target :: bound
-  if (c_curve_error_bound(self%own%handle, as_double(derivative_bound), as_double(low), as_double(high), &
+  if (c_curve_error_bound(handle_of(self%own), as_double(derivative_bound), as_double(low), as_double(high), &
       c_loc(bound)) /= GSPL_OK) bound = not_a_number()
 end function
 
 !> Allocates `poles` to hold those from low to high, ascending.
-subroutine curve_poles(self, low, high, poles, stat, errmsg)
+recursive subroutine curve_poles(self, low, high, poles, stat, errmsg)
   class(gspl_curve), intent(in) :: self
   class(*), intent(in) :: low, high
   real(c_double), allocatable, intent(out) :: poles(:)
@@ -153,7 +150,7 @@ subroutine curve_poles(self, low, high, poles, stat, errmsg)
   integer(c_size_t) :: count(1)
   type(outcome) :: result
   allocate (room(maxval(self%degrees()) + 2))
-  result%status = c_curve_poles(self%own%handle, as_double(low), as_double(high), size(room, kind=c_size_t), &
+  result%status = c_curve_poles(handle_of(self%own), as_double(low), as_double(high), size(room, kind=c_size_t), &
       c_loc(room(1)), count)
   allocate (poles(min(int(count(1)), size(room))))
   poles(:) = room(:size(poles))
@@ -161,7 +158,7 @@ subroutine curve_poles(self, low, high, poles, stat, errmsg)
 end subroutine
 
 !> The value at one coordinate of the polynomial through the points, and the change that the farthest one made.
-subroutine neville_d(x, y, at, value, error, stat, errmsg)
+recursive subroutine neville_d(x, y, at, value, error, stat, errmsg)
   real(c_double), intent(in) :: x(:), y(:), at
   real(c_double), intent(out), target :: value, error
   integer, intent(out), optional :: stat
@@ -180,19 +177,19 @@ subroutine neville_d(x, y, at, value, error, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine neville_s(x, y, at, value, error, stat, errmsg)
-  real(c_float), intent(in) :: x(:), y(:), at
-  real(c_float), intent(out) :: value, error
+recursive subroutine neville_s(x, y, at, value, error, stat, errmsg)
+  real(SINGLE_KIND), intent(in) :: x(:), y(:), at
+  real(SINGLE_KIND), intent(out) :: value, error
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   real(c_double) :: both(2)
   call neville_d(real(x, c_double), real(y, c_double), real(at, c_double), both(1), both(2), stat, errmsg)
-  value = real(both(1), c_float)
-  error = real(both(2), c_float)
+  value = real(both(1), SINGLE_KIND)
+  error = real(both(2), SINGLE_KIND)
 end subroutine
 
 !> Ascending Chebyshev points: of kind 1 the zeros, and of kind 2, the default, the extrema, which include both ends.
-function gspl_chebyshev_nodes(count, low, high, kind) result(x)
+recursive function gspl_chebyshev_nodes(count, low, high, kind) result(x)
   integer, intent(in) :: count
   class(*), intent(in) :: low, high
   integer, intent(in), optional :: kind

@@ -1,50 +1,53 @@
 ! Outcomes and messages, and what concerns the library as a whole.
 
-!> Why this thread's last failed call to the library failed, counting from 1.
-function gspl_last_error() result(message)
-  character(:), allocatable :: message
+!> Why this thread's last failed call failed, counting from 1. 1024 characters are always enough.
+recursive subroutine gspl_copy_last_error(message)
+  character(*), intent(out) :: message
   character(1024) :: buffer
-  call copy_last_error(buffer)
-  message = trim(buffer)
-end function
-
-subroutine copy_last_error(message)
-  character(1024), intent(out) :: message
-  message = c_null_char
-  if (c_copy_last_error(1_c_size_t, len(message, c_size_t), message) == GSPL_OK) continue
-  message(index(message, c_null_char):) = ''
+  buffer = c_null_char
+  if (c_copy_last_error(1_c_size_t, len(buffer, c_size_t), buffer) == GSPL_OK) continue
+  message = buffer(:index(buffer, c_null_char) - 1)
 end subroutine
 
+!> The same as a function. gfortran keeps the length of such a result in a static variable, so it is not for threads.
+!> Under -fno-automatic it also loses the length if the result has a name of its own.
+recursive function gspl_last_error()
+  character(:), allocatable :: gspl_last_error
+  character(1024) :: buffer
+  call gspl_copy_last_error(buffer)
+  gspl_last_error = trim(buffer)
+end function
+
 !> The last step of every subroutine that can fail.
-subroutine finish(result, stat, errmsg)
+recursive subroutine finish(result, stat, errmsg)
   type(outcome), intent(in) :: result
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   character(1024) :: message
   if (present(stat)) stat = result%status
   if (result%status == GSPL_OK) return
-  message = result%message
-  if (message == '') call copy_last_error(message)
+  if (result%message /= '') call c_set_last_error(trim(result%message)//c_null_char)
+  call gspl_copy_last_error(message)
   if (present(errmsg)) errmsg = message
   if (present(stat)) return
   write (error_unit, '(2a)') 'gridspline: ', trim(message)
   error stop 1
 end subroutine
 
-logical function failed(result)
+recursive logical function failed(result)
   type(outcome), intent(in) :: result
   failed = result%status /= GSPL_OK
 end function
 
 !> Each of the require subroutines records a failure, unless there is one already.
-subroutine require(result, condition, message)
+recursive subroutine require(result, condition, message)
   type(outcome), intent(inout) :: result
   logical, intent(in) :: condition
   character(*), intent(in) :: message
   if (.not. (condition .or. failed(result))) result = outcome(GSPL_INVALID_ARGUMENT, message)
 end subroutine
 
-subroutine require_count(result, what, given, wanted)
+recursive subroutine require_count(result, what, given, wanted)
   type(outcome), intent(inout) :: result
   character(*), intent(in) :: what
   integer, intent(in) :: given, wanted
@@ -54,7 +57,7 @@ subroutine require_count(result, what, given, wanted)
 end subroutine
 
 !> Dimensions of length 1 may be left off the end.
-subroutine require_shape(result, what, array, wanted)
+recursive subroutine require_shape(result, what, array, wanted)
   type(outcome), intent(inout) :: result
   character(*), intent(in) :: what
   type(array_view), intent(in) :: array
@@ -72,33 +75,35 @@ subroutine require_shape(result, what, array, wanted)
 end subroutine
 
 !> How many threads a large call may use, the caller's included. 0 or less restores the default.
-subroutine gspl_set_num_threads(count)
+recursive subroutine gspl_set_num_threads(count)
   integer, intent(in) :: count
   call finish(outcome(c_set_num_threads(int(max(count, 0), c_size_t))))
 end subroutine
 
-integer function gspl_num_threads()
+recursive integer function gspl_num_threads()
   gspl_num_threads = int(c_num_threads())
 end function
 
-function gspl_version() result(text)
-  character(:), allocatable :: text
-  call copy_string(c_version(), text)
+recursive function gspl_version()
+  character(:), allocatable :: gspl_version
+  gspl_version = trim(short_string(c_version()))
 end function
 
 !> 'avx512', 'avx2' or 'portable'.
-function gspl_simd_level() result(text)
-  character(:), allocatable :: text
-  call copy_string(c_simd_level(), text)
+recursive function gspl_simd_level()
+  character(:), allocatable :: gspl_simd_level
+  gspl_simd_level = trim(short_string(c_simd_level()))
 end function
 
-subroutine copy_string(address, text)
+recursive function short_string(address) result(text)
   type(c_ptr), intent(in) :: address
-  character(:), allocatable, intent(out) :: text
+  character(100) :: text
   character(kind=c_char), pointer :: letters(:)
-  call c_f_pointer(address, letters, [huge(1)])
+  integer :: i
+  call c_f_pointer(address, letters, [len(text)])
   text = ''
-  do while (letters(len(text) + 1) /= c_null_char)
-    text = text//letters(len(text) + 1)
+  do i = 1, len(text)
+    if (letters(i) == c_null_char) exit
+    text(i:i) = letters(i)
   end do
-end subroutine
+end function

@@ -1,28 +1,31 @@
 ! Values and partial derivatives.
 !
-! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN.
+! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN. The generated elemental
+! procedures end here.
 
 !> A single-precision coordinate, which may miss an end of its axis by its own rounding.
 elemental real(c_double) function widened(self, axis, x)
   type(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
-  real(c_float), intent(in) :: x
-  widened = c_widen_coordinate(self%own%handle, int(axis - 1, c_size_t), x)
+  real(SINGLE_KIND), intent(in) :: x
+  widened = real(x, c_double)
+  if (SINGLE_KIND == c_float) &
+    widened = c_widen_coordinate(handle_of(self%own), from_zero(axis), real(x, kind(DECLARED_FLOAT)))
 end function
 
 !> A point of either precision, which has already been converted to double.
-pure function widened_point(self, point, kind)
+pure recursive function widened_point(self, point, kind)
   type(gspl_spline), intent(in) :: self
   real(c_double), intent(in) :: point(:)
   integer, intent(in) :: kind
   real(c_double) :: widened_point(size(point))
   integer :: k
   widened_point = point
-  if (kind == c_float) widened_point = [(widened(self, k, real(point(k), c_float)), k=1, size(point))]
+  if (kind == c_float) widened_point = [(widened(self, k, real(point(k), SINGLE_KIND)), k=1, size(point))]
 end function
 
 !> As stage_axes, for coordinates at which to evaluate.
-subroutine stage_coordinates(result, self, axes, compact, rooms, starts, strides)
+recursive subroutine stage_coordinates(result, self, axes, compact, rooms, starts, strides)
   type(outcome), intent(inout) :: result
   type(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: axes(:)
@@ -34,42 +37,63 @@ subroutine stage_coordinates(result, self, axes, compact, rooms, starts, strides
   call stage_axes(result, axes, compact, rooms, starts, strides)
   do k = 1, size(axes)
     if (axes(k)%kind /= c_float .or. .not. allocated(rooms(k)%copy)) cycle
-    rooms(k)%copy(:) = widened(self, k, real(rooms(k)%copy, c_float))
+    rooms(k)%copy(:) = widened(self, k, real(rooms(k)%copy, SINGLE_KIND))
   end do
 end subroutine
 
-!> derivative(x1, ..., xk, order1, ..., orderk [, field]): a partial derivative of one field.
-pure real(c_double) function derivative_of_field(self, ndim, point, orders, field) result(value)
+!> The value or a partial derivative of one field. Without `field`, there must be only one.
+pure recursive subroutine evaluate_field(self, orders, ndim, point, value, stat, field)
   type(gspl_spline), intent(in) :: self
-  integer, value :: ndim
+  type(c_ptr), value :: orders
+  integer(c_size_t), value :: ndim
   real(c_double), intent(in) :: point(ndim)
-  integer, intent(in) :: orders(ndim)
+  real(c_double), intent(out) :: value
+  integer, intent(out), optional :: stat
   integer, intent(in), optional :: field
-  integer(c_int32_t), target :: given(MAX_RANK)
-  given(:ndim) = int(orders, c_int32_t)
-  value = one_of_the_fields(self, c_loc(given), point, field)
-end function
-
-!> Without `field`, there must be only one.
-pure real(c_double) function one_of_the_fields(self, orders, point, field) result(value)
-  type(gspl_spline), intent(in) :: self
-  type(c_ptr), intent(in) :: orders
-  real(c_double), intent(in), contiguous :: point(:)
-  integer, intent(in), optional :: field
-  real(c_double) :: values(max(self%fields, 1))
+  real(c_double) :: few(32)
   integer(c_int32_t) :: status
   integer :: chosen, count
   chosen = 1
   count = 1
   if (present(field)) chosen = field
   if (present(field)) count = self%fields
-  call c_eval_sized(self%own%handle, orders, size(point, kind=c_size_t), point, int(count, c_size_t), values, status)
+  if (self%axes > 0 .and. 1 <= chosen .and. chosen <= count .and. count <= size(few)) then
+    call c_eval_sized(handle_of(self%own), orders, ndim, point, int(count, c_size_t), few, status)
+    value = few(chosen)
+  else
+    call evaluate_rare_field(self, orders, point, chosen, value, status)
+  end if
+  if (present(stat)) stat = status
+end subroutine
+
+!> One of many fields, or one that does not exist.
+pure recursive subroutine evaluate_rare_field(self, orders, point, field, value, status)
+  type(gspl_spline), intent(in) :: self
+  type(c_ptr), intent(in) :: orders
+  real(c_double), intent(in), contiguous :: point(:)
+  integer, intent(in) :: field
+  real(c_double), intent(out) :: value
+  integer(c_int32_t), intent(out) :: status
+  real(c_double) :: values(self%fields)
+  character(100) :: message
   value = not_a_number()
-  if (1 <= chosen .and. chosen <= count) value = values(chosen)
-end function
+  if (self%axes == 0) then
+    status = GSPL_NOT_FITTED
+    call c_set_last_error(NOT_CREATED//c_null_char)
+  else if (field < 1 .or. field > self%fields) then
+    status = GSPL_INVALID_ARGUMENT
+    write (message, '(a, i0, a, i0)') 'field ', field, ' does not exist: the last is field ', self%fields
+    call c_set_last_error(trim(message)//c_null_char)
+  else
+    call c_eval_sized(handle_of(self%own), orders, size(point, kind=c_size_t), point, size(values, kind=c_size_t), &
+        values, &
+        status)
+    value = values(field)
+  end if
+end subroutine
 
 !> Every field at a point: values, or with `orders` a partial derivative.
-pure function eval_fields_d(self, point, orders) result(values)
+pure recursive function eval_fields_d(self, point, orders) result(values)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(in) :: point(:)
   integer, intent(in), optional :: orders(:)
@@ -78,16 +102,16 @@ pure function eval_fields_d(self, point, orders) result(values)
   call evaluate_point(self, point, values, orders, status)
 end function
 
-pure function eval_fields_s(self, point, orders) result(values)
+pure recursive function eval_fields_s(self, point, orders) result(values)
   class(gspl_spline), intent(in) :: self
-  real(c_float), intent(in) :: point(:)
+  real(SINGLE_KIND), intent(in) :: point(:)
   integer, intent(in), optional :: orders(:)
-  real(c_float) :: values(self%fields)
-  values = real(self%eval_fields(widened_point(self, real(point, c_double), c_float), orders), c_float)
+  real(SINGLE_KIND) :: values(self%fields)
+  values = real(self%eval_fields(widened_point(self, real(point, c_double), SINGLE_KIND), orders), SINGLE_KIND)
 end function
 
 !> The status is negative if the number of orders is wrong.
-pure subroutine evaluate_point(self, point, values, orders, status)
+pure recursive subroutine evaluate_point(self, point, values, orders, status)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(in) :: point(:)
   real(c_double), intent(out) :: values(:)
@@ -104,14 +128,14 @@ pure subroutine evaluate_point(self, point, values, orders, status)
     given(:self%axes) = int(orders, c_int32_t)
   end if
   coordinates = point
-  call c_eval_sized(self%own%handle, c_loc(given), size(point, kind=c_size_t), coordinates, &
+  call c_eval_sized(handle_of(self%own), c_loc(given), size(point, kind=c_size_t), coordinates, &
       size(values, kind=c_size_t), results, code)
   values = results
   status = code
 end subroutine
 
 !> As eval_fields, with a status.
-subroutine eval_point_d(self, point, values, orders, stat, errmsg)
+recursive subroutine eval_point_d(self, point, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(in) :: point(:)
   real(c_double), intent(out) :: values(:)
@@ -129,19 +153,19 @@ subroutine eval_point_d(self, point, values, orders, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine eval_point_s(self, point, values, orders, stat, errmsg)
+recursive subroutine eval_point_s(self, point, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self
-  real(c_float), intent(in) :: point(:)
-  real(c_float), intent(out) :: values(:)
+  real(SINGLE_KIND), intent(in) :: point(:)
+  real(SINGLE_KIND), intent(out) :: values(:)
   integer, intent(in), optional :: orders(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   real(c_double) :: results(size(values))
-  call self%eval_point(widened_point(self, real(point, c_double), c_float), results, orders, stat, errmsg)
-  values = real(results, c_float)
+  call self%eval_point(widened_point(self, real(point, c_double), SINGLE_KIND), results, orders, stat, errmsg)
+  values = real(results, SINGLE_KIND)
 end subroutine
 
-subroutine read_orders(result, self, orders, given)
+recursive subroutine read_orders(result, self, orders, given)
   type(outcome), intent(inout) :: result
   class(gspl_spline), intent(in) :: self
   integer, intent(in), optional :: orders(:)
@@ -153,14 +177,14 @@ subroutine read_orders(result, self, orders, given)
 end subroutine
 
 !> The rows of points(ndim, npoints).
-function columns_of(points) result(columns)
+recursive function columns_of(points) result(columns)
   type(array_view), intent(in) :: points
   type(array_view) :: columns(min(points%extents(1), int(GSPL_MAX_AXES + 1, c_intptr_t)))
   integer :: k
   columns = [(row(points, k), k=1, size(columns))]
 end function
 
-subroutine require_columns(result, self, columns)
+recursive subroutine require_columns(result, self, columns)
   type(outcome), intent(inout) :: result
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: columns(:)
@@ -170,7 +194,7 @@ subroutine require_columns(result, self, columns)
 end subroutine
 
 !> eval_batch(x1, ..., xk, values [, orders]), for scattered points: values(npoints [, nfields]).
-type(outcome) function eval_batch_views(self, columns, values, orders) result(result)
+recursive type(outcome) function eval_batch_views(self, columns, values, orders) result(result)
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: columns(:), values
   integer, intent(in), optional :: orders(:)
@@ -187,7 +211,7 @@ type(outcome) function eval_batch_views(self, columns, values, orders) result(re
   if (failed(result)) return
   if (is_usable_as(values, c_float)) then
     if (locate_singles(columns, starts, strides)) then
-      result%status = c_eval_batch_f32(self%own%handle, c_loc(given), int(values%extents(1), c_size_t), starts, &
+      result%status = c_eval_batch_f32(handle_of(self%own), c_loc(given), int(values%extents(1), c_size_t), starts, &
           strides, values%first, strides_of(values))
       return
     end if
@@ -195,13 +219,13 @@ type(outcome) function eval_batch_views(self, columns, values, orders) result(re
   call stage_coordinates(result, self, columns, .false., rooms, starts, strides)
   call stage(result, values, .false., room, out)
   if (failed(result)) return
-  result%status = c_eval_batch(self%own%handle, c_loc(given), int(out%extents(1), c_size_t), starts, strides, &
+  result%status = c_eval_batch(handle_of(self%own), c_loc(given), int(out%extents(1), c_size_t), starts, strides, &
       out%first, strides_of(out))
   call unstage(result, values, room)
 end function
 
 !> eval_grid(x1, ..., xk, values [, orders]), at every combination: values(size(x1), ..., size(xk) [, nfields]).
-type(outcome) function eval_grid_views(self, axes, values, orders) result(result)
+recursive type(outcome) function eval_grid_views(self, axes, values, orders) result(result)
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: axes(:), values
   integer, intent(in), optional :: orders(:)
@@ -217,7 +241,7 @@ type(outcome) function eval_grid_views(self, axes, values, orders) result(result
   if (failed(result)) return
   if (is_usable_as(values, c_float) .and. all(axes%steps(1) == 4 .or. axes%extents(1) <= 1)) then
     if (locate_singles(axes, starts, strides)) then
-      result%status = c_eval_grid_f32(self%own%handle, c_loc(given), lengths(axes), starts, values%first, &
+      result%status = c_eval_grid_f32(handle_of(self%own), c_loc(given), lengths(axes), starts, values%first, &
           strides_of(values))
       return
     end if
@@ -225,6 +249,6 @@ type(outcome) function eval_grid_views(self, axes, values, orders) result(result
   call stage_coordinates(result, self, axes, .true., rooms, starts, strides)
   call stage(result, values, .false., room, out)
   if (failed(result)) return
-  result%status = c_eval_grid(self%own%handle, c_loc(given), lengths(axes), starts, out%first, strides_of(out))
+  result%status = c_eval_grid(handle_of(self%own), c_loc(given), lengths(axes), starts, out%first, strides_of(out))
   call unstage(result, values, room)
 end function

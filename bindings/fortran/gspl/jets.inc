@@ -2,7 +2,7 @@
 ! not apply, and the Hessians are optional.
 
 !> `outputs` have all those dimensions. One of rank 0 is not wanted.
-type(outcome) function vgh_views(self, columns, outputs) result(result)
+recursive type(outcome) function vgh_views(self, columns, outputs) result(result)
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: columns(:), outputs(0:2)
   character(*), parameter :: names(0:2) = ['the array of values   ', 'the array of gradients', 'the array of Hessians ']
@@ -24,7 +24,7 @@ type(outcome) function vgh_views(self, columns, outputs) result(result)
     call stage(result, reordered(order), .true., rooms(order), out(order))
   end do
   if (failed(result)) return
-  result%status = c_eval_vgh_batch(self%own%handle, int(count, c_size_t), starts, strides, out(0)%first, &
+  result%status = c_eval_vgh_batch(handle_of(self%own), int(count, c_size_t), starts, strides, out(0)%first, &
       out(1)%first, out(2)%first)
   do order = 0, 2
     call unstage(result, reordered(order), rooms(order))
@@ -32,7 +32,8 @@ type(outcome) function vgh_views(self, columns, outputs) result(result)
 end function
 
 !> At one point, with the library's own layout: the quick way, for callers in a loop. Returns whether it wrote results.
-logical function vgh_point(self, point, nfields, values, gradient_shape, gradients, hessian_shape, hessians, stat, &
+recursive logical function vgh_point(self, point, nfields, values, gradient_shape, gradients, hessian_shape, &
+    hessians, stat, &
     errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(in) :: point(:)
@@ -46,39 +47,46 @@ logical function vgh_point(self, point, nfields, values, gradient_shape, gradien
   if (self%axes > 0 .and. size(point) == self%axes .and. nfields == self%fields .and. &
       all(gradient_shape == [self%axes, nfields]) .and. all(hessian_shape == [self%axes, self%axes, nfields])) then
     coordinates(:self%axes) = point
-    status = c_eval_vgh(self%own%handle, c_loc(coordinates), c_loc(values(1)), c_loc(gradients(1)), c_loc(hessians(1)))
+    status = c_eval_vgh(handle_of(self%own), c_loc(coordinates), c_loc(values(1)), c_loc(gradients(1)), &
+        c_loc(hessians(1)))
   end if
   vgh_point = status == GSPL_OK .or. status == GSPL_OUT_OF_RANGE
   if (present(stat)) stat = status
-  if (status == GSPL_OK) return
-  block
-    type(outcome) :: result
-    result = begin(self)
-    call require_count(result, 'coordinates', size(point), self%axes)
-    call require_count(result, 'values', nfields, self%fields)
-    call require(result, status >= 0, &
-        'gradients need the shape (ndim [, nfields]), and Hessians (ndim, ndim [, nfields])')
-    if (.not. failed(result)) result%status = status
-    call finish(result, stat, errmsg)
-  end block
+  if (status /= GSPL_OK) call refuse_vgh_point(self, size(point), nfields, status, stat, errmsg)
 end function
 
-subroutine vgh_d(self, point, value, gradient, hessian, stat, errmsg)
+!> The status is negative if the arguments have the wrong shapes.
+recursive subroutine refuse_vgh_point(self, ndim, nfields, status, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in) :: ndim, nfields, status
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  result = begin(self)
+  call require_count(result, 'coordinates', ndim, self%axes)
+  call require_count(result, 'values', nfields, self%fields)
+  call require(result, status >= 0, &
+      'gradients need the shape (ndim [, nfields]), and Hessians (ndim, ndim [, nfields])')
+  if (.not. failed(result)) result%status = status
+  call finish(result, stat, errmsg)
+end subroutine
+
+recursive subroutine vgh_d(self, point, value, gradient, hessian, stat, errmsg)
   integer, parameter :: wp = c_double
   include 'gspl/vgh.inc'
 end subroutine
 
-subroutine vgh_fields_d(self, point, values, gradients, hessians, stat, errmsg)
+recursive subroutine vgh_fields_d(self, point, values, gradients, hessians, stat, errmsg)
   integer, parameter :: wp = c_double
   include 'gspl/vgh_fields.inc'
 end subroutine
 
-subroutine vgh_s(self, point, value, gradient, hessian, stat, errmsg)
-  integer, parameter :: wp = c_float
+recursive subroutine vgh_s(self, point, value, gradient, hessian, stat, errmsg)
+  integer, parameter :: wp = SINGLE_KIND
   include 'gspl/vgh.inc'
 end subroutine
 
-subroutine vgh_fields_s(self, point, values, gradients, hessians, stat, errmsg)
-  integer, parameter :: wp = c_float
+recursive subroutine vgh_fields_s(self, point, values, gradients, hessians, stat, errmsg)
+  integer, parameter :: wp = SINGLE_KIND
   include 'gspl/vgh_fields.inc'
 end subroutine

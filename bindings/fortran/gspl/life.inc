@@ -1,53 +1,35 @@
 ! Making, fitting, copying and freeing a spline, and questions about one.
 
-subroutine take(own, handle)
-  type(ownership), intent(inout), target :: own
+!> Replaces a spline with the one that a C call has just made, if it did.
+recursive subroutine adopt(self, result, handle)
+  class(gspl_spline), intent(inout) :: self
+  type(outcome), intent(inout) :: result
   type(c_ptr), intent(in) :: handle
-  own%handle = handle
-  if (.not. allocated(own%mark)) allocate (own%mark, source=0)
-  own%mark_address = address_of(c_loc(own%mark))
+  if (failed(result)) return
+  call fill_home(result, self%own, c_move_into, handle)
+  if (failed(result)) call c_free(handle)
+  call read_shape(self)
 end subroutine
 
-!> Empties `own`, and returns its handle if that is its to free.
-type(c_ptr) function give_up(own) result(handle)
-  type(ownership), intent(inout), target :: own
-  handle = c_null_ptr
-  if (allocated(own%mark)) then
-    if (own%mark_address == address_of(c_loc(own%mark))) handle = own%handle
-    deallocate (own%mark)
-  end if
-  own%handle = c_null_ptr
-end function
-
-!> Replaces a spline with the one that a C call has just made, if it did.
-subroutine adopt(self, result, handle)
+recursive subroutine read_shape(self)
   class(gspl_spline), intent(inout) :: self
-  type(outcome), intent(in) :: result
-  type(c_ptr), intent(in) :: handle
   integer(c_size_t) :: count(GSPL_MAX_AXES)
-  if (failed(result)) return
-  call self%destroy()
-  call take(self%own, handle)
-  if (c_get_ndim(handle, count) == GSPL_OK) self%axes = int(count(1))
-  if (c_get_nfields(handle, count) == GSPL_OK) self%fields = int(count(1))
-  if (c_get_sizes(handle, count) == GSPL_OK) self%extents(:self%axes) = int(count(:self%axes))
+  if (.not. allocated(self%own)) return
+  if (c_get_ndim(handle_of(self%own), count) == GSPL_OK) self%axes = int(count(1))
+  if (c_get_nfields(handle_of(self%own), count) == GSPL_OK) self%fields = int(count(1))
+  if (c_get_sizes(handle_of(self%own), count) == GSPL_OK) self%extents(:self%axes) = int(count(:self%axes))
 end subroutine
 
 !> Frees the spline, as leaving its scope does. It may be created again.
 impure elemental subroutine destroy_spline(self)
   class(gspl_spline), intent(inout) :: self
-  call c_free(give_up(self%own))
+  if (allocated(self%own)) deallocate (self%own)
   self%axes = 0
   self%fields = 0
 end subroutine
 
-impure elemental subroutine finalize_spline(self)
-  type(gspl_spline), intent(inout) :: self
-  call self%destroy()
-end subroutine
-
 !> Makes `copy` an independent copy, as assignment does.
-subroutine clone_spline(self, copy, stat, errmsg)
+recursive subroutine clone_spline(self, copy, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   class(gspl_spline), intent(inout) :: copy
   integer, intent(out), optional :: stat
@@ -56,37 +38,41 @@ subroutine clone_spline(self, copy, stat, errmsg)
   type(c_ptr) :: handle
   if (self%axes == 0) then
     call copy%destroy()
-  else
-    result%status = c_clone(self%own%handle, handle)
+  else if (c_associated(handle_of(self%own), handle_of(copy%own))) then
+    result%status = c_clone(handle_of(self%own), handle)
     call adopt(copy, result, handle)
+  else
+    call fill_home(result, copy%own, c_clone_into, handle_of(self%own))
+    call read_shape(copy)
   end if
   call finish(result, stat, errmsg)
 end subroutine
 
-impure elemental subroutine assign_spline(self, other)
+recursive subroutine assign_spline(self, other)
   class(gspl_spline), intent(inout) :: self
   type(gspl_spline), intent(in) :: other
+  call require_allocated(spline=self)
   call other%clone(self)
 end subroutine
 
 !> A success, if the spline has been created.
-type(outcome) function begin(self) result(result)
+recursive type(outcome) function begin(self) result(result)
   class(gspl_spline), intent(in) :: self
-  if (self%axes == 0) result = outcome(GSPL_NOT_FITTED, 'the spline has not been created')
+  if (self%axes == 0) result = outcome(GSPL_NOT_FITTED, NOT_CREATED)
 end function
 
 !> Makes a spline with no values yet, from the knots of each axis.
-subroutine create_d(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+recursive subroutine create_d(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
   integer, parameter :: wp = c_double
   include 'gspl/create.inc'
 end subroutine
 
-subroutine create_s(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
-  integer, parameter :: wp = c_float
+recursive subroutine create_s(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+  integer, parameter :: wp = SINGLE_KIND
   include 'gspl/create.inc'
 end subroutine
 
-type(outcome) function create_views(self, knots, nfields) result(result)
+recursive type(outcome) function create_views(self, knots, nfields) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: knots(:)
   integer(c_intptr_t), intent(in) :: nfields
@@ -101,17 +87,19 @@ type(outcome) function create_views(self, knots, nfields) result(result)
 end function
 
 !> initialize(x1, ..., xk, values): create and fit in one.
-type(outcome) function initialize_views(self, knots, values) result(result)
+recursive type(outcome) function initialize_views(self, knots, values) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: knots(:), values
   type(gspl_spline) :: fresh
   result = create_views(fresh, knots, values%extents(size(knots) + 1))
   if (.not. failed(result)) result = fit_views(fresh, values)
-  if (.not. failed(result)) call adopt(self, result, give_up(fresh%own))
+  if (failed(result)) return
+  call move_alloc(fresh%own, self%own)
+  call read_shape(self)
 end function
 
 !> fit(values): fits the spline to a table, again whenever the values change.
-type(outcome) function fit_views(self, values) result(result)
+recursive type(outcome) function fit_views(self, values) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: values
   type(staging), target :: room
@@ -120,75 +108,76 @@ type(outcome) function fit_views(self, values) result(result)
   call require_shape(result, 'the table', values, table_shape(self))
   if (failed(result)) return
   if (is_usable_as(values, c_float)) then
-    result%status = c_fit_f32(self%own%handle, values%first, strides_of(values))
+    result%status = c_fit_f32(handle_of(self%own), values%first, strides_of(values))
   else
     call stage_input(result, values, .false., room, staged)
-    if (.not. failed(result)) result%status = c_fit(self%own%handle, staged%first, strides_of(staged))
+    if (.not. failed(result)) result%status = c_fit(handle_of(self%own), staged%first, strides_of(staged))
   end if
 end function
 
-function table_shape(self)
+recursive function table_shape(self)
   class(gspl_spline), intent(in) :: self
   integer(c_intptr_t) :: table_shape(self%axes + 1)
   table_shape = [integer(c_intptr_t) :: self%sizes(), self%fields]
 end function
 
 !> The number of axes, or 0 if the spline has not been created.
-pure integer function spline_ndim(self)
+pure recursive integer function spline_ndim(self)
   class(gspl_spline), intent(in) :: self
   spline_ndim = self%axes
 end function
 
-pure integer function spline_nfields(self)
+pure recursive integer function spline_nfields(self)
   class(gspl_spline), intent(in) :: self
   spline_nfields = self%fields
 end function
 
 !> The number of knots on each axis.
-pure function spline_sizes(self) result(sizes)
+pure recursive function spline_sizes(self) result(sizes)
   class(gspl_spline), intent(in) :: self
   integer :: sizes(self%axes)
   sizes = self%extents(:self%axes)
 end function
 
 !> An axis's knots, in the order in which they were given. There are none if it does not exist.
-function spline_knots(self, axis) result(knots)
+recursive function spline_knots(self, axis) result(knots)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   real(c_double), allocatable, target :: knots(:)
   integer :: k
   allocate (knots(sum(self%sizes(), mask=[(k == axis, k=1, self%axes)])))
-  if (size(knots) > 0) call finish(outcome(c_get_knots(self%own%handle, from_zero(axis), c_loc(knots(1)))))
+  if (size(knots) > 0) call finish(outcome(c_get_knots(handle_of(self%own), from_zero(axis), c_loc(knots(1)))))
 end function
 
 !> The smallest and the largest coordinate of an axis, or NaN if it does not exist.
-function spline_range(self, axis) result(range)
+recursive function spline_range(self, axis) result(range)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   real(c_double), target :: range(2)
-  if (c_get_range(self%own%handle, from_zero(axis), c_loc(range(1)), c_loc(range(2))) /= GSPL_OK) range = not_a_number()
+  if (c_get_range(handle_of(self%own), from_zero(axis), c_loc(range(1)), &
+      c_loc(range(2))) /= GSPL_OK) range = not_a_number()
 end function
 
 !> GSPL_DOUBLE or GSPL_SINGLE.
-integer function spline_precision(self)
+recursive integer function spline_precision(self)
   class(gspl_spline), intent(in) :: self
   integer(c_int32_t) :: code(1)
   spline_precision = GSPL_DOUBLE
-  if (c_get_precision(self%own%handle, code) == GSPL_OK) spline_precision = code(1)
+  if (c_get_precision(handle_of(self%own), code) == GSPL_OK) spline_precision = code(1)
 end function
 
 !> In bytes.
-integer(c_int64_t) function spline_memory_size(self) result(bytes)
+recursive integer(c_int64_t) function spline_memory_size(self) result(bytes)
   class(gspl_spline), intent(in) :: self
   integer(c_size_t) :: count(1)
   bytes = 0
-  if (c_get_memory_size(self%own%handle, count) == GSPL_OK) bytes = int(count(1), c_int64_t)
+  if (c_get_memory_size(handle_of(self%own), count) == GSPL_OK) bytes = int(count(1), c_int64_t)
 end function
 
-!> The gspl_spline* of the C interface. The spline still owns it.
-type(c_ptr) function spline_handle(self)
+!> The gspl_spline* of the C interface. The spline still owns it, and a copy has another.
+recursive type(c_ptr) function spline_handle(self)
   class(gspl_spline), intent(in) :: self
-  spline_handle = self%own%handle
+  spline_handle = handle_of(self%own)
 end function
 
 elemental integer(c_size_t) function from_zero(index)
@@ -197,6 +186,6 @@ elemental integer(c_size_t) function from_zero(index)
 end function
 
 !> Made from its bits, since the IEEE modules would save and restore the floating-point state around every call.
-pure real(c_double) function not_a_number()
+pure recursive real(c_double) function not_a_number()
   not_a_number = transfer(9221120237041090560_c_int64_t, not_a_number)
 end function

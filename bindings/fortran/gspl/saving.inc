@@ -1,18 +1,18 @@
 ! Saving and loading. A buffer is integer(c_int8_t) :: buffer(:); c_f_pointer makes one of any memory.
 
 !> Replaces the file atomically. Trailing blanks are not part of the path.
-subroutine save_spline(self, path, stat, errmsg)
+recursive subroutine save_spline(self, path, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   character(*), intent(in) :: path
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
   result = begin(self)
-  if (.not. failed(result)) result%status = c_save(self%own%handle, trim(path)//c_null_char)
+  if (.not. failed(result)) result%status = c_save(handle_of(self%own), trim(path)//c_null_char)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine load_spline(self, path, stat, errmsg)
+recursive subroutine load_spline(self, path, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   character(*), intent(in) :: path
   integer, intent(out), optional :: stat
@@ -25,16 +25,16 @@ subroutine load_spline(self, path, stat, errmsg)
 end subroutine
 
 !> In bytes, or 0 on failure.
-integer(c_int64_t) function spline_saved_size(self) result(bytes)
+recursive integer(c_int64_t) function spline_saved_size(self) result(bytes)
   class(gspl_spline), intent(in) :: self
   integer(c_size_t) :: count(1)
   bytes = 0
-  if (c_get_saved_size(self%own%handle, count) == GSPL_OK) bytes = int(count(1), c_int64_t)
+  if (c_get_saved_size(handle_of(self%own), count) == GSPL_OK) bytes = int(count(1), c_int64_t)
 end function
 
 !> Where a buffer starts. A copy would not outlast the call, so it must be contiguous. It is a pointer here because
 !> gfortran 12 forgets the spacing of a pointer to a component when it passes one on as a plain array.
-subroutine locate_buffer(result, buffer, start)
+recursive subroutine locate_buffer(result, buffer, start)
   type(outcome), intent(inout) :: result
   integer(c_int8_t), intent(in), pointer :: buffer(:)
   type(c_ptr), intent(out) :: start
@@ -47,7 +47,7 @@ subroutine locate_buffer(result, buffer, start)
   call require(result, address_of(c_loc(buffer(first + 1))) == address_of(start) + 1, 'the buffer must be contiguous')
 end subroutine
 
-subroutine save_spline_buffer(self, buffer, stat, errmsg)
+recursive subroutine save_spline_buffer(self, buffer, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   integer(c_int8_t), intent(inout), target :: buffer(:)
   integer, intent(out), optional :: stat
@@ -56,11 +56,11 @@ subroutine save_spline_buffer(self, buffer, stat, errmsg)
   type(c_ptr) :: start
   result = begin(self)
   call locate_buffer(result, buffer, start)
-  if (.not. failed(result)) result%status = c_save_buffer(self%own%handle, size(buffer, kind=c_size_t), start)
+  if (.not. failed(result)) result%status = c_save_buffer(handle_of(self%own), size(buffer, kind=c_size_t), start)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine load_spline_buffer(self, buffer, stat, errmsg)
+recursive subroutine load_spline_buffer(self, buffer, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer(c_int8_t), intent(in), target :: buffer(:)
   integer, intent(out), optional :: stat
@@ -74,7 +74,7 @@ subroutine load_spline_buffer(self, buffer, stat, errmsg)
 end subroutine
 
 !> Becomes a read-only view. The buffer is a pointer or a target, and must stay unchanged as long as the view lasts.
-subroutine view_spline_buffer(self, buffer, stat, errmsg)
+recursive subroutine view_spline_buffer(self, buffer, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer(c_int8_t), intent(in), pointer :: buffer(:)
   integer, intent(out), optional :: stat
@@ -88,15 +88,15 @@ subroutine view_spline_buffer(self, buffer, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine save_curve(self, path, stat, errmsg)
+recursive subroutine save_curve(self, path, stat, errmsg)
   class(gspl_curve), intent(in) :: self
   character(*), intent(in) :: path
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(outcome(c_curve_save(self%own%handle, trim(path)//c_null_char)), stat, errmsg)
+  call finish(outcome(c_curve_save(handle_of(self%own), trim(path)//c_null_char)), stat, errmsg)
 end subroutine
 
-subroutine load_curve(self, path, stat, errmsg)
+recursive subroutine load_curve(self, path, stat, errmsg)
   class(gspl_curve), intent(inout) :: self
   character(*), intent(in) :: path
   integer, intent(out), optional :: stat
@@ -108,14 +108,14 @@ subroutine load_curve(self, path, stat, errmsg)
   call finish(result, stat, errmsg)
 end subroutine
 
-integer(c_int64_t) function curve_saved_size(self) result(bytes)
+recursive integer(c_int64_t) function curve_saved_size(self) result(bytes)
   class(gspl_curve), intent(in) :: self
   integer(c_size_t) :: count(1)
   bytes = 0
-  if (c_curve_get_saved_size(self%own%handle, count) == GSPL_OK) bytes = int(count(1), c_int64_t)
+  if (c_curve_get_saved_size(handle_of(self%own), count) == GSPL_OK) bytes = int(count(1), c_int64_t)
 end function
 
-subroutine save_curve_buffer(self, buffer, stat, errmsg)
+recursive subroutine save_curve_buffer(self, buffer, stat, errmsg)
   class(gspl_curve), intent(in) :: self
   integer(c_int8_t), intent(inout), target :: buffer(:)
   integer, intent(out), optional :: stat
@@ -123,11 +123,11 @@ subroutine save_curve_buffer(self, buffer, stat, errmsg)
   type(outcome) :: result
   type(c_ptr) :: start
   call locate_buffer(result, buffer, start)
-  if (.not. failed(result)) result%status = c_curve_save_buffer(self%own%handle, size(buffer, kind=c_size_t), start)
+  if (.not. failed(result)) result%status = c_curve_save_buffer(handle_of(self%own), size(buffer, kind=c_size_t), start)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine load_curve_buffer(self, buffer, stat, errmsg)
+recursive subroutine load_curve_buffer(self, buffer, stat, errmsg)
   class(gspl_curve), intent(inout) :: self
   integer(c_int8_t), intent(in), target :: buffer(:)
   integer, intent(out), optional :: stat

@@ -1,6 +1,6 @@
 ! A spline's settings. On a fitted spline each takes effect at once.
 
-subroutine set_method(self, axis, method, stat, errmsg)
+recursive subroutine set_method(self, axis, method, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis
   integer, intent(in) :: method !< GSPL_CUBIC, GSPL_LINEAR, ...
@@ -8,11 +8,11 @@ subroutine set_method(self, axis, method, stat, errmsg)
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
   result = begin(self)
-  if (.not. failed(result)) result%status = c_set_method(self%own%handle, from_zero(axis), int(method, c_int32_t))
+  if (.not. failed(result)) result%status = c_set_method(handle_of(self%own), from_zero(axis), int(method, c_int32_t))
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine set_axis_scale(self, axis, scale, stat, errmsg)
+recursive subroutine set_axis_scale(self, axis, scale, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis
   integer, intent(in) :: scale !< GSPL_SCALE_PLAIN or GSPL_SCALE_LOG
@@ -20,33 +20,34 @@ subroutine set_axis_scale(self, axis, scale, stat, errmsg)
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
   result = begin(self)
-  if (.not. failed(result)) result%status = c_set_axis_scale(self%own%handle, from_zero(axis), int(scale, c_int32_t))
+  if (.not. failed(result)) result%status = c_set_axis_scale(handle_of(self%own), from_zero(axis), int(scale, &
+      c_int32_t))
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine set_value_scale(self, scale, stat, errmsg)
+recursive subroutine set_value_scale(self, scale, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: scale !< GSPL_SCALE_PLAIN or GSPL_SCALE_LOG
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
   result = begin(self)
-  if (.not. failed(result)) result%status = c_set_value_scale(self%own%handle, int(scale, c_int32_t))
+  if (.not. failed(result)) result%status = c_set_value_scale(handle_of(self%own), int(scale, c_int32_t))
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine set_precision(self, precision, stat, errmsg)
+recursive subroutine set_precision(self, precision, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: precision !< GSPL_DOUBLE or GSPL_SINGLE
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
   result = begin(self)
-  if (.not. failed(result)) result%status = c_set_precision(self%own%handle, int(precision, c_int32_t))
+  if (.not. failed(result)) result%status = c_set_precision(handle_of(self%own), int(precision, c_int32_t))
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
+recursive subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis
   integer, intent(in) :: side !< GSPL_LOW, GSPL_HIGH or GSPL_BOTH
@@ -59,13 +60,14 @@ subroutine set_boundary(self, axis, side, kind, value, stat, errmsg)
   result = begin(self)
   call read_number(result, value, number)
   if (.not. failed(result)) &
-    result%status = c_set_boundary(self%own%handle, from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), number)
+    result%status = c_set_boundary(handle_of(self%own), from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), &
+        number)
   call finish(result, stat, errmsg)
 end subroutine
 
 !> set_boundary_linear: weights(1) S + weights(2) S' + weights(3) S'' = value, at a coordinate in the end cell or beyond
 !> the end.
-subroutine spline_boundary_linear(self, axis, side, weights, at, value, stat, errmsg)
+recursive subroutine spline_boundary_linear(self, axis, side, weights, at, value, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis, side
   class(*), intent(in) :: weights(:), at, value
@@ -78,12 +80,13 @@ subroutine spline_boundary_linear(self, axis, side, weights, at, value, stat, er
   call read_number(result, at, x)
   call read_number(result, value, number)
   if (.not. failed(result)) &
-    result%status = c_set_boundary_linear(self%own%handle, from_zero(axis), int(side, c_int32_t), c_loc(w), x, number)
+    result%status = c_set_boundary_linear(handle_of(self%own), from_zero(axis), int(side, c_int32_t), c_loc(w), x, &
+        number)
   call finish(result, stat, errmsg)
 end subroutine
 
 !> Makes an axis periodic whose table leaves out the knot that closes the period.
-subroutine set_period(self, axis, period, stat, errmsg)
+recursive subroutine set_period(self, axis, period, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis
   class(*), intent(in) :: period
@@ -93,11 +96,11 @@ subroutine set_period(self, axis, period, stat, errmsg)
   real(c_double) :: number
   result = begin(self)
   call read_number(result, period, number)
-  if (.not. failed(result)) result%status = c_set_period(self%own%handle, from_zero(axis), number)
+  if (.not. failed(result)) result%status = c_set_period(handle_of(self%own), from_zero(axis), number)
   call finish(result, stat, errmsg)
 end subroutine
 
-subroutine set_extrapolation(self, axis, side, policy, fill, stat, errmsg)
+recursive subroutine set_extrapolation(self, axis, side, policy, fill, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: axis
   integer, intent(in) :: side !< GSPL_LOW, GSPL_HIGH or GSPL_BOTH
@@ -110,14 +113,14 @@ subroutine set_extrapolation(self, axis, side, policy, fill, stat, errmsg)
   result = begin(self)
   call read_number(result, fill, number)
   if (.not. failed(result)) &
-    result%status = c_set_extrapolation(self%own%handle, from_zero(axis), int(side, c_int32_t), &
+    result%status = c_set_extrapolation(handle_of(self%own), from_zero(axis), int(side, c_int32_t), &
         int(policy, c_int32_t), number)
   call finish(result, stat, errmsg)
 end subroutine
 
 !> set_boundary_values(sides, values): end data for a face, an edge or a corner. sides has GSPL_ALONG, GSPL_LOW or
 !> GSPL_HIGH for each axis. values has a dimension for each GSPL_ALONG, then perhaps one for the fields.
-type(outcome) function set_boundary_values_views(self, sides, values) result(result)
+recursive type(outcome) function set_boundary_values_views(self, sides, values) result(result)
   class(gspl_spline), intent(inout) :: self
   integer, intent(in) :: sides(:)
   type(array_view), intent(in) :: values
@@ -131,6 +134,6 @@ type(outcome) function set_boundary_values_views(self, sides, values) result(res
   call require_shape(result, 'the array of end data', values, pack(table_shape(self), is_kept))
   call stage_input(result, values, .false., room, staged)
   if (.not. failed(result)) result%status = &
-    c_set_boundary_values(self%own%handle, int(sides, c_int32_t), staged%first, &
+    c_set_boundary_values(handle_of(self%own), int(sides, c_int32_t), staged%first, &
         unpack(strides_of(staged), is_kept, 0_c_intptr_t))
 end function

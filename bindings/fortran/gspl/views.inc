@@ -1,6 +1,6 @@
 ! Callers' arrays as the library takes them: an address and strides, or else a compact copy in double precision.
 
-type(array_view) function empty_view(extents, kind) result(v)
+recursive type(array_view) function empty_view(extents, kind) result(v)
   integer(c_intptr_t), intent(in) :: extents(:)
   integer, intent(in) :: kind
   v%kind = kind
@@ -9,7 +9,7 @@ type(array_view) function empty_view(extents, kind) result(v)
 end function
 
 !> From the address of the first element, and of the next one along each dimension.
-subroutine locate_view(v, first, neighbours)
+recursive subroutine locate_view(v, first, neighbours)
   type(array_view), intent(inout) :: v
   type(c_ptr), intent(in) :: first, neighbours(:)
   integer :: k
@@ -19,19 +19,19 @@ subroutine locate_view(v, first, neighbours)
   end do
 end subroutine
 
-integer(c_intptr_t) function address_of(pointer)
+pure recursive integer(c_intptr_t) function address_of(pointer)
   type(c_ptr), intent(in) :: pointer
   address_of = transfer(pointer, address_of)
 end function
 
-integer function element_bytes(v)
+recursive integer function element_bytes(v)
   type(array_view), intent(in) :: v
   element_bytes = merge(8, 4, v%kind == c_double)
 end function
 
 !> Whether the library can take the array where it is, as reals of this kind. It needs each element aligned, which those
 !> of a packed type are not.
-logical function is_usable_as(v, kind)
+recursive logical function is_usable_as(v, kind)
   type(array_view), intent(in) :: v
   integer, intent(in) :: kind
   is_usable_as = v%kind == kind
@@ -39,14 +39,14 @@ logical function is_usable_as(v, kind)
 end function
 
 !> Of an array that is usable.
-function strides_of(v) result(strides)
+recursive function strides_of(v) result(strides)
   type(array_view), intent(in) :: v
   integer(c_intptr_t) :: strides(MAX_RANK)
   strides = shifta(v%steps, trailz(element_bytes(v)))
 end function
 
 !> Whether the library can take all these vectors where they are in single precision, and if so where that is.
-logical function locate_singles(vectors, starts, strides) result(are_usable)
+recursive logical function locate_singles(vectors, starts, strides) result(are_usable)
   type(array_view), intent(in) :: vectors(:)
   type(c_ptr), intent(out) :: starts(:)
   integer(c_intptr_t), intent(out) :: strides(:)
@@ -60,7 +60,7 @@ logical function locate_singles(vectors, starts, strides) result(are_usable)
 end function
 
 !> The same elements with the dimensions in this order, which may name ones of length 1 beyond the rank.
-type(array_view) function permuted(v, order)
+recursive type(array_view) function permuted(v, order)
   type(array_view), intent(in) :: v
   integer, intent(in) :: order(:)
   permuted = empty_view(v%extents(order), v%kind)
@@ -69,14 +69,14 @@ type(array_view) function permuted(v, order)
 end function
 
 !> Row k of a matrix.
-type(array_view) function row(matrix, k)
+recursive type(array_view) function row(matrix, k)
   type(array_view), intent(in) :: matrix
   integer, intent(in) :: k
   row = permuted(matrix, [2])
   row%first = transfer(address_of(matrix%first) + (k - 1)*matrix%steps(1), row%first)
 end function
 
-logical function is_compact(v)
+recursive logical function is_compact(v)
   type(array_view), intent(in) :: v
   integer :: k
   is_compact = .true.
@@ -87,7 +87,7 @@ end function
 
 !> A view in double precision, and if need be compact: of the array itself if it is so, and else of a copy in `room`.
 !> For an output, `unstage` then copies back.
-subroutine stage(result, array, compact, room, staged)
+recursive subroutine stage(result, array, compact, room, staged)
   type(outcome), intent(inout) :: result
   type(array_view), intent(in) :: array
   logical, intent(in) :: compact
@@ -110,7 +110,7 @@ subroutine stage(result, array, compact, room, staged)
   staged%steps = [(8*product(array%extents(:k - 1)), k=1, MAX_RANK)]
 end subroutine
 
-subroutine stage_input(result, array, compact, room, staged)
+recursive subroutine stage_input(result, array, compact, room, staged)
   type(outcome), intent(inout) :: result
   type(array_view), intent(in) :: array
   logical, intent(in) :: compact
@@ -121,7 +121,7 @@ subroutine stage_input(result, array, compact, room, staged)
 end subroutine
 
 !> Points that are refused still leave results.
-subroutine unstage(result, array, room)
+recursive subroutine unstage(result, array, room)
   type(outcome), intent(in) :: result
   type(array_view), intent(in) :: array
   type(staging), intent(inout) :: room
@@ -130,13 +130,13 @@ subroutine unstage(result, array, room)
 end subroutine
 
 !> Copies between an array and its compact form, a column at a time.
-subroutine exchange(array, compact, to_array)
+recursive subroutine exchange(array, compact, to_array)
   type(array_view), intent(in) :: array
   real(c_double), intent(inout) :: compact(:)
   logical, intent(in) :: to_array
   integer(c_int8_t), pointer :: bytes(:)
   real(c_double), pointer :: double
-  real(c_float), pointer :: float
+  real(SINGLE_KIND), pointer :: float
   integer(c_intptr_t) :: reach(MAX_RANK), below, n, column, rest, at, i
   integer :: k
   reach = array%steps*(array%extents - 1)
@@ -156,7 +156,7 @@ subroutine exchange(array, compact, to_array)
       if (to_array .and. array%kind == c_double) then
         double = compact(i)
       else if (to_array) then
-        float = real(compact(i), c_float)
+        float = real(compact(i), SINGLE_KIND)
       else if (array%kind == c_double) then
         compact(i) = double
       else
@@ -168,7 +168,7 @@ subroutine exchange(array, compact, to_array)
 end subroutine
 
 !> Stages a vector for each axis.
-subroutine stage_axes(result, axes, compact, rooms, starts, strides)
+recursive subroutine stage_axes(result, axes, compact, rooms, starts, strides)
   type(outcome), intent(inout) :: result
   type(array_view), intent(in) :: axes(:)
   logical, intent(in) :: compact
@@ -185,14 +185,14 @@ subroutine stage_axes(result, axes, compact, rooms, starts, strides)
 end subroutine
 
 !> The lengths of vectors.
-function lengths(axes)
+recursive function lengths(axes)
   type(array_view), intent(in) :: axes(:)
   integer(c_size_t) :: lengths(size(axes))
   lengths = int(axes%extents(1), c_size_t)
 end function
 
 !> A number of any real kind or a default integer, or 0 if it is absent.
-subroutine read_number(result, given, number)
+recursive subroutine read_number(result, given, number)
   type(outcome), intent(inout) :: result
   class(*), intent(in), optional :: given
   real(c_double), intent(out) :: number
@@ -201,7 +201,7 @@ subroutine read_number(result, given, number)
   select type (given)
   type is (real(c_double))
     number = given
-  type is (real(c_float))
+  type is (real(SINGLE_KIND))
     number = real(given, c_double)
   type is (integer)
     number = real(given, c_double)
@@ -212,7 +212,7 @@ end subroutine
 
 !> `given` must have come through a dummy of a stated type: gfortran 12 misplaces a section such as d%y that a caller
 !> passes straight to class(*). So no public procedure has a class(*) array.
-subroutine read_numbers(result, what, given, numbers)
+recursive subroutine read_numbers(result, what, given, numbers)
   type(outcome), intent(inout) :: result
   character(*), intent(in) :: what
   class(*), intent(in) :: given(:)

@@ -23,10 +23,14 @@ pub fn generate(version: &str) -> String {
     String::from_utf8(text).expect("the sources are UTF-8")
 }
 
+fn is_type(line: &str) -> bool {
+    line.starts_with("typedef")
+}
+
 /// Panics unless each of the header's `count` functions has a comment.
 pub fn require_comments(text: &str, count: usize) {
     let lines: Vec<_> = text.lines().collect();
-    let starts_declaration = |line: &str| line.starts_with(char::is_alphabetic) && line.contains('(');
+    let starts_declaration = |line: &str| line.starts_with(char::is_alphabetic) && line.contains('(') && !is_type(line);
     let functions: Vec<_> = lines.windows(2).filter(|pair| starts_declaration(pair[1])).collect();
     assert_eq!(functions.len(), count, "the search for comments and bindgen find different functions");
     for pair in functions {
@@ -66,7 +70,8 @@ impl Header {
     pub fn parse(text: &str) -> Self {
         let code: String = text.split("/*").map(|part| part.split_once("*/").map_or(part, |(_, code)| code)).collect();
         let constant = |line: &str| line.strip_prefix("#define ")?.split_once(' ').map(|(a, b)| (a.into(), b.into()));
-        let is_declaration = |line: &&str| !line.starts_with(['#', '}']) && !line.starts_with("extern");
+        let is_declaration =
+            |line: &&str| !line.starts_with(['#', '}']) && !line.starts_with("extern") && !is_type(line);
         let declarations = code.lines().filter(is_declaration).collect::<Vec<_>>().join("\n");
         let function = |text: &str| {
             let (head, list) = text.strip_suffix(')')?.split_once('(')?;

@@ -76,6 +76,8 @@ fn files() -> Vec<(&'static str, String)> {
         ("bindings/fortran/gspl/generated_views.inc", views),
         ("bindings/fortran/gspl/generated_procedures.inc", procedures),
         ("bindings/fortran/gspl/generated_curve_bindings.inc", fortran::curve_bindings()),
+        ("bindings/fortran/gspl/generated_externals.inc", fortran::externals(&header)),
+        ("include/gridspline.inc", fortran::fixed_form_constants(&header)),
         (SYMBOLS, symbols(&header, &version)),
     ]
 }

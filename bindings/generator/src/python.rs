@@ -10,7 +10,7 @@ fn ctype(of: &Type) -> &'static str {
         ("float", 0) => "c_float",
         ("int32_t" | "gspl_status", 0) => "c_int32",
         ("char", 1) if of.is_const => "c_char_p",
-        (_, 1..) => "c_void_p",
+        ("gspl_resize", 0) | (_, 1..) => "c_void_p",
         (base, 0) => panic!("no ctypes name for {base}"),
     }
 }

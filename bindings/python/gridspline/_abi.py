@@ -33,6 +33,7 @@ OUTSIDE_CLAMP = 1
 OUTSIDE_LINEAR = 2
 OUTSIDE_EXTEND = 3
 OUTSIDE_FILL = 4
+HOME_LENGTH = 8
 ABI_VERSION = 0
 OK = 0
 INVALID_ARGUMENT = 1
@@ -48,6 +49,7 @@ IO = 8
 SIGNATURES: dict[str, list[Any]] = {
     "gspl_last_error": [c_char_p],
     "gspl_copy_last_error": [c_int32, c_size_t, c_size_t, c_void_p],
+    "gspl_set_last_error": [None, c_char_p],
     "gspl_integrate": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_integrate_axis": [c_int32, c_void_p, c_size_t, c_double, c_double, c_void_p],
     "gspl_fix_axis": [c_int32, c_void_p, c_size_t, c_double, c_void_p],
@@ -114,6 +116,10 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_get_bspline_knots": [c_int32, c_void_p, c_size_t, c_void_p],
     "gspl_get_bspline_coefficients": [c_int32, c_void_p, c_void_p, c_void_p],
     "gspl_create_bspline": [c_int32, c_size_t, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
+    "gspl_move_into": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_clone_into": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_curve_move_into": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_attach": [c_void_p, c_void_p, c_void_p],
     "gspl_get_ndim": [c_int32, c_void_p, c_void_p],
     "gspl_get_nfields": [c_int32, c_void_p, c_void_p],
     "gspl_get_sizes": [c_int32, c_void_p, c_void_p],
