@@ -437,6 +437,8 @@ gspl_status gspl_set_extrapolation(gspl_spline *spline, size_t axis, int32_t sid
  * There are `ndim` axes, 1 to GSPL_MAX_AXES. Axis k has `sizes[k]` knots, one or more, at `knots[k]`; they are finite
  * and strictly increase or strictly decrease. Each node has `nfields` values. `*out` receives the handle, which
  * gspl_free releases, or NULL on failure.
+ *
+ * Declare the list as `const double *knots[]`, since C does not add that const by itself.
  */
 gspl_status gspl_create(size_t ndim,
                         const size_t *sizes,
@@ -705,10 +707,11 @@ void gspl_eval_sized(const gspl_spline *spline,
                      gspl_status *status);
 
 /**
- * gspl_eval_sized for the value of a spline's only field, with no status. With so few arguments it is as quick as
- * gspl_eval.
+ * gspl_eval_sized with no status and no check of its arguments, for a binding that has made its own.
+ *
+ * In place of a handle it takes the address of a home's memory plus `home[1]`, so a copy need not be attached.
  */
-void gspl_eval_scalar(const gspl_spline *spline, size_t ndim, const double *point, double *value);
+void gspl_eval_unchecked(const void *start, const double *point, double *values, const int32_t *orders);
 
 /**
  * Writes `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]` at a point, in one pass.

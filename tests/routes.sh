@@ -72,6 +72,65 @@ END
     for way in c_gridspline c_static cpp_gridspline f90_fortran; do prints_the_value "build/run_$way"; done
 }
 
+# A library that links the module is installed with its exports, and a program then finds that.
+route_cmake_export() {
+    install_into "$PWD/prefix"
+    mkdir library program
+    cat >library/CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.16)
+project(slab Fortran)
+find_package(gridspline REQUIRED COMPONENTS fortran)
+add_library(slab slab.f90)
+target_link_libraries(slab PUBLIC gridspline::fortran)
+install(TARGETS slab EXPORT slab)
+install(EXPORT slab NAMESPACE slab:: DESTINATION lib/cmake/slab)
+END
+    sed 's/^program .*/subroutine slab_line/; s/^end program.*/end subroutine/' slab_line.f90 >library/slab.f90
+    cat >program/CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.16)
+project(main Fortran)
+find_package(gridspline REQUIRED)
+include(${CMAKE_PREFIX_PATH}/lib/cmake/slab/slab.cmake)
+add_executable(main main.f)
+target_link_libraries(main slab::slab)
+END
+    printf "      INCLUDE 'gridspline.inc'\n      CALL SLAB_LINE\n      END\n" >program/main.f
+    cmake -S library -B built -DCMAKE_PREFIX_PATH="$PWD/prefix" -DCMAKE_INSTALL_PREFIX="$PWD/prefix"
+    cmake --build built --target install
+    rm -r built
+    cmake -S program -B build -DCMAKE_PREFIX_PATH="$PWD/prefix"
+    cmake --build build
+    prints_the_value build/main
+}
+
+route_cmake_requests() {
+    install_into "$PWD/prefix"
+    cat >CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.19)
+project(requests NONE)
+function(expect wanted)
+  find_package(gridspline ${ARGN} QUIET)
+  if((wanted AND NOT gridspline_FOUND) OR (gridspline_FOUND AND NOT wanted))
+    message(FATAL_ERROR "${ARGN}: found is ${gridspline_FOUND}")
+  endif()
+endfunction()
+find_package(gridspline REQUIRED COMPONENTS static OPTIONAL_COMPONENTS fortran)
+if(gridspline_fortran_FOUND OR NOT gridspline_static_FOUND)
+  message(FATAL_ERROR "the components' own variables")
+endif()
+set(own ${gridspline_VERSION})
+expect(YES 0.0.1...${own})
+expect(YES ${own}...<999)
+expect(YES ${own} EXACT COMPONENTS shared legacy C CXX)
+expect(NO 0.0.1...<${own})
+expect(NO 0.0.1...0.0.2)
+expect(NO 998...999)
+expect(NO COMPONENTS fortran)
+expect(NO COMPONENTS pascal)
+END
+    cmake -B build -DCMAKE_PREFIX_PATH="$PWD/prefix"
+}
+
 # The launcher that pip writes fails if its path holds a quote or a dollar.
 run_fpm() {
     if "$python" -c 'from fpm import main' 2>/dev/null; then "$python" -m fpm "$@"; else fpm "$@"; fi
@@ -134,7 +193,7 @@ route_deb() {
     prints_the_value env LD_LIBRARY_PATH="$lib" PYTHONPATH=root/usr/lib/python3/dist-packages /usr/bin/python3 slab_line.py
 }
 
-quick='pkg_config static cmake fpm wheel'
+quick='pkg_config static cmake cmake_export cmake_requests fpm wheel'
 case $1 in
 quick) routes=$quick ;;
 all) routes="$quick deb tarball sdist pip_git cargo" ;;

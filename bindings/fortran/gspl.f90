@@ -17,6 +17,8 @@ module gspl
   include 'gspl/generated_c.inc'
 
   integer, parameter :: MAX_RANK = 8
+  !> The results of up to this many fields fit on the stack, and so take the quick ways.
+  integer, parameter :: FEW_FIELDS = 32
   character(*), parameter :: NOT_CREATED = 'the spline has not been created'
 
   !> Where a flag such as -freal-4-real-8 leaves no single precision, the procedures for it take extended precision, so
@@ -55,6 +57,7 @@ module gspl
     private
     type(home), allocatable :: own
     integer :: axes = 0, fields = 0, extents(GSPL_MAX_AXES) = 0
+    integer :: scalar_axes = 0 !< The number of axes if there is one field, so that a call makes one check.
   contains
     include 'gspl/generated_bindings.inc'
     procedure, private :: create_d, create_s

@@ -74,6 +74,8 @@ unsafe fn create_fitted(sizes: &[usize], knots: &[*const f64], values: *const f6
 /// There are `ndim` axes, 1 to GSPL_MAX_AXES. Axis k has `sizes[k]` knots, one or more, at `knots[k]`; they are finite
 /// and strictly increase or strictly decrease. Each node has `nfields` values. `*out` receives the handle, which
 /// gspl_free releases, or NULL on failure.
+///
+/// Declare the list as `const double *knots[]`, since C does not add that const by itself.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_create(
     ndim: usize,

@@ -3,12 +3,16 @@
 use super::arguments::{self, coordinates, optional_mut, slice, slice_mut, view_mut};
 use super::status::{gspl_status, guard};
 use super::{batches, gspl_spline};
-use crate::eval::{Column, Tensor};
+use crate::eval::{Column, Tensor, TensorRecord};
 use crate::float::Real;
+use crate::model::Model;
 use crate::simd::Scratch;
+use crate::storage::{Base, Block};
 use crate::{MAX_AXES, Result, Spline};
 use ndarray::{Ix2, IxDyn};
 use std::ffi::c_void;
+use std::hint::select_unpredictable;
+use std::mem::ManuallyDrop;
 use std::ptr::null_mut;
 
 /// Writes every field's value at a point to `values[field]`. `point` has one coordinate for each axis.
@@ -142,31 +146,35 @@ pub unsafe extern "C" fn gspl_eval_sized(
     }
 }
 
-/// gspl_eval_sized for the value of a spline's only field, with no status. With so few arguments it is as quick as
-/// gspl_eval.
+/// gspl_eval_sized with no status and no check of its arguments, for a binding that has made its own.
+///
+/// In place of a handle it takes the address of a home's memory plus `home[1]`, so a copy need not be attached.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn gspl_eval_scalar(spline: *const gspl_spline, ndim: usize, point: *const f64, value: *mut f64) {
-    // SAFETY: the handle is NULL or live, `point` has `ndim` entries and `value` one, as the spline needs if it jumps.
+pub unsafe extern "C" fn gspl_eval_unchecked(
+    start: *const c_void,
+    point: *const f64,
+    values: *mut f64,
+    orders: *const i32,
+) {
+    // SAFETY: `start` is that of a spline's block, `point` and any `orders` have ndim entries, and `values` has nfields.
     unsafe {
-        match spline.as_ref().map(|spline| spline.0.model.record()) {
-            Some(tensor) if tensor.rank == ndim && tensor.fields == 1 && are_usable([point, value]) => {
-                tensor.entries[0](spline.cast(), point, value, null_mut(), tensor.0, own_sizes)
-            }
-            _ => checked_scalar(spline, point, value, ndim),
-        };
+        let tensor = Tensor(Base::at(start.cast()));
+        // A branch would cost values one more jump.
+        let entry = select_unpredictable(orders.is_null(), tensor.entries[0], TensorRecord::decline);
+        entry(start, point, values, orders.cast_mut().cast(), tensor.0, from_start);
     }
 }
 
-/// As a C function it cannot unwind, so gspl_eval_scalar needs no frame to call it from.
+/// The orders stand where an entry passes on its gradients, which for values are null.
 #[inline(never)]
-unsafe extern "C" fn checked_scalar(
-    spline: *const gspl_spline,
-    point: *const f64,
-    value: *mut f64,
-    ndim: usize,
-) -> i32 {
-    // SAFETY: these are the arguments of gspl_eval_scalar.
-    unsafe { sized(spline, std::ptr::null(), (point, ndim), (value, 1)) }
+unsafe extern "C" fn from_start(start: *const c_void, point: *const f64, values: *mut f64, orders: *mut f64) -> i32 {
+    // SAFETY: these are the arguments of gspl_eval_unchecked, and the spline is only read.
+    guard(|| unsafe {
+        let spline = ManuallyDrop::new(Spline { model: Model(Block::reading(Base::at(start.cast()))) });
+        let (ndim, values) = (spline.ndim(), std::slice::from_raw_parts_mut(values, spline.nfields()));
+        let evaluate = |orders| spline.eval_point(orders, std::slice::from_raw_parts(point, ndim), values);
+        arguments::packed_orders(orders.cast(), ndim).and_then(evaluate).inspect_err(|_| values.fill(f64::NAN))
+    })
 }
 
 unsafe extern "C" fn own_sizes(handle: *const c_void, point: *const f64, values: *mut f64, _: *mut f64) -> gspl_status {

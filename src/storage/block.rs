@@ -17,6 +17,8 @@ const MAX_SPARE: usize = 3968;
 const RESERVED_GROWTH: std::ops::Range<usize> = 4 * MAX_SPARE..96 << 10;
 /// A block that is given up is copied in aligned pieces of this size, so that the two together hold little more than one.
 const PIECE: usize = 4 << 20;
+/// An allocator may keep the pages of a smaller block for the next one.
+const MAX_REUSED: usize = 32 << 20;
 
 /// Where an array lies in a block.
 #[derive(Clone, Copy)]
@@ -136,7 +138,7 @@ impl Block {
             // SAFETY: both allocations hold the piece, and nothing reads a spent one's again.
             unsafe {
                 self.start.add(first).copy_from_nonoverlapping(other.start.add(first), len);
-                if is_spent {
+                if is_spent && size > MAX_REUSED {
                     platform::discard_pages(other.start.add(first).as_ptr(), len);
                 }
             }
@@ -280,7 +282,7 @@ impl Drop for Block {
 /// A borrowed block.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Base<'a>(NonNull<u8>, PhantomData<&'a Block>);
+pub struct Base<'a>(pub(super) NonNull<u8>, pub(super) PhantomData<&'a Block>);
 
 // SAFETY: it only reads, as a `&Block` does.
 unsafe impl Sync for Base<'_> {}

@@ -2,13 +2,31 @@
 //!
 //! A copy of both differs from a true home only in its first word, which still points into the original's allocation.
 
-use super::block::{Block, Resize};
+use super::block::{Base, Block, Resize};
 use crate::Result;
+use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+impl Base<'_> {
+    /// # Safety
+    /// A block must start there.
+    #[inline(always)]
+    pub unsafe fn at(start: *const u8) -> Self {
+        // SAFETY: it is then not null.
+        Self(unsafe { NonNull::new_unchecked(start.cast_mut()) }, PhantomData)
+    }
+}
+
 impl Block {
+    /// # Safety
+    /// The result may only be read, while the base lasts, and must not be dropped.
+    #[inline(always)]
+    pub unsafe fn reading(base: Base) -> Self {
+        Self { start: base.0, shift: 0, capacity: 0, resize: None }
+    }
+
     /// Makes the words a home with a copy of this block, as `move_in` makes.
     ///
     /// # Safety

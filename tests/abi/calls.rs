@@ -244,27 +244,3 @@ fn a_sized_evaluation_checks_the_sizes_and_leaves_nan_on_failure() {
     let failures = [call(null(), 2, 1.0, 1), call(null(), 1, 1.0, 2), call(&-1, 1, 1.0, 1), call(null(), 1, 9.0, 1)];
     assert_eq!(failures.map(|(status, value)| (status, value.is_nan())), [1, 1, 1, 3].map(|status| (status, true)));
 }
-
-#[test]
-fn a_scalar_evaluation_gives_the_only_field_or_nan_and_a_message() {
-    let (parabola, two_fields, unfitted) = (Handle::parabola(), Handle::two_fields(), Handle::new(&[&[0.0, 1.0]], 1));
-    let call = |spline, ndim, point: *const f64| {
-        let mut values = [7.0; 2];
-        unsafe { gspl_eval_scalar(spline, ndim, point, values.as_mut_ptr()) };
-        assert_eq!(values[1], 7.0);
-        values[0]
-    };
-    let (inside, outside) = ([0.5; 2].as_ptr(), [9.0].as_ptr());
-    assert_eq!(call(parabola.0, 1, inside), parabola.at(&[0.5])[0]);
-    for (spline, ndim, point, words) in [
-        (parabola.0, 1, outside, "outside"),
-        (parabola.0, 2, inside, "2"),
-        (parabola.0, 1, null(), "`point` is NULL"),
-        (two_fields.0, 2, inside, "2"),
-        (unfitted.0, 1, inside, "not been fitted"),
-        (std::ptr::null_mut(), 1, inside, "`spline` is NULL"),
-    ] {
-        assert!(call(spline, ndim, point).is_nan());
-        assert!(last_error().contains(words), "{}", last_error());
-    }
-}

@@ -379,11 +379,11 @@ unsafe extern "C" {
         values: *mut f64,
         status: *mut gspl_status,
     );
-    pub fn gspl_eval_scalar(
-        spline: *const gspl_spline,
-        ndim: usize,
+    pub fn gspl_eval_unchecked(
+        start: *const ::std::os::raw::c_void,
         point: *const f64,
-        value: *mut f64,
+        values: *mut f64,
+        orders: *const i32,
     );
     pub fn gspl_eval_vgh(
         spline: *const gspl_spline,

@@ -123,7 +123,7 @@ fn a_home_that_cannot_grow_keeps_its_spline() {
 
 #[test]
 fn a_large_spline_moves_whole() {
-    let (x, table) = (Vec::from_iter((0..1200).map(f64::from)), scattered(1200 * 1200));
+    let (x, table) = (Vec::from_iter((0..2100).map(f64::from)), scattered(2100 * 2100));
     let spline = Handle::new(&[&x, &x], 1);
     (0..2).for_each(|axis| ok(unsafe { gspl_set_method(spline.0, axis, GSPL_LINEAR) }));
     ok(unsafe { gspl_fit(spline.0, table.as_ptr(), null()) });
@@ -144,6 +144,26 @@ fn a_curve_grows_in_its_home_or_stays_as_it_was() {
         refused(gspl_curve_add_node(home.handle(), 2.0, 4.0), GSPL_OUT_OF_MEMORY, &[]);
         gspl_curve_free(home.handle());
         assert_close(&[home, copy].map(|mut home| gspl_curve_value(home.handle(), 0, 3.0)), &[3.0, 9.0]);
+    }
+}
+
+#[test]
+fn an_unchecked_evaluation_of_a_copy_that_is_not_attached_gives_all_fields_or_nan_and_a_message() {
+    let call = |spline, point: [f64; 2], orders: *const i32| {
+        let (copy, mut values) = (Home::of(spline).copy(5), [7.0; 3]);
+        let start = copy.memory[copy.skipped..].as_ptr().wrapping_byte_add(copy.words[1]);
+        unsafe { gspl_eval_unchecked(start.cast(), point.as_ptr(), values.as_mut_ptr(), orders) };
+        values
+    };
+    assert_close(&call(Handle::two_fields(), [0.5, 2.0], null()), &[7.0, 1.0, 7.0]);
+    assert_close(&call(Handle::two_fields(), [0.5, 2.0], [1, 0].as_ptr()), &[10.0, 2.0, 7.0]);
+    for (spline, x, orders, words) in [
+        (Handle::two_fields(), 9.0, null(), "outside"),
+        (Handle::two_fields(), 0.5, [0, -1].as_ptr(), "negative"),
+        (Handle::new(&[&[0.0, 1.0], &[0.0, 1.0]], 2), 0.5, null(), "not been fitted"),
+    ] {
+        assert_close(&call(spline, [x; 2], orders), &[f64::NAN, f64::NAN, 7.0]);
+        assert!(last_error().contains(words), "{}", last_error());
     }
 }
 

@@ -18,15 +18,16 @@ fn each_binding_calls_every_function_of_the_header() {
     let is_shorthand = |name: &str| name.ends_with("_1d") || name.ends_with("_2d") || name.ends_with("_3d");
     let declarations = fs::read_to_string(in_project("tests/abi/generated.rs")).unwrap();
     let names = declarations.split("pub fn gspl_").skip(1).filter_map(|rest| rest.split('(').next());
-    let is_for_fortran = |name: &str| name.ends_with("_into") || ["attach", "set_last_error"].contains(&name);
+    let is_for_fortran =
+        |name: &str| name.ends_with("_into") || ["attach", "eval_unchecked", "set_last_error"].contains(&name);
     let cpp = sources("include/gridspline", "hpp") + &sources("include", "hpp");
     let bindings = [
-        (cpp, "gspl_", &["eval_sized", "eval_scalar", "curve_value", "copy_last_error"][..]),
+        (cpp, "gspl_", &["eval_sized", "curve_value", "copy_last_error"][..]),
         (sources("bindings/fortran/gspl", "inc"), "c_", &["eval", "eval_derivative", "eval_f32", "last_error"]),
         (
             sources("bindings/python/gridspline", "py"),
             "gspl_",
-            &["eval_sized", "eval_scalar", "curve_value", "eval_vgh", "eval_f32", "copy_last_error"],
+            &["eval_sized", "curve_value", "eval_vgh", "eval_f32", "copy_last_error"],
         ),
     ];
     for name in names.filter(|name| !is_shorthand(name) && *name != "abi_version") {

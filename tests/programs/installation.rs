@@ -34,6 +34,12 @@ fn the_header_compiles_alone_and_twice_as_c99_and_as_cpp() {
 }
 
 #[test]
+fn the_fortran_module_is_one_file() {
+    let folder = prefix().join("share/gridspline/fortran");
+    assert_eq!(Vec::from_iter(fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name())), ["gspl.f90"]);
+}
+
+#[test]
 fn the_demo_prints_the_papers_value() {
     let demo = C.build(&in_project("examples/demo.c"), "demo");
     let printed = output(demo.command().arg(in_project("examples/slab_line.txt")));
@@ -47,7 +53,7 @@ fn the_example_runs_by_each_quick_route() {
     routes
         .env("PYTHON", python().get_program())
         .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
-    assert_eq!(output(routes.args(["", "quick"])).lines().count(), 5);
+    assert_eq!(output(routes.args(["", "quick"])).lines().count(), 7);
 }
 
 fn try_the_makefile(case: &str) {

@@ -5,7 +5,7 @@ recursive type(outcome) function integrate_views(self, low, high, values) result
   class(gspl_spline), intent(in) :: self
   class(*), intent(in) :: low(:), high(:)
   type(array_view), intent(in) :: values
-  real(c_double), target :: from(MAX_RANK), to(MAX_RANK)
+  real(c_double), target :: from(GSPL_MAX_AXES), to(GSPL_MAX_AXES)
   type(staging), target :: room
   type(array_view) :: out
   result = begin(self)
@@ -62,7 +62,7 @@ recursive type(outcome) function solve_views(self, axis, field, point, target, v
   class(*), intent(in) :: point(:), target
   type(array_view), intent(in) :: values
   integer, intent(out) :: count
-  real(c_double), target :: x(MAX_RANK), level
+  real(c_double), target :: x(GSPL_MAX_AXES), level
   integer(c_size_t) :: found(1)
   type(staging), target :: room
   type(array_view) :: out

@@ -66,7 +66,8 @@ recursive subroutine require_shape(result, what, array, wanted)
   integer :: common
   if (failed(result)) return
   common = min(size(wanted), MAX_RANK)
-  if (all(array%extents(:common) == wanted(:common)) .and. array%rank <= size(wanted)) return
+  if (all(array%extents(:common) == wanted(:common)) .and. all(wanted(common + 1:) == 1) .and. &
+      array%rank <= size(wanted)) return
   write (given_text, '(*(i0, :, ", "))') array%extents(:array%rank)
   write (wanted_text, '(*(i0, :, ", "))') wanted(:size(wanted) - merge(1, 0, &
       wanted(size(wanted)) == 1 .and. size(wanted) > 1))

@@ -1,7 +1,7 @@
 ! Values and partial derivatives.
 !
-! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN. The generated elemental
-! procedures end here.
+! The functions are pure, so they can neither stop nor set stat: on any failure they return NaN. A single point first
+! tries c_eval_unchecked, and takes the general way if its arguments do not fit or a NaN needs a status.
 
 !> A single-precision coordinate, which may miss an end of its axis by its own rounding.
 elemental real(c_double) function widened(self, axis, x)
@@ -41,84 +41,107 @@ recursive subroutine stage_coordinates(result, self, axes, compact, rooms, start
   end do
 end subroutine
 
-!> The value or a partial derivative of one field. Without `field`, there must be only one.
+!> What the elemental procedures call but for a spline's only field. Without `field`, there must be only one.
 pure recursive subroutine evaluate_field(self, orders, ndim, point, value, stat, field)
   type(gspl_spline), intent(in) :: self
   type(c_ptr), value :: orders
-  integer(c_size_t), value :: ndim
+  integer, value :: ndim
   real(c_double), intent(in) :: point(ndim)
   real(c_double), intent(out) :: value
   integer, intent(out), optional :: stat
   integer, intent(in), optional :: field
-  real(c_double) :: few(32)
-  integer(c_int32_t) :: status
-  integer :: chosen, count
-  chosen = 1
-  count = 1
-  if (present(field)) chosen = field
-  if (present(field)) count = self%fields
-  if (self%axes > 0 .and. 1 <= chosen .and. chosen <= count .and. count <= size(few)) then
-    call c_eval_sized(handle_of(self%own), orders, ndim, point, int(count, c_size_t), few, status)
-    value = few(chosen)
-  else
-    call evaluate_rare_field(self, orders, point, chosen, value, status)
+  real(c_double) :: few(FEW_FIELDS)
+  if (present(field)) then
+    if (self%axes == ndim .and. 1 <= field .and. field <= self%fields .and. self%fields <= FEW_FIELDS) then
+      call c_eval_unchecked(start_of(self%own), point, few, orders)
+      value = few(field)
+      if (.not. present(stat)) return
+      stat = GSPL_OK
+      if (.not. is_nan(value)) return
+    end if
   end if
-  if (present(stat)) stat = status
+  call evaluate_any_field(self, orders, point, value, stat, field)
 end subroutine
 
-!> One of many fields, or one that does not exist.
-pure recursive subroutine evaluate_rare_field(self, orders, point, field, value, status)
+!> Its general way.
+pure recursive subroutine evaluate_any_field(self, orders, point, value, stat, field)
   type(gspl_spline), intent(in) :: self
-  type(c_ptr), intent(in) :: orders
+  type(c_ptr), value :: orders
   real(c_double), intent(in), contiguous :: point(:)
-  integer, intent(in) :: field
   real(c_double), intent(out) :: value
-  integer(c_int32_t), intent(out) :: status
+  integer, intent(out), optional :: stat
+  integer, intent(in), optional :: field
   real(c_double) :: values(self%fields)
   character(100) :: message
+  integer(c_int32_t) :: status
+  integer :: chosen
+  chosen = 1
+  if (present(field)) chosen = field
   value = not_a_number()
+  status = GSPL_INVALID_ARGUMENT
+  message = ''
   if (self%axes == 0) then
     status = GSPL_NOT_FITTED
-    call c_set_last_error(NOT_CREATED//c_null_char)
-  else if (field < 1 .or. field > self%fields) then
-    status = GSPL_INVALID_ARGUMENT
-    write (message, '(a, i0, a, i0)') 'field ', field, ' does not exist: the last is field ', self%fields
-    call c_set_last_error(trim(message)//c_null_char)
+    message = NOT_CREATED
+  else if (chosen < 1 .or. chosen > self%fields) then
+    write (message, '(a, i0, a, i0)') 'field ', chosen, ' does not exist: the last is field ', self%fields
+  else if (self%fields > 1 .and. .not. present(field)) then
+    write (message, '(a, i0, a)') 'the spline has ', self%fields, ' fields: choose one with the argument field'
   else
-    call c_eval_sized(handle_of(self%own), orders, size(point, kind=c_size_t), point, size(values, kind=c_size_t), &
-        values, &
-        status)
-    value = values(field)
+    call c_eval_sized(handle_of(self%own), orders, size(point, kind=c_size_t), point, &
+        size(values, kind=c_size_t), values, status)
+    value = values(chosen)
   end if
+  if (message /= '') call c_set_last_error(trim(message)//c_null_char)
+  if (present(stat)) stat = status
 end subroutine
 
 !> Every field at a point: values, or with `orders` a partial derivative.
 pure recursive function eval_fields_d(self, point, orders) result(values)
+  integer, parameter :: wp = c_double
   class(gspl_spline), intent(in) :: self
-  real(c_double), intent(in) :: point(:)
-  integer, intent(in), optional :: orders(:)
-  real(c_double) :: values(self%fields)
-  integer :: status
-  call evaluate_point(self, point, values, orders, status)
+  real(wp) :: values(self%fields)
+  include 'gspl/point.inc'
 end function
 
 pure recursive function eval_fields_s(self, point, orders) result(values)
+  integer, parameter :: wp = SINGLE_KIND
   class(gspl_spline), intent(in) :: self
-  real(SINGLE_KIND), intent(in) :: point(:)
-  integer, intent(in), optional :: orders(:)
-  real(SINGLE_KIND) :: values(self%fields)
-  values = real(self%eval_fields(widened_point(self, real(point, c_double), SINGLE_KIND), orders), SINGLE_KIND)
+  real(wp) :: values(self%fields)
+  include 'gspl/point.inc'
 end function
 
-!> The status is negative if the number of orders is wrong.
-pure recursive subroutine evaluate_point(self, point, values, orders, status)
+!> As eval_fields, with a status.
+recursive subroutine eval_point_d(self, point, values, orders, stat, errmsg)
+  integer, parameter :: wp = c_double
   class(gspl_spline), intent(in) :: self
-  real(c_double), intent(in) :: point(:)
-  real(c_double), intent(out) :: values(:)
+  real(wp), intent(out) :: values(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  include 'gspl/point.inc'
+  if (present(stat)) stat = status
+  if (status /= GSPL_OK) call refuse_point(self, orders, status, stat, errmsg)
+end subroutine
+
+recursive subroutine eval_point_s(self, point, values, orders, stat, errmsg)
+  integer, parameter :: wp = SINGLE_KIND
+  class(gspl_spline), intent(in) :: self
+  real(wp), intent(out) :: values(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  include 'gspl/point.inc'
+  if (present(stat)) stat = status
+  if (status /= GSPL_OK) call refuse_point(self, orders, status, stat, errmsg)
+end subroutine
+
+!> The general way for all fields. The status is negative if the number of orders is wrong.
+pure recursive subroutine evaluate_point(self, point, values, orders, status)
+  type(gspl_spline), intent(in) :: self
+  real(c_double), intent(in), contiguous :: point(:)
+  real(c_double), intent(out), contiguous :: values(:)
   integer, intent(in), optional :: orders(:)
   integer, intent(out) :: status
-  integer(c_int32_t), target :: given(MAX_RANK)
-  real(c_double) :: coordinates(size(point)), results(size(values))
+  integer(c_int32_t), target :: given(GSPL_MAX_AXES)
   integer(c_int32_t) :: code
   values = not_a_number()
   status = -1
@@ -127,49 +150,29 @@ pure recursive subroutine evaluate_point(self, point, values, orders, status)
     if (size(orders) /= self%axes) return
     given(:self%axes) = int(orders, c_int32_t)
   end if
-  coordinates = point
-  call c_eval_sized(handle_of(self%own), c_loc(given), size(point, kind=c_size_t), coordinates, &
-      size(values, kind=c_size_t), results, code)
-  values = results
+  call c_eval_sized(handle_of(self%own), c_loc(given), size(point, kind=c_size_t), point, size(values, kind=c_size_t), &
+      values, code)
   status = code
 end subroutine
 
-!> As eval_fields, with a status.
-recursive subroutine eval_point_d(self, point, values, orders, stat, errmsg)
+recursive subroutine refuse_point(self, orders, status, stat, errmsg)
   class(gspl_spline), intent(in) :: self
-  real(c_double), intent(in) :: point(:)
-  real(c_double), intent(out) :: values(:)
   integer, intent(in), optional :: orders(:)
+  integer, intent(in) :: status
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(outcome) :: result
-  integer :: status
-  call evaluate_point(self, point, values, orders, status)
-  if (present(stat)) stat = status
-  if (status == GSPL_OK) return
   result = begin(self)
   if (present(orders)) call require_count(result, 'orders', size(orders), self%axes)
   if (.not. failed(result)) result%status = status
   call finish(result, stat, errmsg)
 end subroutine
 
-recursive subroutine eval_point_s(self, point, values, orders, stat, errmsg)
-  class(gspl_spline), intent(in) :: self
-  real(SINGLE_KIND), intent(in) :: point(:)
-  real(SINGLE_KIND), intent(out) :: values(:)
-  integer, intent(in), optional :: orders(:)
-  integer, intent(out), optional :: stat
-  character(*), intent(inout), optional :: errmsg
-  real(c_double) :: results(size(values))
-  call self%eval_point(widened_point(self, real(point, c_double), SINGLE_KIND), results, orders, stat, errmsg)
-  values = real(results, SINGLE_KIND)
-end subroutine
-
 recursive subroutine read_orders(result, self, orders, given)
   type(outcome), intent(inout) :: result
   class(gspl_spline), intent(in) :: self
   integer, intent(in), optional :: orders(:)
-  integer(c_int32_t), intent(out) :: given(MAX_RANK)
+  integer(c_int32_t), intent(out) :: given(GSPL_MAX_AXES)
   given = 0
   if (.not. present(orders)) return
   call require_count(result, 'orders', size(orders), self%axes)
@@ -198,7 +201,7 @@ recursive type(outcome) function eval_batch_views(self, columns, values, orders)
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: columns(:), values
   integer, intent(in), optional :: orders(:)
-  integer(c_int32_t), target :: given(MAX_RANK)
+  integer(c_int32_t), target :: given(GSPL_MAX_AXES)
   type(staging), target :: rooms(size(columns)), room
   type(c_ptr) :: starts(size(columns))
   integer(c_intptr_t) :: strides(size(columns))
@@ -229,7 +232,7 @@ recursive type(outcome) function eval_grid_views(self, axes, values, orders) res
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: axes(:), values
   integer, intent(in), optional :: orders(:)
-  integer(c_int32_t), target :: given(MAX_RANK)
+  integer(c_int32_t), target :: given(GSPL_MAX_AXES)
   type(staging), target :: rooms(size(axes)), room
   type(c_ptr) :: starts(size(axes))
   integer(c_intptr_t) :: strides(size(axes))

@@ -26,7 +26,7 @@ recursive type(outcome) function node_derivatives_views(self, values, orders) re
   class(gspl_spline), intent(in) :: self
   type(array_view), intent(in) :: values
   integer, intent(in), optional :: orders(:)
-  integer(c_int32_t), target :: given(MAX_RANK)
+  integer(c_int32_t), target :: given(GSPL_MAX_AXES)
   type(staging), target :: room
   type(array_view) :: out
   result = begin(self)

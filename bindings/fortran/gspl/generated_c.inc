@@ -564,13 +564,14 @@ interface
     real(c_double), intent(inout) :: values(*)
     integer(c_int32_t), intent(out) :: status
   end subroutine
-  pure subroutine c_eval_scalar(spline, ndim, point, value) &
-      bind(c, name='gspl_eval_scalar')
+  pure subroutine c_eval_unchecked(start, point, values, orders) &
+      bind(c, &
+      name='gspl_eval_unchecked')
     import
-    type(c_ptr), value :: spline
-    integer(c_size_t), value :: ndim
+    type(c_ptr), value :: start
     real(c_double), intent(in) :: point(*)
-    real(c_double), intent(out) :: value
+    real(c_double), intent(inout) :: values(*)
+    type(c_ptr), value :: orders
   end subroutine
   function c_eval_vgh(spline, point, values, gradients, hessians) &
       bind(c, name='gspl_eval_vgh')

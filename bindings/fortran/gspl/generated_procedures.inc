@@ -1189,14 +1189,15 @@ pure recursive function do_eval_d1(self, x1, field)
   real(c_double), intent(in) :: x1
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d1
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   point(1) = x1
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 1_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 1_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_null_ptr, 1, point, found(1), field=field)
+    do_eval_d1 = real(found(1), c_double)
+    return
   end if
-  do_eval_d1 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d1 = real(found(1), c_double)
 end function
 elemental function derivative_d1(self, x1, order1, field)
   class(gspl_spline), intent(in) :: self
@@ -1212,12 +1213,17 @@ pure recursive function do_derivative_d1(self, x1, order1, field)
   integer, intent(in) :: order1
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d1
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   integer(c_int32_t), target :: orders(1)
   orders(1) = int(order1, c_int32_t)
   point(1) = x1
-  call evaluate_field(self, c_loc(orders), 1_c_size_t, point, found, field=field)
-  do_derivative_d1 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_loc(orders), 1, point, found(1), field=field)
+    do_derivative_d1 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d1 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d1(self, x1, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1233,10 +1239,17 @@ pure recursive subroutine do_eval_checked_d1(self, x1, value, stat, field)
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   point(1) = x1
-  call evaluate_field(self, c_null_ptr, 1_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_null_ptr, 1, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 1, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d1(self, x1, order1, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1254,12 +1267,19 @@ pure recursive subroutine do_derivative_checked_d1(self, x1, order1, value, stat
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   integer(c_int32_t), target :: orders(1)
   orders(1) = int(order1, c_int32_t)
   point(1) = x1
-  call evaluate_field(self, c_loc(orders), 1_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_loc(orders), 1, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 1, point, found(1), stat)
 end subroutine
 elemental function eval_d2(self, x1, x2, field)
   class(gspl_spline), intent(in) :: self
@@ -1273,15 +1293,16 @@ pure recursive function do_eval_d2(self, x1, x2, field)
   real(c_double), intent(in) :: x1, x2
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d2
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   point(1) = x1
   point(2) = x2
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 2_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 2_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_null_ptr, 2, point, found(1), field=field)
+    do_eval_d2 = real(found(1), c_double)
+    return
   end if
-  do_eval_d2 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d2 = real(found(1), c_double)
 end function
 elemental function derivative_d2(self, x1, x2, order1, order2, field)
   class(gspl_spline), intent(in) :: self
@@ -1297,14 +1318,19 @@ pure recursive function do_derivative_d2(self, x1, x2, order1, order2, field)
   integer, intent(in) :: order1, order2
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d2
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   integer(c_int32_t), target :: orders(2)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
   point(1) = x1
   point(2) = x2
-  call evaluate_field(self, c_loc(orders), 2_c_size_t, point, found, field=field)
-  do_derivative_d2 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_loc(orders), 2, point, found(1), field=field)
+    do_derivative_d2 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d2 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d2(self, x1, x2, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1320,11 +1346,18 @@ pure recursive subroutine do_eval_checked_d2(self, x1, x2, value, stat, field)
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   point(1) = x1
   point(2) = x2
-  call evaluate_field(self, c_null_ptr, 2_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_null_ptr, 2, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 2, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d2(self, x1, x2, order1, order2, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1342,14 +1375,21 @@ pure recursive subroutine do_derivative_checked_d2(self, x1, x2, order1, order2,
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   integer(c_int32_t), target :: orders(2)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
   point(1) = x1
   point(2) = x2
-  call evaluate_field(self, c_loc(orders), 2_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_loc(orders), 2, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 2, point, found(1), stat)
 end subroutine
 elemental function eval_d3(self, x1, x2, x3, field)
   class(gspl_spline), intent(in) :: self
@@ -1363,16 +1403,17 @@ pure recursive function do_eval_d3(self, x1, x2, x3, field)
   real(c_double), intent(in) :: x1, x2, x3
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d3
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 3_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 3_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_null_ptr, 3, point, found(1), field=field)
+    do_eval_d3 = real(found(1), c_double)
+    return
   end if
-  do_eval_d3 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d3 = real(found(1), c_double)
 end function
 elemental function derivative_d3(self, x1, x2, x3, order1, order2, order3, field)
   class(gspl_spline), intent(in) :: self
@@ -1388,7 +1429,7 @@ pure recursive function do_derivative_d3(self, x1, x2, x3, order1, order2, order
   integer, intent(in) :: order1, order2, order3
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d3
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   integer(c_int32_t), target :: orders(3)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1396,8 +1437,13 @@ pure recursive function do_derivative_d3(self, x1, x2, x3, order1, order2, order
   point(1) = x1
   point(2) = x2
   point(3) = x3
-  call evaluate_field(self, c_loc(orders), 3_c_size_t, point, found, field=field)
-  do_derivative_d3 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_loc(orders), 3, point, found(1), field=field)
+    do_derivative_d3 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d3 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d3(self, x1, x2, x3, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1413,12 +1459,19 @@ pure recursive subroutine do_eval_checked_d3(self, x1, x2, x3, value, stat, fiel
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
-  call evaluate_field(self, c_null_ptr, 3_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_null_ptr, 3, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 3, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d3(self, x1, x2, x3, order1, order2, order3, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1436,7 +1489,7 @@ pure recursive subroutine do_derivative_checked_d3(self, x1, x2, x3, order1, ord
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   integer(c_int32_t), target :: orders(3)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1444,8 +1497,15 @@ pure recursive subroutine do_derivative_checked_d3(self, x1, x2, x3, order1, ord
   point(1) = x1
   point(2) = x2
   point(3) = x3
-  call evaluate_field(self, c_loc(orders), 3_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_loc(orders), 3, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 3, point, found(1), stat)
 end subroutine
 elemental function eval_d4(self, x1, x2, x3, x4, field)
   class(gspl_spline), intent(in) :: self
@@ -1459,17 +1519,18 @@ pure recursive function do_eval_d4(self, x1, x2, x3, x4, field)
   real(c_double), intent(in) :: x1, x2, x3, x4
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d4
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 4_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 4_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_null_ptr, 4, point, found(1), field=field)
+    do_eval_d4 = real(found(1), c_double)
+    return
   end if
-  do_eval_d4 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d4 = real(found(1), c_double)
 end function
 elemental function derivative_d4(self, x1, x2, x3, x4, order1, order2, order3, order4, field)
   class(gspl_spline), intent(in) :: self
@@ -1485,7 +1546,7 @@ pure recursive function do_derivative_d4(self, x1, x2, x3, x4, order1, order2, o
   integer, intent(in) :: order1, order2, order3, order4
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d4
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   integer(c_int32_t), target :: orders(4)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1495,8 +1556,13 @@ pure recursive function do_derivative_d4(self, x1, x2, x3, x4, order1, order2, o
   point(2) = x2
   point(3) = x3
   point(4) = x4
-  call evaluate_field(self, c_loc(orders), 4_c_size_t, point, found, field=field)
-  do_derivative_d4 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_loc(orders), 4, point, found(1), field=field)
+    do_derivative_d4 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d4 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d4(self, x1, x2, x3, x4, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1512,13 +1578,20 @@ pure recursive subroutine do_eval_checked_d4(self, x1, x2, x3, x4, value, stat, 
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
-  call evaluate_field(self, c_null_ptr, 4_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_null_ptr, 4, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 4, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d4(self, x1, x2, x3, x4, order1, order2, order3, order4, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1537,7 +1610,7 @@ pure recursive subroutine do_derivative_checked_d4(self, x1, x2, x3, x4, order1,
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   integer(c_int32_t), target :: orders(4)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1547,8 +1620,15 @@ pure recursive subroutine do_derivative_checked_d4(self, x1, x2, x3, x4, order1,
   point(2) = x2
   point(3) = x3
   point(4) = x4
-  call evaluate_field(self, c_loc(orders), 4_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_loc(orders), 4, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 4, point, found(1), stat)
 end subroutine
 elemental function eval_d5(self, x1, x2, x3, x4, x5, field)
   class(gspl_spline), intent(in) :: self
@@ -1562,18 +1642,19 @@ pure recursive function do_eval_d5(self, x1, x2, x3, x4, x5, field)
   real(c_double), intent(in) :: x1, x2, x3, x4, x5
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d5
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
   point(5) = x5
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 5_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 5_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_null_ptr, 5, point, found(1), field=field)
+    do_eval_d5 = real(found(1), c_double)
+    return
   end if
-  do_eval_d5 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d5 = real(found(1), c_double)
 end function
 elemental function derivative_d5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, field)
   class(gspl_spline), intent(in) :: self
@@ -1589,7 +1670,7 @@ pure recursive function do_derivative_d5(self, x1, x2, x3, x4, x5, order1, order
   integer, intent(in) :: order1, order2, order3, order4, order5
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d5
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   integer(c_int32_t), target :: orders(5)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1601,8 +1682,13 @@ pure recursive function do_derivative_d5(self, x1, x2, x3, x4, x5, order1, order
   point(3) = x3
   point(4) = x4
   point(5) = x5
-  call evaluate_field(self, c_loc(orders), 5_c_size_t, point, found, field=field)
-  do_derivative_d5 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_loc(orders), 5, point, found(1), field=field)
+    do_derivative_d5 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d5 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d5(self, x1, x2, x3, x4, x5, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1618,14 +1704,21 @@ pure recursive subroutine do_eval_checked_d5(self, x1, x2, x3, x4, x5, value, st
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
   point(5) = x5
-  call evaluate_field(self, c_null_ptr, 5_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_null_ptr, 5, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 5, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, value, &
       stat, field)
@@ -1646,7 +1739,7 @@ pure recursive subroutine do_derivative_checked_d5(self, x1, x2, x3, x4, x5, ord
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   integer(c_int32_t), target :: orders(5)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1658,8 +1751,15 @@ pure recursive subroutine do_derivative_checked_d5(self, x1, x2, x3, x4, x5, ord
   point(3) = x3
   point(4) = x4
   point(5) = x5
-  call evaluate_field(self, c_loc(orders), 5_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_loc(orders), 5, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 5, point, found(1), stat)
 end subroutine
 elemental function eval_d6(self, x1, x2, x3, x4, x5, x6, field)
   class(gspl_spline), intent(in) :: self
@@ -1673,19 +1773,20 @@ pure recursive function do_eval_d6(self, x1, x2, x3, x4, x5, x6, field)
   real(c_double), intent(in) :: x1, x2, x3, x4, x5, x6
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d6
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
   point(5) = x5
   point(6) = x6
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 6_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 6_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_null_ptr, 6, point, found(1), field=field)
+    do_eval_d6 = real(found(1), c_double)
+    return
   end if
-  do_eval_d6 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d6 = real(found(1), c_double)
 end function
 elemental function derivative_d6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, order6, &
       field)
@@ -1704,7 +1805,7 @@ pure recursive function do_derivative_d6(self, x1, x2, x3, x4, x5, x6, order1, o
   integer, intent(in) :: order1, order2, order3, order4, order5, order6
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d6
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   integer(c_int32_t), target :: orders(6)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1718,8 +1819,13 @@ pure recursive function do_derivative_d6(self, x1, x2, x3, x4, x5, x6, order1, o
   point(4) = x4
   point(5) = x5
   point(6) = x6
-  call evaluate_field(self, c_loc(orders), 6_c_size_t, point, found, field=field)
-  do_derivative_d6 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_loc(orders), 6, point, found(1), field=field)
+    do_derivative_d6 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d6 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d6(self, x1, x2, x3, x4, x5, x6, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1735,15 +1841,22 @@ pure recursive subroutine do_eval_checked_d6(self, x1, x2, x3, x4, x5, x6, value
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
   point(4) = x4
   point(5) = x5
   point(6) = x6
-  call evaluate_field(self, c_null_ptr, 6_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_null_ptr, 6, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 6, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, &
       order6, value, stat, field)
@@ -1764,7 +1877,7 @@ pure recursive subroutine do_derivative_checked_d6(self, x1, x2, x3, x4, x5, x6,
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   integer(c_int32_t), target :: orders(6)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1778,8 +1891,15 @@ pure recursive subroutine do_derivative_checked_d6(self, x1, x2, x3, x4, x5, x6,
   point(4) = x4
   point(5) = x5
   point(6) = x6
-  call evaluate_field(self, c_loc(orders), 6_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_loc(orders), 6, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 6, point, found(1), stat)
 end subroutine
 elemental function eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field)
   class(gspl_spline), intent(in) :: self
@@ -1793,7 +1913,7 @@ pure recursive function do_eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field)
   real(c_double), intent(in) :: x1, x2, x3, x4, x5, x6, x7
   integer, intent(in), optional :: field
   real(c_double) :: do_eval_d7
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
@@ -1801,12 +1921,13 @@ pure recursive function do_eval_d7(self, x1, x2, x3, x4, x5, x6, x7, field)
   point(5) = x5
   point(6) = x6
   point(7) = x7
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 7_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 7_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_null_ptr, 7, point, found(1), field=field)
+    do_eval_d7 = real(found(1), c_double)
+    return
   end if
-  do_eval_d7 = real(found, c_double)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_d7 = real(found(1), c_double)
 end function
 elemental function derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, order5, order6, &
       order7, field)
@@ -1825,7 +1946,7 @@ pure recursive function do_derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order
   integer, intent(in) :: order1, order2, order3, order4, order5, order6, order7
   integer, intent(in), optional :: field
   real(c_double) :: do_derivative_d7
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   integer(c_int32_t), target :: orders(7)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1841,8 +1962,13 @@ pure recursive function do_derivative_d7(self, x1, x2, x3, x4, x5, x6, x7, order
   point(5) = x5
   point(6) = x6
   point(7) = x7
-  call evaluate_field(self, c_loc(orders), 7_c_size_t, point, found, field=field)
-  do_derivative_d7 = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_loc(orders), 7, point, found(1), field=field)
+    do_derivative_d7 = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_d7 = real(found(1), c_double)
 end function
 elemental subroutine eval_checked_d7(self, x1, x2, x3, x4, x5, x6, x7, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -1858,7 +1984,7 @@ pure recursive subroutine do_eval_checked_d7(self, x1, x2, x3, x4, x5, x6, x7, v
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   point(1) = x1
   point(2) = x2
   point(3) = x3
@@ -1866,8 +1992,15 @@ pure recursive subroutine do_eval_checked_d7(self, x1, x2, x3, x4, x5, x6, x7, v
   point(5) = x5
   point(6) = x6
   point(7) = x7
-  call evaluate_field(self, c_null_ptr, 7_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_null_ptr, 7, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 7, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_d7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, &
       order5, order6, order7, value, stat, field)
@@ -1888,7 +2021,7 @@ pure recursive subroutine do_derivative_checked_d7(self, x1, x2, x3, x4, x5, x6,
   integer, intent(in), optional :: field
   real(c_double), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   integer(c_int32_t), target :: orders(7)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -1904,8 +2037,15 @@ pure recursive subroutine do_derivative_checked_d7(self, x1, x2, x3, x4, x5, x6,
   point(5) = x5
   point(6) = x6
   point(7) = x7
-  call evaluate_field(self, c_loc(orders), 7_c_size_t, point, found, stat, field=field)
-  value = real(found, c_double)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_loc(orders), 7, point, found(1), stat, field=field)
+    value = real(found(1), c_double)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), c_double)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 7, point, found(1), stat)
 end subroutine
 recursive subroutine columns_d1111(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
   real(c_double), intent(in), target :: x(:), y(:), at(:)
@@ -3187,14 +3327,15 @@ pure recursive function do_eval_s1(self, x1, field)
   real(SINGLE_KIND), intent(in) :: x1
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s1
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   point(1) = widened(self, 1, x1)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 1_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 1_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_null_ptr, 1, point, found(1), field=field)
+    do_eval_s1 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s1 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s1 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s1(self, x1, order1, field)
   class(gspl_spline), intent(in) :: self
@@ -3210,12 +3351,17 @@ pure recursive function do_derivative_s1(self, x1, order1, field)
   integer, intent(in) :: order1
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s1
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   integer(c_int32_t), target :: orders(1)
   orders(1) = int(order1, c_int32_t)
   point(1) = widened(self, 1, x1)
-  call evaluate_field(self, c_loc(orders), 1_c_size_t, point, found, field=field)
-  do_derivative_s1 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_loc(orders), 1, point, found(1), field=field)
+    do_derivative_s1 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s1 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s1(self, x1, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3231,10 +3377,17 @@ pure recursive subroutine do_eval_checked_s1(self, x1, value, stat, field)
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   point(1) = widened(self, 1, x1)
-  call evaluate_field(self, c_null_ptr, 1_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_null_ptr, 1, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 1, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s1(self, x1, order1, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3252,12 +3405,19 @@ pure recursive subroutine do_derivative_checked_s1(self, x1, order1, value, stat
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(1), found
+  real(c_double) :: point(1), found(1)
   integer(c_int32_t), target :: orders(1)
   orders(1) = int(order1, c_int32_t)
   point(1) = widened(self, 1, x1)
-  call evaluate_field(self, c_loc(orders), 1_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 1) then
+    call evaluate_field(self, c_loc(orders), 1, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 1, point, found(1), stat)
 end subroutine
 elemental function eval_s2(self, x1, x2, field)
   class(gspl_spline), intent(in) :: self
@@ -3271,15 +3431,16 @@ pure recursive function do_eval_s2(self, x1, x2, field)
   real(SINGLE_KIND), intent(in) :: x1, x2
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s2
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 2_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 2_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_null_ptr, 2, point, found(1), field=field)
+    do_eval_s2 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s2 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s2 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s2(self, x1, x2, order1, order2, field)
   class(gspl_spline), intent(in) :: self
@@ -3295,14 +3456,19 @@ pure recursive function do_derivative_s2(self, x1, x2, order1, order2, field)
   integer, intent(in) :: order1, order2
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s2
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   integer(c_int32_t), target :: orders(2)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
-  call evaluate_field(self, c_loc(orders), 2_c_size_t, point, found, field=field)
-  do_derivative_s2 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_loc(orders), 2, point, found(1), field=field)
+    do_derivative_s2 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s2 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s2(self, x1, x2, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3318,11 +3484,18 @@ pure recursive subroutine do_eval_checked_s2(self, x1, x2, value, stat, field)
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
-  call evaluate_field(self, c_null_ptr, 2_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_null_ptr, 2, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 2, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s2(self, x1, x2, order1, order2, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3340,14 +3513,21 @@ pure recursive subroutine do_derivative_checked_s2(self, x1, x2, order1, order2,
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(2), found
+  real(c_double) :: point(2), found(1)
   integer(c_int32_t), target :: orders(2)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
-  call evaluate_field(self, c_loc(orders), 2_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 2) then
+    call evaluate_field(self, c_loc(orders), 2, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 2, point, found(1), stat)
 end subroutine
 elemental function eval_s3(self, x1, x2, x3, field)
   class(gspl_spline), intent(in) :: self
@@ -3361,16 +3541,17 @@ pure recursive function do_eval_s3(self, x1, x2, x3, field)
   real(SINGLE_KIND), intent(in) :: x1, x2, x3
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s3
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 3_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 3_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_null_ptr, 3, point, found(1), field=field)
+    do_eval_s3 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s3 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s3 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s3(self, x1, x2, x3, order1, order2, order3, field)
   class(gspl_spline), intent(in) :: self
@@ -3386,7 +3567,7 @@ pure recursive function do_derivative_s3(self, x1, x2, x3, order1, order2, order
   integer, intent(in) :: order1, order2, order3
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s3
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   integer(c_int32_t), target :: orders(3)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3394,8 +3575,13 @@ pure recursive function do_derivative_s3(self, x1, x2, x3, order1, order2, order
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
-  call evaluate_field(self, c_loc(orders), 3_c_size_t, point, found, field=field)
-  do_derivative_s3 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_loc(orders), 3, point, found(1), field=field)
+    do_derivative_s3 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s3 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s3(self, x1, x2, x3, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3411,12 +3597,19 @@ pure recursive subroutine do_eval_checked_s3(self, x1, x2, x3, value, stat, fiel
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
-  call evaluate_field(self, c_null_ptr, 3_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_null_ptr, 3, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 3, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s3(self, x1, x2, x3, order1, order2, order3, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3434,7 +3627,7 @@ pure recursive subroutine do_derivative_checked_s3(self, x1, x2, x3, order1, ord
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(3), found
+  real(c_double) :: point(3), found(1)
   integer(c_int32_t), target :: orders(3)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3442,8 +3635,15 @@ pure recursive subroutine do_derivative_checked_s3(self, x1, x2, x3, order1, ord
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
-  call evaluate_field(self, c_loc(orders), 3_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 3) then
+    call evaluate_field(self, c_loc(orders), 3, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 3, point, found(1), stat)
 end subroutine
 elemental function eval_s4(self, x1, x2, x3, x4, field)
   class(gspl_spline), intent(in) :: self
@@ -3457,17 +3657,18 @@ pure recursive function do_eval_s4(self, x1, x2, x3, x4, field)
   real(SINGLE_KIND), intent(in) :: x1, x2, x3, x4
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s4
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 4_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 4_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_null_ptr, 4, point, found(1), field=field)
+    do_eval_s4 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s4 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s4 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s4(self, x1, x2, x3, x4, order1, order2, order3, order4, field)
   class(gspl_spline), intent(in) :: self
@@ -3483,7 +3684,7 @@ pure recursive function do_derivative_s4(self, x1, x2, x3, x4, order1, order2, o
   integer, intent(in) :: order1, order2, order3, order4
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s4
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   integer(c_int32_t), target :: orders(4)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3493,8 +3694,13 @@ pure recursive function do_derivative_s4(self, x1, x2, x3, x4, order1, order2, o
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
-  call evaluate_field(self, c_loc(orders), 4_c_size_t, point, found, field=field)
-  do_derivative_s4 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_loc(orders), 4, point, found(1), field=field)
+    do_derivative_s4 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s4 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s4(self, x1, x2, x3, x4, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3510,13 +3716,20 @@ pure recursive subroutine do_eval_checked_s4(self, x1, x2, x3, x4, value, stat, 
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
-  call evaluate_field(self, c_null_ptr, 4_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_null_ptr, 4, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 4, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s4(self, x1, x2, x3, x4, order1, order2, order3, order4, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3535,7 +3748,7 @@ pure recursive subroutine do_derivative_checked_s4(self, x1, x2, x3, x4, order1,
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(4), found
+  real(c_double) :: point(4), found(1)
   integer(c_int32_t), target :: orders(4)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3545,8 +3758,15 @@ pure recursive subroutine do_derivative_checked_s4(self, x1, x2, x3, x4, order1,
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
-  call evaluate_field(self, c_loc(orders), 4_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 4) then
+    call evaluate_field(self, c_loc(orders), 4, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 4, point, found(1), stat)
 end subroutine
 elemental function eval_s5(self, x1, x2, x3, x4, x5, field)
   class(gspl_spline), intent(in) :: self
@@ -3560,18 +3780,19 @@ pure recursive function do_eval_s5(self, x1, x2, x3, x4, x5, field)
   real(SINGLE_KIND), intent(in) :: x1, x2, x3, x4, x5
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s5
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 5_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 5_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_null_ptr, 5, point, found(1), field=field)
+    do_eval_s5 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s5 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s5 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, field)
   class(gspl_spline), intent(in) :: self
@@ -3587,7 +3808,7 @@ pure recursive function do_derivative_s5(self, x1, x2, x3, x4, x5, order1, order
   integer, intent(in) :: order1, order2, order3, order4, order5
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s5
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   integer(c_int32_t), target :: orders(5)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3599,8 +3820,13 @@ pure recursive function do_derivative_s5(self, x1, x2, x3, x4, x5, order1, order
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
-  call evaluate_field(self, c_loc(orders), 5_c_size_t, point, found, field=field)
-  do_derivative_s5 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_loc(orders), 5, point, found(1), field=field)
+    do_derivative_s5 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s5 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s5(self, x1, x2, x3, x4, x5, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3616,14 +3842,21 @@ pure recursive subroutine do_eval_checked_s5(self, x1, x2, x3, x4, x5, value, st
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
-  call evaluate_field(self, c_null_ptr, 5_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_null_ptr, 5, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 5, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s5(self, x1, x2, x3, x4, x5, order1, order2, order3, order4, order5, value, &
       stat, field)
@@ -3644,7 +3877,7 @@ pure recursive subroutine do_derivative_checked_s5(self, x1, x2, x3, x4, x5, ord
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(5), found
+  real(c_double) :: point(5), found(1)
   integer(c_int32_t), target :: orders(5)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3656,8 +3889,15 @@ pure recursive subroutine do_derivative_checked_s5(self, x1, x2, x3, x4, x5, ord
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
-  call evaluate_field(self, c_loc(orders), 5_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 5) then
+    call evaluate_field(self, c_loc(orders), 5, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 5, point, found(1), stat)
 end subroutine
 elemental function eval_s6(self, x1, x2, x3, x4, x5, x6, field)
   class(gspl_spline), intent(in) :: self
@@ -3671,19 +3911,20 @@ pure recursive function do_eval_s6(self, x1, x2, x3, x4, x5, x6, field)
   real(SINGLE_KIND), intent(in) :: x1, x2, x3, x4, x5, x6
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s6
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 6_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 6_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_null_ptr, 6, point, found(1), field=field)
+    do_eval_s6 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s6 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s6 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, order6, &
       field)
@@ -3702,7 +3943,7 @@ pure recursive function do_derivative_s6(self, x1, x2, x3, x4, x5, x6, order1, o
   integer, intent(in) :: order1, order2, order3, order4, order5, order6
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s6
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   integer(c_int32_t), target :: orders(6)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3716,8 +3957,13 @@ pure recursive function do_derivative_s6(self, x1, x2, x3, x4, x5, x6, order1, o
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
-  call evaluate_field(self, c_loc(orders), 6_c_size_t, point, found, field=field)
-  do_derivative_s6 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_loc(orders), 6, point, found(1), field=field)
+    do_derivative_s6 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s6 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s6(self, x1, x2, x3, x4, x5, x6, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3733,15 +3979,22 @@ pure recursive subroutine do_eval_checked_s6(self, x1, x2, x3, x4, x5, x6, value
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
-  call evaluate_field(self, c_null_ptr, 6_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_null_ptr, 6, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 6, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s6(self, x1, x2, x3, x4, x5, x6, order1, order2, order3, order4, order5, &
       order6, value, stat, field)
@@ -3762,7 +4015,7 @@ pure recursive subroutine do_derivative_checked_s6(self, x1, x2, x3, x4, x5, x6,
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(6), found
+  real(c_double) :: point(6), found(1)
   integer(c_int32_t), target :: orders(6)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3776,8 +4029,15 @@ pure recursive subroutine do_derivative_checked_s6(self, x1, x2, x3, x4, x5, x6,
   point(4) = widened(self, 4, x4)
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
-  call evaluate_field(self, c_loc(orders), 6_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 6) then
+    call evaluate_field(self, c_loc(orders), 6, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 6, point, found(1), stat)
 end subroutine
 elemental function eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field)
   class(gspl_spline), intent(in) :: self
@@ -3791,7 +4051,7 @@ pure recursive function do_eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field)
   real(SINGLE_KIND), intent(in) :: x1, x2, x3, x4, x5, x6, x7
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_eval_s7
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
@@ -3799,12 +4059,13 @@ pure recursive function do_eval_s7(self, x1, x2, x3, x4, x5, x6, x7, field)
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
   point(7) = widened(self, 7, x7)
-  if (present(field)) then
-    call evaluate_field(self, c_null_ptr, 7_c_size_t, point, found, field=field)
-  else
-    call c_eval_scalar(handle_of(self%own), 7_c_size_t, point, found)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_null_ptr, 7, point, found(1), field=field)
+    do_eval_s7 = real(found(1), SINGLE_KIND)
+    return
   end if
-  do_eval_s7 = real(found, SINGLE_KIND)
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  do_eval_s7 = real(found(1), SINGLE_KIND)
 end function
 elemental function derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, order5, order6, &
       order7, field)
@@ -3823,7 +4084,7 @@ pure recursive function do_derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order
   integer, intent(in) :: order1, order2, order3, order4, order5, order6, order7
   integer, intent(in), optional :: field
   real(SINGLE_KIND) :: do_derivative_s7
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   integer(c_int32_t), target :: orders(7)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3839,8 +4100,13 @@ pure recursive function do_derivative_s7(self, x1, x2, x3, x4, x5, x6, x7, order
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
   point(7) = widened(self, 7, x7)
-  call evaluate_field(self, c_loc(orders), 7_c_size_t, point, found, field=field)
-  do_derivative_s7 = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_loc(orders), 7, point, found(1), field=field)
+    do_derivative_s7 = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  do_derivative_s7 = real(found(1), SINGLE_KIND)
 end function
 elemental subroutine eval_checked_s7(self, x1, x2, x3, x4, x5, x6, x7, value, stat, field)
   class(gspl_spline), intent(in) :: self
@@ -3856,7 +4122,7 @@ pure recursive subroutine do_eval_checked_s7(self, x1, x2, x3, x4, x5, x6, x7, v
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   point(1) = widened(self, 1, x1)
   point(2) = widened(self, 2, x2)
   point(3) = widened(self, 3, x3)
@@ -3864,8 +4130,15 @@ pure recursive subroutine do_eval_checked_s7(self, x1, x2, x3, x4, x5, x6, x7, v
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
   point(7) = widened(self, 7, x7)
-  call evaluate_field(self, c_null_ptr, 7_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_null_ptr, 7, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_null_ptr)
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_null_ptr, 7, point, found(1), stat)
 end subroutine
 elemental subroutine derivative_checked_s7(self, x1, x2, x3, x4, x5, x6, x7, order1, order2, order3, order4, &
       order5, order6, order7, value, stat, field)
@@ -3886,7 +4159,7 @@ pure recursive subroutine do_derivative_checked_s7(self, x1, x2, x3, x4, x5, x6,
   integer, intent(in), optional :: field
   real(SINGLE_KIND), intent(out) :: value
   integer, intent(out) :: stat
-  real(c_double) :: point(7), found
+  real(c_double) :: point(7), found(1)
   integer(c_int32_t), target :: orders(7)
   orders(1) = int(order1, c_int32_t)
   orders(2) = int(order2, c_int32_t)
@@ -3902,8 +4175,15 @@ pure recursive subroutine do_derivative_checked_s7(self, x1, x2, x3, x4, x5, x6,
   point(5) = widened(self, 5, x5)
   point(6) = widened(self, 6, x6)
   point(7) = widened(self, 7, x7)
-  call evaluate_field(self, c_loc(orders), 7_c_size_t, point, found, stat, field=field)
-  value = real(found, SINGLE_KIND)
+  if (present(field) .or. self%scalar_axes /= 7) then
+    call evaluate_field(self, c_loc(orders), 7, point, found(1), stat, field=field)
+    value = real(found(1), SINGLE_KIND)
+    return
+  end if
+  call c_eval_unchecked(start_of(self%own), point, found, c_loc(orders))
+  value = real(found(1), SINGLE_KIND)
+  stat = GSPL_OK
+  if (is_nan(found(1))) call evaluate_field(self, c_loc(orders), 7, point, found(1), stat)
 end subroutine
 recursive subroutine columns_s1111(x, y, at, values, method, boundary, boundary_value, policy, fill, stat, errmsg)
   real(SINGLE_KIND), intent(in), target :: x(:), y(:), at(:)

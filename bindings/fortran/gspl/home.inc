@@ -9,6 +9,12 @@ pure recursive type(c_ptr) function handle_of(own) result(handle)
   if (own%words(1) - own%words(2) /= address_of(c_loc(own%memory))) handle = c_attach(handle, c_loc(own%memory))
 end function
 
+!> What c_eval_unchecked takes in place of a handle.
+pure recursive type(c_ptr) function start_of(own) result(start)
+  type(home), intent(in), target :: own
+  start = transfer(address_of(c_loc(own%memory)) + own%words(2), start)
+end function
+
 !> The gspl_resize of every home.
 recursive type(c_ptr) function resize_home(address, bytes, kept) bind(c, name='') result(start)
   type(c_ptr), value :: address

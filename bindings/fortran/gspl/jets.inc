@@ -31,31 +31,7 @@ recursive type(outcome) function vgh_views(self, columns, outputs) result(result
   end do
 end function
 
-!> At one point, with the library's own layout: the quick way, for callers in a loop. Returns whether it wrote results.
-recursive logical function vgh_point(self, point, nfields, values, gradient_shape, gradients, hessian_shape, &
-    hessians, stat, &
-    errmsg)
-  class(gspl_spline), intent(in) :: self
-  real(c_double), intent(in) :: point(:)
-  integer, intent(in) :: nfields, gradient_shape(2), hessian_shape(3)
-  real(c_double), intent(out), target :: values(*), gradients(*), hessians(*)
-  integer, intent(out), optional :: stat
-  character(*), intent(inout), optional :: errmsg
-  real(c_double), target :: coordinates(MAX_RANK)
-  integer :: status
-  status = -1
-  if (self%axes > 0 .and. size(point) == self%axes .and. nfields == self%fields .and. &
-      all(gradient_shape == [self%axes, nfields]) .and. all(hessian_shape == [self%axes, self%axes, nfields])) then
-    coordinates(:self%axes) = point
-    status = c_eval_vgh(handle_of(self%own), c_loc(coordinates), c_loc(values(1)), c_loc(gradients(1)), &
-        c_loc(hessians(1)))
-  end if
-  vgh_point = status == GSPL_OK .or. status == GSPL_OUT_OF_RANGE
-  if (present(stat)) stat = status
-  if (status /= GSPL_OK) call refuse_vgh_point(self, size(point), nfields, status, stat, errmsg)
-end function
-
-!> The status is negative if the arguments have the wrong shapes.
+!> The end of eval_vgh if it fails. The status is negative if the arguments have the wrong shapes.
 recursive subroutine refuse_vgh_point(self, ndim, nfields, status, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: ndim, nfields, status

@@ -18,6 +18,7 @@ recursive subroutine read_shape(self)
   if (c_get_ndim(handle_of(self%own), count) == GSPL_OK) self%axes = int(count(1))
   if (c_get_nfields(handle_of(self%own), count) == GSPL_OK) self%fields = int(count(1))
   if (c_get_sizes(handle_of(self%own), count) == GSPL_OK) self%extents(:self%axes) = int(count(:self%axes))
+  self%scalar_axes = merge(self%axes, 0, self%fields == 1)
 end subroutine
 
 !> Frees the spline, as leaving its scope does. It may be created again.
@@ -26,6 +27,7 @@ impure elemental subroutine destroy_spline(self)
   if (allocated(self%own)) deallocate (self%own)
   self%axes = 0
   self%fields = 0
+  self%scalar_axes = 0
 end subroutine
 
 !> Makes `copy` an independent copy, as assignment does.
@@ -188,4 +190,10 @@ end function
 !> Made from its bits, since the IEEE modules would save and restore the floating-point state around every call.
 pure recursive real(c_double) function not_a_number()
   not_a_number = transfer(9221120237041090560_c_int64_t, not_a_number)
+end function
+
+!> Also by its bits, which no flag for fast arithmetic can assume away.
+pure recursive logical function is_nan(x)
+  real(c_double), intent(in) :: x
+  is_nan = ibclr(transfer(x, 0_c_int64_t), 63) > 9218868437227405312_c_int64_t
 end function

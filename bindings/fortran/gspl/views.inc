@@ -41,8 +41,9 @@ end function
 !> Of an array that is usable.
 recursive function strides_of(v) result(strides)
   type(array_view), intent(in) :: v
-  integer(c_intptr_t) :: strides(MAX_RANK)
-  strides = shifta(v%steps, trailz(element_bytes(v)))
+  integer(c_intptr_t) :: strides(GSPL_MAX_AXES + 1)
+  strides = 0
+  strides(:MAX_RANK) = shifta(v%steps, trailz(element_bytes(v)))
 end function
 
 !> Whether the library can take all these vectors where they are in single precision, and if so where that is.

@@ -103,7 +103,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_eval_3d": [c_int32, c_void_p, c_double, c_double, c_double, c_void_p],
     "gspl_eval_derivative": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_sized": [None, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p],
-    "gspl_eval_scalar": [None, c_void_p, c_size_t, c_void_p, c_void_p],
+    "gspl_eval_unchecked": [None, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_vgh": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_batch": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_vgh_batch": [c_int32, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],

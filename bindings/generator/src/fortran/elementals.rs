@@ -71,7 +71,7 @@ pub fn specific(form: Form, kind: &str, name: &str, ndim: usize) -> String {
 }
 
 fn work(form: Form, kind: &str, name: &str, ndim: usize) -> Vec<String> {
-    let (mut text, mut orders) = (vec![format!("  real(c_double) :: point({ndim}), found")], "c_null_ptr");
+    let (mut text, mut orders) = (vec![format!("  real(c_double) :: point({ndim}), found(1)")], "c_null_ptr");
     if form.is_derivative {
         text.push(format!("  integer(c_int32_t), target :: orders({ndim})"));
         text.extend((1..=ndim).map(|k| format!("  orders({k}) = int(order{k}, c_int32_t)")));
@@ -82,15 +82,16 @@ fn work(form: Form, kind: &str, name: &str, ndim: usize) -> Vec<String> {
         "c_double" => format!("  point({k}) = x{k}"),
         _ => format!("  point({k}) = widened(self, {k}, x{k})"),
     }));
-    let status = if form.is_checked { "stat, " } else { "" };
-    let general = format!("call evaluate_field(self, {orders}, {ndim}_c_size_t, point, found, {status}field=field)");
-    text.push(match form.is_derivative || form.is_checked {
-        true => format!("  {general}"),
-        false => {
-            let quick = format!("call c_eval_scalar(handle_of(self%own), {ndim}_c_size_t, point, found)");
-            format!("  if (present(field)) then\n    {general}\n  else\n    {quick}\n  end if")
-        }
-    });
-    text.push(format!("  {} = real(found, {kind})", if form.is_checked { "value" } else { name }));
+    let (result, status) = if form.is_checked { ("value", "stat, ") } else { (name, "") };
+    let general = format!("call evaluate_field(self, {orders}, {ndim}, point, found(1), {status}field=field)");
+    let finish = format!("{result} = real(found(1), {kind})");
+    // With the rare case as an early return, gfortran lays out the common one with fewer jumps.
+    text.push(format!("  if (present(field) .or. self%scalar_axes /= {ndim}) then"));
+    text.push(format!("    {general}\n    {finish}\n    return\n  end if"));
+    text.push(format!("  call c_eval_unchecked(start_of(self%own), point, found, {orders})\n  {finish}"));
+    if form.is_checked {
+        let recheck = format!("call evaluate_field(self, {orders}, {ndim}, point, found(1), stat)");
+        text.push(format!("  stat = GSPL_OK\n  if (is_nan(found(1))) {recheck}"));
+    }
     text
 }

@@ -6,7 +6,7 @@ use crate::header::{Function, Header, Type};
 /// These have no effect beyond their outputs and the thread's message, or none that a caller can see.
 const PURE: [&str; 6] = [
     "gspl_eval_sized",
-    "gspl_eval_scalar",
+    "gspl_eval_unchecked",
     "gspl_curve_value",
     "gspl_widen_coordinate",
     "gspl_attach",
@@ -31,7 +31,7 @@ fn dummy(name: &str, of: &Type, is_pure: bool) -> String {
         (Some(base), 0) => format!("{base}, value :: {name}"),
         (None, 0) if of.base == "float" => format!("real(c_float), value :: {name}"),
         (None, 0) if of.base == "gspl_resize" => format!("type(c_funptr), value :: {name}"),
-        (Some(base), 1) if name == "status" || is_pure && name == "value" => format!("{base}, intent(out) :: {name}"),
+        (Some(base), 1) if name == "status" => format!("{base}, intent(out) :: {name}"),
         (Some(base), 1) if name != "orders" && name != "home" && (is_pure || of.base != "double") => {
             format!("{base}, intent({intent}) :: {name}(*)")
         }
