@@ -1,7 +1,7 @@
 //! Each function does what the header says, with its arguments in the header's order.
 
 use crate::c::*;
-use crate::support::{Handle, assert_close, last_error, ok, refused, use_threads};
+use crate::support::{Handle, assert_close, ok, refused, use_threads};
 use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 

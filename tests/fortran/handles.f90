@@ -26,11 +26,17 @@ program test_handles
       type(c_ptr), value :: curve
       real(c_double), value :: x, y
     end function
+    integer(c_int32_t) function save_buffer(spline, size, buffer) bind(c, name='gspl_save_buffer')
+      import
+      type(c_ptr), value :: spline, buffer
+      integer(c_size_t), value :: size
+    end function
   end interface
   call setters_reach_the_spline(5)
   call setters_reach_the_spline(5000)
   call setters_reach_a_curve()
   call views_read_their_buffer()
+  call a_loaded_spline_may_have_more_axes_than_a_table()
   print '(a)', 'ok'
 contains
   double precision function through(handle, x)
@@ -101,5 +107,32 @@ contains
     buffer = 0
     call near([views%eval(1.5d0, 7d0), s%eval(1.5d0, 7d0)], [0d0, 0d0, 1.5d0], 'an assigned view has its own')
     call s%set_method(1, GSPL_LINEAR)
+  end subroutine
+
+  !> On knots 0 and 1, a table that counts from 0 has the slope 2**(k - 1) along axis k.
+  subroutine a_loaded_spline_may_have_more_axes_than_a_table()
+    integer, parameter :: n = 10
+    external :: dgspl_create, dgspl_set_method, dgspl_fit, dgspl_free
+    type(gspl_spline) :: s
+    integer(c_int64_t) :: handle
+    integer(c_int8_t), allocatable, target :: buffer(:)
+    double precision :: point(n), value, gradient(n), table(2, 2, 2, 2, 2, 2, 2, 2)
+    integer :: k
+    allocate (buffer(100000))
+    call dgspl_create(handle, n, [(2, k=1, n)], [(0d0, 1d0, k=1, n)], 1, stat)
+    do k = 1, n
+      call dgspl_set_method(handle, k, GSPL_LINEAR, stat)
+    end do
+    call dgspl_fit(handle, [(dble(k), k=0, 2**n - 1)], stat)
+    call check(save_buffer(transfer(handle, c_null_ptr), size(buffer, kind=c_size_t), c_loc(buffer)) == 0, 'saved')
+    call dgspl_free(handle)
+    call s%load_buffer(buffer)
+    point = 0.5d0
+    call s%eval_vgh(point, value, gradient)
+    call near([value, gradient, s%eval_fields(point, [(0, k=2, n), 1])], &
+        [511.5d0, (2d0**k, k=0, n - 1), 512d0], 'ten axes')
+    table = 0
+    call s%fit(table, stat, message)
+    call refused(GSPL_INVALID_ARGUMENT, 'the table has the shape')
   end subroutine
 end program

@@ -6,7 +6,7 @@ program test_statuses
   double precision, parameter :: x(3) = [0d0, 1d0, 2d0]
   call each_point_has_a_status()
   call takes_any_number_of_fields(3)
-  call takes_any_number_of_fields(40)
+  call takes_any_number_of_fields(200)
   call each_thread_has_its_message()
   print '(a)', 'ok'
 contains
@@ -37,9 +37,14 @@ contains
   subroutine takes_any_number_of_fields(count)
     integer, intent(in) :: count
     type(gspl_spline) :: s
-    double precision :: values(2)
+    double precision :: values(2), all_values(count), slopes(1, count), curvatures(1, 1, count), numbers(count)
     integer :: stats(2), i
-    call s%initialize(x, spread(x, 2, count)*spread([(dble(i), i=1, count)], 1, 3))
+    numbers = [(dble(i), i=1, count)]
+    call s%initialize(x, spread(x**2, 2, count)*spread(numbers, 1, 3))
+    call s%eval_vgh([1.5d0], all_values, slopes, curvatures)
+    call near([all_values, slopes, curvatures], [2.25d0*numbers, 3*numbers, 2*numbers], 'vgh of all fields')
+    call near([s%eval_fields([1.5d0]), s%eval_fields([1.5d0], [1])], [2.25d0*numbers, 3*numbers], 'all fields')
+    call s%fit(spread(x, 2, count)*spread(numbers, 1, 3))
     call s%eval_checked(0.5d0, values, stats, field=[2, count])
     call near([values, dble(stats), s%derivative(0.5d0, 1, count)], [1d0, count/2d0, 0d0, 0d0, dble(count)], 'fields')
     call s%eval_checked(0.5d0, values(1), stat, field=0)

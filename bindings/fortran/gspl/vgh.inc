@@ -10,6 +10,7 @@ type(c_ptr) :: coordinates, second
 integer :: n, k, j, status
 n = self%scalar_axes
 status = merge(GSPL_OK, -1, n > 0 .and. size(point) == n .and. size(gradient) == n)
+v = 0
 second = c_null_ptr
 if (present(hessian)) then
   if (size(hessian, 1) /= n .or. size(hessian, 2) /= n) status = -1
