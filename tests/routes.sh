@@ -82,6 +82,8 @@ project(slab Fortran)
 find_package(gridspline REQUIRED COMPONENTS fortran)
 add_library(slab slab.f90)
 target_link_libraries(slab PUBLIC gridspline::fortran)
+get_target_property(modules gridspline::fortran Fortran_MODULE_DIRECTORY)
+install(FILES ${modules}/gspl.mod DESTINATION modules)
 install(TARGETS slab EXPORT slab)
 install(EXPORT slab NAMESPACE slab:: DESTINATION lib/cmake/slab)
 END

@@ -266,5 +266,8 @@ recursive subroutine Xgspl_last_error(message)
   use gspl_externals
   implicit none
   character(*), intent(out) :: message
-  call gspl_copy_last_error(message)
+  character(1024) :: text
+  call gspl_copy_last_error(text)
+  message = text
+  if (text == '`spline` is NULL') message = 'the handle is 0: the spline has not been created, or has been freed'
 end subroutine

@@ -5,6 +5,7 @@ module gspl_externals
   use, intrinsic :: iso_c_binding
   use gspl, only: GSPL_OK, GSPL_INVALID_ARGUMENT, GSPL_OUT_OF_RANGE, GSPL_MAX_AXES, GSPL_ALONG, gspl_copy_last_error
   implicit none
+  character(*), parameter :: WRONG_SIZE = 'the reals of this program are neither 4 nor 8 bytes long'
 
 INTERFACES
 
@@ -15,15 +16,13 @@ contains
     spline = transfer(int(handle, c_intptr_t), c_null_ptr)
   end function
 
-  recursive integer function refusal(message) result(stat)
+  !> As a function it would seem pure, and gfortran 14 would drop the call.
+  recursive subroutine refuse(message, stat)
     character(*), intent(in) :: message
+    integer, intent(out) :: stat
     call c_set_last_error(trim(message)//c_null_char)
     stat = GSPL_INVALID_ARGUMENT
-  end function
-
-  recursive integer function wrong_size() result(stat)
-    stat = refusal('the reals of this program are neither 4 nor 8 bytes long')
-  end function
+  end subroutine
 
   !> The sizes and then the number of fields, which a failure leaves as 0.
   recursive integer function read_shape(handle, ndim, extents) result(stat)
@@ -86,7 +85,7 @@ contains
     do k = 1, merge(ndim, 0, present(declared))
       if (declared(k) < extents(k)) then
         write (message, '(3(a, i0))') 'axis ', k, ' has ', extents(k), ' knots, and the dimension is only ', declared(k)
-        stat = refusal(message)
+        call refuse(message, stat)
       end if
       extents(k) = declared(k)
     end do
@@ -98,7 +97,7 @@ contains
     case (32)
       stat = c_fit_f32(spline_of(handle), table, strides)
     case default
-      stat = wrong_size()
+      call refuse(WRONG_SIZE, stat)
     end select
   end function
 
@@ -131,7 +130,7 @@ contains
     else if (bits == 32) then
       stat = c_eval_f32(spline_of(handle), orders, point, values)
     else
-      stat = wrong_size()
+      call refuse(WRONG_SIZE, stat)
     end if
   end function
 
@@ -147,8 +146,8 @@ contains
     if (ndim(1) == count) then
       stat = evaluate(handle, c_null_ptr, bits, point, values)
     else
-      write (message, '(2(a, i0), a)') 'the number of coordinates is ', count, ', and ', ndim(1), ' are needed'
-      stat = refusal(message)
+      write (message, '(2(a, i0))') 'the number of coordinates is ', count, ', and the spline needs ', ndim(1)
+      call refuse(message, stat)
     end if
   end function
 
@@ -197,7 +196,7 @@ contains
     case (32)
       stat = vgh_of_floats(handle, point, [values, gradients, hessians])
     case default
-      stat = wrong_size()
+      call refuse(WRONG_SIZE, stat)
     end select
   end function
 
@@ -210,7 +209,7 @@ contains
     type(c_ptr) :: starts(GSPL_MAX_AXES)
     integer :: k
     stat = c_get_ndim(spline_of(handle), ndim)
-    if (npoints < 0) stat = refusal('the number of points is negative')
+    if (npoints < 0) call refuse('the number of points is negative', stat)
     if (stat /= GSPL_OK) return
     do k = 1, int(ndim(1))
       starts(k) = transfer(transfer(points, 0_c_intptr_t) + (k - 1)*(bits/8), points)
@@ -225,7 +224,7 @@ contains
     case (32)
       stat = c_eval_batch_f32(spline_of(handle), c_null_ptr, count, starts, strides, values, out_strides)
     case default
-      stat = wrong_size()
+      call refuse(WRONG_SIZE, stat)
     end select
   end function
 
