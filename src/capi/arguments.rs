@@ -21,7 +21,7 @@ pub fn is_usable<T>(pointer: *const T) -> bool {
 }
 
 #[inline(always)]
-fn check<T>(name: &str, pointer: *const T) -> Result<()> {
+pub fn check<T>(name: &str, pointer: *const T) -> Result<()> {
     if pointer.is_null() || !pointer.is_aligned() { Err(bad_pointer(name, pointer.is_null())) } else { Ok(()) }
 }
 

@@ -1,7 +1,8 @@
 //! Splines and curves in memory that the caller manages.
 
-use super::arguments::{self, slice_mut};
+use super::arguments;
 use super::{gspl_curve, gspl_spline, gspl_status, guard};
+use crate::error::ensure;
 use crate::storage::Block;
 use crate::{Error, Result};
 use std::ffi::c_void;
@@ -22,15 +23,10 @@ pub type gspl_resize = Option<unsafe extern "C" fn(home: *mut usize, size: usize
 
 unsafe fn copy_into(block: &Block, is_spent: bool, resize: gspl_resize, home: *mut usize) -> Result<()> {
     let resize = resize.ok_or_else(|| Error::InvalidArgument("`resize` is NULL".into()))?;
-    if std::ptr::eq(block, home.cast()) {
-        return Err(Error::InvalidArgument("the handle is that same home".into()));
-    }
+    ensure!(!std::ptr::eq(block, home.cast()), InvalidArgument, "the handle is that same home");
+    arguments::check("home", home)?;
     // SAFETY: the caller has a home's words, and vouches for `resize`.
-    unsafe {
-        slice_mut("home", home, GSPL_HOME_LENGTH)
-            .map(|_| ())
-            .and_then(|()| block.copy_into(home.cast(), resize, is_spent))
-    }
+    unsafe { block.copy_into(home.cast(), resize, is_spent) }
 }
 
 /// Moves a spline or a view into a home, in place of anything there, and calls gspl_free on it unless that fails.

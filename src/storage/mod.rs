@@ -36,14 +36,11 @@ pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
     collect(std::iter::repeat_n(value, len))
 }
 
-/// Makes room for one more element.
-fn reserve_more<T>(vector: &mut Vec<T>) -> Result<()> {
-    vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })
-}
-
 /// Appends to a vector whose final length is not known.
 pub fn push<T>(vector: &mut Vec<T>, value: T) -> Result<()> {
-    reserve_more(vector).map(|()| vector.push(value))
+    vector.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: Some(2 * size_of_val(&vector[..])) })?;
+    vector.push(value);
+    Ok(())
 }
 
 /// As `push`, after copying numbers that are borrowed.

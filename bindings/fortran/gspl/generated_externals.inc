@@ -253,6 +253,11 @@ contains
     spline = transfer(int(handle, c_intptr_t), c_null_ptr)
   end function
 
+  recursive integer(c_size_t) function from_zero(axis) result(index)
+    integer, intent(in) :: axis
+    index = int(axis, c_size_t) - 1
+  end function
+
   !> As a function it would seem pure, and gfortran 14 would drop the call.
   recursive subroutine refuse(message, stat)
     character(*), intent(in) :: message
@@ -413,7 +418,7 @@ contains
     if (stat /= GSPL_OK) return
     call c_f_pointer(point, floats, [ndim])
     do k = 1, ndim
-      wide(k) = c_widen_coordinate(spline_of(handle), int(k - 1, c_size_t), floats(k))
+      wide(k) = c_widen_coordinate(spline_of(handle), from_zero(k), floats(k))
     end do
     allocate (results(extents(ndim + 1)*ndim**2, 0:2))
     stat = c_eval_vgh(spline_of(handle), c_loc(wide), c_loc(results(1, 0)), c_loc(results(1, 1)), c_loc(results(1, 2)))
@@ -516,7 +521,7 @@ recursive subroutine dgspl_set_method(handle, axis, method, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
-  stat = c_set_method(spline_of(handle), int(axis, c_size_t) - 1, int(method, c_int32_t))
+  stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
 end subroutine
 
 recursive subroutine dgspl_set_axis_scale(handle, axis, scale, stat)
@@ -525,7 +530,7 @@ recursive subroutine dgspl_set_axis_scale(handle, axis, scale, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, scale
   integer, intent(out) :: stat
-  stat = c_set_axis_scale(spline_of(handle), int(axis, c_size_t) - 1, int(scale, c_int32_t))
+  stat = c_set_axis_scale(spline_of(handle), from_zero(axis), int(scale, c_int32_t))
 end subroutine
 
 recursive subroutine dgspl_set_value_scale(handle, scale, stat)
@@ -553,7 +558,7 @@ recursive subroutine dgspl_set_boundary(handle, axis, side, kind, value, stat)
   integer, intent(in) :: axis, side, kind
   double precision, intent(in) :: value
   integer, intent(out) :: stat
-  stat = c_set_boundary(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), int(kind, c_int32_t), &
+  stat = c_set_boundary(spline_of(handle), from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), &
       real(value, c_double))
 end subroutine
 
@@ -566,7 +571,7 @@ recursive subroutine dgspl_set_boundary_linear(handle, axis, side, weights, at, 
   integer, intent(out) :: stat
   real(c_double), target :: wide(3)
   wide = real(weights, c_double)
-  stat = c_set_boundary_linear(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), c_loc(wide), &
+  stat = c_set_boundary_linear(spline_of(handle), from_zero(axis), int(side, c_int32_t), c_loc(wide), &
       real(at, c_double), real(value, c_double))
 end subroutine
 
@@ -595,7 +600,7 @@ recursive subroutine dgspl_set_period(handle, axis, period, stat)
   integer, intent(in) :: axis
   double precision, intent(in) :: period
   integer, intent(out) :: stat
-  stat = c_set_period(spline_of(handle), int(axis, c_size_t) - 1, real(period, c_double))
+  stat = c_set_period(spline_of(handle), from_zero(axis), real(period, c_double))
 end subroutine
 
 recursive subroutine dgspl_set_extrapolation(handle, axis, side, policy, fill, stat)
@@ -605,7 +610,7 @@ recursive subroutine dgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(in) :: axis, side, policy
   double precision, intent(in) :: fill
   integer, intent(out) :: stat
-  stat = c_set_extrapolation(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), &
+  stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
 end subroutine
 
@@ -790,7 +795,7 @@ recursive subroutine sgspl_set_method(handle, axis, method, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
-  stat = c_set_method(spline_of(handle), int(axis, c_size_t) - 1, int(method, c_int32_t))
+  stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
 end subroutine
 
 recursive subroutine sgspl_set_axis_scale(handle, axis, scale, stat)
@@ -799,7 +804,7 @@ recursive subroutine sgspl_set_axis_scale(handle, axis, scale, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, scale
   integer, intent(out) :: stat
-  stat = c_set_axis_scale(spline_of(handle), int(axis, c_size_t) - 1, int(scale, c_int32_t))
+  stat = c_set_axis_scale(spline_of(handle), from_zero(axis), int(scale, c_int32_t))
 end subroutine
 
 recursive subroutine sgspl_set_value_scale(handle, scale, stat)
@@ -827,7 +832,7 @@ recursive subroutine sgspl_set_boundary(handle, axis, side, kind, value, stat)
   integer, intent(in) :: axis, side, kind
   real, intent(in) :: value
   integer, intent(out) :: stat
-  stat = c_set_boundary(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), int(kind, c_int32_t), &
+  stat = c_set_boundary(spline_of(handle), from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), &
       real(value, c_double))
 end subroutine
 
@@ -840,7 +845,7 @@ recursive subroutine sgspl_set_boundary_linear(handle, axis, side, weights, at, 
   integer, intent(out) :: stat
   real(c_double), target :: wide(3)
   wide = real(weights, c_double)
-  stat = c_set_boundary_linear(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), c_loc(wide), &
+  stat = c_set_boundary_linear(spline_of(handle), from_zero(axis), int(side, c_int32_t), c_loc(wide), &
       real(at, c_double), real(value, c_double))
 end subroutine
 
@@ -869,7 +874,7 @@ recursive subroutine sgspl_set_period(handle, axis, period, stat)
   integer, intent(in) :: axis
   real, intent(in) :: period
   integer, intent(out) :: stat
-  stat = c_set_period(spline_of(handle), int(axis, c_size_t) - 1, real(period, c_double))
+  stat = c_set_period(spline_of(handle), from_zero(axis), real(period, c_double))
 end subroutine
 
 recursive subroutine sgspl_set_extrapolation(handle, axis, side, policy, fill, stat)
@@ -879,7 +884,7 @@ recursive subroutine sgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(in) :: axis, side, policy
   real, intent(in) :: fill
   integer, intent(out) :: stat
-  stat = c_set_extrapolation(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), &
+  stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
 end subroutine
 

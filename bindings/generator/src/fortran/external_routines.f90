@@ -47,7 +47,7 @@ recursive subroutine Xgspl_set_method(handle, axis, method, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
-  stat = c_set_method(spline_of(handle), int(axis, c_size_t) - 1, int(method, c_int32_t))
+  stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
 end subroutine
 
 recursive subroutine Xgspl_set_axis_scale(handle, axis, scale, stat)
@@ -56,7 +56,7 @@ recursive subroutine Xgspl_set_axis_scale(handle, axis, scale, stat)
   integer(c_int64_t), intent(in) :: handle
   integer, intent(in) :: axis, scale
   integer, intent(out) :: stat
-  stat = c_set_axis_scale(spline_of(handle), int(axis, c_size_t) - 1, int(scale, c_int32_t))
+  stat = c_set_axis_scale(spline_of(handle), from_zero(axis), int(scale, c_int32_t))
 end subroutine
 
 recursive subroutine Xgspl_set_value_scale(handle, scale, stat)
@@ -84,7 +84,7 @@ recursive subroutine Xgspl_set_boundary(handle, axis, side, kind, value, stat)
   integer, intent(in) :: axis, side, kind
   REAL, intent(in) :: value
   integer, intent(out) :: stat
-  stat = c_set_boundary(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), int(kind, c_int32_t), &
+  stat = c_set_boundary(spline_of(handle), from_zero(axis), int(side, c_int32_t), int(kind, c_int32_t), &
       real(value, c_double))
 end subroutine
 
@@ -97,7 +97,7 @@ recursive subroutine Xgspl_set_boundary_linear(handle, axis, side, weights, at, 
   integer, intent(out) :: stat
   real(c_double), target :: wide(3)
   wide = real(weights, c_double)
-  stat = c_set_boundary_linear(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), c_loc(wide), &
+  stat = c_set_boundary_linear(spline_of(handle), from_zero(axis), int(side, c_int32_t), c_loc(wide), &
       real(at, c_double), real(value, c_double))
 end subroutine
 
@@ -126,7 +126,7 @@ recursive subroutine Xgspl_set_period(handle, axis, period, stat)
   integer, intent(in) :: axis
   REAL, intent(in) :: period
   integer, intent(out) :: stat
-  stat = c_set_period(spline_of(handle), int(axis, c_size_t) - 1, real(period, c_double))
+  stat = c_set_period(spline_of(handle), from_zero(axis), real(period, c_double))
 end subroutine
 
 recursive subroutine Xgspl_set_extrapolation(handle, axis, side, policy, fill, stat)
@@ -136,7 +136,7 @@ recursive subroutine Xgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(in) :: axis, side, policy
   REAL, intent(in) :: fill
   integer, intent(out) :: stat
-  stat = c_set_extrapolation(spline_of(handle), int(axis, c_size_t) - 1, int(side, c_int32_t), &
+  stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
 end subroutine
 

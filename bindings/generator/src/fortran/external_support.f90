@@ -16,6 +16,11 @@ contains
     spline = transfer(int(handle, c_intptr_t), c_null_ptr)
   end function
 
+  recursive integer(c_size_t) function from_zero(axis) result(index)
+    integer, intent(in) :: axis
+    index = int(axis, c_size_t) - 1
+  end function
+
   !> As a function it would seem pure, and gfortran 14 would drop the call.
   recursive subroutine refuse(message, stat)
     character(*), intent(in) :: message
@@ -176,7 +181,7 @@ contains
     if (stat /= GSPL_OK) return
     call c_f_pointer(point, floats, [ndim])
     do k = 1, ndim
-      wide(k) = c_widen_coordinate(spline_of(handle), int(k - 1, c_size_t), floats(k))
+      wide(k) = c_widen_coordinate(spline_of(handle), from_zero(k), floats(k))
     end do
     allocate (results(extents(ndim + 1)*ndim**2, 0:2))
     stat = c_eval_vgh(spline_of(handle), c_loc(wide), c_loc(results(1, 0)), c_loc(results(1, 1)), c_loc(results(1, 2)))
