@@ -95,7 +95,6 @@ header:
 
 lint:
 	$(sh_cargo) fmt --check
-	$(sh_cargo) fmt --check -- src/method/*.rs
 	$(sh_cargo) fmt --check --manifest-path bindings/generator/Cargo.toml
 	$(call on_generator,clippy) -- -D warnings
 	$(sh_cargo) clippy --locked --all-targets -- -D warnings

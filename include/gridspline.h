@@ -36,6 +36,11 @@
 #define GSPL_MAX_AXES 16
 
 /**
+ * The highest degree that an axis may have.
+ */
+#define GSPL_MAX_DEGREE 7
+
+/**
  * Side, only in gspl_set_boundary_values: the data run along this axis.
  */
 #define GSPL_ALONG 0
@@ -71,7 +76,7 @@
 #define GSPL_NEAREST 2
 
 /**
- * Method: the quintic spline, with four continuous derivatives. Its ends are not-a-knot or periodic.
+ * Method: the quintic spline, with four continuous derivatives.
  */
 #define GSPL_QUINTIC 3
 
@@ -84,6 +89,51 @@
  * Method: Akima's piecewise cubic, modified to keep flat stretches flat. It has one continuous derivative.
  */
 #define GSPL_AKIMA 5
+
+/**
+ * Method: a second name for GSPL_AKIMA.
+ */
+#define GSPL_MAKIMA 5
+
+/**
+ * Method: the value at the nearest knot at or below the coordinate. It is the spline of degree 0.
+ */
+#define GSPL_PREVIOUS 6
+
+/**
+ * Method: the value at the nearest knot at or above the coordinate.
+ */
+#define GSPL_NEXT 7
+
+/**
+ * Method: Steffen's piecewise cubic, which never overshoots. It has one continuous derivative.
+ */
+#define GSPL_STEFFEN 8
+
+/**
+ * Method: Akima's piecewise cubic as he published it, and as GSL has it. It has one continuous derivative.
+ */
+#define GSPL_AKIMA_1970 9
+
+/**
+ * Method: the spline of degree 2, whose polynomials meet half way between the knots.
+ */
+#define GSPL_QUADRATIC 10
+
+/**
+ * Method: the spline of degree 4, whose polynomials meet half way between the knots.
+ */
+#define GSPL_QUARTIC 11
+
+/**
+ * Method: the spline of degree 6, whose polynomials meet half way between the knots.
+ */
+#define GSPL_SEXTIC 12
+
+/**
+ * Method: the spline of degree 7.
+ */
+#define GSPL_SEPTIC 13
 
 /**
  * Scale, the default: interpolate the quantity itself.
@@ -106,12 +156,27 @@
 #define GSPL_SINGLE 1
 
 /**
- * Boundary, the default: the two end cells share one cubic. Three knots give the parabola, two the line.
+ * Holes, the default: a NaN spoils the results that depend on it, and smooth splines refuse it.
+ */
+#define GSPL_HOLES_PROPAGATE 0
+
+/**
+ * Holes: they are filled smoothly for the fit, and each cell that touches one gives NaN.
+ */
+#define GSPL_HOLES_MASK 1
+
+/**
+ * Holes: they are filled smoothly, and the results are those of the filled table.
+ */
+#define GSPL_HOLES_FILL 2
+
+/**
+ * Boundary, the default: the end cells share one polynomial. With too few knots for that, the degree drops.
  */
 #define GSPL_NOT_A_KNOT 0
 
 /**
- * Boundary: the second derivative is zero.
+ * Boundary: the second derivative is zero, or for a degree of 2m or 2m + 1, those of the orders m + 1 to 2m.
  */
 #define GSPL_NATURAL 1
 
@@ -140,6 +205,16 @@
  * Boundary: the third derivative is that of the cubic through the four end points, or zero if there are fewer.
  */
 #define GSPL_END_CUBIC 6
+
+/**
+ * Boundary, only from gspl_get_boundary: the condition of gspl_set_boundary_linear.
+ */
+#define GSPL_LINEAR_CONDITION 7
+
+/**
+ * Boundary, only from gspl_get_boundary: the conditions of gspl_set_boundary_derivatives.
+ */
+#define GSPL_TWO_DERIVATIVES 8
 
 /**
  * Outside the table, the default: NaN, and the status GSPL_OUT_OF_RANGE.
@@ -270,23 +345,48 @@ gspl_status gspl_copy_last_error(size_t origin, size_t capacity, char *buffer);
 void gspl_set_last_error(const char *text);
 
 /**
- * Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
+ * Writes every field's integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
  *
  * Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
- * that is refused or not finite gives NaN and GSPL_OUT_OF_RANGE.
+ * that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that reaches
+ * into a hole gives NaN.
  */
-gspl_status gspl_integrate(const gspl_spline *spline, const double *low, const double *high, double *values);
+gspl_status gspl_integrate(const gspl_spline *spline,
+                           const double *low,
+                           const double *high,
+                           double *values);
 
 /**
  * Integrates along one axis, and makes a spline of the others, with their settings. There must be another, and the
- * limits may not be in a fill. `*out` receives it, or NULL on failure.
+ * limits may be in a fill only if that is 0. `*out` receives it, or NULL on failure.
  */
 gspl_status gspl_integrate_axis(const gspl_spline *spline, size_t axis, double low, double high, gspl_spline **out);
 
 /**
- * As gspl_integrate_axis, but fixes the axis's coordinate.
+ * As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such as
+ * PCHIP, can be fixed on its knots, and between them if it is applied first.
  */
-gspl_status gspl_fix_axis(const gspl_spline *spline, size_t axis, double coordinate, gspl_spline **out);
+gspl_status gspl_fix_axis(const gspl_spline *spline,
+                          size_t axis,
+                          double coordinate,
+                          gspl_spline **out);
+
+/**
+ * Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are lower
+ * by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
+ */
+gspl_status gspl_differentiate(const gspl_spline *spline,
+                               const int32_t *orders,
+                               gspl_spline **out);
+
+/**
+ * Makes the integral along an axis from its low end, as a spline on the same knots, of the next degree. `*out` receives
+ * it, or NULL on failure.
+ *
+ * The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
+ * integral, points are refused.
+ */
+gspl_status gspl_antiderivative(const gspl_spline *spline, size_t axis, gspl_spline **out);
 
 /**
  * Finds every coordinate along an axis, within the table, at which a field equals `target`.
@@ -294,7 +394,7 @@ gspl_status gspl_fix_axis(const gspl_spline *spline, size_t axis, double coordin
  * The other coordinates are those of `point`, whose entry for the axis is ignored; with one axis it may be NULL.
  * `*count` receives the number of roots, even above `capacity`, and `roots` the lowest that fit, ascending. A root on a
  * knot, and a double root to within rounding, come once. A flat stretch at the target gives its two ends. The two ends
- * of a period count as the low one.
+ * of a period count as the low one. A jump across the target is no root, and holes have none.
  */
 gspl_status gspl_solve(const gspl_spline *spline,
                        size_t axis,
@@ -309,8 +409,9 @@ gspl_status gspl_solve(const gspl_spline *spline,
  * For a field that is monotonic along an axis, writes to `roots[i]` the coordinate at which it equals each target.
  *
  * The points are given as in gspl_eval_batch, with the targets in place of that axis's coordinates. A flat stretch
- * gives its low end, and a field that is not monotonic one of its roots. A target that is not between the values at
- * the axis's ends gives NaN, as a refused point does, and GSPL_OUT_OF_RANGE names the first.
+ * gives its low end, and a field that is not monotonic one of its roots. A jump across the target gives its knot. A
+ * target that is not between the values at the axis's ends, or lies in a hole, gives NaN, and the others their results.
+ * As for a refused point, GSPL_OUT_OF_RANGE names the first, unless the axis is filled with NaN at both ends.
  */
 gspl_status gspl_solve_batch(const gspl_spline *spline,
                              size_t axis,
@@ -362,16 +463,39 @@ gspl_status gspl_columns(int32_t method,
 gspl_status gspl_set_method(gspl_spline *spline, size_t axis, int32_t method);
 
 /**
+ * Makes an axis the spline of a degree from 0 to GSPL_MAX_DEGREE, on the knots that SciPy's make_interp_spline chooses.
+ * That is the method GSPL_PREVIOUS, GSPL_LINEAR, GSPL_QUADRATIC, GSPL_CUBIC and so on.
+ */
+gspl_status gspl_set_degree(gspl_spline *spline, size_t axis, size_t degree);
+
+/**
+ * As gspl_set_degree, on the caller's own `count` B-spline knots, which ascend.
+ *
+ * `count` is the number of the table's knots, plus that of the end conditions, plus the degree, plus one. The first and
+ * the last `degree + 1` lie at or beyond the table's ends, and the others strictly between those. Another method or
+ * degree undoes it.
+ */
+gspl_status gspl_set_bspline_knots(gspl_spline *spline, size_t axis, size_t degree, size_t count, const double *knots);
+
+/**
+ * Chooses what is made of the NaNs in a table: one of the GSPL_HOLES constants. Set it before the fit, which for a smooth
+ * spline refuses them otherwise. The fill is a smooth extension of the table that reproduces planes.
+ */
+gspl_status gspl_set_holes(gspl_spline *spline,
+                           int32_t holes);
+
+/**
  * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for an axis's coordinate. A logarithmic axis needs positive knots, is not
  * periodic, and takes no end data but a slope of 0. Its ends and extrapolation act on the logarithm.
  */
 gspl_status gspl_set_axis_scale(gspl_spline *spline, size_t axis, int32_t scale);
 
 /**
- * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, and take no end
- * data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a plain value.
+ * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, or 0 with local
+ * methods, and take no end data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a plain value.
  */
-gspl_status gspl_set_value_scale(gspl_spline *spline, int32_t scale);
+gspl_status gspl_set_value_scale(gspl_spline *spline,
+                                 int32_t scale);
 
 /**
  * Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. The functions for double and for float arguments
@@ -385,12 +509,13 @@ gspl_status gspl_set_precision(gspl_spline *spline, int32_t precision);
  * `kind` is one of the Boundary constants. If it gives a derivative, `value` holds over the whole face and for all
  * fields; otherwise `value` is ignored. Data from gspl_set_boundary_values that touch that end are dropped. Setting
  * one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions other than
- * GSPL_PERIODIC; it keeps them for when it becomes cubic.
+ * GSPL_PERIODIC; it keeps them for when it becomes smooth. A spline of degree 2m or 2m + 1 has room for m conditions at
+ * each end, and those that are not given are not-a-knot.
  */
 gspl_status gspl_set_boundary(gspl_spline *spline, size_t axis, int32_t side, int32_t kind, double value);
 
 /**
- * Sets the condition `weights[0] S + weights[1] S' + weights[2] S'' = value` on the cubic of an end cell, at the
+ * Sets the condition `weights[0] S + weights[1] S' + weights[2] S'' = value` on the polynomial of an end cell, at the
  * coordinate `at`, which is in that cell or anywhere beyond the end. gspl_set_boundary_values may then vary `value`.
  *
  * If the axis's two conditions do not determine one spline, the fit that follows gives GSPL_SINGULAR.
@@ -401,6 +526,16 @@ gspl_status gspl_set_boundary_linear(gspl_spline *spline,
                                      const double *weights,
                                      double at,
                                      double value);
+
+/**
+ * Gives both the first and the second derivative at an end, for a degree of 4 or more. gspl_set_boundary_values may then
+ * vary the first.
+ */
+gspl_status gspl_set_boundary_derivatives(gspl_spline *spline,
+                                          size_t axis,
+                                          int32_t side,
+                                          double first,
+                                          double second);
 
 /**
  * Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
@@ -432,6 +567,12 @@ gspl_status gspl_set_boundary_values(gspl_spline *spline,
 gspl_status gspl_set_extrapolation(gspl_spline *spline, size_t axis, int32_t side, int32_t policy, double fill);
 
 /**
+ * Makes the coordinates that lie up to `tolerance` beyond the GSPL_LOW end of an axis, its GSPL_HIGH end, or GSPL_BOTH
+ * count as on that end, whatever the policy. It is a plain distance, on a logarithmic axis too. This never refits.
+ */
+gspl_status gspl_set_tolerance(gspl_spline *spline, size_t axis, int32_t side, double tolerance);
+
+/**
  * Creates a spline with no values yet: cubic, with not-a-knot ends, refusing points outside.
  *
  * There are `ndim` axes, 1 to GSPL_MAX_AXES. Axis k has `sizes[k]` knots, one or more, at `knots[k]`; they are finite
@@ -445,6 +586,18 @@ gspl_status gspl_create(size_t ndim,
                         const double *const *knots,
                         size_t nfields,
                         gspl_spline **out);
+
+/**
+ * As gspl_create, where a knot may be given twice on each axis k for which `jumps[k]` is not 0, or on every axis if
+ * `jumps` is NULL. That splits the axis: each piece is fitted alone, with the axis's method and end conditions, and at
+ * the knot itself the piece with the larger coordinates holds.
+ */
+gspl_status gspl_create_with_jumps(size_t ndim,
+                                   const size_t *sizes,
+                                   const double *const *knots,
+                                   const int32_t *jumps,
+                                   size_t nfields,
+                                   gspl_spline **out);
 
 /**
  * gspl_create and gspl_fit in one, for one field on one axis: `values[i]` belongs to `x[i]`.
@@ -478,9 +631,11 @@ gspl_status gspl_create_3d(size_t nx,
  * Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
  *
  * `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
- * the factorisations and the storage. Values are finite, but NaN marks a hole if no axis is cubic or quintic.
+ * the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every axis.
  */
-gspl_status gspl_fit(gspl_spline *spline, const double *values, const ptrdiff_t *strides);
+gspl_status gspl_fit(gspl_spline *spline,
+                     const double *values,
+                     const ptrdiff_t *strides);
 
 /**
  * Makes an independent copy, with the same settings and values. `*out` receives it, or NULL on failure.
@@ -776,7 +931,7 @@ gspl_status gspl_fit_hermite(gspl_spline *spline, const double *const *tables, c
 
 /**
  * Writes a partial derivative at every node, as a table in the order of the knots as given. `orders` and the strides
- * are as in gspl_eval_grid.
+ * are as in gspl_eval_grid. Each of a jump's two nodes has the derivative of its own side.
  */
 gspl_status gspl_node_derivatives(const gspl_spline *spline,
                                   const int32_t *orders,
@@ -784,14 +939,14 @@ gspl_status gspl_node_derivatives(const gspl_spline *spline,
                                   const ptrdiff_t *out_strides);
 
 /**
- * Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for nearest, and where there is one knot.
+ * Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for steps, and where there is one knot.
  */
 gspl_status gspl_get_degrees(const gspl_spline *spline, size_t *degrees);
 
 /**
  * Writes a cell's polynomial in powers of the distance from its low corner, as
  * `coefficients[power on axis 0]...[power on the last axis][field]`, with powers from 0 to each axis's degree.
- * `cell[k]` counts the cells of axis k from the LOW end.
+ * `cell[k]` counts the cells of axis k from the LOW end. They lie between its distinct B-spline knots.
  */
 gspl_status gspl_cell_polynomial(const gspl_spline *spline, const size_t *cell, double *coefficients);
 
@@ -814,9 +969,9 @@ gspl_status gspl_get_bspline_coefficients(const gspl_spline *spline, double *out
 /**
  * Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
  *
- * Axis k has the degree `degrees[k]`, 1, 3 or 5, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
- * `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis gets its own second
- * derivatives as end conditions; if it has double inner knots, the spline is as from gspl_fit_hermite. `coefficients`
+ * Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
+ * `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis on simple knots gets its
+ * own second derivatives as end conditions; on double ones, the spline is as from gspl_fit_hermite. `coefficients`
  * is a table of those sizes. `*out` receives the handle, or NULL on failure.
  */
 gspl_status gspl_create_bspline(size_t ndim,
@@ -974,6 +1129,74 @@ gspl_status gspl_curve_save_buffer(const gspl_curve *curve, size_t size, void *b
  * gspl_load_buffer for a curve.
  */
 gspl_status gspl_curve_load_buffer(size_t size, const void *buffer, gspl_curve **out);
+
+/**
+ * Writes an axis's method: one of the Method constants. That of a Hermite spline is the one that the next fit will use.
+ */
+gspl_status gspl_get_method(const gspl_spline *spline, size_t axis, int32_t *method);
+
+/**
+ * Writes an axis's scale: GSPL_SCALE_PLAIN or GSPL_SCALE_LOG.
+ */
+gspl_status gspl_get_axis_scale(const gspl_spline *spline, size_t axis, int32_t *scale);
+
+/**
+ * Writes the scale of the values: GSPL_SCALE_PLAIN or GSPL_SCALE_LOG.
+ */
+gspl_status gspl_get_value_scale(const gspl_spline *spline, int32_t *scale);
+
+/**
+ * Writes what is made of holes: one of the GSPL_HOLES constants.
+ */
+gspl_status gspl_get_holes(const gspl_spline *spline, int32_t *holes);
+
+/**
+ * Writes the number of knots that are given twice on an axis.
+ */
+gspl_status gspl_get_jumps(const gspl_spline *spline, size_t axis, size_t *count);
+
+/**
+ * Writes the condition at the GSPL_LOW or GSPL_HIGH end of an axis: one of the Boundary constants, and five numbers.
+ *
+ * `data[0]` is the datum, or for GSPL_PERIODIC the period. For GSPL_TWO_DERIVATIVES, `data[1]` is the second one. For
+ * GSPL_LINEAR_CONDITION, `data[1]` is the coordinate, and the weights follow it. The other numbers are 0.
+ */
+gspl_status gspl_get_boundary(const gspl_spline *spline, size_t axis, int32_t side, int32_t *kind, double *data);
+
+/**
+ * Writes 1 to `*found` if end data vary over a face, an edge or a corner, and then writes them as
+ * gspl_set_boundary_values takes them, unless `values` is NULL. Otherwise it writes 0 to `*found`, and no values.
+ */
+gspl_status gspl_get_boundary_values(const gspl_spline *spline,
+                                     const int32_t *sides,
+                                     double *values,
+                                     const ptrdiff_t *strides,
+                                     int32_t *found);
+
+/**
+ * Writes the policy beyond the GSPL_LOW or GSPL_HIGH end of an axis, which is one of the GSPL_OUTSIDE constants, and its
+ * fill, or 0.
+ */
+gspl_status gspl_get_extrapolation(const gspl_spline *spline,
+                                   size_t axis,
+                                   int32_t side,
+                                   int32_t *policy,
+                                   double *fill);
+
+/**
+ * Writes the tolerance at the GSPL_LOW or GSPL_HIGH end of an axis.
+ */
+gspl_status gspl_get_tolerance(const gspl_spline *spline, size_t axis, int32_t side, double *tolerance);
+
+/**
+ * Finds the knots from gspl_set_bspline_knots, with the outer ones on the axis's ends. `*count` receives their number, even
+ * above `capacity`, or 0 if the axis has none of its own, and `knots` the lowest that fit.
+ */
+gspl_status gspl_get_own_bspline_knots(const gspl_spline *spline,
+                                       size_t axis,
+                                       size_t capacity,
+                                       double *knots,
+                                       size_t *count);
 
 /**
  * gspl_fit from floats. How the table is stored is up to gspl_set_precision.

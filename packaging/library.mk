@@ -16,12 +16,15 @@ needs_cargo = $(or $(if $(shared_is_current),,stale), \
 	$(and $(CARGO_BUILD_TARGET),$(if $(is_for_named_target),,another target)), \
 	$(and $(is_requested),$(call succeeds,$(sh_cargo) --version)))
 
+# The kernels unroll their own loops. Unrolling the others would add over 100 kB of code, and gain nothing.
+RUSTC_FLAGS := --cfg gridspline_standalone -C llvm-args=-unroll-runtime=false
+
 # The crate types and the SONAME are given here, not in Cargo.toml, to keep both away from crates that
 # depend on this one. Cargo leaves the library's time alone if a change does not affect it, hence the touch.
 define compile
 $(if $(findstring :,$(TARGET)),$(error Cargo cannot build in $(TARGET), which holds a colon. Set CARGO_TARGET_DIR to another folder))
 messages=$$($(sh_cargo) rustc --release --locked --lib --crate-type cdylib,staticlib --target-dir $(sh_target) \
-	--message-format json-render-diagnostics -- --cfg gridspline_standalone -C link-arg=-Wl,$(NAME_FLAG)) && \
+	--message-format json-render-diagnostics -- $(RUSTC_FLAGS) -C link-arg=-Wl,$(NAME_FLAG)) && \
 	printf %s "$$messages" | packaging/collect-library $(sh_build) $(SHARED_NAME)
 test -L $(sh_build)/$(SONAME) || ln -sf $(SHARED_NAME) $(sh_build)/$(SONAME)
 $(if $(shared_is_current),,touch -c $(sh_shared))

@@ -35,8 +35,8 @@ pub enum Error {
         #[doc(hidden)]
         remark: &'static str,
     },
-    /// A table does not take a target value between the ends of an axis.
-    #[error("point {point}, axis {axis}: the target {} is not between the end values {} and {}", number(*.target), number(.ends[0]), number(.ends[1]))]
+    /// A table does not take a target value between the ends of an axis, or takes it in a hole.
+    #[error("point {point}, axis {axis}: the target {} is {place} {} and {}; a fill of NaN on the axis would give NaN and no error", number(*.target), number(.ends[0]), number(.ends[1]))]
     #[non_exhaustive]
     NoRoot {
         /// The first such point of the batch.
@@ -45,8 +45,11 @@ pub enum Error {
         axis: usize,
         /// The target.
         target: f64,
-        /// The values at the axis's low and high ends.
+        /// The values at the axis's low and high ends, or on either side of the hole.
         ends: [f64; 2],
+        /// The middle of the message, which says which.
+        #[doc(hidden)]
+        place: &'static str,
     },
     /// The spline has no values yet.
     #[error("the spline has not been fitted to any values")]

@@ -43,6 +43,15 @@ pub fn is_nan(value: f64) -> bool {
     barrier(value.abs().to_bits()) > f64::INFINITY.to_bits()
 }
 
+/// The next double up. A host may flush those next to 0, so they are skipped.
+pub fn just_above(x: f64) -> f64 {
+    if x.abs() < f64::MIN_POSITIVE && x >= 0.0 { f64::MIN_POSITIVE } else { x.next_up() }
+}
+
+pub fn just_below(x: f64) -> f64 {
+    -just_above(-x)
+}
+
 /// A type in which numbers are stored or passed.
 pub trait Real: bytemuck::Pod + PartialEq + Send + Sync + Into<f64> {
     const PRECISION: Precision;

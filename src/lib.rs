@@ -23,6 +23,7 @@ mod error;
 #[allow(clippy::needless_range_loop)]
 mod eval;
 mod float;
+mod holes;
 #[allow(clippy::needless_range_loop)]
 mod line;
 mod method;
@@ -49,13 +50,16 @@ pub use error::{Error, Result};
 pub use eval::{Call, Lanes, Route};
 pub use method::Method;
 pub use ndarray;
-pub use options::{Boundary, End, Extrapolation, Precision, Scale, Side};
+pub use options::{Boundary, End, Extrapolation, Holes, Precision, Scale, Side};
 pub use parallel::{num_threads, set_num_threads};
 pub use simd::{SimdLevel, simd_level};
 pub use spline::{BSplineForm, Spline, SplineView};
 
 /// The most axes that a table may have.
 pub const MAX_AXES: usize = 16;
+
+/// The highest degree that an axis may have.
+pub const MAX_DEGREE: usize = 7;
 
 /// The library's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,5 +1,7 @@
 //! What a caller can choose for each axis.
 
+use crate::method::Definition;
+
 /// How a spline stores its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,6 +33,19 @@ pub enum Scale {
     Plain,
     /// As logarithms. The caller still passes and receives plain quantities.
     Log,
+}
+
+/// What is made of the NaNs in a table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Holes {
+    /// A NaN spoils the results that depend on it. Smooth splines refuse it, since all their results would.
+    #[default]
+    Propagate,
+    /// The holes are filled smoothly for the fit, and each cell that touches one gives NaN.
+    Mask,
+    /// The holes are filled smoothly, and the results are those of the filled table.
+    Fill,
 }
 
 /// One end of an axis, whichever way its knots were given.
@@ -68,14 +83,16 @@ impl Side {
     }
 }
 
-/// The condition at an end of a cubic axis. Derivatives are with respect to the coordinate.
+/// The condition at an end of a smooth spline. Derivatives are with respect to the coordinate.
+///
+/// A spline of degree `2m` or `2m + 1` has room for `m` conditions at each end. Those that are not given are not-a-knot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Boundary {
-    /// The two end cells share one cubic. With too few knots for that, the degree drops.
+    /// The end cells share one polynomial. With too few knots for that, the degree drops.
     #[default]
     NotAKnot,
-    /// The second derivative is zero.
+    /// The derivatives of the orders `m + 1` to `2m` are zero: for a cubic, the second.
     Natural,
     /// The first derivative is given.
     FirstDerivative(f64),
@@ -87,7 +104,7 @@ pub enum Boundary {
     ThirdDerivative(f64),
     /// The third derivative is that of the cubic through the four end points, or zero if there are fewer.
     EndCubic,
-    /// `weights[0] S + weights[1] S' + weights[2] S'' = value`, on the end cell's cubic.
+    /// `weights[0] S + weights[1] S' + weights[2] S'' = value`, on the end cell's polynomial.
     Linear {
         /// The weights of the value and the first two derivatives.
         weights: [f64; 3],
@@ -95,6 +112,13 @@ pub enum Boundary {
         at: f64,
         /// The right-hand side.
         value: f64,
+    },
+    /// The first and the second derivative are both given, for degrees from 4 up.
+    Derivatives {
+        /// The first derivative.
+        first: f64,
+        /// The second derivative.
+        second: f64,
     },
 }
 
@@ -108,6 +132,7 @@ pub(crate) struct Equation {
 }
 
 impl Boundary {
+    /// The condition, or the first of two. That of a natural end is a cubic's.
     #[inline]
     pub(crate) fn equation(self) -> Option<Equation> {
         let derivative =
@@ -115,12 +140,40 @@ impl Boundary {
         match self {
             Boundary::NotAKnot | Boundary::Periodic | Boundary::EndCubic => None,
             Boundary::Natural => derivative(2, 0.0),
-            Boundary::FirstDerivative(value) => derivative(1, value),
+            Boundary::FirstDerivative(value) | Boundary::Derivatives { first: value, .. } => derivative(1, value),
             Boundary::SecondDerivative(value) => derivative(2, value),
             Boundary::ThirdDerivative(value) => derivative(3, value),
             Boundary::Linear { weights: [a, b, c], at, value } => {
                 Some(Equation { weights: [a, b, c, 0.0], at: Some(at), value })
             }
+        }
+    }
+
+    /// The data of its first and its second condition, or 0.
+    #[inline]
+    pub(crate) fn data(self) -> [f64; 2] {
+        let second = if let Self::Derivatives { second, .. } = self { second } else { 0.0 };
+        [self.equation().map_or(0.0, |equation| equation.value), second]
+    }
+
+    /// How many conditions it puts on a spline of this degree, apart from not-a-knot and periodic ones.
+    pub(crate) fn count(self, degree: usize) -> usize {
+        match self {
+            Self::NotAKnot | Self::Periodic => 0,
+            Self::Natural => degree / 2,
+            Self::Derivatives { .. } => (degree / 2).min(2),
+            _ => (degree / 2).min(1),
+        }
+    }
+
+    /// Why a method cannot have it. The local ones ignore it.
+    #[inline]
+    pub(crate) fn conflict_with(self, definition: Definition) -> Option<&'static str> {
+        match (self, definition.degree()) {
+            (Self::Derivatives { .. }, 2 | 3) => Some("an end takes two derivatives only from degree 4 up"),
+            (Self::EndCubic, 2 | 4..) => Some("the end-cubic condition is for cubic splines alone"),
+            (Self::ThirdDerivative(_), 2) => Some("a quadratic has no third derivative to give"),
+            _ => None,
         }
     }
 
@@ -142,6 +195,7 @@ impl Boundary {
             Self::SecondDerivative(value) => Self::SecondDerivative(value * factor),
             Self::ThirdDerivative(value) => Self::ThirdDerivative(value * factor),
             Self::Linear { weights, at, value } => Self::Linear { weights, at, value: value * factor },
+            Self::Derivatives { first, second } => Self::Derivatives { first: first * factor, second: second * factor },
             _ => self,
         }
     }

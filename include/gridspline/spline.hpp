@@ -18,6 +18,15 @@ enum class Method : std::int32_t {
     Quintic = GSPL_QUINTIC,
     Pchip = GSPL_PCHIP,
     Akima = GSPL_AKIMA,
+    Makima = GSPL_MAKIMA,
+    Previous = GSPL_PREVIOUS,
+    Next = GSPL_NEXT,
+    Steffen = GSPL_STEFFEN,
+    Akima1970 = GSPL_AKIMA_1970,
+    Quadratic = GSPL_QUADRATIC,
+    Quartic = GSPL_QUARTIC,
+    Sextic = GSPL_SEXTIC,
+    Septic = GSPL_SEPTIC,
 };
 
 enum class Scale : std::int32_t { Plain = GSPL_SCALE_PLAIN, Log = GSPL_SCALE_LOG };

@@ -1,43 +1,119 @@
-//! B-splines on an explicit sequence of knots, as other libraries hold them.
+//! B-splines on an explicit sequence of knots, as other libraries hold them, and their derivatives and antiderivatives.
+//!
+//! The formulae are those of de Boor, *A Practical Guide to Splines* (2001), chapter X.
 
 use crate::Result;
-use crate::error::{ensure, number};
+use crate::eval::Tensor;
 use crate::float::{barrier, is_finite};
 use crate::line::Matrix;
-use crate::space::{Shape, Space};
-use crate::storage::reserve;
+use crate::space::{Space, blossom, first_at};
+use crate::storage::{collect, element_count, filled, push};
 
-/// The shape and the breakpoints of the space that can hold `len` B-splines on these knots. `k` is for messages.
-pub fn space_of(k: usize, knots: &[f64], degree: usize, len: usize) -> Result<(Shape, Vec<f64>)> {
-    let (is_offered, rule) = (matches!((degree, len), (1 | 3 | 5, _) | (0, 1)), "1, 3 or 5, or 0 with one coefficient");
-    ensure!(is_offered, InvalidArgument, "axis {k}: the degree is {degree}, and must be {rule}");
-    ensure!(len > degree, InvalidArgument, "axis {k}: {len} coefficients are too few for the degree {degree}");
-    let (given, wanted) = (knots.len(), len + degree + 1);
-    ensure!(given == wanted, InvalidArgument, "axis {k} has {given} knots, and its coefficients need {wanted}");
-    for (i, &knot) in knots.iter().enumerate() {
-        let is_valid = is_finite(knot) && (i == 0 || barrier(knot) >= knots[i - 1]);
-        let rule = "knots must be finite and must not decrease";
-        ensure!(is_valid, InvalidData, "axis {k}, knot {i} is {}: {rule}", number(knot));
-    }
-    let base = &knots[degree..=len];
-    ensure!(base[0] < base[base.len() - 1], InvalidData, "axis {k}: the knots leave no interval to evaluate on");
-    let (mut distinct, mut multiplicity) = (reserve(base.len())?, 1);
-    for run in base.chunk_by(|a, b| a == b).take(if degree == 0 { 1 } else { usize::MAX }) {
-        multiplicity = multiplicity.max(if base[0] < run[0] && run[0] < base[base.len() - 1] { run.len() } else { 1 });
-        distinct.push(run[0]);
-    }
-    let shape = Shape { degree, multiplicity };
-    let is_smooth_enough = multiplicity == 1 || shape == Shape::HERMITE;
-    ensure!(is_smooth_enough, InvalidData, "axis {k}: an inner knot occurs {multiplicity} times, which is too often");
-    Ok((shape, distinct))
+/// A tensor of coefficients in C order, with the fields last.
+pub struct Coefficients {
+    pub values: Vec<f64>,
+    pub shape: Vec<usize>,
 }
 
-/// From the coefficients on these knots to those of the space that `space_of` gave for them.
-pub fn conversion(knots: &[f64], space: Space) -> Result<Matrix> {
-    let mut matrix = Matrix::zeros(space.len(), knots.len() - space.shape.width())?;
-    for row in 0..space.len() {
-        let stencil = space.shape.conversion(&space.breakpoints(), knots, row);
-        matrix.add(row, stencil.first, &stencil.weights[..space.shape.width()])?;
+/// The B-splines along one axis.
+pub struct Splines {
+    pub axis: usize,
+    pub degree: usize,
+    pub knots: Vec<f64>,
+}
+
+impl Coefficients {
+    pub fn of(tensor: Tensor) -> Result<Self> {
+        Ok(Self { values: collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, shape: tensor.shape() })
     }
-    Ok(matrix)
+
+    /// Replaces each line along an axis by one of another length. `map` is given the lines that lie side by side, and
+    /// their number, and its results start as 0.
+    fn map(&mut self, k: usize, len: usize, map: &mut dyn FnMut(&[f64], &mut [f64], usize)) -> Result<()> {
+        let (inner, before) =
+            (self.shape[k + 1..].iter().product::<usize>(), std::mem::replace(&mut self.shape[k], len));
+        let mut values = filled(element_count(self.shape.iter().copied())?, 0.0)?;
+        self.values
+            .chunks(before * inner)
+            .zip(values.chunks_mut(len * inner))
+            .for_each(|(from, to)| map(from, to, inner));
+        self.values = values;
+        Ok(())
+    }
+}
+
+impl Splines {
+    /// Those of a space, whose knots continue beyond each end by the end step.
+    pub fn of(space: Space, axis: usize) -> Result<Self> {
+        let knots = (0..space.len() + space.shape.width()).map(|index| space.shape.knot(&space.breakpoints(), index));
+        Ok(Self { axis, degree: space.shape.degree, knots: collect(knots)? })
+    }
+
+    fn len(&self) -> usize {
+        self.knots.len() - self.degree - 1
+    }
+
+    /// The interval on which they are complete.
+    pub fn base(&self) -> [f64; 2] {
+        [self.knots[self.degree], self.knots[self.len()]]
+    }
+
+    /// From their coefficients to those of a space that can hold them.
+    pub fn conversion(&self, space: Space) -> Result<Matrix> {
+        let mut matrix = Matrix::zeros(space.len(), self.len())?;
+        for row in 0..space.len() {
+            let stencil = space.shape.conversion(&space.breakpoints(), &self.knots, row);
+            matrix.add(row, stencil.first, &stencil.weights)?;
+        }
+        Ok(matrix)
+    }
+
+    /// Leaves out the B-splines that have no width. Returns the indices of the others.
+    fn drop_empty(&mut self) -> Result<Vec<usize>> {
+        let (mut kept, width) = (Vec::new(), self.degree + 1);
+        (0..self.len()).filter(|&j| self.knots[j] < self.knots[j + width]).try_for_each(|j| push(&mut kept, j))?;
+        self.knots = collect(kept.iter().copied().chain(self.len()..self.knots.len()).map(|j| self.knots[j]))?;
+        Ok(kept)
+    }
+
+    /// The degree must not be 0. A jump adds nothing to the derivative.
+    pub fn differentiate(&mut self, all: &mut Coefficients) -> Result<()> {
+        let degree = self.degree;
+        (self.degree, self.knots) = (degree - 1, collect(self.knots[1..self.knots.len() - 1].iter().copied())?);
+        let kept = self.drop_empty()?;
+        all.map(self.axis, kept.len(), &mut |from, to, inner| {
+            for ((row, &j), t) in to.chunks_mut(inner).zip(&kept).zip(self.knots.windows(degree + 1)) {
+                let (low, high, step) =
+                    (&from[j * inner..], &from[(j + 1) * inner..], (t[degree] - t[0]) / degree as f64);
+                row.iter_mut().zip(low.iter().zip(high)).for_each(|(slope, (low, high))| *slope = (high - low) / step);
+            }
+        })
+    }
+
+    /// The antiderivative that is 0 at `low`, by compensated summation. Steps must be given by their edges.
+    pub fn integrate(&mut self, all: &mut Coefficients, low: f64) -> Result<()> {
+        let (kept, degree) = (self.drop_empty()?, self.degree + 1);
+        let (first, last) = (self.knots[0], self.knots[self.knots.len() - 1]);
+        (self.degree, self.knots) =
+            (degree, collect([first].into_iter().chain(self.knots.iter().copied()).chain([last]))?);
+        let start = blossom(&self.knots, degree, first_at(&self.knots, degree, low), |_| low);
+        let mut lost = filled(all.shape[self.axis + 1..].iter().product(), 0.0)?;
+        all.map(self.axis, kept.len() + 1, &mut |from, to, inner| {
+            lost.fill(0.0);
+            for (n, (&j, t)) in kept.iter().zip(self.knots[1..].windows(degree + 1)).enumerate() {
+                // What lies wholly below `low` would only cancel.
+                let step = if t[degree] > low { (t[degree] - t[0]) / degree as f64 } else { continue };
+                for (i, lost) in lost.iter_mut().enumerate() {
+                    let (sum, term) = (to[n * inner + i], from[j * inner + i] * step + *lost);
+                    to[(n + 1) * inner + i] = sum + term;
+                    *lost = if is_finite(sum + term) { barrier(term) - ((sum + term) - sum) } else { 0.0 };
+                }
+            }
+            for (i, at_low) in lost.iter_mut().enumerate() {
+                let terms = (start.first..).zip(start.weights).filter(|&(_, weight)| weight != 0.0);
+                *at_low = terms.map(|(j, weight)| weight * to[j * inner + i]).sum();
+            }
+            to.chunks_mut(inner).for_each(|row| row.iter_mut().zip(&lost).for_each(|(sum, at_low)| *sum -= at_low));
+        })
+    }
 }

@@ -4,6 +4,7 @@ use super::FACTORIALS;
 use super::pairwise::pairwise;
 use super::stretches::{Inside, Stretches};
 use crate::eval::{SharedCell, Tensor};
+use crate::float::barrier;
 use crate::simd::{Cursor, Isa, Points, Portable, Vector, enter, narrow};
 use crate::{End, Precision};
 use std::ops::Range;
@@ -171,8 +172,8 @@ pub fn of_slope_rule(tensor: Tensor, stretches: &Stretches, totals: &mut [f64]) 
 #[inline(never)]
 fn over_cells(tensor: Tensor, field: usize, cells: Range<usize>, [a, b]: [f64; 2]) -> Fields {
     let knots = tensor.space(0).breakpoints().values;
-    cells.fold(Fields::splat(0.0), |total, cell| {
-        let (low, high) = (knots[cell], knots[cell + 1]);
+    cells.filter(|&cell| knots[cell] < knots[cell + 1]).fold(Fields::splat(0.0), |total, cell| {
+        let (low, high) = barrier((knots[cell], knots[cell + 1]));
         let (from, to) = (if a > low { a } else { low }, if b < high { b } else { high });
         let (u, v) = ((from - low) / (high - low), (to - low) / (high - low));
         total + mean(cubic(tensor, field, cell, End::Low), u, v) * Fields::splat(to - from)

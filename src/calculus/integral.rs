@@ -1,15 +1,16 @@
-//! Integrals over a box: each axis's weights, and the sum of the coefficients with them.
+//! Integrals over a box: the choice of a way, and the usual one, which sums the coefficients with each axis's weights.
 
-use super::cellwise;
+use super::exponential::of_lines;
 use super::pairwise::pairwise;
 use super::stretches::{Stretches, filled_part};
 use super::weights::{Run, Weights};
+use super::{cellwise, quadrature};
 use crate::eval::Tensor;
 use crate::float::{Real, with_real};
 use crate::line::apply_matrices;
 use crate::simd::{Cursor, Isa, Portable, Vector};
-use crate::storage::with_zeros;
-use crate::{MAX_AXES, Result};
+use crate::storage::{filled, with_zeros};
+use crate::{MAX_AXES, Result, Scale};
 use arrayvec::ArrayVec;
 
 /// So many weights are kept on the stack.
@@ -19,21 +20,39 @@ const MAX_SERIAL_LEN: usize = 1 << 22;
 
 type Quad = <Portable as Isa>::Quad;
 
-/// Writes every field's integral. The tensor must have no holes or logarithms, and a slope rule only on an only axis.
+/// Writes every field's integral.
 pub fn over_box(tensor: Tensor, low: &[f64], high: &[f64], totals: &mut [f64]) -> Result<()> {
     let mut axes = ArrayVec::<_, MAX_AXES>::new();
     for (k, space) in tensor.spaces().enumerate() {
         axes.push(Stretches::new(space, k, low[k], high[k])?);
     }
-    let mut rest = filled_part(axes.iter());
+    let (mut rest, has_slope_rule) = (filled_part(axes.iter()), tensor.outermost_slope_rule().is_some());
     if cellwise::has_pieces(tensor) && axes[0].beyond.is_empty() {
         totals[0] = axes[0].inside.iter().map(|&inside| cellwise::of_stretch(tensor, inside)).sum();
-    } else if tensor.slope_rules[0].is_some() {
+    } else if !has_slope_rule && tensor.value_scale == Scale::Plain {
+        rest += by_weights(tensor, &axes, totals)?;
+    } else if tensor.rank == 1 && !tensor.has_logarithms && !tensor.has_holes() {
         cellwise::of_slope_rule(tensor, &axes[0], totals);
     } else {
-        rest += by_weights(tensor, &axes, totals)?;
+        totals.fill(0.0);
+        if tensor.rank == 1 && !has_slope_rule && tensor.space(0).shape.degree == 1 {
+            for inside in axes[0].inside.take() {
+                totals.iter_mut().enumerate().for_each(|(field, total)| *total += of_lines(tensor, field, inside));
+            }
+        }
+        quadrature::add_integrals(tensor, &axes, totals)?;
     }
     totals.iter_mut().for_each(|total| *total += rest);
+    tensor.mask().map_or(Ok(()), |mask| spoil(mask, &axes, totals))
+}
+
+/// Makes NaN of the totals whose boxes reach into masked cells.
+#[inline(never)]
+fn spoil(mask: Tensor, axes: &[Stretches], totals: &mut [f64]) -> Result<()> {
+    let [low, high] = [0, 1].map(|side| Vec::from_iter(axes.iter().map(|axis| axis.unfilled[side])));
+    let mut shares = filled(totals.len(), 0.0)?;
+    over_box(mask, &low, &high, &mut shares)?;
+    totals.iter_mut().zip(shares).filter(|(_, share)| *share != 0.0).for_each(|(total, _)| *total = f64::NAN);
     Ok(())
 }
 
@@ -50,9 +69,10 @@ fn by_weights(tensor: Tensor, stretches: &[Stretches], totals: &mut [f64]) -> Re
                 axes.push(Weights::default());
                 axes[k].set(space, &stretches[k], &mut room);
             }
-            if box_len > MAX_SERIAL_LEN && tensor.rank > 1 {
-                let matrices =
-                    (0..tensor.rank).map(|k| Ok((k, axes[k].matrix(tensor.space(k))?))).collect::<Result<_>>()?;
+            if box_len > MAX_SERIAL_LEN && tensor.rank > 1 || tensor.has_holes() {
+                let matrices = (0..tensor.rank)
+                    .map(|k| Ok((k, axes[k].matrix(tensor.space(k), tensor.has_holes())?)))
+                    .collect::<Result<_>>()?;
                 with_real!(tensor.precision, T => apply_matrices(tensor.elements::<T>(), &tensor.shape(), matrices, totals))?;
             } else {
                 for (field, totals) in (0..).step_by(Quad::LANES).zip(totals.chunks_mut(Quad::LANES)) {

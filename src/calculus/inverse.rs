@@ -41,7 +41,8 @@ impl<'a> Inverse<'a> {
     /// It is `None` unless the axis and the field exist, and the sections along the axis have one of the forms.
     #[inline(always)]
     pub fn new(tensor: Tensor<'a>, along: usize, field: usize) -> Option<Self> {
-        if !tensor.is_fitted || along >= tensor.rank || field >= tensor.fields || tensor.has_holes() {
+        let exists = tensor.is_fitted && along < tensor.rank && field < tensor.fields;
+        if !exists || tensor.has_holes() | tensor.mask().is_some() | tensor.space(along).spacing.has_repeats {
             return None;
         }
         if (tensor.rank, tensor.program().shape.width, tensor.precision) == (2, 4, Precision::Double) {

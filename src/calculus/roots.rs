@@ -1,15 +1,16 @@
 //! Where one field takes a value along one axis, with the other coordinates fixed.
 //!
 //! The spline is monotonic between its knots and turning points, so a change of sign between two of those brackets
-//! exactly one root. A value there that is within rounding of the target is itself a root.
+//! exactly one root. A value there that is within rounding of the target is itself a root. Jumps and holes cut the line into
+//! stretches, which are searched alone.
 
 use super::FACTORIALS;
 use super::polynomial::{Polynomial, root_by_chords};
 use crate::eval::{Sum, Tensor, contract_functionals, field_derivative};
-use crate::float::is_finite;
+use crate::float::{barrier, is_finite, just_below};
 use crate::space::{Functional, MAX_WIDTH, Space};
 use crate::storage::push;
-use crate::{MAX_AXES, Precision, Result, Scale};
+use crate::{End, MAX_AXES, Precision, Result, Scale};
 use arrayvec::ArrayVec;
 use std::cell::RefCell;
 
@@ -36,11 +37,20 @@ pub struct Line<'a> {
     functionals: RefCell<ArrayVec<Functional, MAX_AXES>>,
     /// The line's value, if another coordinate misses the table.
     constant: Option<f64>,
+    /// The first and the last cell of the range.
+    cells: [usize; 2],
 }
 
 /// The difference, or exactly 0 if it is within rounding of that.
 fn less(sum: Sum, target: f64) -> f64 {
     if (sum.value - target).abs() <= TOLERANCE * sum.size { 0.0 } else { sum.value - target }
+}
+
+/// What stands for a value in a hole.
+const HOLE: Sum = Sum { value: f64::NAN, size: 0.0 };
+
+fn are_opposed(a: f64, b: f64) -> bool {
+    a != 0.0 && b != 0.0 && (a < 0.0) != (b < 0.0)
 }
 
 impl<'a> Line<'a> {
@@ -49,7 +59,39 @@ impl<'a> Line<'a> {
         let picks_one = Functional { len: 1, of_one: 1.0, ..Functional::default() };
         let at_the_point = |k| tensor.space(k).functional(point[k], 0).unwrap_or_default();
         let functionals = (0..tensor.rank).map(|k| if k == along { picks_one } else { at_the_point(k) }).collect();
-        Self { tensor, along, field, point, functionals: RefCell::new(functionals), constant }
+        let (space, last) = (tensor.space(along), tensor.space(along).cell_count() - 1);
+        let cells = match space.spacing.has_repeats || space.shape.degree == 0 {
+            true => [space.range.low, space.range.high].map(|x| space.cell_beside(x, false)),
+            false => [0, last],
+        };
+        Self { tensor, along, field, point, functionals: RefCell::new(functionals), constant, cells }
+    }
+
+    /// A cell's ends, as far as it is within the range.
+    fn ends_of(&self, cell: usize) -> [f64; 2] {
+        let (edges, range) = (self.space().edges(), &self.space().record.range);
+        // The cell of a lone knot lies outside, and its end is that knot.
+        let within = |x: f64| if x < range.low { edges[1] } else { x.min(range.high) };
+        [edges[cell], edges[(cell + 1).min(edges.len() - 1)]].map(within)
+    }
+
+    fn is_masked(&self, x: f64) -> bool {
+        let Some(mask) = self.tensor.mask().filter(|_| self.constant.is_none()) else { return false };
+        let at =
+            |k: usize| mask.space(k).functional(if k == self.along { x } else { self.point[k] }, 0).unwrap_or_default();
+        contract_functionals::<false>(mask, &Vec::from_iter((0..mask.rank).map(at)), self.field).value != 0.0
+    }
+
+    /// Whether the line may jump at a cell's low end.
+    fn may_jump_at(&self, cell: usize) -> bool {
+        let (knots, degree) = (self.space().breakpoints().values, self.space().shape.degree);
+        cell >= degree.max(1) && knots[cell - degree] == knots[cell]
+    }
+
+    /// The next cell that is not empty, if the range has one.
+    fn cell_after(&self, cell: usize) -> Option<usize> {
+        let knots = self.space().breakpoints().values;
+        (cell + 1..=self.cells[1]).find(|&next| knots[next] < knots[next + 1] || next == self.cells[1])
     }
 
     /// The Taylor coefficients at `x`, if the values are not weighted sums.
@@ -76,29 +118,39 @@ impl<'a> Line<'a> {
         self.as_stored(self.constant.map_or_else(sum, |value| Sum { value, size: value.abs() }))
     }
 
-    fn at_knot(&self, knot: usize) -> Sum {
-        let (space, x, mut sum) = (self.space(), self.space().breakpoints().values[knot], Sum::default());
-        if let Some([value]) = self.series(x) {
-            return self.as_stored(Sum { value, size: value.abs() });
+    /// The value at one end of a cell, from within it.
+    fn at_end(&self, cell: usize, end: End) -> Sum {
+        let (space, x, mut sum) = (self.space(), self.ends_of(cell)[end as usize], Sum::default());
+        let is_below = end == End::High && cell < self.cells[1] && self.ends_of(cell + 1) == [x; 2];
+        if self.is_masked(if is_below { just_below(x) } else { x }) {
+            return HOLE;
+        } else if self.tensor.outermost_slope_rule().is_some() && self.constant.is_none() {
+            // The other axes' rules are applied to the coefficients, so the lower side of a jump must be a coordinate.
+            let inner = if space.shape.degree == 0 { space.breakpoints().values[cell].max(space.range.low) } else { x };
+            let inner = if is_below && space.shape.degree > 0 { just_below(x) } else { inner };
+            let value = self.series(inner).map_or(f64::NAN, |[value]| value);
+            return if is_finite(value) { self.as_stored(Sum { value, size: value.abs() }) } else { HOLE };
         }
-        let (stencil, margin) = (space.stencil_of_cell(knot.min(space.cell_count() - 1), x, 0), space.shape.margin());
+        let (stencil, margin) = (space.stencil_of_cell(cell, x, 0), space.shape.margin());
         for (index, weight) in (stencil.first..).zip(stencil.weights).filter(|&(_, weight)| weight != 0.0) {
             let term = self.coefficient(index);
             sum = Sum { value: sum.value + weight * term.value, size: sum.size + weight.abs() * term.size };
         }
         // A fit also spreads the rounding of the coefficients on either side.
-        let neighbours = [knot.wrapping_sub(1), knot + 2 * margin + 1];
-        for beside in neighbours.into_iter().filter(|&i| margin > 0 && i < space.len()) {
-            sum.size += self.coefficient(beside).size / 8.0;
+        let knot = cell + end as usize;
+        for beside in
+            [knot.wrapping_sub(1), knot + 2 * margin + 1].into_iter().filter(|&i| margin > 0 && i < space.len())
+        {
+            sum.size += Some(self.coefficient(beside).size).filter(|&size| is_finite(size)).unwrap_or(0.0) / 8.0;
         }
-        sum
+        if is_finite(sum.value) { sum } else { HOLE }
     }
 
     /// A cell's polynomial less the target, as the cell runs from 0 to 1, and the size of its coefficients.
     fn piece(&self, cell: usize, target: f64) -> (Polynomial<MAX_WIDTH>, f64) {
-        let (space, knots) = (self.space(), self.space().breakpoints().values);
-        let scaled = |term, order| (0..order).fold(term, |term, _| term * (knots[cell + 1] - knots[cell]));
-        if let Some(series) = self.series::<4>(knots[cell]) {
+        let (space, [low, high]) = (self.space(), self.ends_of(cell));
+        let scaled = |term, order| (0..order).fold(term, |term, _| term * (high - low));
+        if let Some(series) = self.series::<4>(low) {
             let mut powers = std::array::from_fn(|order| series.get(order).map_or(0.0, |&term| scaled(term, order)));
             let size = powers.iter().map(|power: &f64| power.abs()).fold(0.0, f64::max);
             powers[0] -= target;
@@ -108,7 +160,7 @@ impl<'a> Line<'a> {
         let coefficients: ArrayVec<_, MAX_WIDTH> = (first..first + width).map(|i| self.coefficient(i)).collect();
         let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[space.shape.degree / 2].value);
         for (order, power) in powers[..width].iter_mut().enumerate() {
-            let weights = space.stencil_of_cell(cell, knots[cell], order).weights;
+            let weights = space.stencil_of_cell(cell, low, order).weights;
             let derivative: f64 = coefficients.iter().zip(weights).map(|(c, weight)| weight * (c.value - base)).sum();
             *power = scaled(derivative / FACTORIALS[order], order);
         }
@@ -117,8 +169,8 @@ impl<'a> Line<'a> {
     }
 
     fn coordinate(&self, cell: usize, t: f64) -> f64 {
-        let knots = self.space().breakpoints().values;
-        (knots[cell] + t * (knots[cell + 1] - knots[cell])).min(knots[cell + 1])
+        let [low, high] = self.ends_of(cell);
+        (low + t * (high - low)).min(high)
     }
 
     fn has_values(&self, target: f64) -> bool {
@@ -127,69 +179,127 @@ impl<'a> Line<'a> {
 
     /// The roots ascend. A flat stretch at the target gives its two ends. No other slope rule may be applied after this one.
     pub fn roots(&self, target: f64) -> Result<Vec<f64>> {
-        let (knots, mut roots) = (self.space().breakpoints().values, Roots::default());
+        let (mut roots, mut next, mut before) = (Roots::default(), Some(self.cells[0]), f64::NAN);
         if !self.has_values(target) {
             return Ok(Vec::new());
         }
-        let mut before = less(self.at_knot(0), target);
-        roots.visit(knots[0], before, true)?;
-        for cell in 0..knots.len() - 1 {
-            let ((piece, size), mut stops, mut count) = (self.piece(cell, target), [1.0; MAX_WIDTH], 0);
-            piece.turning_points(&mut |t| (stops[count], count) = (t, count + 1));
-            let mut start = 0.0;
-            for (i, &end) in stops[..=count].iter().enumerate() {
-                let is_knot = i == count;
-                let inside = || less(Sum { value: piece.at(end), size }, 0.0);
-                let after = if is_knot { less(self.at_knot(cell + 1), target) } else { inside() };
-                if before != 0.0 && after != 0.0 && (before < 0.0) != (after < 0.0) {
-                    roots.add(self.coordinate(cell, piece.root_between(start, end, before < 0.0)))?;
-                }
-                roots.visit(if is_knot { knots[cell + 1] } else { self.coordinate(cell, end) }, after, is_knot)?;
-                (start, before) = (end, after);
+        let difference = |sum: Sum| if is_finite(sum.value) { less(barrier(sum), target) } else { f64::NAN };
+        while let Some(cell) = next {
+            let [low, high] = self.ends_of(cell);
+            if before.is_nan() || self.may_jump_at(cell) {
+                before = difference(self.at_end(cell, End::Low));
+                roots.visit(low, before, true)?;
             }
+            let last = difference(self.at_end(cell, End::High));
+            if low < high && self.space().shape.degree > 0 {
+                self.visit_inside(cell, target, [before, last], &mut roots)?;
+            } else if self.is_masked(0.5 * (low + high)) {
+                roots.end_run()?;
+            }
+            roots.visit(high, last, true)?;
+            (next, before) = (self.cell_after(cell), last);
         }
         roots.end_run()?;
-        let mut roots = roots.found;
+        let (mut roots, [low, high]) = (roots.found, [self.space().range.low, self.space().range.high]);
         // The two ends of a period are one point, unless a flat stretch ends there.
-        let (last, at_target) = (knots.len() - 1, |knot| less(self.at_knot(knot), target) == 0.0);
-        if self.space().range.periodic && roots.len() > 1 && roots[0] == knots[0] && roots.last() == knots.last() {
-            let flat_end = at_target(last - 1) && roots[roots.len() - 2] <= knots[last - 1];
+        if self.space().range.periodic && roots.len() > 1 && (roots[0], roots[roots.len() - 1]) == (low, high) {
+            let last = self.space().cell_beside(high, true);
+            let flat_end =
+                difference(self.at_end(last, End::Low)) == 0.0 && roots[roots.len() - 2] <= self.ends_of(last)[0];
             roots.truncate(roots.len() - usize::from(!flat_end));
         }
         Ok(roots)
     }
 
-    /// A root by bisection over the knots. Fails with the end values if the target is not between them.
-    pub fn bracketed_root(&self, target: f64) -> Result<f64, [f64; 2]> {
+    /// Visits a cell's turning points and finds its roots, given its differences from the target at its two ends.
+    fn visit_inside(&self, cell: usize, target: f64, ends: [f64; 2], roots: &mut Roots) -> Result<()> {
+        let ((piece, size), mut stops, mut count) = (self.piece(cell, target), [1.0; MAX_WIDTH], 0);
+        if !piece.0.into_iter().all(is_finite) {
+            return roots.end_run();
+        }
+        barrier(&piece).turning_points(&mut |t| (stops[count], count) = (t, count + 1));
+        // A mask may hide an end of a cell of even degree, and not its roots.
+        let on_piece = |t: f64| less(Sum { value: piece.at(t), size }, 0.0);
+        let [mut before, last] =
+            [0, 1].map(|side| if ends[side].is_nan() { on_piece(side as f64) } else { ends[side] });
+        let mut start = 0.0;
+        for (i, &end) in stops[..=count].iter().enumerate() {
+            let after = if i == count { last } else { on_piece(end) };
+            if are_opposed(before, after) {
+                let root = self.coordinate(cell, piece.root_between(start, end, before < 0.0));
+                if !self.is_masked(root) {
+                    roots.add(root)?;
+                }
+            }
+            if i < count {
+                let x = self.coordinate(cell, end);
+                roots.visit(x, if self.is_masked(x) { f64::NAN } else { after }, false)?;
+            }
+            (start, before) = (end, after);
+        }
+        Ok(())
+    }
+
+    /// The first of some stops that is clear of holes, with its value. Stop `2c` is the low end of cell `c`, and stop
+    /// `2c + 1` its high end.
+    fn first_clear(&self, stops: &mut dyn Iterator<Item = usize>) -> Option<(usize, Sum)> {
         let knots = self.space().breakpoints().values;
-        let (mut low, mut high) = (0, knots.len() - 1);
-        if !self.has_values(target) {
-            return Err([low, high].map(|knot| self.constant.unwrap_or_else(|| self.at_knot(knot).value)));
+        let exists = |&stop: &usize| stop / 2 == self.cells[1] || knots[stop / 2] < knots[stop / 2 + 1];
+        let mut values = stops.filter(exists).map(|stop| (stop, self.at_end(stop / 2, End::BOTH[stop % 2])));
+        values.find(|(_, sum)| !sum.value.is_nan())
+    }
+
+    /// A root by bisection over the cells' ends, or the knot of a jump across the target. Fails with the values on
+    /// either side if the target is not between those at the ends, or lies in a hole.
+    pub fn bracketed_root(&self, target: f64) -> Result<f64, Failure> {
+        let (all, place) = (2 * self.cells[0]..2 * self.cells[1] + 2, |stop: usize| self.ends_of(stop / 2)[stop % 2]);
+        let [first, last] = [self.first_clear(&mut all.clone()), self.first_clear(&mut all.rev())];
+        let [(mut low, mut below), (mut high, mut above)] = [first, last].map(|end| end.unwrap_or((0, HOLE)));
+        let ends = [below, above].map(|end| self.constant.unwrap_or(end.value));
+        if !self.has_values(target) || first.is_none() {
+            return Err(Failure::Outside(ends));
         }
-        let ends = [self.at_knot(low), self.at_knot(high)];
-        let (first, mut above) = (less(ends[0], target), less(ends[1], target));
+        let (first, target) = barrier((less(below, target), target));
         if first == 0.0 {
-            return Ok(knots[0]);
-        } else if above != 0.0 && (first < 0.0) == (above < 0.0) {
-            return Err(ends.map(|end| end.value));
+            return Ok(place(low));
+        } else if less(above, target) != 0.0 && !are_opposed(first, less(above, target)) {
+            return Err(Failure::Outside(ends));
         }
-        while high - low > 1 {
-            let middle = (low + high) / 2;
-            let value = less(self.at_knot(middle), target);
-            if value != 0.0 && (value < 0.0) == (first < 0.0) { low = middle } else { (high, above) = (middle, value) }
+        loop {
+            let middle = ((low + high) / 2).next_multiple_of(2).clamp(low + 1, high);
+            let Some((stop, sum)) = self.first_clear(&mut (middle..high).chain((low + 1..middle).rev())) else { break };
+            let value = less(sum, target);
+            if value != 0.0 && !are_opposed(first, value) {
+                (low, below) = (stop, sum)
+            } else {
+                (high, above) = (stop, sum)
+            }
         }
-        if above == 0.0 {
-            return Ok(knots[high]);
+        let (cell, in_hole) = (low / 2, Failure::InHole([below.value, above.value]));
+        if less(above, target) == 0.0 || place(low) == place(high) {
+            return Ok(place(high));
+        } else if high / 2 != cell {
+            return Err(in_hole);
         }
         let is_polynomial = self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along);
         let t = if self.constant.is_none() && !is_polynomial {
-            let at = |t| self.series(self.coordinate(low, t)).map_or(0.0, |[value]| value - target);
-            root_by_chords(at, [at(0.0), above])
+            let at = |t| self.series(self.coordinate(cell, t)).map_or(0.0, |[value]| value - target);
+            is_finite(at(0.5)).then(|| root_by_chords(at, [below.value - target, above.value - target]))
         } else {
-            self.piece(low, target).0.root_between(0.0, 1.0, first < 0.0)
+            let piece = self.piece(cell, target).0;
+            piece.0.into_iter().all(is_finite).then(|| barrier(&piece).root_between(0.0, 1.0, first < 0.0))
         };
-        Ok(self.coordinate(low, t))
+        t.map(|t| self.coordinate(cell, t)).filter(|&root| !self.is_masked(root)).ok_or(in_hole)
     }
+}
+
+/// Why a lookup has no root, with two values of the line.
+#[derive(Clone, Copy)]
+pub enum Failure {
+    /// The target is not between the first and the last.
+    Outside([f64; 2]),
+    /// The target is between those on either side of a hole.
+    InHole([f64; 2]),
 }
 
 #[derive(Default)]

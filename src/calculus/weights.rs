@@ -5,11 +5,12 @@
 //! of the old ones, by de Boor's algorithm, so its transpose takes their integrals back to the old B-splines. No step
 //! cancels, however close the limits are. See de Boor, *A Practical Guide to Splines* (2001), chapters X and XI.
 
+use super::exponential::moments;
 use super::stretches::{Inside, Stretches};
 use crate::float::barrier;
 use crate::line::Matrix;
 use crate::space::{Functional, MAX_WIDTH, Shape, Space};
-use crate::{End, Result};
+use crate::{End, Result, Scale};
 use arrayvec::ArrayVec;
 
 /// The weights of consecutive coefficients.
@@ -36,7 +37,11 @@ impl<'a> Weights<'a> {
     pub fn set(&mut self, space: Space, stretches: &Stretches, room: &mut &'a mut [f64]) {
         for inside in &stretches.inside {
             let weights = room.split_off_mut(..run_len(space.shape, inside)).expect("each run has room");
-            write_run(space, inside, weights);
+            if space.range.scale == Scale::Log {
+                write_exponential_run(space, inside, weights)
+            } else {
+                write_run(space, inside, weights)
+            }
             self.runs.push(Run { first: inside.cells[0] * space.shape.multiplicity, weights });
         }
         for beyond in &stretches.beyond {
@@ -53,11 +58,14 @@ impl<'a> Weights<'a> {
         self.ends.iter().map(|end| end.constant).sum()
     }
 
-    /// The same as a matrix of one row.
-    pub fn matrix(&self, space: Space) -> Result<Matrix> {
+    /// The same as a matrix of one row. Beside holes, it reads no coefficient that has no weight.
+    pub fn matrix(&self, space: Space, has_holes: bool) -> Result<Matrix> {
         let mut matrix = Matrix::zeros(1, space.len())?;
         self.runs.iter().try_for_each(|run| matrix.add(0, run.first, run.weights))?;
-        self.ends.iter().try_for_each(|end| matrix.add_functional(0, end)).map(|()| matrix)
+        self.ends
+            .iter()
+            .try_for_each(|&end| matrix.add_functional(0, &Functional { is_plain: has_holes, ..end }))
+            .map(|()| matrix)
     }
 }
 
@@ -88,6 +96,22 @@ fn write_run(space: Space, &Inside { limits: [a, b], cells, factor }: &Inside, w
     let [below, above] = distances(space, a, cells[0]);
     undo_insertion(weights, End::Low, k, &below, &above);
     weights.iter_mut().for_each(|weight| *weight *= share);
+}
+
+/// The same on a logarithmic axis, cell by cell. The weights start as 0.
+#[inline(never)]
+fn write_exponential_run(space: Space, &Inside { limits: [a, b], cells, factor }: &Inside, weights: &mut [f64]) {
+    for (cell, first) in (cells[0]..=cells[1]).zip(0..) {
+        let [low, high] = space.cell_ends(cell);
+        let (from, to) = (low.max(a), high.min(b));
+        if from >= to {
+            continue;
+        }
+        for (order, moment) in moments(to - from).into_iter().enumerate().take(space.shape.width()) {
+            let (terms, scale) = (space.stencil_of_cell(cell, to, order).weights, factor * moment * to.exp());
+            weights[first..][..space.shape.width()].iter_mut().zip(terms).for_each(|(sum, term)| *sum += scale * term);
+        }
+    }
 }
 
 /// From a place in a cell to the `degree` knots below it and to those above, nearest first. The knots beyond the ends

@@ -1,13 +1,14 @@
-//! Integrals, splines of one dimension less, and roots.
+//! Integrals, the splines that follow from another, and roots.
 
 use super::arguments::{self, coordinates, is_usable, new_handle, slice, slice_mut, write_some};
 use super::{gspl_spline, gspl_status, guard};
 use crate::status::GSPL_OK;
 
-/// Writes every field's exact integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
+/// Writes every field's integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
 ///
 /// Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
-/// that is refused or not finite gives NaN and GSPL_OUT_OF_RANGE.
+/// that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that reaches
+/// into a hole gives NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_integrate(
     spline: *const gspl_spline,
@@ -37,7 +38,7 @@ unsafe fn integrate(spline: *const gspl_spline, low: *const f64, high: *const f6
 }
 
 /// Integrates along one axis, and makes a spline of the others, with their settings. There must be another, and the
-/// limits may not be in a fill. `*out` receives it, or NULL on failure.
+/// limits may be in a fill only if that is 0. `*out` receives it, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_integrate_axis(
     spline: *const gspl_spline,
@@ -50,7 +51,8 @@ pub unsafe extern "C" fn gspl_integrate_axis(
     unsafe { new_handle(out, || arguments::spline(spline)?.integrate_axis(axis, low, high).map(gspl_spline)) }
 }
 
-/// As gspl_integrate_axis, but fixes the axis's coordinate.
+/// As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such as
+/// PCHIP, can be fixed on its knots, and between them if it is applied first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fix_axis(
     spline: *const gspl_spline,
@@ -62,12 +64,45 @@ pub unsafe extern "C" fn gspl_fix_axis(
     unsafe { new_handle(out, || arguments::spline(spline)?.fix_axis(axis, coordinate).map(gspl_spline)) }
 }
 
+/// Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are lower
+/// by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_differentiate(
+    spline: *const gspl_spline,
+    orders: *const i32,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    // SAFETY: the handle is live, `orders` is NULL or has ndim entries, and `out` has room for a handle.
+    unsafe {
+        new_handle(out, || {
+            let spline = arguments::spline(spline)?;
+            let orders = arguments::packed_orders(orders, spline.ndim())?.to_le_bytes().map(usize::from);
+            spline.differentiate(&orders[..spline.ndim()]).map(gspl_spline)
+        })
+    }
+}
+
+/// Makes the integral along an axis from its low end, as a spline on the same knots, of the next degree. `*out` receives
+/// it, or NULL on failure.
+///
+/// The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
+/// integral, points are refused.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_antiderivative(
+    spline: *const gspl_spline,
+    axis: usize,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    // SAFETY: the handle is live, and `out` has room for another.
+    unsafe { new_handle(out, || arguments::spline(spline)?.antiderivative(axis).map(gspl_spline)) }
+}
+
 /// Finds every coordinate along an axis, within the table, at which a field equals `target`.
 ///
 /// The other coordinates are those of `point`, whose entry for the axis is ignored; with one axis it may be NULL.
 /// `*count` receives the number of roots, even above `capacity`, and `roots` the lowest that fit, ascending. A root on a
 /// knot, and a double root to within rounding, come once. A flat stretch at the target gives its two ends. The two ends
-/// of a period count as the low one.
+/// of a period count as the low one. A jump across the target is no root, and holes have none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_solve(
     spline: *const gspl_spline,
@@ -92,8 +127,9 @@ pub unsafe extern "C" fn gspl_solve(
 /// For a field that is monotonic along an axis, writes to `roots[i]` the coordinate at which it equals each target.
 ///
 /// The points are given as in gspl_eval_batch, with the targets in place of that axis's coordinates. A flat stretch
-/// gives its low end, and a field that is not monotonic one of its roots. A target that is not between the values at
-/// the axis's ends gives NaN, as a refused point does, and GSPL_OUT_OF_RANGE names the first.
+/// gives its low end, and a field that is not monotonic one of its roots. A jump across the target gives its knot. A
+/// target that is not between the values at the axis's ends, or lies in a hole, gives NaN, and the others their results.
+/// As for a refused point, GSPL_OUT_OF_RANGE names the first, unless the axis is filled with NaN at both ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_solve_batch(
     spline: *const gspl_spline,

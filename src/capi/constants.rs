@@ -1,11 +1,15 @@
 //! The integers that stand for choices, and their meanings. The generator takes the methods' from their list.
 
 use crate::error::ensure;
-use crate::{Boundary, End, Error, Extrapolation, Method, Precision, Result, Scale, Side};
+use crate::{Boundary, End, Error, Extrapolation, Holes, Method, Precision, Result, Scale, Side};
 
 /// The most axes that a table may have.
 pub const GSPL_MAX_AXES: usize = 16;
 const _: () = assert!(GSPL_MAX_AXES == crate::MAX_AXES);
+
+/// The highest degree that an axis may have.
+pub const GSPL_MAX_DEGREE: usize = 7;
+const _: () = assert!(GSPL_MAX_DEGREE == crate::MAX_DEGREE);
 
 /// Side, only in gspl_set_boundary_values: the data run along this axis.
 pub const GSPL_ALONG: i32 = 0;
@@ -26,9 +30,16 @@ pub const GSPL_DOUBLE: i32 = 0;
 /// Precision: the table is stored as float, in half the memory.
 pub const GSPL_SINGLE: i32 = 1;
 
-/// Boundary, the default: the two end cells share one cubic. Three knots give the parabola, two the line.
+/// Holes, the default: a NaN spoils the results that depend on it, and smooth splines refuse it.
+pub const GSPL_HOLES_PROPAGATE: i32 = 0;
+/// Holes: they are filled smoothly for the fit, and each cell that touches one gives NaN.
+pub const GSPL_HOLES_MASK: i32 = 1;
+/// Holes: they are filled smoothly, and the results are those of the filled table.
+pub const GSPL_HOLES_FILL: i32 = 2;
+
+/// Boundary, the default: the end cells share one polynomial. With too few knots for that, the degree drops.
 pub const GSPL_NOT_A_KNOT: i32 = 0;
-/// Boundary: the second derivative is zero.
+/// Boundary: the second derivative is zero, or for a degree of 2m or 2m + 1, those of the orders m + 1 to 2m.
 pub const GSPL_NATURAL: i32 = 1;
 /// Boundary: the first derivative is given.
 pub const GSPL_FIRST_DERIVATIVE: i32 = 2;
@@ -41,6 +52,10 @@ pub const GSPL_PERIODIC: i32 = 4;
 pub const GSPL_THIRD_DERIVATIVE: i32 = 5;
 /// Boundary: the third derivative is that of the cubic through the four end points, or zero if there are fewer.
 pub const GSPL_END_CUBIC: i32 = 6;
+/// Boundary, only from gspl_get_boundary: the condition of gspl_set_boundary_linear.
+pub const GSPL_LINEAR_CONDITION: i32 = 7;
+/// Boundary, only from gspl_get_boundary: the conditions of gspl_set_boundary_derivatives.
+pub const GSPL_TWO_DERIVATIVES: i32 = 8;
 
 /// Outside the table, the default: NaN, and the status GSPL_OUT_OF_RANGE.
 pub const GSPL_OUTSIDE_ERROR: i32 = 0;
@@ -70,6 +85,10 @@ pub(super) fn side(code: i32) -> Result<Side> {
     choose("side: use low, high or both", code, sides)
 }
 
+pub(super) fn end(code: i32) -> Result<End> {
+    choose("side: use low or high", code, [(GSPL_LOW, End::Low), (GSPL_HIGH, End::High)])
+}
+
 pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
     let sides = [None, Some(End::Low), Some(End::High)];
     let is_valid = (GSPL_ALONG..=GSPL_HIGH).contains(&code);
@@ -84,6 +103,12 @@ pub(super) fn method(code: i32) -> Result<Method> {
 
 pub(super) fn scale(code: i32) -> Result<Scale> {
     choose("scale", code, [(GSPL_SCALE_PLAIN, Scale::Plain), (GSPL_SCALE_LOG, Scale::Log)])
+}
+
+pub(super) fn holes(code: i32) -> Result<Holes> {
+    let choices =
+        [(GSPL_HOLES_PROPAGATE, Holes::Propagate), (GSPL_HOLES_MASK, Holes::Mask), (GSPL_HOLES_FILL, Holes::Fill)];
+    choose("choice for holes", code, choices)
 }
 
 pub(super) fn precision(code: i32) -> Result<Precision> {

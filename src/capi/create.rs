@@ -93,6 +93,30 @@ pub unsafe extern "C" fn gspl_create(
     }
 }
 
+/// As gspl_create, where a knot may be given twice on each axis k for which `jumps[k]` is not 0, or on every axis if
+/// `jumps` is NULL. That splits the axis: each piece is fitted alone, with the axis's method and end conditions, and at
+/// the knot itself the piece with the larger coordinates holds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gspl_create_with_jumps(
+    ndim: usize,
+    sizes: *const usize,
+    knots: *const *const f64,
+    jumps: *const i32,
+    nfields: usize,
+    out: *mut *mut gspl_spline,
+) -> gspl_status {
+    // SAFETY: as in `gspl_create`, and `jumps` is NULL or has `ndim` entries.
+    unsafe {
+        new_handle(out, || {
+            check_ndim(ndim)?;
+            let (sizes, starts) = (slice("sizes", sizes, ndim)?, slice("knots", knots, ndim)?);
+            let flags = if jumps.is_null() { &[1; MAX_AXES][..ndim] } else { slice("jumps", jumps, ndim)? };
+            let all = (0..ndim).map(|k| self::knots(k, sizes[k], starts[k])).collect::<Result<Vec<_>>>()?;
+            Spline::with_jumps(&all, &Vec::from_iter(flags.iter().map(|&flag| flag != 0)), nfields).map(gspl_spline)
+        })
+    }
+}
+
 /// gspl_create and gspl_fit in one, for one field on one axis: `values[i]` belongs to `x[i]`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_create_1d(
@@ -139,7 +163,7 @@ pub unsafe extern "C" fn gspl_create_3d(
 /// Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
 ///
 /// `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
-/// the factorisations and the storage. Values are finite, but NaN marks a hole if no axis is cubic or quintic.
+/// the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every axis.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fit(spline: *mut gspl_spline, values: *const f64, strides: *const isize) -> gspl_status {
     // SAFETY: the handle is live and this thread's alone, and the strided `values` cover its table.

@@ -34,7 +34,7 @@ pub unsafe extern "C" fn gspl_fit_hermite(
 }
 
 /// Writes a partial derivative at every node, as a table in the order of the knots as given. `orders` and the strides
-/// are as in gspl_eval_grid.
+/// are as in gspl_eval_grid. Each of a jump's two nodes has the derivative of its own side.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_node_derivatives(
     spline: *const gspl_spline,
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn gspl_node_derivatives(
     })
 }
 
-/// Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for nearest, and where there is one knot.
+/// Writes the degree along each axis k of a fitted spline to `degrees[k]`: 0 for steps, and where there is one knot.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_degrees(spline: *const gspl_spline, degrees: *mut usize) -> gspl_status {
     // SAFETY: the handle is live, and `degrees` has room for ndim entries.
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn gspl_get_degrees(spline: *const gspl_spline, degrees: *
 
 /// Writes a cell's polynomial in powers of the distance from its low corner, as
 /// `coefficients[power on axis 0]...[power on the last axis][field]`, with powers from 0 to each axis's degree.
-/// `cell[k]` counts the cells of axis k from the LOW end.
+/// `cell[k]` counts the cells of axis k from the LOW end. They lie between its distinct B-spline knots.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_cell_polynomial(
     spline: *const gspl_spline,
@@ -114,9 +114,9 @@ pub unsafe extern "C" fn gspl_get_bspline_coefficients(
 
 /// Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
 ///
-/// Axis k has the degree `degrees[k]`, 1, 3 or 5, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
-/// `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis gets its own second
-/// derivatives as end conditions; if it has double inner knots, the spline is as from gspl_fit_hermite. `coefficients`
+/// Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
+/// `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis on simple knots gets its
+/// own second derivatives as end conditions; on double ones, the spline is as from gspl_fit_hermite. `coefficients`
 /// is a table of those sizes. `*out` receives the handle, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_create_bspline(

@@ -21,6 +21,7 @@ mod homes;
 mod inspect;
 mod library;
 mod saving;
+mod settings;
 mod single;
 
 use crate::status::{self, gspl_status, guard};

@@ -39,7 +39,7 @@ pub fn nanoseconds(method: Method, knot_count: usize, point_count: usize) -> usi
         Definition::Steps { .. } | Definition::Lines => [30, 1, 7],
         Definition::Slopes(_) => [30, 1, 18],
         Definition::Moments => [150, 5, 7],
-        Definition::Collocation { .. } => [4000, 1500, 20],
+        Definition::Collocation { .. } => [3000, 400, 20],
     };
     knot_count.saturating_mul(for_a_knot).saturating_add(point_count.saturating_mul(for_a_point)).saturating_add(fixed)
 }

@@ -28,7 +28,7 @@ impl Placing {
     pub fn new(settings: &Settings, x: &[f64]) -> Self {
         let (last, is_periodic) = (x.len() - 1, settings.is_periodic());
         let (ends, policy) = ([x[0], x[last]], if is_periodic { Extrapolation::Clamp } else { settings.policy });
-        let inside = Range::new(Scale::Plain, [ends; 2], false, [Extrapolation::Error; 2]).limits.inside;
+        let inside = Range::new(Scale::Plain, [ends, ends, [0.0; 2]], false, [Extrapolation::Error; 2]).limits.inside;
         let beyond = |[below, above]: [f64; 2], times: f64| [ends[0] - times * below, ends[1] + times * above];
         let covered = match policy {
             _ if is_periodic => beyond([ends[1] - ends[0]; 2], MAX_PERIODS),
@@ -44,7 +44,7 @@ impl Placing {
 
     #[inline(always)]
     pub fn range(&self) -> Range {
-        Range::new(Scale::Plain, [self.ends; 2], self.is_periodic, [self.policy; 2])
+        Range::new(Scale::Plain, [self.ends, self.ends, [0.0; 2]], self.is_periodic, [self.policy; 2])
     }
 
     pub fn covers(&self, x: f64) -> bool {

@@ -1,8 +1,7 @@
 //! What a caller chooses for all the columns of a call.
 
-use crate::error::{ensure, number};
+use crate::error::{ensure, fail, number};
 use crate::float::is_finite;
-use crate::method::Definition;
 use crate::{Boundary, Extrapolation, Method, Result};
 
 /// The boundary and the policy hold at both ends.
@@ -25,18 +24,15 @@ impl Settings {
         if matches!(self.boundary, Boundary::NotAKnot | Boundary::Periodic) {
             return Ok(());
         }
-        let is_banded = matches!(self.method.definition(), Definition::Collocation { .. });
-        ensure!(
-            !is_banded,
-            InvalidArgument,
-            "the ends of {} columns must be not-a-knot or periodic",
-            self.method.name()
-        );
+        if let Some(rule) = self.boundary.conflict_with(self.method.definition()) {
+            fail!(InvalidArgument, "the columns are {}, and {rule}", self.method.name());
+        }
         let Some(equation) = self.boundary.equation() else { return Ok(()) };
         let remedy = "give a derivative at the ends, or make a spline of each column";
         ensure!(equation.at.is_none(), InvalidArgument, "columns take no linear condition: {remedy}");
-        let datum = equation.value;
-        ensure!(is_finite(datum), InvalidData, "the datum at the ends is {}, and must be finite", number(datum));
+        for datum in self.boundary.data() {
+            ensure!(is_finite(datum), InvalidData, "the datum at the ends is {}, and must be finite", number(datum));
+        }
         Ok(())
     }
 }

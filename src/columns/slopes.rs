@@ -64,7 +64,8 @@ impl<'a> Slopes<'a> {
             if self.rule.reach > 1 { exists[0] * exists[CELLS - 1] } else { exists[OWN - 1] * exists[OWN + 1] };
         let cells = &Neighbours { exists, ratios, shares, has_end: outermost.outside(1.0, 1.0) != 0 };
         let terms = &Truncation::new(&VALUES);
-        let [low, high] = self.method.slopes(&mut Secants { of_cells, cells, terms, ties: Ties::Ignored });
+        let [low, high] =
+            self.method.slopes(self.rule.reach, &mut Secants { of_cells, cells, terms, ties: Ties::Ignored });
         // A branch of the rule may have dropped a NaN.
         let rise = rises[OWN] + hole;
         [rise - low.value(), rise - high.value()]

@@ -5,7 +5,6 @@ use super::settings::Settings;
 use crate::Error;
 use crate::error::number;
 use crate::float::{barrier, is_finite, is_nan};
-use crate::method::Definition;
 use ndarray::ArrayView1;
 
 /// The error of a call whose first failure was this one. The common causes are found again, in the caller's terms.
@@ -38,9 +37,13 @@ fn in_knots(x: ArrayView1<f64>) -> Option<String> {
 }
 
 fn in_values(settings: &Settings, y: ArrayView1<f64>) -> Option<String> {
-    let allows_holes = !matches!(settings.method.definition(), Definition::Moments | Definition::Collocation { .. });
-    if let Some(i) = y.iter().position(|&value| !(is_finite(value) || allows_holes && is_nan(value))) {
-        let rule = if is_nan(y[i]) { "holes need a local method, such as linear" } else { "it must be finite" };
+    let allows_holes = !settings.method.definition().is_solved();
+    if let Some(i) = y.iter().position(|&value| !is_finite(value) && !allows_holes) {
+        let rule = if is_nan(y[i]) {
+            "holes need a local method, such as linear"
+        } else {
+            "infinities need a local method, such as linear"
+        };
         return Some(format!(": the value at knot {i} is {}: {rule}", number(y[i])));
     }
     let last = y.len() - 1;

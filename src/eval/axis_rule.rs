@@ -1,9 +1,11 @@
 //! One axis of the recursive route at a point in each lane: which nodes it reads, and how it combines them.
 
+use super::cell_cubic::cut_line;
 use super::slope_cell::Surroundings;
 use super::tensor::Tensor;
 use crate::Method;
-use crate::method::{CELLS, Neighbours, OWN, Secants, SlopeRule};
+use crate::float::barrier;
+use crate::method::{CELLS, NODES_OF_A_RULE, Neighbours, OWN, Secants, SlopeRule};
 use crate::series::{Rounded, Series, Ties, Truncation, magnitude};
 use crate::simd::Points;
 use crate::space::{Cell, MAX_WIDTH, Places, Space};
@@ -30,6 +32,7 @@ pub struct AxisRule<V> {
 }
 
 /// The cubic on a cell with a method's slopes at its ends. Distances and slopes are in units of the cell's width.
+#[derive(Clone, Copy)]
 struct Cubic<V> {
     method: Method,
     rule: SlopeRule,
@@ -103,10 +106,16 @@ impl<V: Points> AxisRule<V> {
     pub fn combine<const N: usize>(
         &self,
         arithmetic: &Arithmetic<V, N>,
-        nodes: &[Rounded<V, N>; MAX_WIDTH],
+        nodes: &mut [Rounded<V, N>; MAX_WIDTH],
     ) -> Rounded<V, N> {
         if self.has_slope_rule {
-            return self.combine_cubic(&self.cubic, arithmetic, nodes);
+            let (cut, mut cubic);
+            cubic = &self.cubic;
+            if arithmetic.has_infinities {
+                cut = self.cut_at_infinities(nodes);
+                cubic = &cut;
+            }
+            return self.combine_cubic(cubic, arithmetic, nodes);
         }
         let (terms, weights, mut total) = (arithmetic.terms, &self.weights, Rounded::zero());
         let powers = MAX_WIDTH.min(N).min(usize::from(terms.orders[self.axis]) + 1);
@@ -150,6 +159,30 @@ impl<V: Points> AxisRule<V> {
         total
     }
 
+    /// An infinite node ends the line for the cells that do not touch it. Those that do get their limit, as both nodes.
+    #[cold]
+    #[inline(never)]
+    fn cut_at_infinities<const N: usize>(&self, nodes: &mut [Rounded<V, N>; MAX_WIDTH]) -> Cubic<V> {
+        let mut cubic = self.cubic;
+        for lane in (0..V::LANES).filter(|&lane| self.cubic.is_on_node.lane(lane) == 0.0).map(barrier) {
+            let values: [_; NODES_OF_A_RULE] = std::array::from_fn(|j| nodes[j].series.value().lane(lane));
+            let is_infinite = values.map(|value| value.abs().to_bits() == f64::INFINITY.to_bits());
+            let mut set = |j: usize, value: f64, rest: f64| {
+                let Rounded { series, noise } = &mut nodes[j];
+                series.0.iter_mut().chain(&mut noise.0).for_each(|term| term.set_lane(lane, rest));
+                series.0[0].set_lane(lane, value);
+            };
+            if is_infinite[OWN] || is_infinite[OWN + 1] {
+                let has_limit = self.places.is_bounded.lane(lane) != 0.0 && values[OWN] != -values[OWN + 1];
+                let limit = if has_limit { barrier(values[OWN]) + values[OWN + 1] } else { f64::NAN };
+                (OWN..OWN + 2).for_each(|j| set(j, limit, f64::NAN));
+                cubic.is_on_node.set_lane(lane, 1.0);
+            }
+            cut_line(&mut cubic.cells, lane, is_infinite, &mut |j| set(j, 0.0, 0.0));
+        }
+        cubic
+    }
+
     #[inline(always)]
     fn combine_cubic<const N: usize>(
         &self,
@@ -168,7 +201,7 @@ impl<V: Points> AxisRule<V> {
                 secants[cell] = secants[cell].cleaned(ties);
             }
         }
-        let [d0, d1] = cubic.method.slopes(&mut Secants { of_cells: secants, cells, terms, ties });
+        let [d0, d1] = cubic.method.slopes(cubic.rule.reach, &mut Secants { of_cells: secants, cells, terms, ties });
         // The cubic is expanded about the nearer node, so that it meets both exactly.
         let (is_low, pace) = (cubic.t.if_below(half, V::splat(1.0), zero), cubic.inverse_width * places.direction);
         let (node, slope) = (Rounded::if_set(is_low, low, high), Series::if_set(is_low, d0, d1));
@@ -203,6 +236,7 @@ pub struct Arithmetic<'a, V, const N: usize> {
     pub terms: &'a Truncation,
     /// The rounding of a coefficient, relative to its magnitude.
     pub tolerance: f64,
+    pub has_infinities: bool,
     /// The product of the rules' `gains`, if a derivative passes through the formula of a slope.
     pub units: Option<Series<V, N>>,
 }
@@ -259,7 +293,7 @@ fn cubic_rule<V: Points>(
     let Surroundings { cells, ends: [low, high], nodes: all } =
         unsafe { Surroundings::new(space, rule.reach, Cell::at(indices[0]), 1) };
     let (zero, one, width, mut nodes) = (V::splat(0.0), V::splat(1.0), high - low, OWN..OWN + 2);
-    for j in 0..MAX_WIDTH {
+    for j in 0..NODES_OF_A_RULE {
         indices[j] = all[j].to_numbers();
     }
     for i in 0..CELLS {

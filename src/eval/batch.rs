@@ -1,7 +1,7 @@
 //! A call at many scattered points, in parts that are each scaled, contracted and finished. The shapes must be right.
 
 use super::arrays::{Column, Output, VghOutput};
-use super::calls::{STACK_LEN, Vgh, assert_room, finished_vgh};
+use super::calls::{STACK_LEN, Vgh, assert_room, finished_vgh, vgh_scratch_len};
 use super::contract::FEW_FIELDS;
 use super::finish::{ChainRule, LOGARITHM_NANOSECONDS};
 use super::logarithms::scale;
@@ -173,7 +173,7 @@ pub unsafe fn batch<T: Real>(tensor: Tensor, orders: &Orders, points: Points<T>,
     assert!(points.columns.len() == tensor.rank);
     // SAFETY: the caller vouches for the output. Columns of doubles are cast to their own type.
     unsafe {
-        if !T::IS_DOUBLE || tensor.has_logarithms {
+        if !T::IS_DOUBLE || tensor.needs_finish {
             return converted_batch(tensor, orders, points, &output);
         }
         let columns = std::slice::from_raw_parts(points.columns.as_ptr().cast(), tensor.rank);
@@ -210,7 +210,7 @@ unsafe fn converted_batch<T: Real>(tensor: Tensor, orders: &Orders, given: Point
             return Ok(contract_batch(tensor, orders, columns, output, points.len()));
         }
         let widened = |i, k: usize| tensor.space(k).range.widened(given.get(points.start + i, k));
-        let any_refused = rule.apply(scratch, &widened, |orders, part| {
+        let any_refused = rule.apply(scratch, &widened, |tensor, orders, part| {
             Ok(contract_batch(tensor, orders, columns, Output::compact(part, fields), points.len()))
         });
         output.copy_from::<T>(&scratch[..points.len() * fields], fields);
@@ -220,9 +220,9 @@ unsafe fn converted_batch<T: Real>(tensor: Tensor, orders: &Orders, given: Point
 
 pub fn vgh_batch(tensor: Tensor, given: Points<f64>, mut parts: Vgh) -> Result<()> {
     assert_room(tensor, &parts, given.count);
-    let scratch_per_point = if tensor.has_logarithms { element_count([tensor.fields, 1 + tensor.rank])? } else { 0 };
+    let scratch_per_point = if tensor.needs_finish { vgh_scratch_len(tensor)? } else { 0 };
     in_parts(tensor, given, scratch_per_point, |points, columns, scratch| {
-        let contract = |results| {
+        let contract = |tensor: Tensor, results| {
             let job = Job { tensor, orders: &VGH_ORDERS, columns, results, count: points.len(), prefetches: false };
             // SAFETY: the lengths were asserted, and each part of the results was cut to these points.
             job.in_parallel(|points| unsafe { job.evaluate(points) })
@@ -230,9 +230,9 @@ pub fn vgh_batch(tensor: Tensor, given: Points<f64>, mut parts: Vgh) -> Result<(
         let mut own: Vgh = std::array::from_fn(|order| {
             parts[order].as_mut()?.split_off_mut(..points.len() * tensor.fields * tensor.rank.pow(order as u32))
         });
-        Ok(match tensor.has_logarithms {
-            false => contract(VghOutput::new(&mut own)),
-            true => finished_vgh(tensor, own, scratch, &|i, k| given.get(points.start + i, k), contract),
+        Ok(match tensor.needs_finish {
+            false => contract(tensor, VghOutput::new(&mut own)),
+            true => finished_vgh(tensor, own, scratch, &|i, k| given.get(points.start + i, k), &contract),
         })
     })
 }

@@ -42,7 +42,7 @@ pub fn point<T: Real>(tensor: Tensor, orders: u128, given: &[T], results: &mut [
     if T::IS_DOUBLE && orders == 0 && by_entry(tensor, cast_slice(given), cast_slice_mut(results), None) {
         return Ok(());
     }
-    let is_refused = match T::IS_DOUBLE && !tensor.has_logarithms {
+    let is_refused = match T::IS_DOUBLE && !tensor.needs_finish {
         true => contract_point(tensor, orders, cast_slice(given), cast_slice_mut(results)),
         false => converted_point(tensor, &orders.to_le_bytes(), given, results)?,
     };
@@ -63,7 +63,7 @@ fn converted_point<T: Real>(tensor: Tensor, orders: &Orders, given: &[T], result
     let rule = ChainRule::new(tensor, orders);
     with_zeros::<STACK_LEN, _>(element_count([rule.part_count(), tensor.fields])?, |scratch| {
         let widened = |_, k: usize| tensor.space(k).range.widened(given[k]);
-        let is_refused = rule.apply(scratch, &widened, |orders, part| {
+        let is_refused = rule.apply(scratch, &widened, |tensor, orders, part| {
             Ok(contract_point(tensor, u128::from_le_bytes(*orders), &x, part))
         });
         results.iter_mut().zip(scratch).for_each(|(result, value)| *result = T::narrow(*value));
@@ -96,19 +96,33 @@ pub fn assert_room(tensor: Tensor, parts: &Vgh, count: usize) {
     assert!(parts.iter().zip(lens).all(|(part, len)| part.as_ref().is_none_or(|part| part.len() == len)));
 }
 
-/// Has `contract` write some points' results, and finishes them. The scratch stands in for values and gradients.
+/// The scratch that [`finished_vgh`] needs for each point.
+pub fn vgh_scratch_len(tensor: Tensor) -> Result<usize> {
+    element_count([tensor.fields, 2 + tensor.rank])
+}
+
+/// Has `contract` write some points' results, and finishes them. The scratch holds a mask's values, and stands in for
+/// values and gradients.
 pub fn finished_vgh(
     tensor: Tensor,
     [values, gradients, hessians]: Vgh,
     scratch: &mut [f64],
     given: super::finish::Given,
-    contract: impl FnOnce(VghOutput) -> bool,
+    contract: &dyn Fn(Tensor, VghOutput) -> bool,
 ) -> bool {
-    let (spare_values, spare_gradients) = scratch.split_at_mut(scratch.len() / (1 + tensor.rank));
+    let (flags, scratch) = scratch.split_at_mut(scratch.len() / (2 + tensor.rank));
+    let (spare_values, spare_gradients) = scratch.split_at_mut(flags.len());
     let gradients = gradients.or(hessians.is_some().then_some(spare_gradients));
     let mut parts = [values.or(Some(spare_values)), gradients, hessians];
-    let any_refused = contract(VghOutput::new(&mut parts));
-    finish_vgh(tensor, parts.map(Option::unwrap_or_default), given);
+    let any_refused = contract(tensor, VghOutput::new(&mut parts));
+    let mut parts = parts.map(Option::unwrap_or_default);
+    if tensor.has_logarithms {
+        finish_vgh(tensor, parts.each_mut().map(|part| &mut **part), given);
+    }
+    if let Some(mask) = tensor.mask() {
+        contract(mask, VghOutput::new(&mut [Some(flags), None, None]));
+        parts.into_iter().for_each(|part| super::mask::apply(tensor, flags, given, part));
+    }
     any_refused
 }
 
@@ -122,11 +136,14 @@ pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
         return Ok(());
     }
     // SAFETY: the lengths were asserted.
-    let contract = |x: &[f64], to| unsafe { (tensor.program().vgh.point)(tensor, &VGH_ORDERS, Cursor::of(x), &to) };
-    let is_refused = match tensor.has_logarithms {
-        false => contract(given, VghOutput::new(&mut parts)),
-        true => with_zeros::<STACK_LEN, _>(element_count([tensor.fields, 1 + tensor.rank])?, |scratch| {
-            Ok(finished_vgh(tensor, parts, scratch, &|_, k| given[k], |to| contract(&scaled_point(tensor, given), to)))
+    let contract = |tensor: Tensor, x: &[f64], to| unsafe {
+        (tensor.program().vgh.point)(tensor, &VGH_ORDERS, Cursor::of(x), &to)
+    };
+    let is_refused = match tensor.needs_finish {
+        false => contract(tensor, given, VghOutput::new(&mut parts)),
+        true => with_zeros::<STACK_LEN, _>(vgh_scratch_len(tensor)?, |scratch| {
+            let x = scaled_point(tensor, given);
+            Ok(finished_vgh(tensor, parts, scratch, &|_, k| given[k], &|tensor, to| contract(tensor, &x, to)))
         })?,
     };
     if is_refused { refusal_of_point(tensor, given) } else { Ok(()) }

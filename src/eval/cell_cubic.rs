@@ -1,10 +1,12 @@
 //! The cubics that a slope rule makes of one cell on several lines of nodes, with a line in each lane.
 
 use super::slope_cell::{Slopes, Surroundings, spread_neighbours};
-use crate::method::{Neighbours, SlopeRule};
+use super::tensor::Tensor;
+use crate::float::barrier;
+use crate::method::{NODES_OF_A_RULE, Neighbours, OWN, SlopeRule};
 use crate::series::{Rounded, Ties};
 use crate::simd::{Isa, Points, Portable, Vector, Words};
-use crate::space::{Cell, MAX_WIDTH, Space};
+use crate::space::{Cell, Space};
 use crate::{End, Method};
 
 type Number = <Portable as Isa>::One;
@@ -14,7 +16,7 @@ pub struct SharedCell {
     method: Method,
     reach: usize,
     cells: Neighbours<Number>,
-    nodes: [usize; MAX_WIDTH],
+    nodes: [usize; NODES_OF_A_RULE],
 }
 
 impl SharedCell {
@@ -28,7 +30,7 @@ impl SharedCell {
 
     /// The indices of the nodes that the rule reads, which its owner may renumber.
     pub fn nodes(&mut self) -> &mut [usize] {
-        &mut self.nodes[MAX_WIDTH / 2 - 1 - self.reach..=MAX_WIDTH / 2 + self.reach]
+        &mut self.nodes[NODES_OF_A_RULE / 2 - 1 - self.reach..=NODES_OF_A_RULE / 2 + self.reach]
     }
 
     /// Calls `found` with the cubics of so many vectors of lines. `value` takes a vector and the index of a node.
@@ -65,6 +67,41 @@ impl SharedCell {
             let [low, high] = rule.at_ends(&cells, &row, Ties::Ignored);
             let values = [row[WIDTH / 2 - 1].series.value(), row[WIDTH / 2].series.value()];
             found(v, CellCubic { values, slopes: [low.value(), high.value()] });
+        }
+    }
+}
+
+/// The slopes at the ends of a cell of a tensor's only axis, in units of its width. They are NaN if a hole spoils the cell.
+#[inline(never)]
+pub fn slopes_of_cell(tensor: Tensor, cell: usize, field: usize) -> [f64; 2] {
+    let (rule, mut slopes) = (tensor.slope_rule(0).expect("the axis has a slope rule"), [f64::NAN; 2]);
+    let (mut shared, value) =
+        (SharedCell::new(tensor.space(0), rule, cell), |node| tensor.coefficient(node * tensor.fields + field));
+    let is_infinite = shared.nodes.map(|node| value(node).is_infinite());
+    cut_line(&mut shared.cells, 0, is_infinite, &mut |j| shared.nodes[j] = cell);
+    if !is_infinite[OWN] && !is_infinite[OWN + 1] {
+        let found = |_, cubic: CellCubic<Number>| slopes = cubic.slopes.map(|slope| slope.lane(0));
+        shared.cubics((1, true), |_, node| Number::splat(barrier(value(node))), found);
+    }
+    slopes
+}
+
+/// Makes one lane's line end before the first infinite node on each side of its own cell, and names the nodes that it loses.
+pub fn cut_line<V: Points>(
+    cells: &mut Neighbours<V>,
+    lane: usize,
+    is_infinite: [bool; NODES_OF_A_RULE],
+    lost: &mut dyn FnMut(usize),
+) {
+    cells.has_end = true;
+    for (side, outwards) in [[1, 0], [4, 5]].into_iter().enumerate() {
+        for j in outwards.into_iter().skip_while(|&j| !is_infinite[j]) {
+            lost(j);
+            cells.exists[j - side].set_lane(lane, 0.0);
+            cells.ratios[j - side].set_lane(lane, 0.0);
+        }
+        if is_infinite[outwards[0]] {
+            cells.shares[side].set_lane(lane, 0.0);
         }
     }
 }

@@ -9,6 +9,7 @@ use super::block_sum::{
 };
 use crate::float::{Real, with_real};
 use crate::simd::{Cursor, Isa, MAX_LANES, Pack, Points, Reals, Scratch, Vector, enter, prefetch, prefetch_far};
+use crate::space::MAX_WIDTH;
 use crate::{MAX_AXES, Precision};
 
 /// With more fields than this, the lanes hold fields, and the kernel can write floats and reordered points.
@@ -167,7 +168,7 @@ impl Contraction {
         let is_long = self.fields.is_multiple_of(4 * S::Wide::LANES);
         match (self.lanes(), self.precision, self.width) {
             (Lanes::Row, Precision::Double, LONG_WIDTH) => {
-                with_axes!(self.rank - 1, false, N => along_rows::<S, f64, S::Oct, N, LONG_WIDTH, 6>)
+                with_axes!(self.rank - 1, false, N => along_rows::<S, f64, S::Oct, N, LONG_WIDTH, MAX_WIDTH>)
             }
             (Lanes::Row, Precision::Double, width) => with_axes!(self.rank - 1, S::IS_COMMON, N => match width {
                 2 => along_rows::<S, f64, S::Pair, N, 2, 2>,
@@ -178,7 +179,9 @@ impl Contraction {
                 with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Pair, N, 2, 2>)
             }
             (Lanes::Row, _, 4) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
-            (Lanes::Row, ..) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, 6>),
+            (Lanes::Row, ..) => {
+                with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, MAX_WIDTH>)
+            }
             (Lanes::RowOfFields, ..) if const { S::IS_COMMON } => match self.rank {
                 3 => rows_of_fields::<S, Axes2>(self.fields),
                 _ => rows_of_fields::<S, ManyAxes>(self.fields),

@@ -1,6 +1,7 @@
-//! The third stage: from the tensor's derivatives to the caller's, where axes or values are logarithmic.
+//! The third stage: from the tensor's derivatives to the caller's, where there are logarithms or a mask.
 
 use super::logarithms::{exponential, exponentiate};
+use super::mask;
 use super::tensor::Tensor;
 use crate::float::barrier;
 use crate::series::{FEW_TERMS, MAX_TERMS, Orders, Truncation, VALUES, factorials};
@@ -28,6 +29,11 @@ fn for_nan(tensor: Tensor, given: impl Fn(usize) -> f64, is_derivative: bool) ->
     tensor.verdict(&|k| tensor.space(k).range.scaled(given(k))).map_or(f64::NAN, |(_, miss)| miss.result(is_derivative))
 }
 
+/// A value of 0 makes all of a cell 0 but its far side, so its derivatives are 0 too.
+fn is_of_zero(logarithm: f64) -> bool {
+    logarithm.to_bits() == f64::NEG_INFINITY.to_bits()
+}
+
 /// One of the caller's derivatives, as a function of some of the tensor's: its *parts*.
 pub struct ChainRule<'a> {
     tensor: Tensor<'a>,
@@ -50,11 +56,12 @@ impl<'a> ChainRule<'a> {
 
     /// Whether the result is its only part.
     pub fn is_identity(&self) -> bool {
-        self.terms.is_none() && self.tensor.value_scale == Scale::Plain
+        self.terms.is_none() && self.tensor.value_scale == Scale::Plain && self.tensor.mask().is_none()
     }
 
+    /// A mask's values are the last.
     pub fn part_count(&self) -> usize {
-        self.terms.as_ref().map_or(1, |terms| terms.len)
+        self.terms.as_ref().map_or(1, |terms| terms.len) + usize::from(self.tensor.mask().is_some())
     }
 
     /// Has `contract` write each part as `[point][field]` in the scratch, and leaves the results in place of the first.
@@ -64,14 +71,15 @@ impl<'a> ChainRule<'a> {
         &self,
         scratch: &mut [f64],
         given: Given,
-        mut contract: impl FnMut(&Orders, &mut [f64]) -> Result<bool>,
+        mut contract: impl FnMut(Tensor, &Orders, &mut [f64]) -> Result<bool>,
     ) -> Result<bool> {
         let (tensor, mut any_refused) = (self.tensor, false);
-        let len = self.terms.as_ref().map_or(scratch.len(), |terms| scratch.len() / terms.len);
-        for part in 0..self.part_count() {
-            let results = &mut scratch[part * len..][..len];
-            match self.orders_of(part) {
-                Some(orders) => any_refused |= contract(&orders, results)?,
+        let parts = self.part_count();
+        let len = if parts == 1 { scratch.len() } else { scratch.len() / parts };
+        for part in 0..parts {
+            let (results, mask) = (&mut scratch[part * len..][..len], tensor.mask().filter(|_| part + 1 == parts));
+            match if mask.is_some() { Some(VALUES) } else { self.orders_of(part) } {
+                Some(orders) => any_refused |= contract(mask.unwrap_or(tensor), &orders, results)? && mask.is_none(),
                 None => results.fill(0.0),
             }
         }
@@ -92,10 +100,14 @@ impl<'a> ChainRule<'a> {
                 let part = |part: usize| if part == 0 { first } else { others[(part - 1) * len + i] };
                 *result = match terms.len {
                     _ if tensor.value_scale == Scale::Log && first.is_nan() => for_nan(i),
+                    _ if tensor.value_scale == Scale::Log && is_of_zero(first) => 0.0,
                     ..=FEW_TERMS => self.of_series::<FEW_TERMS>(terms, &part, &given),
                     _ => self.of_series::<MAX_TERMS>(terms, &part, &given),
                 };
             }),
+        }
+        if tensor.mask().is_some() {
+            mask::apply(tensor, &others[others.len() - len..], given, results);
         }
         Ok(any_refused)
     }
@@ -136,13 +148,13 @@ impl<'a> ChainRule<'a> {
 pub fn finish_vgh(tensor: Tensor, [values, gradients, hessians]: [&mut [f64]; 3], given: Given) {
     let (rank, has_log_values, mut stretches) = (tensor.rank, tensor.value_scale == Scale::Log, [1.0; MAX_AXES]);
     for (point, values) in values.chunks_exact_mut(tensor.fields).enumerate() {
-        (0..rank).for_each(|k| stretches[k] = stretch(tensor, k, given(point, k)));
+        (0..rank).for_each(|k| stretches[k] = stretch(tensor, k, tensor.space(k).range.widened(given(point, k))));
         for (index, value) in (point * tensor.fields..).zip(values) {
             let gradient = gradients.get_mut(index * rank..(index + 1) * rank).unwrap_or_default();
             let hessian = hessians.get_mut(index * rank * rank..(index + 1) * rank * rank).unwrap_or_default();
-            if has_log_values && value.is_nan() {
-                let [for_value, for_derivative] =
-                    [false, true].map(|is_derivative| for_nan(tensor, |k| given(point, k), is_derivative));
+            if has_log_values && (value.is_nan() || is_of_zero(*value)) {
+                let instead = |is_derivative| for_nan(tensor, |k| given(point, k), is_derivative);
+                let [for_value, for_derivative] = if value.is_nan() { [false, true].map(instead) } else { [0.0; 2] };
                 *value = for_value;
                 gradient.iter_mut().chain(hessian).for_each(|entry| *entry = for_derivative);
                 continue;

@@ -10,8 +10,8 @@ use std::hint::assert_unchecked;
 
 pub const ANY_FORM: u8 = 0;
 pub const ONE_AXIS: u8 = 1;
-/// A *plain line* is one field of doubles on one axis of two knots or more, without logarithms, a period, or ends whose
-/// conditions or data are arrays.
+/// A *plain line* is one field of doubles on one axis of two knots or more, without logarithms, a period, jumps, holes
+/// to fill, or ends whose conditions or data are arrays.
 pub const LINEAR_LINE: u8 = 2;
 pub const CUBIC_LINE: u8 = 3;
 
@@ -36,6 +36,7 @@ impl Tensor<'_> {
                 assert_unchecked(self.precision == Precision::Double);
                 assert_unchecked(self.value_scale == Scale::Plain);
                 assert_unchecked(!self.has_logarithms);
+                assert_unchecked(self.mask.len == 0);
                 assert_unchecked(self.slope_rules[0].is_none());
             }
         }

@@ -218,7 +218,7 @@ pub unsafe fn locate<P: Points, K: Fused, const WIDTH: usize, const COUNT: usize
     weightless == 0
 }
 
-/// A bit for each lane in which one of the two weights of a linear axis, which must be there, is 0.
+/// A bit for each lane in which the first or the last weight of an axis, which must be there, is 0.
 #[inline(always)]
 pub unsafe fn weightless_lanes<P: Points>([low, high]: [Cursor<f64>; 2]) -> u32 {
     // SAFETY: the caller vouches for them.

@@ -7,7 +7,7 @@ use super::route::{Call, Route, route};
 use super::tensor::Tensor;
 use super::{grid::separable, resample};
 use crate::Result;
-use crate::float::Real;
+use crate::float::{Real, just_below};
 use crate::line::{copy, view};
 use crate::series::{Orders, VALUES};
 use crate::simd::Cursor;
@@ -19,6 +19,34 @@ pub fn grid<T: Real>(
     tensor: Tensor,
     orders: &Orders,
     coordinates: &[ArrayView1<T>],
+    out: ArrayViewMutD<T>,
+) -> Result<()> {
+    grid_or_nodes(tensor, orders, (coordinates, false), out)
+}
+
+/// The same at each axis's knots, in either order. Of a knot that is given twice, the lower one is on the jump's lower side.
+pub fn at_nodes(tensor: Tensor, orders: &Orders, knots: &[ArrayView1<f64>], out: ArrayViewMutD<f64>) -> Result<()> {
+    grid_or_nodes(
+        tensor,
+        orders,
+        (knots, tensor.spaces().any(|space| space.spacing.has_repeats || space.shape.degree == 0)),
+        out,
+    )
+}
+
+fn part_repeats(x: &mut [f64]) {
+    let descends = x[x.len() - 1] < x[0];
+    for i in 1..x.len() {
+        if x[i - 1] == x[i] {
+            x[i - usize::from(!descends)] = just_below(x[i]);
+        }
+    }
+}
+
+fn grid_or_nodes<T: Real>(
+    tensor: Tensor,
+    orders: &Orders,
+    (coordinates, parts_repeats): (&[ArrayView1<T>], bool),
     mut out: ArrayViewMutD<T>,
 ) -> Result<()> {
     assert!(coordinates.len() == tensor.rank);
@@ -26,11 +54,12 @@ pub fn grid<T: Real>(
     assert!(out.ndim() == tensor.rank + 1 && (0..=tensor.rank).all(|k| out.shape()[k] == len(k)));
     if out.is_empty() {
         return Ok(());
-    } else if tensor.rank == 1 {
+    } else if tensor.rank == 1 && !parts_repeats {
         return batch_of_views(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
     }
     let scale = |k: usize| collect((0..len(k)).map(|i| tensor.space(k).range.scaled(coordinates[k][i])));
-    let (scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
+    let (mut scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
+    scaled.iter_mut().filter(|_| parts_repeats).for_each(|x| part_repeats(x));
     let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
     if let Some(kernel) = grid_kernel(tensor, orders, &x).filter(|_| T::IS_DOUBLE && rule.is_identity()) {
         let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).cast();
@@ -48,7 +77,7 @@ pub fn grid<T: Real>(
             };
             let scratch = &mut scratch[..per_slice * part.len()];
             any_refused |=
-                rule.apply(scratch, &widened, |orders, results| contract_grid(tensor, orders, &x, results))?;
+                rule.apply(scratch, &widened, |tensor, orders, results| contract_grid(tensor, orders, &x, results))?;
             let mut out = out.slice_axis_mut(Axis(0), Slice::from(start..start + part.len()));
             copy(&view(out.shape(), &scratch[..out.len()]), &mut out);
         }
@@ -67,8 +96,8 @@ fn grid_kernel(tensor: Tensor, orders: &Orders, x: &[&[f64]]) -> Option<GridKern
     }
 }
 
-/// Writes a grid in C order, and returns whether any point is refused.
-fn contract_grid(tensor: Tensor, orders: &Orders, x: &[&[f64]], results: &mut [f64]) -> Result<bool> {
+/// Writes the unfinished results at a grid of scaled coordinates in C order, and returns whether any point is refused.
+pub fn contract_grid(tensor: Tensor, orders: &Orders, x: &[&[f64]], results: &mut [f64]) -> Result<bool> {
     const POINTS_PER_BATCH: usize = 1 << 14;
     let (rank, fields) = (tensor.rank, tensor.fields);
     let later_points = Vec::from_iter((0..=rank).map(|k| x[k..].iter().map(|x| x.len()).product::<usize>()));

@@ -23,7 +23,7 @@ const HARMLESS_STEP: f64 = 1e6;
 #[inline]
 pub fn polynomial_count(tensor: &TensorRecord, space: &SpaceRecord) -> usize {
     let pays = !space.has_quick_weights() || space.cell_count() < MAX_EVEN_CELLS;
-    let is_wanted = space.shape.degree == 3 && pays || tensor.slope_rules[0].is_some();
+    let is_wanted = space.shape.degree == 3 && pays && !space.spacing.has_repeats || tensor.slope_rules[0].is_some();
     if (tensor.rank, tensor.fields) == (1, 1) && is_wanted { space.cell_count() + 1 } else { 0 }
 }
 
@@ -151,6 +151,8 @@ fn of_slopes<V: Points, const WIDTH: usize>(tensor: Tensor, method: Method, poly
         };
         let ([d0, d1], low) = (slopes.at_ends(&around.cells, &row, Ties::Ignored), row[WIDTH / 2 - 1].series.value());
         let (rise, step) = (row[WIDTH / 2].series.value() - low, around.ends[1] - around.ends[0]);
+        // An empty cell's entry serves only for its first value.
+        let step = V::splat(0.0).if_below(step, step, V::splat(1.0));
         let (first, second) = (rise - d0.value(), rise - d1.value());
         let (quadratic, cubic) = (first + first + second, V::splat(0.0) - first - second);
         let terms = [low, d0.value().divide(step), quadratic.divide(step * step), cubic.divide(step * step * step)];

@@ -8,6 +8,7 @@ use super::axis_rule::{Arithmetic, AxisRule};
 use super::review::Outcome;
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
+use crate::method::NODES_OF_A_RULE;
 use crate::series::{FEW_TERMS, MAX_TERMS, Orders, Rounded, Series, Truncation, VALUES, factorials};
 use crate::simd::{Cursor, Isa, Points, Portable, Reals, Scratch, enter, narrow};
 use crate::space::{MAX_WIDTH, Places};
@@ -119,8 +120,8 @@ unsafe fn by_lanes<S: Isa, V: Points, const N: usize, const RANK: usize>(
             for rule in &rules[1..if needs_branches { rank } else { 1 }] {
                 units = Some(terms.multiply(rule.gains(terms), units.unwrap_or(Series::constant(V::splat(1.0)))));
             }
-            let walk =
-                Walk::<V, N> { coefficients, arithmetic: Arithmetic { terms, tolerance, units }, rules, long_nodes };
+            let arithmetic = Arithmetic { terms, tolerance, has_infinities: tensor.has_infinities, units };
+            let walk = Walk::<V, N> { coefficients, arithmetic, rules, long_nodes };
             for field in fields.clone() {
                 let mut result = Scratch::<Rounded<V, N>>::UNINIT;
                 walk.series::<S>(0, &V::splat(field as isize as f64), result.cursor());
@@ -165,7 +166,7 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
                 nodes.cursor::<Rounded<V, N>>()
             };
             let (all, base) = (walk.coefficients, *base);
-            for j in 0..MAX_WIDTH {
+            for j in 0..rule.nodes.end.clamp(NODES_OF_A_RULE, MAX_WIDTH) {
                 if !rule.nodes.contains(&j) {
                     to.add(j).zeroed(1);
                 } else if depth + 1 < walk.rules.len() {
@@ -174,7 +175,7 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
                     to.add(j).zeroed(1)[0].set_constant(all.gather(base + rule.offsets[j]), walk.arithmetic.tolerance);
                 }
             }
-            let nodes = &to.cast().slice(1)[0];
+            let nodes = &mut to.cast().slice_mut(1)[0];
             if N > FEW_TERMS {
                 walk.combine_apart(rule, nodes, out)
             } else {
@@ -185,7 +186,7 @@ impl<V: Points, const N: usize> Walk<'_, V, N> {
 
     /// Keeps the temporaries of long series out of the recursion's frames.
     #[inline(never)]
-    unsafe fn combine_apart(&self, rule: &AxisRule<V>, nodes: &Nodes<V, N>, out: Cursor<Rounded<V, N>>) {
+    unsafe fn combine_apart(&self, rule: &AxisRule<V>, nodes: &mut Nodes<V, N>, out: Cursor<Rounded<V, N>>) {
         // SAFETY: the caller vouches for the place.
         unsafe { out.set(0, rule.combine(&self.arithmetic, nodes)) }
     }

@@ -6,7 +6,7 @@
 use super::arrays::Output;
 use super::block_sum::{AXIS_PITCH, GROUP, Step};
 use super::tensor::Tensor;
-use crate::float::{Real, with_real};
+use crate::float::{Real, is_finite, with_real};
 use crate::series::{Orders, VALUES, magnitude};
 use crate::simd::{Cursor, Isa, Points};
 use crate::space::{Functional, Miss, Stencil};
@@ -199,8 +199,9 @@ pub fn contract_functionals<const SIZES: bool>(tensor: Tensor, functionals: &[Fu
     };
     let stride = tensor.stride(tensor.rank - functionals.len());
     let term = |j: usize| contract_functionals::<SIZES>(tensor, inner, offset + functional.indices[j] * stride);
-    let (base, mut change) = (if functional.is_plain { Sum::default() } else { term(0) }, Sum::default());
-    for j in usize::from(!functional.is_plain)..functional.len {
+    let first = (!functional.is_plain).then(|| term(0)).filter(|first| is_finite(first.value));
+    let (base, mut change) = (first.unwrap_or_default(), Sum::default());
+    for j in usize::from(first.is_some())..functional.len {
         let (term, weight) = (term(j), functional.weights[j]);
         change.value += weight * (term.value - base.value);
         if SIZES {

@@ -11,7 +11,7 @@ use super::horner::{self, Horner, HornerVgh, MONOTONIC, NODAL, SMOOTH};
 use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
-use super::{inside, logarithms, polynomials, recursive, slope_blocks, slope_inside, sorted};
+use super::{inside, logarithms, mask, polynomials, recursive, slope_blocks, slope_inside, sorted};
 use crate::float::Real;
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
@@ -76,6 +76,7 @@ fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
         Call::Vgh if has_slope_rule => Route::ByDerivatives,
         Call::Vgh if fuses && shape.width == 4 => Route::Fused,
         Call::Vgh => Route::Staged(vgh::lanes(shape)),
+        _ if has_slope_rule && tensor.has_infinities => Route::Recursive,
         Call::Grid if has_slope_rule && shape.rank > 1 => Route::Resampled,
         _ if slope_blocks::shared_width(tensor).is_some() => Route::SlopeBlocks,
         _ if has_slope_rule => Route::Recursive,
@@ -95,13 +96,15 @@ fn route_of(tensor: Tensor, program: &Program, call: Call) -> Route {
 pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
     let (record_span, program_span, ..) = TensorRecord::spans(0);
     let is_small = |magnitude: f64| magnitude.to_bits() < (f64::from(f32::MAX) / 16.0).to_bits();
+    let has_infinities = magnitude.to_bits() >= f64::INFINITY.to_bits() && has_infinities(Tensor(block.base()));
     // SAFETY: every block has its record.
     let record = unsafe { block.edit(record_span, 0).1 };
-    let kind = |magnitude: f64| (is_small(magnitude), magnitude.is_nan());
-    let is_alike = record.is_active && kind(record.magnitude) == kind(magnitude);
-    (record.magnitude, record.is_active) = (magnitude, true);
+    let kind = |magnitude: f64| (is_small(magnitude), magnitude.to_bits() >= f64::INFINITY.to_bits());
+    let is_alike =
+        record.is_active && kind(record.magnitude) == kind(magnitude) && record.has_infinities == has_infinities;
+    (record.magnitude, record.has_infinities, record.is_active) = (magnitude, has_infinities, true);
     let span = record.polynomials;
-    let has_polynomials = FORM != LINEAR_LINE && span.len > 0 && {
+    let has_polynomials = FORM != LINEAR_LINE && span.len > 0 && !has_infinities && {
         // SAFETY: the polynomials are computed from the coefficients and the spaces alone.
         let (base, table) = unsafe { block.split(span) };
         polynomials::compute(Tensor(base), table)
@@ -121,6 +124,11 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
     unsafe { block.edit(record_span, 0).1 }.entries = entries;
 }
 
+#[cold]
+fn has_infinities(tensor: Tensor) -> bool {
+    (0..tensor.len).any(|i| tensor.coefficient(i).abs().to_bits() == f64::INFINITY.to_bits())
+}
+
 /// A program is large, and so is changed in place. This one has the kernels that do not depend on the tensor.
 const fn blank_program<S: Isa>() -> Program {
     let general = Kernels::general(staged::point::<S::Narrow>, staged::run::<S, MAX_AXES>);
@@ -137,6 +145,7 @@ const fn blank_program<S: Isa>() -> Program {
         nanoseconds: 0,
         few_points: 0,
         scaled_entries: [TensorRecord::decline; 2],
+        unmasked_entries: [TensorRecord::decline; 2],
     }
 }
 
@@ -181,7 +190,7 @@ unsafe fn write_program<S: Isa, const FORM: u8>(
 #[inline(always)]
 fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 2] {
     let [for_point, for_vgh] = [route_of(tensor, program, Call::Point), route_of(tensor, program, Call::Vgh)];
-    let Program { kernels, vgh, shape, scaled_entries, few_points, .. } = program;
+    let Program { kernels, vgh, shape, scaled_entries, unmasked_entries, few_points, .. } = program;
     if tensor.outermost_slope_rule().is_some() {
         *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
         *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives);
@@ -220,7 +229,16 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
         Route::SlopeBlocks => 1,
         _ => 3,
     };
-    if tensor.has_logarithms { logarithms::entries::<S::Narrow>(shape.rank) } else { *scaled_entries }
+    let mut entries =
+        if tensor.has_logarithms { logarithms::entries::<S::Narrow>(shape.rank) } else { *scaled_entries };
+    if tensor.has_logarithms && tensor.has_infinities {
+        // Where a value is 0, the chain rule needs its limit.
+        entries[1] = TensorRecord::decline;
+    }
+    if tensor.mask().is_some() {
+        *unmasked_entries = std::mem::replace(&mut entries, mask::ENTRIES);
+    }
+    entries
 }
 
 #[inline(always)]

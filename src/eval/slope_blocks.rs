@@ -14,14 +14,15 @@ use super::slope_nodes::{Reducer, SLOPED_NODE};
 use super::staged::bits;
 use super::tensor::{Job, Tensor};
 use crate::float::with_real;
+use crate::method::NODES_OF_A_RULE;
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Isa, MAX_LANES, Points, Reals, Scratch, Shortcut, Words, enter};
-use crate::space::{MAX_WIDTH, Misses};
+use crate::space::Misses;
 use crate::storage::Base;
 
 const LANES: usize = 4;
 /// The lines of a block along its last axis, apart from its first axis.
-const INNER_LINES: usize = MAX_WIDTH.pow(MAX_RANK as u32 - 2);
+const INNER_LINES: usize = NODES_OF_A_RULE.pow(MAX_RANK as u32 - 2);
 
 /// The number of nodes that the axes' rule reads, if they share one and are few enough.
 pub fn shared_width(tensor: Tensor) -> Option<usize> {

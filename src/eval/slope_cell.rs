@@ -1,18 +1,18 @@
 //! A cell of an axis with a slope rule, and its cubic on some lines of nodes, with first derivatives at most.
 
 use crate::Method;
-use crate::method::{CELLS, Definition, Neighbours, OWN, Secants, SlopeRule};
+use crate::method::{CELLS, Definition, NODES_OF_A_RULE, Neighbours, OWN, Secants, SlopeRule};
 use crate::series::{Rounded, Series, Ties, Truncation, magnitude};
-use crate::simd::{Cursor, Indices, Points, Words};
-use crate::space::{Cell, MAX_WIDTH, Site, Space};
+use crate::simd::{Cursor, Indices, Points, Words, seldom};
+use crate::space::{Cell, Site, Space};
 
 /// The cells around each lane's own. Cell `i` of them lies between the nodes `i` and `i + 1`.
 pub struct Surroundings<V> {
     pub cells: Neighbours<V>,
     /// The own cell's knots.
     pub ends: [V; 2],
-    /// Each node's offset along the axis. Beyond an end, the end's node repeats.
-    pub nodes: [Words<V>; MAX_WIDTH],
+    /// Each node's offset along the axis. Beyond an end or a jump, the last node repeats.
+    pub nodes: [Words<V>; NODES_OF_A_RULE],
 }
 
 impl<V: Points> Surroundings<V> {
@@ -23,7 +23,7 @@ impl<V: Points> Surroundings<V> {
         let (knots, mut indices) = (Cursor::of(space.breakpoints().values), Indices::UNINIT);
         let (last, stride) = (space.breakpoints().len() as u64 - 2, stride as u64);
         // A step beyond an end is undone, or else taken round the period.
-        let (turn, if_beyond) = if space.range.periodic { (last + 1, 0) } else { (1, u64::MAX) };
+        let (turn, if_beyond) = if space.wraps { (last + 1, 0) } else { (1, u64::MAX) };
         let start = match V::LANES {
             1 => word(own.index.lane(0) as u64 * stride),
             _ => Words::of_whole(own.number * V::splat(stride as i64 as f64)),
@@ -32,27 +32,36 @@ impl<V: Points> Surroundings<V> {
         // SAFETY: each cell has two knots.
         let ends = unsafe { knots.gather::<V, 2>(|lane| indices.get::<V>(lane)) };
         let mut cells = Neighbours { exists: [zero; CELLS], ratios: [zero; CELLS], shares: [zero; 2], has_end: false };
-        let (width, mut nodes, mut missing) = (ends[1] - ends[0], [start; MAX_WIDTH], word(0));
+        let (width, mut nodes, mut missing) = (ends[1] - ends[0], [start; NODES_OF_A_RULE], word(0));
         (cells.exists[OWN], cells.ratios[OWN], nodes[OWN + 1]) = (one, one, start + word(stride));
         macro_rules! walk {
             ($side:literal, $onward:tt, $back:tt, $($i:literal)+) => {
-                let (mut cell, mut node) = (own.index, nodes[OWN + $side]);
+                let (mut cell, mut node, mut is_cut) = (own.index, nodes[OWN + $side], word(0));
                 $(if OWN.abs_diff($i) <= reach {
                     let is_beyond = word(0) - (if $side == 0 { cell - word(1) } else { word(last) - cell - word(1) } >> 63);
+                    let before = node;
                     cell = cell $onward word(1) $back (is_beyond & word(turn));
                     node = node $onward word(stride) $back (is_beyond & word(turn * stride));
-                    let is_missing = is_beyond & word(if_beyond);
-                    (missing, nodes[$i + $side]) = (missing | is_missing, node);
+                    let mut is_missing = is_beyond & word(if_beyond);
                     indices.set(cell);
                     // SAFETY: it is a cell of this axis.
                     let [low, high] = unsafe { knots.gather::<V, 2>(|lane| indices.get::<V>(lane)) };
+                    let mut other = high - low;
+                    if space.spacing.has_repeats {
+                        // The empty cell of a jump is an end too.
+                        seldom();
+                        is_missing = is_missing | is_cut | Words(low.if_below(high, zero, word(u64::MAX).0));
+                        (node, other) = (node - ((node - before) & is_missing), low.if_below(high, other, one));
+                    }
+                    (is_cut, nodes[$i + $side]) = (is_cut | is_missing, node);
                     cells.exists[$i] = (Words(one) - (is_missing & Words(one))).0;
                     let own_width = (Words(width) - (is_missing & Words(width))).0;
-                    cells.ratios[$i] = own_width.divide(high - low);
+                    cells.ratios[$i] = own_width.divide(other);
                     if OWN.abs_diff($i) == 1 {
-                        cells.shares[$side] = own_width.divide(width + (high - low));
+                        cells.shares[$side] = own_width.divide(width + other);
                     }
                 })+
+                missing = missing | is_cut;
             };
         }
         walk!(0, -, +, 1 0);
@@ -102,8 +111,7 @@ impl<const WIDTH: usize> Slopes<WIDTH> {
             let (cell, rise) = (Self::FIRST + j, nodes[j + 1] - nodes[j]);
             secants[cell] = if cell == OWN { rise } else { rise * cells.ratios[cell] }.cleaned(ties);
         }
-        self.rule();
-        let slopes = self.method.slopes(&mut Secants { of_cells: secants, cells, terms, ties });
+        let slopes = self.method.slopes(Self::REACH, &mut Secants { of_cells: secants, cells, terms, ties });
         if !self.has_holes {
             return slopes;
         }

@@ -20,6 +20,7 @@ const WIDTH: usize = 4;
 #[inline(always)]
 pub fn entries<S: Isa>(tensor: Tensor) -> Option<[ShortcutFn; 2]> {
     match (tensor.fields, tensor.rank) {
+        _ if tensor.spaces().any(|space| space.spacing.has_repeats) => None,
         (1, 2) => Some([S::shortcut::<Inside<2, false>>(), S::shortcut::<Inside<2, true>>()]),
         (1, 3) => Some([S::shortcut::<Inside<3, false>>(), S::shortcut::<Inside<3, true>>()]),
         _ => None,

@@ -114,8 +114,10 @@ impl<V: Points> Group<V> {
         unsafe {
             space.weigh::<V, WIDTH>((site, cell), order, place);
             self.offsets = cell.number.mul_add(V::splat(step.cell_stride), self.offsets);
-            if WIDTH <= 2 && tensor.has_holes() && step.width == 2 {
-                self.misses.left |= weightless_lanes::<V>([place(0), place(1)]);
+            if WIDTH != 4 && tensor.has_holes() && step.width > 1 {
+                self.misses.left |= weightless_lanes::<V>([place(0), place(step.width - 1)]);
+                // Differences would lose an infinity's sign.
+                self.misses.left |= if tensor.has_infinities { site.far } else { 0 };
             }
         }
     }
@@ -157,7 +159,7 @@ pub unsafe fn run<S: Isa, const RANK: usize>(job: &Job<Output>, start: usize, en
                 (true, 2, _, true) if const { S::IS_COMMON } => locate_axis::<S, 2, UNEVEN>(job, k, &mut run),
                 (true, 4, true, _) if const { S::IS_COMMON } => locate_axis::<S, 4, EVEN>(job, k, &mut run),
                 (true, 4, _, true) if const { S::IS_COMMON } => locate_axis::<S, 4, UNEVEN>(job, k, &mut run),
-                (true, MAX_WIDTH, ..) if const { S::IS_COMMON } => {
+                (true, ..) if const { S::IS_COMMON } && space.has_powers() => {
                     locate_axis::<S, MAX_WIDTH, ANY_SPACING>(job, k, &mut run)
                 }
                 (true, 2, ..) if const { !S::IS_COMMON } => locate_axis::<S, 2, ANY_SPACING>(job, k, &mut run),

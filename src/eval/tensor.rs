@@ -33,6 +33,12 @@ pub struct TensorRecord {
     pub value_scale: Scale,
     /// Whether any axis or the values are logarithmic.
     pub has_logarithms: bool,
+    /// Whether it has logarithms or a mask.
+    pub needs_finish: bool,
+    /// Whether any coefficient is infinite, which counts as a hole too.
+    pub has_infinities: bool,
+    /// The block of a linear tensor that is not 0 where the results are to be NaN, if there is one.
+    pub mask: Span<u8>,
     /// The method of each axis that has a slope rule.
     pub slope_rules: [Option<Method>; MAX_AXES],
     /// The number of coefficients. They are in C order with the fields last, and a cache line of zeros follows them.
@@ -42,7 +48,7 @@ pub struct TensorRecord {
     pub viewed: *const u8,
     /// Room for each cell's polynomial, if the route may use them.
     pub polynomials: Span<[f64; 4]>,
-    /// The magnitude of the largest value as it is stored, or NaN if there are holes.
+    /// The magnitude of the largest value as it is stored, which is not finite if there are holes.
     pub magnitude: f64,
 }
 
@@ -90,6 +96,8 @@ pub struct Program {
     pub few_points: usize,
     /// The entries for scaled coordinates and values, which without logarithms are the record's.
     pub scaled_entries: [ShortcutFn; 2],
+    /// If there is a mask, the entries for the points that it leaves clear.
+    pub unmasked_entries: [ShortcutFn; 2],
 }
 
 /// Takes a scaled coordinate for each axis, and returns whether the point is refused.
@@ -228,7 +236,12 @@ impl<'a> Tensor<'a> {
 
     #[inline(always)]
     pub fn has_holes(self) -> bool {
-        self.magnitude.is_nan()
+        self.magnitude.to_bits() >= f64::INFINITY.to_bits()
+    }
+
+    #[inline(always)]
+    pub fn mask(self) -> Option<Self> {
+        (self.mask.len > 0).then(|| Self(self.0.embedded(self.mask)))
     }
 
     #[inline(always)]

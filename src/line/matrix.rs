@@ -36,8 +36,15 @@ impl Matrix {
         Ok(Self { columns: 0..columns, parts: Vec::new(), weights: Vec::new(), constants: filled(rows, 0.0)? })
     }
 
-    pub fn add(&mut self, row: usize, first: usize, weights: &[f64]) -> Result<()> {
-        self.add_part(row, first, weights, None, 0.0)
+    /// Weights of 0 are left out, since their coefficients may be holes.
+    pub fn add(&mut self, row: usize, mut first: usize, weights: &[f64]) -> Result<()> {
+        for run in weights.split(|&weight| weight == 0.0) {
+            if !run.is_empty() {
+                self.add_part(row, first, run, None, 0.0)?;
+            }
+            first += run.len() + 1;
+        }
+        Ok(())
     }
 
     /// Adds weights that sum to 1. They act on differences from one element, which keeps that sum exact.
@@ -48,7 +55,10 @@ impl Matrix {
     pub fn add_functional(&mut self, row: usize, functional: &Functional) -> Result<()> {
         let Functional { len, indices, weights, is_plain, of_one, constant } = *functional;
         self.constants[row] += constant;
-        let base = (!is_plain).then_some(indices[0]);
+        if is_plain {
+            return (0..len).rev().try_for_each(|j| self.add(row, indices[j], &weights[j..=j]));
+        }
+        let base = Some(indices[0]);
         (0..len)
             .rev()
             .try_for_each(|j| self.add_part(row, indices[j], &weights[j..=j], base, if j == 0 { of_one } else { 0.0 }))

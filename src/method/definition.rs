@@ -1,10 +1,6 @@
 //! What a method must say about itself.
 
-use super::secants::Secants;
-use crate::line::Collocation;
-use crate::series::Series;
-use crate::simd::Points;
-use crate::{End, Result};
+use crate::End;
 
 /// How a method makes a function of the values at an axis's knots.
 #[derive(Clone, Copy)]
@@ -15,9 +11,9 @@ pub enum Definition {
     Lines,
     /// The cubic solver fits the B-splines of degree 3, under the end conditions.
     Moments,
-    /// The banded solver fits those of this degree. `problem` takes the axis's index, its knots, and whether it is periodic.
-    Collocation { degree: usize, problem: fn(usize, &[f64], bool) -> Result<Collocation> },
-    /// Each cell is the cubic whose end slopes come from [`Rule::slopes`]. The values are stored as for `Lines`.
+    /// The banded solver fits those of this degree.
+    Collocation { degree: usize },
+    /// Each cell is the cubic whose end slopes come from the rule. The values are stored as for `Lines`.
     Slopes(SlopeRule),
 }
 
@@ -37,18 +33,13 @@ impl Definition {
             Self::Steps { .. } => 0,
             Self::Lines | Self::Slopes(_) => 1,
             Self::Moments => 3,
-            Self::Collocation { degree, .. } => degree,
+            Self::Collocation { degree } => degree,
         }
     }
-}
 
-/// Each method's file implements this for its type `Interpolant`.
-pub trait Rule {
-    const DEFINITION: Definition;
-
-    /// For [`Definition::Slopes`], the slopes at the low and the high knot of a cell. It must be `#[inline(always)]`.
-    #[inline(always)]
-    fn slopes<V: Points, const N: usize>(_: &mut Secants<V, N>) -> [Series<V, N>; 2] {
-        unreachable!("the method has no slope rule")
+    /// Whether a fit solves for the coefficients, so that each value affects them all.
+    #[inline]
+    pub fn is_solved(self) -> bool {
+        matches!(self, Self::Moments | Self::Collocation { .. })
     }
 }

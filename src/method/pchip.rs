@@ -4,24 +4,15 @@
 //! A knot's slope is a weighted harmonic mean of the secants beside it. That is 0 at an extremum and at most three
 //! times either secant, so each cell is monotonic. An end takes the three-point estimate, cut to the same limits.
 
-use super::definition::{Definition, Rule, SlopeRule};
+use super::definition::{Definition, SlopeRule};
 use super::secants::{OWN, Secants};
 use crate::series::{Rounded, Series};
 use crate::simd::Points;
 
-pub struct Interpolant;
-
-impl Rule for Interpolant {
-    const DEFINITION: Definition = Definition::Slopes(SlopeRule { reach: 1, is_monotonic: true });
-
-    #[inline(always)]
-    fn slopes<V: Points, const N: usize>(secants: &mut Secants<V, N>) -> [Series<V, N>; 2] {
-        [slope(secants, 0), slope(secants, 1)]
-    }
-}
+pub const DEFINITION: Definition = Definition::Slopes(SlopeRule { reach: 1, is_monotonic: true });
 
 #[inline(always)]
-fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Series<V, N> {
+pub fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize) -> Series<V, N> {
     let Secants { of_cells, cells, terms, ties } = secants;
     let (zero, three, flat) = (V::splat(0.0), V::splat(3.0), Series::constant(V::splat(0.0)));
     let (near, far) = (OWN - 1 + 2 * side, OWN + 1 - 2 * side);

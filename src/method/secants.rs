@@ -8,8 +8,10 @@ use crate::series::{Rounded, Ties, Truncation};
 /// The cells from two below a point's own to two above.
 pub const CELLS: usize = 5;
 pub const OWN: usize = 2;
+pub const NODES_OF_A_RULE: usize = CELLS + 1;
 
 /// What the knots say of those cells.
+#[derive(Clone, Copy)]
 pub struct Neighbours<V> {
     /// 1 if the cell exists, and else 0.
     pub exists: [V; CELLS],

@@ -1,17 +1,18 @@
 //! Laying out a model's block: first the request and the knots, and then, in the same block, all that a fit adds.
 
-use super::knots::{self, AxisKnots};
+use super::breakpoints::Breakpoints;
+use super::knots::AxisKnots;
 use super::padding::Slots;
 use super::request::{AxisRequest, Request};
 use super::{Description, KnotRecord, Model, Records, Solver, lay_out_faces, table, with_form};
 use crate::eval::form::{ANY_FORM, ONE_AXIS};
 use crate::eval::{TensorRecord, polynomial_count};
 use crate::float::with_real;
-use crate::line::{BandFactors, CubicFactors, copy_slice};
+use crate::line::{BandFactors, BandSteps, Collocation, CubicFactors, Problem, copy_slice};
 use crate::method::Definition;
 use crate::space::{Knots, MAX_KNOTS, SpaceRecord, Spacing};
 use crate::storage::{Block, CACHE_LINE, Layout, Span, element_count, push};
-use crate::{End, MAX_AXES, Precision, Result, Scale};
+use crate::{Holes, MAX_AXES, Precision, Result, Scale};
 use arrayvec::ArrayVec;
 use std::borrow::Cow;
 
@@ -37,7 +38,7 @@ impl Model {
     pub fn with_knots(given: &[&[f64]], fields: usize) -> Result<Self> {
         match given {
             [only] => Self::on_one_axis(only, fields),
-            _ => Self::on_any_axes(given, fields),
+            _ => Self::on_any_axes(given, &[], fields),
         }
     }
 
@@ -45,18 +46,22 @@ impl Model {
     fn on_one_axis(given: &[f64], fields: usize) -> Result<Self> {
         // This is the first test of `check_knots`, whose `Result` is slow to unpack.
         let spacing = if (1..=MAX_KNOTS).contains(&given.len()) { Spacing::of(given) } else { None };
-        let Some(spacing) = spacing.filter(Spacing::is_ascending) else { return Self::on_any_axes(&[given], fields) };
+        let Some(spacing) = spacing.filter(Spacing::is_ascending) else {
+            return Self::on_any_axes(&[given], &[], fields);
+        };
         let mut request = Request::new(fields);
         request.axes.push(AxisRequest { count: given.len(), ..Default::default() });
-        Model::<ONE_AXIS>::allocate(&request, &[AxisKnots { plain: Cow::Borrowed(&[]), scaled: given.into(), spacing }])
+        let (plain, own) = (Cow::Borrowed(&[][..]), Cow::Borrowed(&[][..]));
+        Model::<ONE_AXIS>::allocate(&request, &[AxisKnots { plain, scaled: given.into(), spacing, own }])
     }
 
+    /// As `with_knots`. A knot may be given twice on an axis for which `jumps` has a true.
     #[inline(never)]
-    fn on_any_axes(given: &[&[f64]], fields: usize) -> Result<Self> {
+    pub fn on_any_axes(given: &[&[f64]], jumps: &[bool], fields: usize) -> Result<Self> {
         let mut request = Request::new(fields);
         let mut all_knots = ArrayVec::<_, MAX_AXES>::new();
         for (k, knots) in given.iter().enumerate() {
-            let (axis, knots) = AxisKnots::given(k, knots)?;
+            let (axis, knots) = AxisKnots::given(k, knots, jumps.get(k) == Some(&true))?;
             request.axes.push(axis);
             all_knots.push(knots);
         }
@@ -83,9 +88,15 @@ impl Model {
 
     /// The knots that a request has for these axes.
     pub(super) fn knots_for(&self, request: &Request) -> Result<Vec<AxisKnots<'_>>> {
-        let for_axis = |(k, wanted): (usize, &AxisRequest)| match self.axis(k) {
-            own if (own.scale, own.closing_knot) == (wanted.scale, wanted.closing_knot) => Ok(self.knots(k)),
-            own => AxisKnots::derived(k, &self.plain_knots(k)[..own.count], wanted),
+        let for_axis = |(k, wanted): (usize, &AxisRequest)| {
+            let (before, mut knots) = (self.axis(k), self.knots(k));
+            if (before.scale, before.closing_knot) != (wanted.scale, wanted.closing_knot) {
+                knots = AxisKnots {
+                    own: knots.own,
+                    ..AxisKnots::derived(k, &self.plain_knots(k)[..before.count], wanted)?
+                };
+            }
+            Ok(if wanted.own_breakpoints > 0 { knots } else { AxisKnots { own: Cow::Borrowed(&[]), ..knots } })
         };
         request.axes.iter().enumerate().map(for_axis).collect()
     }
@@ -101,7 +112,7 @@ impl Model {
         with_real!(tensor.precision, T => copy.coefficients_mut::<T>().0.copy_from_slice(tensor.elements()));
         copy.table_mut().copy_from_slice(self.table());
         copy.activate(tensor.magnitude);
-        Ok(copy)
+        tensor.mask().map_or(Ok(()), |mask| copy.attach_mask(mask)).map(|()| copy)
     }
 
     /// Undoes `add_tables`, however far it came.
@@ -123,6 +134,7 @@ impl<const FORM: u8> Model<FORM> {
         let Records { description, axes, knots: records, rest: mut layout, .. } = Records::of(knots.len());
         let place = |layout: &mut Layout, knots: &AxisKnots| KnotRecord {
             plain: if knots.plain.is_empty() { Span::EMPTY } else { layout.add(knots.plain.len()) },
+            own: if knots.own.is_empty() { Span::EMPTY } else { layout.add(knots.own.len()) },
             scaled: layout.add(knots.scaled.len()),
             spacing: knots.spacing,
         };
@@ -135,7 +147,8 @@ impl<const FORM: u8> Model<FORM> {
         let mut block = Block::growing(before_faces, growth)?;
         block.put(TensorRecord::spans(0).0, 0, unfitted_record(request));
         let (table, faces, compact_len) = (Span::EMPTY, Span::EMPTY, table::compact_len(request));
-        block.put(description, 0, Description { table, compact_len, routine_limit: 0, before_faces, faces });
+        let holes = request.holes;
+        block.put(description, 0, Description { table, compact_len, routine_limit: 0, before_faces, faces, holes });
         for (k, (axis, knots)) in request.axes.iter().zip(knots).enumerate() {
             let record = place(&mut layout, knots);
             block.put(axes, k, *axis);
@@ -143,6 +156,9 @@ impl<const FORM: u8> Model<FORM> {
             copy_slice(&knots.scaled, block.get_mut(record.scaled));
             if !knots.plain.is_empty() {
                 block.get_mut(record.plain).copy_from_slice(&knots.plain);
+            }
+            if !knots.own.is_empty() {
+                block.get_mut(record.own).copy_from_slice(&knots.own);
             }
         }
         let mut model = Model(block);
@@ -157,12 +173,12 @@ impl<const FORM: u8> Model<FORM> {
     #[inline(never)]
     pub(super) fn add_tables(&mut self, request: &Request, contents: Contents) -> Result<()> {
         self.assume_form_of(request);
-        let (mut layout, mut steps) = (self.description().before_faces, Vec::new());
+        let (mut layout, mut drafts) = (self.description().before_faces, Vec::new());
         let len = (0..request.rank()).fold(request.fields, |len, k| len.saturating_mul(request.coefficient_count(k)));
         element_count([len])?;
         for k in 0..request.rank() {
             self.0.put(self.records().slots, k, Slots::new(request, k));
-            self.plan_axis(&mut layout, request, k, &mut steps)?;
+            self.plan_axis(&mut layout, request, k, &mut drafts)?;
         }
         let (record_span, _, spaces, _) = TensorRecord::spans(1);
         // SAFETY: every model has its record, and only the first space is read through the base.
@@ -179,6 +195,8 @@ impl<const FORM: u8> Model<FORM> {
         let (mut over_coefficients, padded) = (layout, layout.add::<u8>(own_bytes + CACHE_LINE));
         tensor.coefficients = over_coefficients.clone().add(own_bytes);
         let holds_the_values = request.precision == Precision::Double && request.value_scale == Scale::Plain;
+        let holds_the_values =
+            holds_the_values && request.holes == Holes::Propagate && request.solved_axes().next().is_none();
         let table = match contents {
             Contents::Fitted if holds_the_values && table::kept_len(request) == len => over_coefficients.add(len),
             Contents::Fitted => layout.add(table::kept_len(request)),
@@ -196,78 +214,105 @@ impl<const FORM: u8> Model<FORM> {
         }
         self.record_faces(&request.faces)?;
         for k in 0..request.rank() {
-            self.fill_axis(request, k, &steps)?;
+            self.fill_axis(k, &drafts);
             self.set_range(request, k);
         }
         Ok(())
     }
 
-    /// Gives an axis's tables their places. Its breakpoints are added to `steps` if they are not its knots.
+    /// Gives an axis's tables their places. Those whose size is known only once they are made are added to `drafts`.
     #[inline(always)]
-    fn plan_axis(&mut self, layout: &mut Layout, request: &Request, k: usize, steps: &mut Steps) -> Result<()> {
-        let (KnotRecord { scaled: mut stored, spacing, .. }, shape) = (*self.knot_record(k), request.shape(k));
+    fn plan_axis(&mut self, layout: &mut Layout, request: &Request, k: usize, drafts: &mut Vec<Draft>) -> Result<()> {
+        let (KnotRecord { scaled, spacing, .. }, shape) = (*self.knot_record(k), request.shape(k));
         let (solvers, spaces) = (self.records().solvers, TensorRecord::spans(k + 1).2);
         // SAFETY: only records are written here.
-        let (mut knots, mut cells_include) = (Knots { values: unsafe { self.0.detach(stored) }, spacing }, End::Low);
+        let (mut knots, mut stored) = (Knots { values: unsafe { self.0.detach(scaled) }, spacing }, [scaled; 2]);
         self.0.put(solvers, k, Solver::None);
         match request.definition(k) {
-            Some(Definition::Steps { boundary, includes }) => {
-                push(steps, (k, knots::breakpoints_of_steps(knots.values, boundary, includes)?))?;
-                knots = Knots::new(&steps[steps.len() - 1].1);
-                (stored, cells_include) = (layout.add(knots.len()), includes);
-            }
             Some(Definition::Moments) if request.is_from_table() => {
                 let factors = CubicFactors::plan(layout, &knots);
                 self.0.put(solvers, k, Solver::Cubic { factors, ends: None, data: [0.0; 2] });
             }
-            Some(Definition::Collocation { .. }) if request.is_from_table() => {
-                self.0.put(solvers, k, Solver::Banded(BandFactors::plan(layout, knots.len(), shape)));
-            }
-            _ => {}
+            Some(Definition::Lines | Definition::Slopes(_)) if request.axes[k].jumps == 0 => {}
+            None | Some(Definition::Moments) => {}
+            Some(_) => (knots, stored) = self.any().plan_draft(layout, request, k, drafts)?,
         }
         // One line of coefficients is evaluated from its cells' polynomials.
         let is_tabulated = request.rank() > 1 || request.fields > 1;
-        self.0.put(spaces, k, SpaceRecord::plan(layout, (knots, stored), (shape, cells_include), is_tabulated));
+        self.0.put(spaces, k, SpaceRecord::plan(layout, knots, stored, shape, is_tabulated));
         Ok(())
     }
 
     #[inline(always)]
-    fn fill_axis(&mut self, request: &Request, k: usize, steps: &Steps) -> Result<()> {
-        let solvers = self.records().solvers;
+    fn fill_axis(&mut self, k: usize, drafts: &[Draft]) {
         // SAFETY: only the space's tables are written, and its record is not among them.
         let space = unsafe { &self.0.detach(TensorRecord::spans(k + 1).2)[k] };
-        if let Some((_, breakpoints)) = steps.iter().find(|(axis, _)| *axis == k) {
-            self.0.get_mut(space.stored_breakpoints()).copy_from_slice(breakpoints);
+        if let Some(draft) = drafts.iter().find(|draft| draft.axis == k) {
+            self.any().fill_draft(space, draft);
         }
         // SAFETY: nor are its breakpoints, from here on.
         let values = unsafe { self.0.detach(space.stored_breakpoints()) };
         space.fill(&mut self.0, values);
-        match self.solvers()[k] {
-            Solver::None => {}
-            Solver::Cubic { factors, .. } => factors.fill(&mut self.0, &Knots { values, spacing: space.spacing }),
-            Solver::Banded(factors) => {
-                let knots = Knots { values, spacing: space.spacing };
-                let factors = fill_band(factors, &mut self.0, (k, &request.axes[k]), &knots)?;
-                self.0.put(solvers, k, Solver::Banded(factors));
-            }
+        if let Solver::Cubic { factors, .. } = self.solvers()[k] {
+            factors.fill(&mut self.0, &Knots { values, spacing: space.spacing });
         }
-        Ok(())
     }
 }
 
-#[inline(never)]
-fn fill_band(
-    mut factors: BandFactors,
-    block: &mut Block,
-    (k, axis): (usize, &AxisRequest),
-    knots: &Knots,
-) -> Result<BandFactors> {
-    let Definition::Collocation { problem, .. } = axis.method.definition() else { unreachable!("it has a band") };
-    factors.fill(block, knots, &problem(k, knots.values, axis.is_periodic())?).map(|()| factors)
+/// An axis's breakpoints and its solver's steps, on their way into a block.
+struct Draft {
+    axis: usize,
+    breakpoints: Breakpoints,
+    steps: BandSteps,
 }
 
-/// The axes of steps, each with its breakpoints.
-type Steps = Vec<(usize, Vec<f64>)>;
+impl Model {
+    /// Returns the breakpoints, and the places for them and for the edges.
+    #[inline(never)]
+    fn plan_draft<'a>(
+        &mut self,
+        layout: &mut Layout,
+        request: &Request,
+        k: usize,
+        drafts: &'a mut Vec<Draft>,
+    ) -> Result<(Knots<'a>, [Span<f64>; 2])> {
+        let (axis, table_knots, shape, mut steps) =
+            (&request.axes[k], self.knots(k), request.shape(k), BandSteps::default());
+        let breakpoints = Breakpoints::new(k, axis, &table_knots, shape)?;
+        if axis.is_banded() && request.is_from_table() {
+            let problem = Problem {
+                axis: k,
+                degree: shape.degree,
+                sites: &table_knots.scaled,
+                boundaries: axis.boundaries,
+                breakpoints: Knots { values: &breakpoints.values, spacing: breakpoints.spacing },
+                has_own_knots: axis.own_breakpoints > 0,
+                first_slot: Slots::new(request, k).margin(),
+            };
+            steps = BandSteps::new(k, &Collocation::new(&problem)?)?;
+            let data = axis.boundaries.map(|end| if shape.degree > 1 { end.data() } else { [0.0; 2] });
+            self.0.put(self.records().solvers, k, Solver::Banded { factors: BandFactors::plan(layout, &steps), data });
+        }
+        push(drafts, Draft { axis: k, breakpoints, steps })?;
+        let Breakpoints { values, edges, spacing } = &drafts[drafts.len() - 1].breakpoints;
+        let stored = layout.add(values.len());
+        Ok((
+            Knots { values, spacing: *spacing },
+            [stored, if edges.is_empty() { stored } else { layout.add(edges.len()) }],
+        ))
+    }
+
+    #[inline(never)]
+    fn fill_draft(&mut self, space: &SpaceRecord, Draft { axis, breakpoints, steps }: &Draft) {
+        self.0.get_mut(space.stored_breakpoints()).copy_from_slice(&breakpoints.values);
+        if !breakpoints.edges.is_empty() {
+            self.0.get_mut(space.stored_edges()).copy_from_slice(&breakpoints.edges);
+        }
+        if let Solver::Banded { factors, .. } = self.solvers()[*axis] {
+            factors.fill(&mut self.0, steps);
+        }
+    }
+}
 
 #[inline(always)]
 fn unfitted_record(request: &Request) -> TensorRecord {
@@ -280,6 +325,9 @@ fn unfitted_record(request: &Request) -> TensorRecord {
         precision: request.precision,
         value_scale: request.value_scale,
         has_logarithms: request.has_logarithms(),
+        needs_finish: request.has_logarithms(),
+        has_infinities: false,
+        mask: Span::EMPTY,
         slope_rules: [None; MAX_AXES],
         len: 0,
         coefficients: Span::EMPTY,

@@ -6,15 +6,16 @@ use super::build::Contents;
 use super::fit::{self, Fit, Workspace};
 use super::node_values::{self, NodeValues};
 use super::padding::region;
-use super::request::{Face, NODES, Request, Sides, Source};
+use super::request::{AxisRequest, Face, NODES, Request, Sides, Source};
 use super::table::{self, Table};
 use super::{AxisKnots, Model, periods, validate, with_form};
-use crate::eval::Tensor;
+use crate::eval::{self, Tensor};
 use crate::float::{Real, with_real};
 use crate::line::{copy, copy_slice, magnitude, view, view_mut};
-use crate::storage::{Buffer, collect, push, with_scratch};
-use crate::{Precision, Result, Scale};
-use ndarray::ArrayViewD;
+use crate::series::VALUES;
+use crate::storage::{Buffer, collect, filled, push, with_scratch};
+use crate::{Holes, Precision, Result, Scale};
+use ndarray::{ArrayView1, ArrayViewD};
 
 /// No logarithm of a double is larger.
 const MAX_LOGARITHM: f64 = 1e3;
@@ -53,7 +54,7 @@ impl<const FORM: u8> Model<FORM> {
             #[inline(always)]
             |model, request| {
                 model.assume_form_of(request);
-                if model.record().is_fitted || !request.is_from_table() {
+                if model.record().is_fitted || !request.is_from_table() || request.holes != Holes::Propagate {
                     return model.any().refit(request, table, size);
                 }
                 let outcome = model.add_tables(request, Contents::Fitted);
@@ -134,16 +135,60 @@ impl Model {
     /// Fits a table under any request for these axes.
     #[inline(never)]
     fn refit(&mut self, request: &mut Request, table: Table, size: Option<f64>) -> Result<()> {
-        request.axes.iter_mut().for_each(|axis| axis.source = Source::Table);
-        // SAFETY: it is called only on a model that serves the request.
-        let take = |model: &mut Self, stake| unsafe {
-            with_form!(model, request.form(), model => model.take_table(request, (table, size), stake))
-        };
-        if self.record().is_fitted && self.serves(request) && self.table().len() == table::kept_len(request) {
-            return take(self, Stake::Everything);
+        if !request.is_from_table() {
+            request.axes.iter_mut().for_each(AxisRequest::take_from_table);
+            request.check()?;
         }
-        let mut fresh = self.renewed(request, Contents::Fitted)?;
-        take(&mut fresh, Stake::Nothing).and_then(|()| self.0.replace(fresh.0))
+        let is_reusable =
+            self.record().is_fitted && request.holes == Holes::Propagate && self.record().mask().is_none();
+        if is_reusable && self.serves(request) && self.table().len() == table::kept_len(request) {
+            return self.take(request, (table, size), Stake::Everything);
+        }
+        let fresh = Self::fitted(request, &self.knots_for(request)?, (table, size));
+        fresh.and_then(|fresh| self.0.replace(fresh.0))
+    }
+
+    /// The model's tables must serve the request.
+    fn take(&mut self, request: &Request, table: (Table, Option<f64>), stake: Stake) -> Result<()> {
+        // SAFETY: it is called only on a model that serves the request.
+        unsafe { with_form!(self, request.form(), model => model.take_table(request, table, stake)) }
+    }
+
+    /// A new model of a table, whose magnitude may be known.
+    #[inline(never)]
+    pub(super) fn fitted(request: &Request, knots: &[AxisKnots], table: (Table, Option<f64>)) -> Result<Self> {
+        let mut fresh = Self::new(request, knots, Contents::Fitted)?;
+        if request.holes == Holes::Propagate {
+            fresh.take(request, table, Stake::Nothing)?;
+        } else {
+            fresh.fit_around_holes(request, table.0, &|fresh, filled| {
+                fresh.take(request, (filled, None), Stake::Nothing)
+            })?;
+        }
+        Ok(fresh)
+    }
+
+    /// The spline of one axis whose fields are all the lines of an array along its dimension `k`, in C order.
+    pub fn of_lines(axis: AxisRequest, knots: AxisKnots, k: usize, array: ArrayViewD<f64>) -> Result<Self> {
+        let mut request = Request::new(array.len() / array.shape()[k]);
+        request.axes.push(AxisRequest { source: Source::Table, ..axis });
+        let order = Vec::from_iter([k].into_iter().chain((0..array.ndim()).filter(|&j| j != k)));
+        let (array, mut values) = (array.permuted_axes(order), Buffer::new(request.fields * axis.count)?);
+        copy(&array, &mut view_mut(array.shape(), &mut values));
+        Self::fitted(&request, &[knots], (Table::Doubles(&view(&request.table_shape(), &values)), None))
+    }
+
+    /// Takes on a request that has been checked, on other knots, with the same values at the nodes.
+    pub fn rebuilt(&self, request: &Request, knots: &[AxisKnots]) -> Result<Self> {
+        let Ok(tensor) = self.tensor() else { return Self::unfitted(request, knots) };
+        let (shape, mut found) = (self.table_shape(), Vec::new());
+        if self.table().is_empty() {
+            found = filled(shape.iter().product(), 0.0)?;
+            let nodes = Vec::from_iter((0..tensor.rank).map(|k| ArrayView1::from(&self.plain_knots(k)[..shape[k]])));
+            eval::at_nodes(tensor, &VALUES, &nodes, view_mut(&shape, &mut found))?;
+        }
+        let values = view(&shape, if found.is_empty() { self.table() } else { &found });
+        Self::fitted(request, knots, (Table::Doubles(&values), None))
     }
 
     /// Takes on a request that has been checked, with the same values at the nodes.
@@ -179,6 +224,10 @@ impl Model {
                 return new.and_then(|new| self.0.replace(new.0));
             }
         };
+        if tensor.mask().is_some() || self.axes().iter().any(|axis| axis.source == Source::Breakpoints) {
+            let new = self.rebuilt(request, &self.knots_for(request)?);
+            return new.and_then(|new| self.0.replace(new.0));
+        }
         if !self.serves(request) || request.value_scale == Scale::Log && self.newly_closed(request).next().is_some() {
             return with_real!(tensor.precision, T => self.fit_recovered::<T>(request));
         }
@@ -187,7 +236,7 @@ impl Model {
             return self.record_request(request);
         }
         // On the same spaces, the old fit can be undone in place.
-        let (undo, size) = (NodeValues::new(request, tensor, false)?, tensor.magnitude);
+        let (undo, size) = (NodeValues::new(request, self, false)?, tensor.magnitude);
         let fit = Fit::new(request, self)?;
         self.commit(request, &fit, Some(size), |model, workspace| {
             with_real!(request.precision, T => undo.apply(request, model.coefficients_mut::<T>(), workspace));
@@ -208,7 +257,7 @@ impl Model {
     /// Fits the values that the coefficients, which are of this type, give at the nodes.
     fn fit_recovered<T: Real>(&mut self, request: &mut Request) -> Result<()> {
         let (before, tensor) = (self.request()?, self.tensor()?);
-        let undo = NodeValues::new(&before, tensor, false)?;
+        let undo = NodeValues::new(&before, self, false)?;
         let recover = |convert: fn(f64) -> f64| {
             let mut all = Buffer::<T>::new(tensor.len)?;
             all.iter_mut().zip(tensor.elements::<T>()).for_each(|(slot, c)| *slot = T::narrow(convert(c.widen())));
@@ -235,9 +284,9 @@ impl Model {
 
     /// `tables[mask]` has ascending axes, and is differentiated along the axes whose bits are set.
     pub fn fit_hermite(&mut self, mut request: Request, tables: &[ArrayViewD<f64>]) -> Result<()> {
-        request.axes.iter_mut().for_each(|axis| axis.source = Source::Hermite);
+        request.axes.iter_mut().for_each(|axis| (axis.source, axis.own_breakpoints) = (Source::Hermite, 0));
         request.check()?;
-        let model = Self::from_coefficients(&request, &self.knots_for(&request)?, |tensor, all| {
+        let model = Self::from_coefficients(&request, &self.knots_for(&request)?, false, &mut |tensor, all| {
             periods::check_hermite(&request, tensor, tables)?;
             fit::hermite(&request, tensor, tables, all)?;
             validate::not_too_small(request.precision, "the Hermite data's", magnitude(&view(&[all.len()], all)))
@@ -249,7 +298,8 @@ impl Model {
     pub fn from_coefficients(
         request: &Request,
         knots: &[AxisKnots],
-        write: impl FnOnce(Tensor, &mut [f64]) -> Result<()>,
+        may_have_holes: bool,
+        write: &mut dyn FnMut(Tensor, &mut [f64]) -> Result<()>,
     ) -> Result<Self> {
         let mut model = Self::new(request, knots, Contents::Written(0))?;
         let (span, len) = (model.record().coefficients, model.record().len);
@@ -259,14 +309,17 @@ impl Model {
         let mut doubles = (request.precision == Precision::Single).then(|| Buffer::zeroed(len)).transpose()?;
         write(Tensor(base), doubles.as_deref_mut().unwrap_or_else(|| bytemuck::cast_slice_mut(bytes)))?;
         doubles.inspect(|all| _ = copy(&view(&[len], all), &mut view_mut::<f32>(&[len], model.coefficients_mut().0)));
-        let size = fit::check_coefficients(model.record())?;
+        let size = match may_have_holes {
+            true => fit::magnitude_of_coefficients(model.record()),
+            false => fit::check_coefficients(model.record())?,
+        };
         model.activate(size);
         Ok(model)
     }
 
     /// Makes the end data the spline's own, so that a refit leaves it as it is.
     pub fn with_own_end_data(mut self, mut request: Request) -> Result<Self> {
-        if !request.has_double_knots() {
+        if request.axes.iter().all(|axis| matches!(axis.source, Source::Table | Source::BSplines)) {
             request.faces = node_values::end_data_of(&request, &self)?;
         }
         self.record_request(&request).map(|()| self)

@@ -1,16 +1,16 @@
 //! End data, and their place in the padded tensor.
 //!
-//! A cubic axis has a slot beyond each end. The tensor holds the table inside, derivatives on its faces and cross
+//! A smooth axis has a slot beyond each end. The tensor holds the table inside, derivatives on its faces and cross
 //! derivatives on its edges and corners, so that one sweep per axis solves de Boor's Theorem 2 in any dimension.
 
+use super::Model;
 use super::padding::{Slots, for_runs, region};
-use super::request::{Face, NODES, Request, Sides, ends, face_at};
-use super::{Model, Solver};
+use super::request::{AxisRequest, Face, NODES, Request, Sides, ends, face_at};
 use crate::float::Real;
-use crate::line::{EndSystem, Matrix, Sweeper, apply_matrices, copy, magnitude, view, view_mut};
+use crate::line::{Matrix, apply_matrices, copy, magnitude, view, view_mut};
 use crate::storage::{collect, filled, push};
-use crate::{Boundary, End, Result};
-use ndarray::{ArrayViewD, Axis, Slice};
+use crate::{End, Result};
+use ndarray::ArrayViewD;
 use std::collections::BinaryHeap;
 
 impl Face {
@@ -32,7 +32,7 @@ impl Face {
     }
 }
 
-/// Every face, edge and corner of the chosen ends of cubic axes, each after those that it bounds.
+/// Every face, edge and corner of the chosen ends of smooth axes, each after those that it bounds.
 #[inline(never)]
 pub fn combinations(request: &Request, is_chosen: &dyn Fn(usize, End) -> bool) -> Result<Vec<Sides>> {
     let mut found = Vec::new();
@@ -118,28 +118,21 @@ impl<'a> EndData<'a> {
     /// A corner that was left out: the mean, over the axes that end there, of that end's derivative of the
     /// not-a-knot spline through the adjoining data. An axis too short for a cubic yields to a longer one.
     fn derive(&self, model: &Model, sides: Sides) -> Result<Face> {
-        let (request, tensor) = (self.request, model.record());
+        let request = self.request;
         let degree = |k: usize| request.axes[k].knot_count().min(4);
         let best = ends(&sides).map(|(k, _)| degree(k)).max();
         let sources: Vec<_> = ends(&sides).filter(|&(k, _)| Some(degree(k)) == best).collect();
         let len = request.face_shape(&sides).iter().product();
         let (mut values, mut estimates) = (filled(len, 0.0)?, filled(len, 0.0)?);
         for &(k, end) in &sources {
-            let (space, mut shape) = (tensor.space(k), request.face_shape(&sides));
-            let Solver::Cubic { factors, .. } = model.solvers()[k] else { unreachable!("only a cubic axis has data") };
             let equation = request.boundary(k, end).equation().expect("an end with data has an equation");
-            shape[k] = space.len();
             let adjoining = self.find(&with_side(sides, k, None)).expect("it came earlier").view(request);
-            let (mut padded, interior) = (filled(len * space.len(), 0.0)?, Slice::from(1..space.len() - 1));
-            copy(&adjoining, &mut view_mut(&shape, &mut padded).slice_axis_mut(Axis(k), interior));
-            let mut ends = EndSystem::default();
-            factors.set_system(&mut ends, k, space, &[Boundary::NotAKnot; 2])?;
-            let mut scratch = filled(factors.scratch_len(), 0.0)?;
-            let solver = factors.solver(tensor.0, Some(&ends), &mut scratch);
-            Sweeper::new(&shape, [(k, shape[k])].into_iter())?.sweep(&mut padded, k, &solver);
+            let axis = AxisRequest { boundaries: Default::default(), own_breakpoints: 0, ..request.axes[k] };
+            let line = Model::of_lines(axis, model.knots(k), k, adjoining)?;
+            let (tensor, space) = (line.record(), line.record().space(0));
             let (stencil, mut derivative) = (space.stencil_of_equation(end, &equation), Matrix::zeros(1, space.len())?);
-            derivative.add(0, stencil.first, &stencil.weights[..4])?;
-            apply_matrices(&padded, &shape, vec![(k, derivative)], &mut estimates)?;
+            derivative.add(0, stencil.first, &stencil.weights)?;
+            apply_matrices(tensor.elements::<f64>(), &tensor.shape(), vec![(0, derivative)], &mut estimates)?;
             values.iter_mut().zip(&estimates).for_each(|(value, estimate)| *value += estimate / sources.len() as f64);
         }
         Ok(Face { sides, magnitude: magnitude(&view(&[len], &values)), values })

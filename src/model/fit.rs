@@ -2,7 +2,7 @@
 
 use super::end_data::EndData;
 use super::padding::{Slots, for_runs, region};
-use super::request::{NODES, Request, face_at};
+use super::request::{AxisRequest, NODES, Request, face_at};
 use super::{Model, Solver};
 use crate::error::ensure;
 use crate::eval::Tensor;
@@ -11,7 +11,7 @@ use crate::float::{Real, with_real};
 use crate::line::{EndSystem, Sweeper, Tangents, copy, magnitude, view};
 use crate::space::{Space, Spacing};
 use crate::storage::{CACHE_LINE, with_scratch};
-use crate::{Boundary, End, Precision, Result, Scale, parallel};
+use crate::{Boundary, End, Holes, Precision, Result, Scale, parallel};
 use ndarray::{ArrayViewD, Axis, Slice};
 
 /// A fit whose intermediate values are bounded by 2 to this power cannot overflow, with a wide margin.
@@ -56,10 +56,13 @@ impl<'a> Fit<'a> {
                 )?;
             }
             model.assume_fitted_form();
+            if let Solver::Banded { data, .. } = &model.solvers()[k] {
+                end_bits = data.as_flattened().iter().fold(end_bits, |bits, datum| bits.max(datum.abs().to_bits()));
+            }
             let (solver, tensor) = (&model.solvers()[k], model.record());
             let space = tensor.space(k);
             if !matches!(solver, Solver::None) {
-                (growth, is_solved) = (growth + growth_along(space, &axis.boundaries), true);
+                (growth, is_solved) = (growth + growth_along(space, axis), true);
             } else if tensor.slope_rules[k].is_some() {
                 slope_growth += 7 + 2 * unevenness(&space.spacing);
             }
@@ -78,8 +81,8 @@ impl<'a> Fit<'a> {
         } else {
             0
         };
-        let is_any_size_valid =
-            is_double && request.value_scale == Scale::Plain && request.closed_axes().next().is_none();
+        let is_any_size_valid = (is_double && request.value_scale == Scale::Plain && request.holes == Holes::Propagate)
+            && request.closed_axes().next().is_none();
         let valid_limit = if is_any_size_valid { safe_limit.min(limit_for(1023 - slope_growth)) } else { 0 };
         Ok(Self { end_data, safe_limit, valid_limit })
     }
@@ -124,20 +127,22 @@ fn unevenness(spacing: &Spacing) -> i64 {
 /// The base-2 logarithm of a generous bound on how much a solver can magnify its data. Coefficients grow at most as a
 /// power of the ratio of two steps, and end data as a power of a step.
 #[inline]
-fn growth_along(space: Space, boundaries: &[Boundary; 2]) -> i64 {
-    if boundaries.iter().any(|boundary| matches!(boundary, Boundary::Linear { .. })) {
-        // Its weights can be anything.
+fn growth_along(space: Space, AxisRequest { boundaries, own_breakpoints, .. }: &AxisRequest) -> i64 {
+    if *own_breakpoints > 0 || boundaries.iter().any(|boundary| matches!(boundary, Boundary::Linear { .. })) {
+        // The knots or the weights can be anything.
         return SAFE_EXPONENT;
     }
     let order = |boundary: &Boundary| match boundary {
         Boundary::FirstDerivative(_) => 1,
-        Boundary::Natural | Boundary::SecondDerivative(_) => 2,
+        Boundary::Natural | Boundary::SecondDerivative(_) | Boundary::Derivatives { .. } => 2,
         Boundary::ThirdDerivative(_) => 3,
         _ => 0,
     };
     let order = order(&boundaries[0]).max(order(&boundaries[1]));
     let power = if space.shape.degree == 3 { 2 } else { space.shape.degree as i64 };
-    6 + power * unevenness(&space.spacing) + order * (exponent(space.spacing.widest) + 1).max(0)
+    2 * space.shape.degree.max(3) as i64
+        + power * unevenness(&space.spacing)
+        + order * (exponent(space.spacing.widest) + 1).max(0)
 }
 
 impl Model {
@@ -212,7 +217,7 @@ impl<const FORM: u8> Model<FORM> {
                     let (own, scratch) = workspace.scratch.split_at_mut(own_scratch_len(solver));
                     sweep().apply(all, &factors.solver(base, ends.as_ref(), own), scratch);
                 }
-                Solver::Banded(factors) => sweep().apply(all, &factors.solver(base), workspace.scratch),
+                Solver::Banded { factors, .. } => sweep().apply(all, &factors.solver(base), workspace.scratch),
             }
         }
     }
@@ -233,28 +238,36 @@ fn pad<T: Real>(all: &mut [T], axes: &[Slots], solvers: &[Solver], end_data: Opt
         if !matches!(solver, Solver::None) {
             slots.clear_margins(all);
         }
-        is_more_than_zeros |= slots.has_closing_knot() || constants(solver).next().is_some();
+        is_more_than_zeros |=
+            slots.has_copies() || constants(solver).as_flattened().iter().any(|datum| datum.to_bits() != 0);
     }
     if is_more_than_zeros {
         place_end_data(all, axes, solvers, end_data);
     }
 }
 
-/// The ends whose constant datum is not 0, each with it.
+/// The first and the second constant datum of each end.
 #[inline(always)]
-fn constants(solver: &Solver) -> impl Iterator<Item = (End, f64)> {
-    let data = if let Solver::Cubic { data, .. } = solver { *data } else { [0.0; 2] };
-    End::BOTH.into_iter().zip(data).filter(|(_, datum)| datum.to_bits() != 0)
+fn constants(solver: &Solver) -> [[f64; 2]; 2] {
+    match *solver {
+        Solver::None => [[0.0; 2]; 2],
+        Solver::Cubic { data: [low, high], .. } => [[low, 0.0], [high, 0.0]],
+        Solver::Banded { data, .. } => data,
+    }
 }
 
 #[inline(never)]
 fn place_end_data<T: Real>(all: &mut [T], axes: &[Slots], solvers: &[Solver], end_data: Option<&EndData>) {
     for (k, solver) in solvers.iter().enumerate() {
-        constants(solver)
-            .for_each(|(end, datum)| for_runs(axes, all, &face_at(k, end), |run| run.fill(T::narrow(datum))));
+        for (i, &datum) in constants(solver).as_flattened().iter().enumerate().filter(|(_, datum)| datum.to_bits() != 0)
+        {
+            let inwards = (i % 2 == 1).then(|| [&axes[..k], &[axes[k].inwards()], &axes[k + 1..]].concat());
+            let sides = face_at(k, End::BOTH[i / 2]);
+            for_runs(inwards.as_deref().unwrap_or(axes), all, &sides, |run| run.fill(T::narrow(datum)));
+        }
     }
     end_data.inspect(|end_data| end_data.place(all, axes));
-    axes.iter().filter(|slots| slots.has_closing_knot()).for_each(|slots| slots.close_period(all));
+    axes.iter().filter(|slots| slots.has_copies()).for_each(|slots| slots.write_copies(all));
 }
 
 pub fn magnitude_of_coefficients(tensor: Tensor) -> f64 {
@@ -279,7 +292,7 @@ pub fn hermite(request: &Request, tensor: Tensor, tables: &[ArrayViewD<f64>], al
         doubled().for_each(|k| slots.slice_axis_inplace(Axis(k), Slice::new((mask >> k & 1) as isize, None, 2)));
         copy(given, &mut slots);
     }
-    axes.iter().filter(|slots| slots.has_closing_knot()).for_each(|slots| slots.close_period(all));
+    axes.iter().for_each(|slots| slots.write_copies(all));
     let mut sweeper = Sweeper::new(&shape, doubled().map(|k| (k, shape[k])))?;
     doubled().for_each(|k| sweeper.sweep(all, k, &Tangents(tensor.space(k).breakpoints())));
     Ok(())

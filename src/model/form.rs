@@ -4,7 +4,7 @@ use super::request::{AxisRequest, Request, Source};
 use super::{Model, Solver};
 use crate::eval::form::{ANY_FORM, CUBIC_LINE, LINEAR_LINE, ONE_AXIS, line_method};
 use crate::eval::{Tensor, activate};
-use crate::{Boundary, Method, Precision, Scale};
+use crate::{Boundary, Holes, Method, Precision, Scale};
 use std::hint::assert_unchecked;
 
 /// Evaluates the expression with the name standing for the model, with the form of a request in its type.
@@ -34,10 +34,11 @@ pub(super) use with_form;
 fn is_plain(axis: &AxisRequest) -> bool {
     let is_simple = |boundary: &Boundary| !matches!(boundary, Boundary::Periodic | Boundary::Linear { .. });
     (axis.scale == Scale::Plain && axis.source == Source::Table && axis.count > 1 && axis.closing_knot.is_none())
+        && !axis.is_irregular()
         && (is_simple(&axis.boundaries[0]) && is_simple(&axis.boundaries[1]))
 }
 
-/// `are_values_plain` says whether they are one field of doubles, without logarithms or end data that vary.
+/// `are_values_plain` says whether they are one field of doubles, without logarithms, holes to fill or end data that vary.
 #[inline(always)]
 fn form_of(axes: &[AxisRequest], are_values_plain: bool) -> u8 {
     match axes {
@@ -49,14 +50,17 @@ fn form_of(axes: &[AxisRequest], are_values_plain: bool) -> u8 {
 }
 
 #[inline(always)]
-fn are_plain(fields: usize, precision: Precision, scale: Scale) -> bool {
-    fields == 1 && precision == Precision::Double && scale == Scale::Plain
+fn are_plain(fields: usize, precision: Precision, scale: Scale, holes: Holes) -> bool {
+    fields == 1 && precision == Precision::Double && scale == Scale::Plain && holes == Holes::Propagate
 }
 
 impl Request {
     #[inline(always)]
     pub(super) fn form(&self) -> u8 {
-        form_of(&self.axes, are_plain(self.fields, self.precision, self.value_scale) && self.faces.is_empty())
+        form_of(
+            &self.axes,
+            are_plain(self.fields, self.precision, self.value_scale, self.holes) && self.faces.is_empty(),
+        )
     }
 }
 
@@ -82,7 +86,10 @@ impl Model {
             return ANY_FORM;
         }
         let has_faces = self.description().faces.len > 0;
-        form_of(self.axes(), are_plain(record.fields, record.precision, record.value_scale) && !has_faces)
+        form_of(
+            self.axes(),
+            are_plain(record.fields, record.precision, record.value_scale, self.description().holes) && !has_faces,
+        )
     }
 }
 
@@ -163,6 +170,11 @@ impl<const FORM: u8> Model<FORM> {
             assert_unchecked(axis.scale == Scale::Plain);
             assert_unchecked(axis.source == Source::Table);
             assert_unchecked(axis.closing_knot.is_none());
+            assert_unchecked(request.holes == Holes::Propagate);
+            assert_unchecked(axis.jumps == 0);
+            assert_unchecked(axis.own_breakpoints == 0);
+            assert_unchecked(!axis.jumps_at_ends[0]);
+            assert_unchecked(!axis.jumps_at_ends[1]);
             assert_unchecked(axis.count > 1);
             assert_unchecked(axis.count <= crate::space::MAX_KNOTS);
             for boundary in &axis.boundaries {

@@ -3,12 +3,12 @@
 use super::request::AxisRequest;
 use crate::error::fail;
 use crate::simd::{Isa, Vector, ln, narrow};
-use crate::space::{Knots, Spacing, check_knots};
+use crate::space::{Spacing, check_knots};
 use crate::storage::collect;
-use crate::{End, Result, Scale};
+use crate::{Result, Scale};
 use std::borrow::Cow;
 
-/// Both lists ascend.
+/// The lists ascend.
 pub struct AxisKnots<'a> {
     /// The caller's knots if the axis is logarithmic, and else none.
     pub plain: Cow<'a, [f64]>,
@@ -16,22 +16,28 @@ pub struct AxisKnots<'a> {
     pub scaled: Cow<'a, [f64]>,
     /// That of the scaled knots.
     pub spacing: Spacing,
+    /// The axis's own breakpoints, if it has any, as plain coordinates.
+    pub own: Cow<'a, [f64]>,
 }
 
 impl<'a> AxisKnots<'a> {
     /// Checks a caller's knots for axis `k`, and returns them with a request for the default settings.
     #[inline(always)]
-    pub fn given(k: usize, knots: &'a [f64]) -> Result<(AxisRequest, Self)> {
-        let spacing = check_knots(k, knots)?;
-        let axis = AxisRequest { count: knots.len(), is_descending: spacing.is_none(), ..Default::default() };
-        Ok((axis, Self::ascending(&[], knots, spacing)?))
+    pub fn given(k: usize, knots: &'a [f64], allows_jumps: bool) -> Result<(AxisRequest, Self)> {
+        let spacing = check_knots(k, knots, allows_jumps)?;
+        let mut axis = AxisRequest { count: knots.len(), is_descending: spacing.is_none(), ..Default::default() };
+        let knots = Self::ascending(&[], knots, spacing)?;
+        if knots.spacing.has_repeats {
+            axis.count_jumps(&knots.scaled);
+        }
+        Ok((axis, knots))
     }
 
     /// The knots of axis `k` under a request, from the caller's in ascending order.
     pub fn derived(k: usize, plain: &'a [f64], axis: &AxisRequest) -> Result<Self> {
         if axis.scale == Scale::Plain {
             let scaled = collect(plain.iter().copied().chain(axis.closing_knot))?;
-            let spacing = check_knots(k, &scaled)?;
+            let spacing = check_knots(k, &scaled, axis.jumps > 0)?;
             return Self::ascending(&[], scaled, spacing);
         }
         let given = in_other_order(plain, axis)?;
@@ -39,19 +45,27 @@ impl<'a> AxisKnots<'a> {
             fail!(InvalidData, "axis {k}, knot {i} is {:?}: a logarithmic axis needs positive knots", given[i]);
         }
         let logarithms = logarithms(&given)?;
-        let spacing = check_knots(k, &logarithms)?;
+        if let Some(i) = (1..given.len()).find(|&i| logarithms[i] == logarithms[i - 1] && given[i] != given[i - 1]) {
+            fail!(
+                InvalidData,
+                "axis {k}, knot {i} is {:?} after {:?}: their logarithms are equal",
+                given[i],
+                given[i - 1]
+            );
+        }
+        let spacing = check_knots(k, &logarithms, true)?;
         Self::ascending(plain, logarithms, spacing)
     }
 
     /// `spacing` is what `check_knots` made of the scaled knots.
     #[inline(always)]
     fn ascending(plain: &'a [f64], scaled: impl Into<Cow<'a, [f64]>>, spacing: Option<Spacing>) -> Result<Self> {
-        let (plain, scaled) = (plain.into(), scaled.into());
+        let (plain, scaled, own) = (plain.into(), scaled.into(), Cow::Borrowed(&[][..]));
         if let Some(spacing) = spacing {
-            return Ok(Self { plain, scaled, spacing });
+            return Ok(Self { plain, scaled, spacing, own });
         }
         let turned = collect(scaled.iter().rev().copied())?;
-        Ok(Self { plain, spacing: Knots::new(&turned).spacing, scaled: turned.into() })
+        Ok(Self { plain, spacing: Spacing::of_repeating(&turned), scaled: turned.into(), own })
     }
 
     /// Saved knots may have logarithms from another routine or SIMD level, which a point on a knot would miss by a rounding.
@@ -61,15 +75,26 @@ impl<'a> AxisKnots<'a> {
         if own.len() != self.scaled.len() || !own.iter().zip(self.scaled.iter()).all(is_near) {
             return Ok(self);
         }
-        Ok(match Spacing::of(&own).filter(Spacing::is_ascending) {
-            Some(spacing) => Self { scaled: own.into(), spacing, ..self },
-            None => self,
+        let keeps_order = |i: usize| own[i - 1].partial_cmp(&own[i]) == self.scaled[i - 1].partial_cmp(&self.scaled[i]);
+        Ok(match (1..own.len()).all(keeps_order) {
+            true => Self { spacing: Spacing::of_repeating(&own), scaled: own.into(), ..self },
+            false => self,
         })
     }
 }
 
+impl AxisRequest {
+    /// The knots ascend.
+    #[inline(never)]
+    pub fn count_jumps(&mut self, knots: &[f64]) {
+        let is_jump = |pair: &[f64]| pair[0] == pair[1];
+        self.jumps = knots.windows(2).filter(|pair| is_jump(pair)).count() as u32;
+        self.jumps_at_ends = [knots.windows(2).next(), knots.windows(2).last()].map(|pair| pair.is_some_and(is_jump));
+    }
+}
+
 /// A point's logarithm comes from the same routine, so one that is on a knot stays on it.
-fn logarithms(knots: &[f64]) -> Result<Vec<f64>> {
+pub fn logarithms(knots: &[f64]) -> Result<Vec<f64>> {
     let mut logarithms = collect(knots.iter().copied())?;
     narrow!(S => S::enter(#[inline(always)] || {
         for knot in &mut logarithms {
@@ -82,16 +107,6 @@ fn logarithms(knots: &[f64]) -> Result<Vec<f64>> {
 /// Turns the caller's order into ascending order, or back.
 fn in_other_order<'a>(knots: &'a [f64], axis: &AxisRequest) -> Result<Cow<'a, [f64]>> {
     Ok(if axis.is_descending { collect(knots.iter().rev().copied())?.into() } else { knots.into() })
-}
-
-/// The end knots, and between each two knots the first double of the upper one's step.
-pub fn breakpoints_of_steps(knots: &[f64], boundary: fn(f64, f64) -> f64, includes: End) -> Result<Vec<f64>> {
-    // A host may flush the doubles next to 0.
-    let first_above =
-        |last: f64| if last.abs() < f64::MIN_POSITIVE && last >= 0.0 { f64::MIN_POSITIVE } else { last.next_up() };
-    let inner = knots.windows(2).map(|pair| boundary(pair[0], pair[1]));
-    let inner = inner.map(|x| if includes == End::High { first_above(x) } else { x });
-    collect([knots[0]].into_iter().chain(inner).chain([knots[knots.len() - 1]]))
 }
 
 #[cfg(test)]

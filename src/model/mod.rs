@@ -1,18 +1,20 @@
 //! A model is a request's spaces and coefficients, in one block of memory that also holds the request.
 //!
 //! ```text
-//! tensor, program, spaces | description, axes | knots | each axis's tables | coefficients | the table | end data
+//! tensor, program, spaces | description, axes | knots | each axis's tables | coefficients | the table | mask | end data
 //! ```
 //!
 //! The block has no pointers into itself, so copying its bytes copies the spline. Only a view's coefficients lie outside.
 //! Until it is fitted, it has nothing between the knots and the end data.
 
+mod breakpoints;
 mod build;
 mod change;
 mod end_data;
 mod fit;
 mod form;
 mod format;
+mod holes;
 mod knots;
 mod node_values;
 mod padding;
@@ -21,18 +23,19 @@ mod request;
 mod table;
 mod validate;
 
+pub use breakpoints::{breakpoints_within, check_bspline_knots};
 pub use knots::AxisKnots;
 pub use request::{AxisRequest, Face, NODES, Request, Sides, Source, ends};
 pub use table::Table;
-pub use validate::{check_equation, check_ndim, finite, not_too_small};
+pub use validate::{check_boundary, check_ndim, check_tolerance, finite, not_too_small};
 
 use crate::eval::form::{ANY_FORM, ONE_AXIS};
 use crate::eval::{Tensor, TensorRecord};
-use crate::float::Real;
+use crate::float::{Real, just_below};
 use crate::line::{BandFactors, CubicFactors, EndSystem};
 use crate::space::{Range, Spacing};
 use crate::storage::{Base, Block, Layout, Span, collect, reserve};
-use crate::{End, Error, Result};
+use crate::{End, Error, Holes, Result};
 use form::with_form;
 use padding::Slots;
 
@@ -74,11 +77,13 @@ struct Description {
     /// The end data come last, so that they can change size.
     before_faces: Layout,
     faces: Span<FaceRecord>,
+    holes: Holes,
 }
 
 #[derive(Clone, Copy)]
 struct KnotRecord {
     plain: Span<f64>,
+    own: Span<f64>,
     scaled: Span<f64>,
     spacing: Spacing,
 }
@@ -94,7 +99,11 @@ enum Solver {
         ends: Option<EndSystem>,
         data: [f64; 2],
     },
-    Banded(BandFactors),
+    /// The data are the first and the second of each end.
+    Banded {
+        factors: BandFactors,
+        data: [[f64; 2]; 2],
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -160,8 +169,13 @@ impl Model {
     }
 
     pub fn knots(&self, k: usize) -> AxisKnots<'_> {
-        let (&KnotRecord { plain, scaled, spacing }, base) = (self.knot_record(k), self.0.base());
-        AxisKnots { plain: base.get(plain).into(), scaled: base.get(scaled).into(), spacing }
+        let (&KnotRecord { plain, own, scaled, spacing }, base) = (self.knot_record(k), self.0.base());
+        let own = if self.axis(k).own_breakpoints > 0 { base.get(own) } else { &[] };
+        AxisKnots { plain: base.get(plain).into(), scaled: base.get(scaled).into(), spacing, own: own.into() }
+    }
+
+    pub fn holes(&self) -> Holes {
+        self.description().holes
     }
 
     pub fn bytes(&self) -> usize {
@@ -209,13 +223,16 @@ impl<const FORM: u8> Model<FORM> {
     #[inline(always)]
     fn serves(&self, request: &Request) -> bool {
         let (record, is_from_table) = (self.record(), request.is_from_table());
-        let key = |axis: &AxisRequest| {
-            let solver = (axis.method, axis.is_banded() && axis.is_periodic());
-            (axis.scale, axis.closing_knot, (is_from_table && record.is_fitted).then_some(solver))
+        let key = |axis: &AxisRequest| (axis.scale, axis.closing_knot, axis.own_breakpoints);
+        let has_the_solver = |own: &AxisRequest, wanted: &AxisRequest| {
+            own.method == wanted.method && (!wanted.is_banded() || own.boundaries == wanted.boundaries)
+        };
+        let is_alike = |(own, wanted)| {
+            key(own) == key(wanted) && (!is_from_table || !record.is_fitted || has_the_solver(own, wanted))
         };
         (record.precision, record.value_scale) == (request.precision, request.value_scale)
-            && self.is_from_table() == is_from_table
-            && self.axes().iter().zip(&request.axes).all(|(own, wanted)| key(own) == key(wanted))
+            && (self.is_from_table(), self.description().holes) == (is_from_table, request.holes)
+            && self.axes().iter().zip(&request.axes).all(is_alike)
     }
 
     #[inline(always)]
@@ -239,6 +256,7 @@ impl<const FORM: u8> Model<FORM> {
         let record = self.record();
         (request.fields, request.precision, request.value_scale) =
             (record.fields, record.precision, record.value_scale);
+        request.holes = self.description().holes;
         request.axes.try_extend_from_slice(self.axes()).expect("a request has room for every axis");
         Ok(())
     }
@@ -273,8 +291,15 @@ impl<const FORM: u8> Model<FORM> {
     #[inline(always)]
     fn range_under(&self, k: usize, axis: &AxisRequest) -> Range {
         let ends = |knots: &[f64]| [knots[0], knots[knots.len() - 1]];
-        let (plain, scaled) = (ends(self.plain_knots(k)), ends(self.0.base().get(self.knot_record(k).scaled)));
-        Range::new(axis.scale, [plain, scaled], axis.is_periodic(), axis.policies)
+        let (plain, mut scaled) = (ends(self.plain_knots(k)), ends(self.0.base().get(self.knot_record(k).scaled)));
+        if axis.is_irregular() && !axis.is_periodic() {
+            // What is extrapolated below a jump at the low end comes from its lower side.
+            let own = self.0.base().get(self.knot_record(k).own);
+            if axis.jumps_at_ends[0] || axis.own_breakpoints > 0 && own[0] < plain[0] {
+                scaled[0] = just_below(scaled[0]);
+            }
+        }
+        Range::new(axis.scale, [plain, scaled, axis.tolerances], axis.is_periodic(), axis.policies)
     }
 
     #[inline(always)]

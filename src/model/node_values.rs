@@ -5,7 +5,6 @@ use super::padding::{Slots, region};
 use super::request::{Face, Request};
 use super::{Model, end_data};
 use crate::error::ensure;
-use crate::eval::Tensor;
 use crate::float::{Real, is_finite};
 use crate::line::Matrix;
 use crate::storage::{Buffer, collect, push};
@@ -16,17 +15,19 @@ pub struct NodeValues(Vec<(usize, Matrix)>);
 
 impl NodeValues {
     /// With `recovers_end_data`, the data of the end conditions come back too, in their slots.
-    pub fn new(request: &Request, tensor: Tensor, recovers_end_data: bool) -> Result<Self> {
+    pub fn new(request: &Request, model: &Model, recovers_end_data: bool) -> Result<Self> {
+        let tensor = model.record();
         let mut matrices = Vec::new();
         for (k, space) in request.solved_axes().map(|k| (k, tensor.space(k))) {
-            let (width, margin) = (space.shape.width(), space.shape.margin());
+            let (width, margin, knots) = (space.shape.width(), model.slots()[k].margin(), model.knots(k).scaled);
             let mut matrix = Matrix::zeros(space.len(), space.len())?;
-            for (knot, &x) in space.breakpoints().values.iter().enumerate() {
-                let stencil = space.stencil_of_cell(knot.min(space.cell_count() - 1), x, 0);
-                matrix.add_mean(margin + knot, stencil.first, &stencil.weights[..width], margin + knot)?;
+            for (knot, &x) in knots.iter().enumerate() {
+                let stencil = space.stencil_of_cell(space.cell_beside(x, knots.get(knot + 1) == Some(&x)), x, 0);
+                let largest = (0..width).max_by_key(|&j| stencil.weights[j].abs().to_bits()).unwrap_or(0);
+                matrix.add_mean(margin + knot, stencil.first, &stencil.weights[..width], stencil.first + largest)?;
             }
             for (end, row) in End::BOTH.into_iter().zip([0, space.len() - 1]).filter(|_| recovers_end_data) {
-                if let Some(equation) = request.boundary(k, end).equation() {
+                if let Some(equation) = request.boundary(k, end).equation().filter(|_| request.takes_end_data(k)) {
                     let stencil = space.stencil_of_equation(end, &equation);
                     matrix.add(row, stencil.first, &stencil.weights[..width])?;
                 }
@@ -60,7 +61,7 @@ impl NodeValues {
 pub fn end_data_of(request: &Request, model: &Model) -> Result<Vec<Face>> {
     let tensor = model.record();
     let (mut data, mut faces) = (collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, Vec::new());
-    NodeValues::new(request, tensor, true)?.apply_to_copy(request, model, &mut data)?;
+    NodeValues::new(request, model, true)?.apply_to_copy(request, model, &mut data)?;
     let takes_data = |k, end| request.boundary(k, end).has_datum() && !request.acts_on_logarithms(k);
     for sides in end_data::combinations(request, &takes_data)? {
         let face = Face::new(sides, &region(model.slots(), &mut data, &sides).view())?;

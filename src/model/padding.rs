@@ -17,11 +17,17 @@ pub struct Slots {
     blocks: usize,
     len: usize,
     stride: usize,
-    /// The slots before the table's, and as many after the last knot's.
+    /// The slots before the table's.
     margin: usize,
     per_knot: usize,
-    /// The knots that the table has. One more may close a period.
+    /// The knots that the table has.
     count: usize,
+    /// Whether one more closes a period.
+    has_closing_knot: bool,
+    /// Whether the slot at each end repeats the next, for the cell of a lone knot under a local method.
+    repeats_end: [bool; 2],
+    /// Which of an end's data is meant by that end.
+    depth: u8,
 }
 
 impl Slots {
@@ -33,8 +39,24 @@ impl Slots {
             let len = request.coefficient_count(j);
             (blocks, stride) = (if j < k { blocks * len } else { blocks }, if j > k { stride * len } else { stride });
         }
-        let (len, count) = (request.coefficient_count(k), request.axes[k].count);
-        Self { blocks, len, stride, margin: shape.margin(), per_knot: shape.multiplicity, count }
+        let (len, axis) = (request.coefficient_count(k), &request.axes[k]);
+        let repeats_end = if shape.degree == 1 { axis.lone_ends() } else { [false; 2] };
+        let margin = match axis.own_breakpoints {
+            0 => shape.margin() + usize::from(repeats_end[0]),
+            _ => axis.boundaries[0].count(shape.degree),
+        };
+        let (per_knot, count, has_closing_knot) = (shape.multiplicity, axis.count, axis.closing_knot.is_some());
+        Self { blocks, len, stride, margin, per_knot, count, has_closing_knot, repeats_end, depth: 0 }
+    }
+
+    /// The slot of the table's first value.
+    pub fn margin(&self) -> usize {
+        self.margin
+    }
+
+    /// The same axis, with its ends standing for their second data.
+    pub fn inwards(self) -> Self {
+        Self { depth: 1, ..self }
     }
 
     /// The same axes, which must be those of a model of this form.
@@ -49,6 +71,7 @@ impl Slots {
                 assert_unchecked(line.per_knot == 1);
                 assert_unchecked(line.margin == margin);
                 assert_unchecked(line.len == line.count + 2 * margin);
+                assert_unchecked(!line.has_copies());
             }
         }
         axes
@@ -59,8 +82,8 @@ impl Slots {
     fn at(&self, side: Option<End>) -> Range<usize> {
         match side {
             None => self.margin..self.margin + self.count * self.per_knot,
-            Some(End::Low) => 0..1,
-            Some(End::High) => self.len - 1..self.len,
+            Some(End::Low) => self.depth.into()..usize::from(self.depth) + 1,
+            Some(End::High) => self.len - 1 - usize::from(self.depth)..self.len - usize::from(self.depth),
         }
     }
 
@@ -69,31 +92,49 @@ impl Slots {
         Sweep::new(self.blocks, [self.len; 2], self.stride, workers)
     }
 
-    /// Whether a knot that the table leaves out closes a period.
+    /// Whether some slots are copies of the table's.
     #[inline(always)]
-    pub fn has_closing_knot(&self) -> bool {
-        self.at(None).end + self.margin < self.len
+    pub fn has_copies(&self) -> bool {
+        self.has_closing_knot | self.repeats_end[0] | self.repeats_end[1]
+    }
+
+    #[inline(never)]
+    pub fn write_copies<T: Real>(&self, all: &mut [T]) {
+        if self.has_closing_knot {
+            self.close_period(all);
+        }
+        if self.repeats_end[0] {
+            self.copy_knot(all, 1, 0);
+        }
+        if self.repeats_end[1] {
+            self.copy_knot(all, self.len - 2, self.len - 1);
+        }
     }
 
     /// Copies the low knot's slots to the high knot's.
-    #[inline(never)]
     pub fn close_period<T: Real>(&self, all: &mut [T]) {
-        let (start, len) = (self.margin * self.stride, self.per_knot * self.stride);
+        let last = self.count + usize::from(self.has_closing_knot) - 1;
+        self.copy_knot(all, self.margin, self.margin + last * self.per_knot);
+    }
+
+    #[inline(never)]
+    fn copy_knot<T: Real>(&self, all: &mut [T], from: usize, to: usize) {
         for block in all.chunks_exact_mut(self.len * self.stride) {
-            block.copy_within(start..start + len, block.len() - start - len);
+            block.copy_within(from * self.stride..(from + self.per_knot) * self.stride, to * self.stride);
         }
     }
 
     #[inline(always)]
     pub fn clear_margins<T: Real>(&self, all: &mut [T]) {
         let (margin, len) = (self.margin * self.stride, self.len * self.stride);
+        let rest = (self.margin + self.count) * self.stride;
         for block in 0..self.blocks {
             let block = &mut all[block * len..][..len];
-            if margin == 1 {
+            if margin == 1 && rest + 1 == len {
                 (block[0], block[len - 1]) = (T::zeroed(), T::zeroed());
             } else {
                 block[..margin].fill(T::zeroed());
-                block[len - margin..].fill(T::zeroed());
+                block[rest..].fill(T::zeroed());
             }
         }
     }

@@ -4,7 +4,7 @@ use crate::error::{ensure, fail};
 use crate::method::Definition;
 use crate::options::Equation;
 use crate::space::Shape;
-use crate::{Boundary, End, Extrapolation, MAX_AXES, Method, Precision, Result, Scale};
+use crate::{Boundary, End, Extrapolation, Holes, MAX_AXES, Method, Precision, Result, Scale};
 use arrayvec::ArrayVec;
 
 #[derive(Default)]
@@ -13,6 +13,7 @@ pub struct Request {
     pub fields: usize,
     pub precision: Precision,
     pub value_scale: Scale,
+    pub holes: Holes,
     /// End data that vary, at most one for each face, edge or corner.
     pub faces: Vec<Face>,
 }
@@ -28,7 +29,13 @@ pub struct AxisRequest {
     pub scale: Scale,
     pub method: Method,
     pub source: Source,
-    /// These two are for the low end, and then the high.
+    /// How many knots are given twice.
+    pub jumps: u32,
+    /// The number of the axis's own breakpoints, or 0 if they follow from the knots and the method.
+    pub own_breakpoints: u32,
+    /// Whether the knot at an end is given twice. These pairs are for the low end, and then the high.
+    pub jumps_at_ends: [bool; 2],
+    pub tolerances: [f64; 2],
     pub boundaries: [Boundary; 2],
     pub policies: [Extrapolation; 2],
 }
@@ -41,8 +48,10 @@ pub enum Source {
     Table = 0,
     /// They were given on double knots, which no table can give. The method waits for the next table.
     Hermite = 1,
-    /// They were given as B-splines of a high degree, whose two ends have freedom that no end conditions have.
+    /// They were given as B-splines, whose two ends have freedom that the end conditions do not describe.
     BSplines = 2,
+    /// The same on breakpoints that no table's fit would have, and that last only until the next.
+    Breakpoints = 3,
 }
 
 /// For each axis, the end that a face, edge or corner lies at, or `None` if it runs along that axis.
@@ -75,9 +84,57 @@ impl AxisRequest {
         matches!(self.boundaries[0], Boundary::Periodic)
     }
 
+    /// Whether the axis has jumps or breakpoints of its own.
+    #[inline]
+    pub fn is_irregular(&self) -> bool {
+        self.jumps | self.own_breakpoints != 0
+    }
+
+    /// The method's, unless the axis needs the general solver.
+    #[inline]
+    pub fn definition(&self) -> Definition {
+        match self.method.definition() {
+            own if self.own_breakpoints > 0 => Definition::Collocation { degree: own.degree() },
+            Definition::Moments if self.jumps > 0 => Definition::Collocation { degree: 3 },
+            own => own,
+        }
+    }
+
     #[inline]
     pub fn is_banded(&self) -> bool {
-        matches!(self.method.definition(), Definition::Collocation { .. })
+        matches!(self.definition(), Definition::Collocation { .. })
+    }
+
+    /// Whether a jump leaves an end's knot as a piece by itself.
+    #[inline]
+    pub fn lone_ends(&self) -> [bool; 2] {
+        [self.jumps_at_ends[0], self.jumps_at_ends[1] && self.closing_knot.is_none()]
+    }
+
+    /// The number of its space's breakpoints, with those that repeat.
+    #[inline]
+    pub fn breakpoint_count(&self, shape: Shape) -> usize {
+        let (jumps, [low, high]) = (self.jumps as usize, self.lone_ends().map(usize::from));
+        match shape.degree {
+            _ if self.own_breakpoints > 0 => self.own_breakpoints as usize,
+            _ if shape.multiplicity > 1 => self.knot_count(),
+            degree if degree % 2 == 0 => self.knot_count() + 1 + jumps * degree,
+            degree => self.knot_count() + jumps * (degree - 1) + low + high,
+        }
+    }
+
+    /// From here on, a table decides the coefficients.
+    #[inline]
+    pub fn take_from_table(&mut self) {
+        if self.source == Source::Breakpoints {
+            self.own_breakpoints = 0;
+        }
+        self.source = Source::Table;
+    }
+
+    /// Whether its coefficients were given, and would change if they were fitted to their own values at the nodes.
+    pub fn has_given_ends(&self) -> bool {
+        matches!(self.source, Source::BSplines | Source::Breakpoints)
     }
 
     /// Whether the caller's table holds both ends of a period.
@@ -95,10 +152,13 @@ impl AxisRequest {
     /// Refuses what cannot work together on axis `k`. `has_data_at` says whether data that vary touch an end.
     #[inline(always)]
     pub fn check(&self, k: usize, value_scale: Scale, has_data_at: impl Fn(End) -> bool) -> Result<()> {
-        let is_free = |boundary: &Boundary| matches!(boundary, Boundary::NotAKnot | Boundary::Periodic);
-        if self.is_banded() && !(is_free(&self.boundaries[0]) && is_free(&self.boundaries[1])) {
-            let name = self.method.name();
-            fail!(InvalidArgument, "axis {k}: a {name} axis's ends must be not-a-knot or periodic");
+        for boundary in &self.boundaries {
+            if let Some(rule) = boundary.conflict_with(self.method.definition()) {
+                fail!(InvalidArgument, "axis {k} is {}, and {rule}", self.method.name());
+            }
+        }
+        if self.is_irregular() {
+            self.check_irregular(k)?;
         }
         let is_log = self.scale == Scale::Log;
         ensure!(!is_log || !self.is_periodic(), InvalidArgument, "axis {k}: a logarithmic axis cannot be periodic");
@@ -110,6 +170,25 @@ impl AxisRequest {
         if (is_log || value_scale == Scale::Log) && (has_datum(low, End::Low) || has_datum(high, End::High)) {
             let rule = "an end takes no datum but a constant slope of 0";
             fail!(InvalidArgument, "axis {k}: on a logarithmic axis or with logarithmic values, {rule}");
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn check_irregular(&self, k: usize) -> Result<()> {
+        if self.source == Source::Hermite {
+            ensure!(self.lone_ends() == [false; 2], InvalidArgument, "axis {k}: Hermite data cannot jump at an end");
+        } else if self.own_breakpoints > 0 && self.source == Source::Table {
+            let is_plain = !self.is_periodic() && self.jumps == 0;
+            ensure!(
+                is_plain,
+                InvalidArgument,
+                "axis {k}: B-spline knots of its own go with neither a period nor jumps"
+            );
+        } else if self.jumps > 0 && self.method.definition().is_solved() {
+            let is_linear = self.boundaries.iter().any(|end| matches!(end, Boundary::Linear { .. }));
+            let cause = "a linear condition names one coordinate, and so cannot end each piece between jumps";
+            ensure!(!is_linear, InvalidArgument, "axis {k}: {cause}");
         }
         Ok(())
     }
@@ -131,6 +210,7 @@ impl Request {
             fields,
             precision: Precision::Double,
             value_scale: Scale::Plain,
+            holes: Holes::Propagate,
             faces: Vec::new(),
         }
     }
@@ -175,12 +255,12 @@ impl Request {
     #[inline]
     pub fn definition(&self, k: usize) -> Option<Definition> {
         let axis = &self.axes[k];
-        (axis.knot_count() > 1 && axis.source != Source::Hermite).then(|| axis.method.definition())
+        (axis.knot_count() > 1 && axis.source != Source::Hermite).then(|| axis.definition())
     }
 
     /// Whether end conditions other than a period take part in an axis's fit.
     pub fn takes_end_data(&self, k: usize) -> bool {
-        matches!(self.definition(k), Some(Definition::Moments))
+        self.definition(k).is_some_and(|definition| definition.degree() > 1)
     }
 
     /// The ends of those axes that have an equation, each with it.
@@ -191,7 +271,7 @@ impl Request {
 
     /// The axes that a fit solves along, so that each value affects all their coefficients.
     pub fn solved_axes(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.rank()).filter(|&k| self.definition(k).is_some_and(|definition| definition.degree() > 1))
+        (0..self.rank()).filter(|&k| self.definition(k).is_some_and(Definition::is_solved))
     }
 
     /// Whether an axis's ends are conditions on logarithms.
@@ -227,7 +307,7 @@ impl Request {
     /// Each end's condition, if every line of the coefficients along the axis meets it with the same datum.
     #[inline(always)]
     pub fn conditions_on_every_line(&self, k: usize) -> [Option<&Boundary>; 2] {
-        if self.shape(k).degree <= 1 || !self.is_from_table() {
+        if self.shape(k).degree <= 1 || !self.is_from_table() || self.axes[k].is_irregular() {
             return [None; 2];
         } else if self.faces.is_empty() && !self.weighs_values() {
             return self.axes[k].boundaries.each_ref().map(Some);
@@ -243,6 +323,17 @@ impl Request {
             self.has_data_at(k, end) || boundary.weighs_the_value() || equation.value != 0.0 && self.weighs_values()
         };
         (!boundary.equation().is_some_and(varies)).then_some(boundary)
+    }
+
+    /// For coefficients that the end conditions no longer describe, so that no setter fits the smooth axes again.
+    pub fn forget_end_data(&mut self) {
+        self.faces.clear();
+        for axis in &mut self.axes {
+            axis.boundaries = axis.boundaries.map(|boundary| boundary.scaled(0.0));
+            if axis.source == Source::Table && axis.definition().is_solved() && axis.count > 1 && !axis.is_periodic() {
+                axis.source = Source::BSplines;
+            }
+        }
     }
 
     /// Refuses what cannot work together.
@@ -263,10 +354,10 @@ impl Request {
         self.axes.iter().zip(sides).map(|(axis, side)| side.map_or(axis.count, |_| 1)).chain([self.fields]).collect()
     }
 
-    /// The number of coefficients along an axis. Steps have one for each knot.
+    /// The number of coefficients along an axis.
     #[inline]
     pub fn coefficient_count(&self, k: usize) -> usize {
-        self.shape(k).len(self.axes[k].knot_count() + usize::from(self.shape(k).degree == 0))
+        self.shape(k).len(self.axes[k].breakpoint_count(self.shape(k)))
     }
 
     /// The shape of the coefficients, with the fields last.

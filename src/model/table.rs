@@ -4,13 +4,13 @@ use super::padding::{for_runs, region};
 use super::request::{NODES, Request};
 use super::{Model, periods, validate};
 use crate::eval::Tensor;
-use crate::float::{Real, with_real};
+use crate::float::{Real, barrier, with_real};
 use crate::line::{copy, copy_and_measure, copy_slice, magnitude, magnitude_of_slice, view, view_mut};
-use crate::{Precision, Result, Scale};
+use crate::{Holes, Precision, Result, Scale};
 use ndarray::{ArrayViewD, ArrayViewMutD};
 
 /// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside
-/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding.
+/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding, unless its holes are filled.
 const MAX_KEPT_VALUES: usize = 8192;
 /// A table of up to this many values stays in the cache between two passes, and one thread copies it.
 pub const MAX_COMPACT_VALUES: usize = 1 << 14;
@@ -34,7 +34,7 @@ fn len(request: &Request) -> usize {
 #[inline(always)]
 pub fn kept_len(request: &Request) -> usize {
     let is_cheap = || len(request) <= request.axes.iter().map(|axis| axis.knot_count()).sum();
-    if len(request) <= MAX_KEPT_VALUES || is_cheap() { len(request) } else { 0 }
+    if len(request) <= MAX_KEPT_VALUES || request.holes != Holes::Propagate || is_cheap() { len(request) } else { 0 }
 }
 
 #[inline(always)]
@@ -57,6 +57,15 @@ impl<'a> Table<'a> {
             Self::Compact(values) => magnitude_of_slice(values),
             Self::Doubles(values) => magnitude(values),
             Self::Singles(values) => magnitude(values),
+        }
+    }
+
+    /// Writes the values in C order.
+    pub(super) fn copy_to(self, shape: &[usize], to: &mut [f64]) {
+        match self {
+            Self::Compact(values) => to.copy_from_slice(values),
+            Self::Doubles(values) => _ = copy(values, &mut view_mut(shape, to)),
+            Self::Singles(values) => _ = copy(values, &mut view_mut(shape, to)),
         }
     }
 
@@ -171,6 +180,7 @@ pub fn widened<'a, T: Real>(values: &'a ArrayViewD<T>) -> Box<dyn Iterator<Item 
 /// Returns their magnitude.
 #[inline(never)]
 fn write_logarithms<S: Real>(values: &mut dyn Iterator<Item = f64>, slots: &mut ArrayViewMutD<S>) -> f64 {
-    slots.iter_mut().for_each(|slot| *slot = S::narrow(values.next().expect("the shapes agree").ln()));
+    let logarithm = |value: f64| if value.to_bits() << 1 == 0 { f64::NEG_INFINITY } else { barrier(value).ln() };
+    slots.iter_mut().for_each(|slot| *slot = S::narrow(logarithm(values.next().expect("the shapes agree"))));
     magnitude(&slots.view())
 }

@@ -5,7 +5,7 @@ use crate::error::{ensure, fail, number, tuple};
 use crate::eval::Tensor;
 use crate::float::{Real, barrier, is_finite, is_nan};
 use crate::options::Equation;
-use crate::{End, MAX_AXES, Precision, Result, Scale};
+use crate::{Boundary, End, MAX_AXES, Precision, Result, Scale};
 use ndarray::ArrayViewD;
 
 pub const TABLE: &str = "the table's value";
@@ -18,9 +18,11 @@ pub fn check_ndim(ndim: usize) -> Result<()> {
 }
 
 /// The knots are those that were given, ascending.
-pub fn check_equation(axis: usize, knots: &[f64], end: End, equation: &Equation) -> Result<()> {
-    let Equation { weights, at, value } = *equation;
-    ensure!(is_finite(value), InvalidData, "axis {axis}: the datum at the end is {value}, and must be finite");
+pub fn check_boundary(axis: usize, knots: &[f64], end: End, boundary: Boundary) -> Result<()> {
+    let Some(Equation { weights, at, .. }) = boundary.equation() else { return Ok(()) };
+    for value in boundary.data() {
+        ensure!(is_finite(value), InvalidData, "axis {axis}: the datum at the end is {value}, and must be finite");
+    }
     let are_finite = weights.into_iter().chain(at).all(is_finite);
     ensure!(are_finite, InvalidArgument, "axis {axis}: a linear condition's weights and coordinate must be finite");
     if let (Some(at), [_, second, ..], [.., last_but_one, _]) = (barrier(at), knots, knots) {
@@ -30,6 +32,17 @@ pub fn check_equation(axis: usize, knots: &[f64], end: End, equation: &Equation)
             fail!(InvalidArgument, "{condition} lies past its end cell, which stops at {inner:?}");
         }
     }
+    Ok(())
+}
+
+pub fn check_tolerance(axis: usize, tolerance: f64) -> Result<()> {
+    let is_valid = is_finite(tolerance) && (0.0..=1e300).contains(&barrier(tolerance));
+    ensure!(
+        is_valid,
+        InvalidArgument,
+        "axis {axis}: the tolerance is {}, and must be from 0 to 1e300",
+        number(tolerance)
+    );
     Ok(())
 }
 
@@ -61,37 +74,44 @@ pub fn finite<T: Real>(request: &Request, what: &str, values: &ArrayViewD<T>, ma
 /// The largest value for which slope rules cannot overflow. Secants are scaled by the ratio of two steps.
 fn most_for_slopes(tensor: Tensor) -> f64 {
     let unevenness = |x: &[f64]| (x[1] - x[0]).min(x[2] - x[1]) / (x[1] - x[0]).max(x[2] - x[1]);
-    let least = |k: usize| tensor.space(k).breakpoints().values.windows(3).map(unevenness).fold(1.0, f64::min);
+    let ratios = |k: usize| tensor.space(k).breakpoints().values.windows(3).map(unevenness);
+    let least =
+        |k: usize| ratios(k).filter(|&ratio| ratio > 0.0 || !tensor.space(k).spacing.has_repeats).fold(1.0, f64::min);
     let axes = (0..tensor.rank).filter(|&k| tensor.slope_rules[k].is_some());
     axes.map(least).fold(f64::MAX, |most, least| most / 64.0 * least * least)
 }
 
 /// Checks all that a table must satisfy but its periods, on the spaces of a tensor. `magnitude` is that of the values.
 pub fn table<T: Real>(request: &Request, tensor: Tensor, values: &ArrayViewD<T>, magnitude: f64) -> Result<()> {
-    if is_nan(magnitude) && request.solved_axes().next().is_some() {
+    let (has_log_values, is_smooth) = (request.value_scale == Scale::Log, request.solved_axes().next().is_some());
+    let remedy = "use a local method, such as linear or pchip, on every axis";
+    if !is_finite(magnitude) && is_smooth {
         let rule =
-            "a cubic or quintic spline needs finite values; holes need a local method, such as linear, on every axis";
-        each(request, TABLE, values, (&is_nan, rule))?;
+            format!("a smooth spline needs finite values; mask or fill the holes with the option `holes`, or {remedy}");
+        each(request, TABLE, values, (&is_nan, &rule))?;
+        each(request, TABLE, values, (&|value| !is_finite(value), &format!("it must be finite, unless you {remedy}")))?;
     }
-    let has_log_values = request.value_scale == Scale::Log;
+    let magnitude = if is_finite(magnitude) { magnitude } else { largest_finite(values) };
     let is_narrowed = request.precision == Precision::Single && !has_log_values;
     let most = if has_log_values { f64::MAX } else { most_for_slopes(tensor) };
-    let (limit, rule) = match (is_narrowed && most > f32::MAX.into(), most < f64::MAX) {
-        (true, _) => (f32::MAX.into(), "it must fit in single precision"),
-        (false, true) => (most, "it must be finite, and small enough that the slopes cannot overflow"),
-        (false, false) => (most, "it must be finite"),
+    let (limit, rule) = match is_narrowed && most > f32::MAX.into() {
+        true => (f32::MAX.into(), "it must fit in single precision"),
+        false => (most, "it must be small enough that the slopes cannot overflow"),
     };
     if is_narrowed {
-        let magnitude = if is_nan(magnitude) { largest_finite(values) } else { magnitude };
         not_too_small(request.precision, "the table's", magnitude)?;
         end_data_survive_narrowing(request, tensor, magnitude)?;
     }
     if magnitude.to_bits() > limit.to_bits() {
-        each(request, TABLE, values, (&|value| !is_nan(value) && value.abs().to_bits() > limit.to_bits(), rule))?;
+        each(request, TABLE, values, (&|value| is_finite(value) && value.abs().to_bits() > limit.to_bits(), rule))?;
     }
     if has_log_values {
-        let is_not_positive = |value: f64| !is_nan(value) && value.to_bits() as i64 <= 0;
-        each(request, TABLE, values, (&is_not_positive, "logarithmic values must be positive"))?;
+        let is_negative = |value: f64| !is_nan(value) && value.to_bits() > (-0f64).to_bits();
+        each(request, TABLE, values, (&is_negative, "logarithmic values must be positive, or 0 with local methods"))?;
+        if is_smooth {
+            let rule = format!("logarithmic values must be positive, unless you {remedy}");
+            each(request, TABLE, values, (&|value| value.to_bits() << 1 == 0, &rule))?;
+        }
     }
     Ok(())
 }

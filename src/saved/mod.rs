@@ -14,7 +14,8 @@ use std::ops::Range;
 use std::path::Path;
 
 const MAGIC: [u8; 8] = *b"\x89GSPL\r\n\x1a";
-const VERSION: u64 = 1;
+/// The latest version. Data that need no more than the first are saved in that.
+const VERSION: u64 = 2;
 const HEADER: usize = 64;
 /// Coefficients start on a multiple of this, and as many zeros follow them, for vector loads.
 const LINE: usize = 64;
@@ -41,6 +42,7 @@ fn check_byte_order(coefficient_bytes: usize) -> Result<()> {
 /// A spline or a curve that is ready to be saved.
 pub struct Contents<'a> {
     kind: Kind,
+    pub version: u64,
     description: Vec<u64>,
     coefficients: &'a [u8],
 }
@@ -49,7 +51,7 @@ impl<'a> Contents<'a> {
     pub fn new(kind: Kind, mut words: Writer, coefficients: &'a [u8]) -> Result<Self> {
         check_byte_order(coefficients.len())?;
         words.integers(&[0; LINE / 8][..words.0.len().next_multiple_of(LINE / 8) - words.0.len()])?;
-        Ok(Self { kind, description: words.0, coefficients })
+        Ok(Self { kind, version: 1, description: words.0, coefficients })
     }
 
     pub fn size(&self) -> usize {
@@ -60,7 +62,7 @@ impl<'a> Contents<'a> {
         let body = [cast_slice(&self.description), self.coefficients, &[0; LINE]];
         let (magic, sizes) = (u64::from_le_bytes(MAGIC), [self.size(), body[0].len(), body[1].len()].map(|n| n as u64));
         let mut header =
-            [magic, VERSION, self.kind as u64, sizes[0], sizes[1], sizes[2], crc32(&body), 0].map(u64::to_le);
+            [magic, self.version, self.kind as u64, sizes[0], sizes[1], sizes[2], crc32(&body), 0].map(u64::to_le);
         header[7] = crc32(&[cast_slice(&header[..7])]).to_le();
         [cast_slice(&header)].into_iter().chain(body).try_for_each(|part| out.write_all(part))
     }
@@ -87,6 +89,7 @@ impl<'a> Contents<'a> {
 pub struct Input<'a> {
     source: Box<dyn Read + 'a>,
     path: &'a Path,
+    pub version: u64,
     description: Vec<u8>,
     /// Where the coefficients are among the saved bytes.
     pub coefficients: Range<usize>,
@@ -132,7 +135,7 @@ impl<'a> Input<'a> {
         let coefficients = HEADER + description as usize..size - LINE;
         let mut description = filled(description as usize, 0)?;
         source.read_exact(&mut description).map_err(file::failure("read", path))?;
-        Ok(Self { source, path, description, coefficients, checksum: Some(checksum) })
+        Ok(Self { source, path, version, description, coefficients, checksum: Some(checksum) })
     }
 
     /// It may be damaged, until `finish` succeeds.

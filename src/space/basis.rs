@@ -13,17 +13,16 @@
 //!
 //! Double knots leave one continuous derivative, and take `2n` B-splines of the same form.
 
-use super::blossom::{MAX_WIDTH, Shape, blossom};
+use super::blossom::{MAX_WIDTH, Shape};
 use super::even::{Cell, Even};
 use super::knots::Knots;
+use super::powers::Powers;
+use crate::float::barrier;
 use crate::simd::{Cursor, Indices, Points, Vector, prefetch_far};
 use crate::storage::{Base, Block, Layout, Span};
 
 /// `[low knot, 1 / width, a, d, g0, g1, g2, g3]`
 type CubicCell = [f64; 8];
-
-/// `[low knot, 1 / width, 0, 0]`, then the B-splines' coefficients for each power of `t` in turn.
-type PowerCell = [f64; 4 + MAX_WIDTH * MAX_WIDTH];
 
 /// How the B-splines are computed. Degrees 0, 1 and 3 have closed forms, and the others a table of powers.
 #[derive(Clone, Copy)]
@@ -34,7 +33,7 @@ pub enum Basis {
     Cubic(Span<CubicCell>),
     /// The same without the table, for a space whose weights are seldom needed.
     BareCubic(Shape),
-    Powers(Span<PowerCell>),
+    Powers(Powers),
 }
 
 impl Basis {
@@ -44,9 +43,9 @@ impl Basis {
             (0, _) => Self::Constant,
             (1, _) => Self::Linear,
             (3, Some(_)) if shape.multiplicity == 1 => Self::EvenCubic,
-            (3, _) if !is_tabulated => Self::BareCubic(shape),
+            (3, _) if !is_tabulated && !knots.spacing.has_repeats => Self::BareCubic(shape),
             (3, _) => Self::Cubic(layout.add(knots.len() - 1)),
-            _ => Self::Powers(layout.add(knots.len() - 1)),
+            _ => Self::Powers(Powers::plan(layout, knots.len() - 1, shape.degree)),
         }
     }
 
@@ -61,7 +60,7 @@ impl Basis {
     fn tabulate(&self, block: &mut Block, knots: Knots, shape: Shape) {
         match *self {
             Self::Cubic(cells) => (0..cells.len).for_each(|i| block.put(cells, i, cubic_cell(&knots, i, shape))),
-            Self::Powers(cells) => (0..cells.len).for_each(|i| block.put(cells, i, power_cell(&knots, i, shape))),
+            Self::Powers(powers) => powers.fill(block, &knots),
             _ => {}
         }
     }
@@ -93,7 +92,8 @@ impl Basis {
     /// vector from `x` on. Each step takes all the vectors in turn, so that their long chains of instructions overlap.
     ///
     /// # Safety
-    /// The tables must be those of `plan`, each lane of `cells` one of their cells, and `WIDTH` the degree plus 1, or 0.
+    /// The tables must be those of `plan`, each lane of `cells` one of their cells, and `WIDTH` the degree plus 1, or 0,
+    /// or `MAX_WIDTH` for any table of powers.
     #[inline(always)]
     pub unsafe fn weights<V: Points, const WIDTH: usize, const COUNT: usize, const N: usize>(
         &self,
@@ -151,10 +151,10 @@ impl Basis {
                     each!(let [low, inverse_step, a, d, g0, g1, g2, g3] = entry of base.get(table);
                     |x, _, order| cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order))
                 }
-                (Self::Powers(table), _) if may_be(MAX_WIDTH) => {
-                    each!(let [low, inverse_step] = entry of base.get(table);
-                    |x, _, order| horner(x - low, inverse_step, Cursor::of(base.get(table)).cast(), entry, order))
-                }
+                (Self::Powers(powers), _) if may_be(MAX_WIDTH) => each!(|x, cell, order| {
+                    indices[0].set(cell.index);
+                    powers.horner(base, x, &indices[0], order)
+                }),
                 (Self::Constant, _) if may_be(1) => each!(|_x, _, order| [V::splat(f64::from(order == 0))]),
                 _ => std::hint::unreachable_unchecked(),
             }
@@ -280,6 +280,10 @@ fn cubic_cell(knots: &Knots, cell: usize, Shape { multiplicity, .. }: Shape) -> 
     let step = |i| knots.step(cell as isize + i);
     let [far_below, below, h, above, far_above] =
         if multiplicity == 1 { [-2, -1, 0, 1, 2].map(step) } else { [step(-1), 0.0, step(0), 0.0, step(1)] };
+    if h == 0.0 {
+        return [0.0; 8];
+    }
+    let h = barrier(h);
     let (p, q, one_minus_p) = (h / (below + h), h / (h + above), below / (below + h));
     let middle = below + h + above;
     let share = h / middle;
@@ -293,46 +297,4 @@ fn cubic_cell(knots: &Knots, cell: usize, Shape { multiplicity, .. }: Shape) -> 
         3.0 * share * p,
         -share * (p + q),
     ]
-}
-
-/// Horner's scheme on the [`PowerCell`] at each lane's `entry` of the table.
-#[inline(always)]
-unsafe fn horner<V: Points>(
-    distance: V,
-    inverse_step: V,
-    table: Cursor<f64>,
-    entry: impl Fn(usize) -> usize + Copy,
-    order: usize,
-) -> [V; MAX_WIDTH] {
-    let (t, mut weights, mut scale) = (distance * inverse_step, [V::splat(0.0); MAX_WIDTH], V::splat(1.0));
-    for _ in 0..if order < MAX_WIDTH { order } else { 0 } {
-        scale = scale * inverse_step;
-    }
-    for power in (order..MAX_WIDTH).rev() {
-        let factor = scale * V::splat((power + 1 - order..power + 1).product::<usize>() as f64);
-        // SAFETY: the caller vouches for the entries, and each has a row for every power.
-        let terms = unsafe { table.add(4 + MAX_WIDTH * power).gather::<V, MAX_WIDTH>(entry) };
-        for j in 0..MAX_WIDTH {
-            weights[j] = weights[j].mul_add(t, terms[j] * factor);
-        }
-    }
-    weights
-}
-
-/// A polynomial's coefficient for `tᵏ` is `C(degree, k)` times the `k`th difference of its blossoms at zeros and ones.
-/// Here `t` holds the knots around the cell, in units of its width.
-fn power_cell(knots: &Knots, cell: usize, Shape { degree, .. }: Shape) -> PowerCell {
-    let (step, mut t) = (|i: usize| knots.step((cell + i) as isize - degree as isize), [0.0; 2 * MAX_WIDTH]);
-    (degree..=2 * degree).for_each(|i| t[i + 1] = t[i] + step(i) / step(degree));
-    (0..degree).rev().for_each(|i| t[i] = t[i + 1] - step(i) / step(degree));
-    let mut differences: [_; MAX_WIDTH] =
-        std::array::from_fn(|ones| blossom(&t, degree, 0, |level| f64::from(level <= ones)).weights);
-    let (mut record, mut binomial): (PowerCell, _) = ([0.0; _], 1);
-    (record[0], record[1]) = (knots.values[cell], 1.0 / step(degree));
-    for (k, terms) in record[4..].chunks_exact_mut(MAX_WIDTH).enumerate().take(degree + 1) {
-        terms.copy_from_slice(&differences[0].map(|difference| binomial as f64 * difference));
-        (0..degree).for_each(|i| differences[i] = std::array::from_fn(|j| differences[i + 1][j] - differences[i][j]));
-        binomial = binomial * (degree - k) / (k + 1);
-    }
-    record
 }

@@ -7,7 +7,7 @@
 use super::knots::Knots;
 
 /// The most coefficients of one axis that a point depends on.
-pub const MAX_WIDTH: usize = 6;
+pub const MAX_WIDTH: usize = crate::MAX_DEGREE + 1;
 
 /// Weights for the coefficients of an axis from `first` on.
 #[derive(Clone, Copy, Default)]
@@ -16,7 +16,8 @@ pub struct Stencil {
     pub weights: [f64; MAX_WIDTH],
 }
 
-/// The degree of some B-splines, and how often each inner breakpoint occurs among their knots.
+/// The degree of some B-splines, and how often each inner breakpoint occurs among their knots. Where that varies, the
+/// multiplicity is 1 and the breakpoints repeat.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Shape {
     pub degree: usize,
@@ -38,10 +39,25 @@ pub fn blossom(t: &[f64], degree: usize, first: usize, argument: impl Fn(usize) 
     Stencil { first, weights }
 }
 
-/// The first coefficient of the piece that holds `x`, where the top knot belongs to the last piece.
+/// The first coefficient of the piece that holds `x`, or of the nearest. The top knot belongs to the last piece.
 pub fn first_at(t: &[f64], degree: usize, x: f64) -> usize {
     let top = t[t.len() - 1 - degree];
-    t.partition_point(|&knot| knot <= x && knot < top) - 1 - degree
+    t.partition_point(|&knot| knot <= x && knot < top).saturating_sub(1 + degree)
+}
+
+/// The weights in a derivative at `x` of the piece that starts at `t[first + degree]`, with distances in this unit.
+pub fn derivative(t: &[f64], (degree, first): (usize, usize), x: f64, (order, unit): (usize, f64)) -> Stencil {
+    let Some(lowest) = degree.checked_sub(order) else { return Stencil { first, ..Stencil::default() } };
+    let mut weights = blossom(t, lowest, first + order, |_| x).weights;
+    // A derivative's coefficients are divided differences of those of the next degree.
+    for higher in lowest + 1..=degree {
+        for j in (0..higher).rev() {
+            let i = first + degree + 1 - higher + j;
+            let share = weights[j] * (higher as f64 * (unit / (t[i + higher] - t[i])));
+            (weights[j], weights[j + 1]) = (-share, weights[j + 1] + share);
+        }
+    }
+    Stencil { first, weights }
 }
 
 impl Shape {
@@ -87,6 +103,6 @@ impl Shape {
         // The widest piece keeps the blossom's arguments nearest, in its own terms.
         let spans = row.max(degree)..=(row + degree).min(self.len(breakpoints.len()) - 1);
         let widest = spans.max_by(|&a, &b| (own(a + 1) - own(a)).total_cmp(&(own(b + 1) - own(b)))).unwrap_or(degree);
-        blossom(t, degree, first_at(t, degree, own(widest)), |level| own(row + level))
+        blossom(t, degree, if degree == 0 { row } else { first_at(t, degree, own(widest)) }, |level| own(row + level))
     }
 }

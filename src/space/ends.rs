@@ -23,7 +23,7 @@ use crate::simd::{Isa, Points, Portable, Vector};
 use crate::{Boundary, End, Extrapolation};
 
 /// For each degree, at how many of a cell's widths its polynomial magnifies rounding by 1024. Less is left to the kernels.
-const REACH: [f64; MAX_WIDTH] = [f64::INFINITY, 1024.0, 32.0, 10.079, 5.657, 4.0];
+const REACH: [f64; MAX_WIDTH] = [f64::INFINITY, 1024.0, 32.0, 10.079, 5.657, 4.0, 3.175, 2.692];
 /// An end cell is short if one of so many cells beside it is much wider.
 const NEARBY_CELLS: usize = 3;
 /// Between these steps, the third derivative's weights can neither overflow nor underflow.
@@ -79,7 +79,7 @@ impl Ends {
         range: &Range,
         conditions: [Option<&Boundary>; 2],
     ) {
-        let (side, knot, sign) = (end as usize, knots.knot_from(end, 0), [-1.0, 1.0][end as usize]);
+        let (side, knot, sign) = (end as usize, [range.low, range.high][end as usize], [-1.0, 1.0][end as usize]);
         // No end cell is short on an axis whose steps are all alike.
         let may_be_short = conditions[side].is_some() && knots.spacing.widest > 2.0 * knots.spacing.narrowest;
         let (piece, mut short_cells) = (&mut self.pieces[side], 0);
@@ -220,7 +220,7 @@ fn best_piece(knots: &Knots, degree: usize, end: End, conditions: &[Option<&Boun
     let is_short = |depth, beside: f64| beside > REACH[degree] * width(depth);
     if let Boundary::NotAKnot = condition {
         let is_one_polynomial = cells <= degree && matches!(conditions[1 - end as usize], Some(Boundary::NotAKnot));
-        let sharing = if is_one_polynomial { cells } else { degree.div_ceil(2) };
+        let sharing = if is_one_polynomial { cells } else { degree.div_ceil(2).min(cells) };
         let widest = widest_of(0, sharing);
         let nearest_wide = (0..sharing).find(|&depth| 2.0 * width(depth) >= widest)?;
         // One polynomial's far half is left to the other end, whose wide cell is nearer.

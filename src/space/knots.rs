@@ -1,6 +1,6 @@
-//! A strictly ascending sequence of coordinates: a table's knots, or a space's breakpoints.
+//! An ascending sequence of coordinates: a table's knots, or a space's breakpoints. Those that repeat leave empty cells.
 
-use crate::error::{ensure, number};
+use crate::error::{ensure, fail, number};
 use crate::simd::{Cursor, Isa, Points, narrow};
 use crate::{End, Result};
 
@@ -16,6 +16,8 @@ pub const EVEN_TOLERANCE: f64 = 1e-12;
 pub struct Spacing {
     /// Whether the knots are evenly spaced to rounding.
     pub is_even: bool,
+    /// Whether any cell is empty. The steps below are those of the others.
+    pub has_repeats: bool,
     /// Their step if so, and else 1. The compiler may compute with it before the test, and an `Option` could hold a NaN.
     pub step: f64,
     pub narrowest: f64,
@@ -27,6 +29,17 @@ impl Spacing {
     #[inline]
     pub fn of(knots: &[f64]) -> Option<Self> {
         narrow!(S => S::enter(#[inline(always)] || Self::scan::<<S as Isa>::Quad>(knots)))
+    }
+
+    /// That of ascending knots which may repeat.
+    pub fn of_repeating(knots: &[f64]) -> Self {
+        let mut own = Self { is_even: false, has_repeats: false, step: 1.0, narrowest: f64::MAX, widest: 0.0 };
+        for step in knots.windows(2).map(|pair| pair[1] - pair[0]) {
+            own.has_repeats |= step == 0.0;
+            own.narrowest = if 0.0 < step && step < own.narrowest { step } else { own.narrowest };
+            own.widest = if step > own.widest { step } else { own.widest };
+        }
+        Self::of(knots).filter(|_| !own.has_repeats).unwrap_or(own)
     }
 
     #[inline(always)]
@@ -54,7 +67,7 @@ impl Spacing {
         }
         let may_be_even = knots.len() > 1 && widest - narrowest <= 8.0 * EVEN_TOLERANCE * widest;
         let step = if may_be_even { even_step::<V>(knots) } else { None };
-        Some(Self { is_even: step.is_some(), step: step.unwrap_or(1.0), narrowest, widest })
+        Some(Self { is_even: step.is_some(), has_repeats: false, step: step.unwrap_or(1.0), narrowest, widest })
     }
 
     #[inline(always)]
@@ -110,8 +123,9 @@ pub struct Knots<'a> {
 
 impl<'a> Knots<'a> {
     /// The values must be knots that have been checked, or be made from such.
+    #[cfg(test)]
     pub fn new(values: &'a [f64]) -> Self {
-        Self { values, spacing: Spacing::of(values).expect("the knots are in range") }
+        Self { values, spacing: Spacing::of_repeating(values) }
     }
 
     #[inline(always)]
@@ -181,17 +195,17 @@ pub fn check_knot_count(axis: usize, count: usize) -> Result<()> {
 
 /// Checks a caller's knots. Returns their spacing, or `None` if they descend.
 #[inline(always)]
-pub fn check_knots(axis: usize, knots: &[f64]) -> Result<Option<Spacing>> {
+pub fn check_knots(axis: usize, knots: &[f64], allows_jumps: bool) -> Result<Option<Spacing>> {
     check_knot_count(axis, knots.len())?;
     match Spacing::of(knots) {
         Some(spacing) if spacing.is_ascending() => Ok(Some(spacing)),
-        _ => check_descending(axis, knots).map(|()| None),
+        _ => check_order(axis, knots, allows_jumps),
     }
 }
 
-/// Checks knots that do not ascend.
+/// The same for knots that do not strictly ascend.
 #[inline(never)]
-fn check_descending(axis: usize, knots: &[f64]) -> Result<()> {
+fn check_order(axis: usize, knots: &[f64], allows_jumps: bool) -> Result<Option<Spacing>> {
     for (i, &knot) in knots.iter().enumerate() {
         ensure!(
             is_in_range(knot),
@@ -207,14 +221,23 @@ fn check_descending(axis: usize, knots: &[f64]) -> Result<()> {
     for (i, pair) in (1..).zip(knots.windows(2)) {
         let (before, knot) = (pair[0], pair[1]);
         let (step, direction) = if descending { (before - knot, "decrease") } else { (knot - before, "increase") };
-        ensure!(
-            step >= MIN_STEP,
+        let remark = match step {
+            MIN_STEP.. => continue,
+            0.0 if !allows_jumps => {
+                ", unless the spline is created with the option `jumps`, which splits the axis there"
+            }
+            0.0 if knots.len() == 2 => ", since an axis needs more than a jump",
+            0.0 if i > 1 && knots[i - 2] == knot => ", and a jump gives a knot twice, but no more often",
+            0.0 => continue,
+            0.0.. => ", by at least 1e-300",
+            _ => "",
+        };
+        fail!(
             InvalidData,
-            "axis {axis}, knot {i} is {knot:?} after {before:?}: the knots must strictly {direction}{}",
-            if step > 0.0 { format!(", by at least {MIN_STEP:e}") } else { String::new() }
+            "axis {axis}, knot {i} is {knot:?} after {before:?}: the knots must strictly {direction}{remark}"
         );
     }
-    Ok(())
+    Ok((!descending).then(|| Spacing::of_repeating(knots)))
 }
 
 /// Knots count as even only when they miss the lattice by no more than a rounding of the span would, so that taking

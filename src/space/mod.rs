@@ -2,6 +2,10 @@
 //!
 //! It knows nothing of data. Its job is to *locate* a coordinate: to scale it, wrap it, apply the policy for what lies
 //! outside, find its cell, and give the weights of that cell's coefficients, for any derivative.
+//!
+//! A breakpoint that repeats is a multiple knot of the B-splines, and `degree + 1` of them make a jump. The cells between
+//! are empty, and no search finds them, so each cell's first coefficient still follows from its number. Where a jump
+//! leaves one knot alone at an end, that knot has a cell of its own outside the range.
 
 mod basis;
 mod blossom;
@@ -10,17 +14,16 @@ mod even;
 mod functional;
 mod knots;
 mod places;
+mod powers;
 mod range;
 mod search;
 mod site;
 
-pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, first_at};
+pub use blossom::{MAX_WIDTH, Shape, Stencil, blossom, derivative, first_at};
 pub use ends::MODERATE_STEPS;
 pub use even::Cell;
 pub use functional::Functional;
-#[cfg(feature = "capi")]
-pub use knots::check_knot_count;
-pub use knots::{Knots, MAX_KNOTS, Spacing, check_knots, for_cells};
+pub use knots::{Knots, MAX_KNOTS, Spacing, check_knot_count, check_knots, for_cells};
 pub use places::Places;
 pub use range::{Miss, Place, Range};
 pub use site::{Misses, Site};
@@ -44,8 +47,10 @@ pub struct SpaceRecord {
     finder: Finder,
     basis: Basis,
     breakpoints: Span<f64>,
-    /// Which of its ends a cell includes. If that is the high one, each inner breakpoint is a double above its place.
-    cells_include: End,
+    /// Where the cells meet. The breakpoint of a step that includes its high end is a double above its edge.
+    edges: Span<f64>,
+    /// Whether the cells at the two ends are each other's neighbours.
+    pub wraps: bool,
     pub ends: Ends,
 }
 
@@ -58,13 +63,14 @@ enum Finder {
 }
 
 impl SpaceRecord {
-    /// Lays out the tables for breakpoints that will be at `stored`. `fill` and `set_range` complete the space. A cubic
+    /// Lays out the tables for breakpoints and edges that will be at these spans. `fill` and `set_range` complete the space. A cubic
     /// basis that is not `tabulated` takes no room, but its weights are slow, and no kernel of one width can have them.
     #[inline(always)]
     pub fn plan(
         layout: &mut Layout,
-        (knots, stored): (Knots, Span<f64>),
-        (shape, cells_include): (Shape, End),
+        knots: Knots,
+        [stored, edges]: [Span<f64>; 2],
+        shape: Shape,
         is_tabulated: bool,
     ) -> Self {
         let finder = match knots.spacing.even_step() {
@@ -72,7 +78,7 @@ impl SpaceRecord {
             None => Finder::Search(Search::plan(layout, knots)),
         };
         let (range, ends, basis) = (Range::default(), Ends::unset(), Basis::plan(layout, knots, shape, is_tabulated));
-        Self { range, shape, spacing: knots.spacing, finder, basis, breakpoints: stored, cells_include, ends }
+        Self { range, shape, spacing: knots.spacing, finder, basis, breakpoints: stored, edges, wraps: false, ends }
     }
 
     /// The breakpoints themselves are its owner's to store.
@@ -89,6 +95,7 @@ impl SpaceRecord {
     pub fn set_range(&mut self, base: Base, range: Range, conditions: [Option<&Boundary>; 2]) {
         let knots = Knots { values: base.get(self.breakpoints), spacing: self.spacing };
         self.ends.set((&knots, self.shape), &range, conditions);
+        self.wraps = range.periodic && (knots.values[0], knots.values[knots.len() - 1]) == (range.low, range.high);
         self.range = range;
     }
 
@@ -97,15 +104,14 @@ impl SpaceRecord {
         self.breakpoints
     }
 
+    pub fn stored_edges(&self) -> Span<f64> {
+        self.edges
+    }
+
     /// The number of coefficients.
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.shape.len(self.breakpoints.len)
-    }
-
-    /// Whether it is constant on each of several cells.
-    pub fn has_steps(&self) -> bool {
-        self.shape.degree == 0 && self.breakpoints.len > 1
     }
 
     /// Whether its cells are computed, and so are its weights if they are this many.
@@ -124,6 +130,11 @@ impl SpaceRecord {
     #[inline(always)]
     pub fn has_quick_weights(&self) -> bool {
         !matches!(self.basis, Basis::BareCubic(_))
+    }
+
+    #[inline(always)]
+    pub fn has_powers(&self) -> bool {
+        matches!(self.basis, Basis::Powers(_))
     }
 
     /// An axis of one knot counts as having one cell.
@@ -154,10 +165,18 @@ impl<'a> Space<'a> {
         Knots { values: self.base.get(self.breakpoints), spacing: self.spacing }
     }
 
+    pub fn edges(self) -> &'a [f64] {
+        self.base.get(self.edges)
+    }
+
     pub fn cell_ends(self, cell: usize) -> [f64; 2] {
-        let knots = self.breakpoints().values;
-        let is_raised = |i: usize| self.cells_include == End::High && 0 < i && i < knots.len() - 1;
-        [cell, cell + 1].map(|i| if is_raised(i) { knots[i].next_down() } else { knots[i] })
+        [self.edges()[cell], self.edges()[cell + 1]]
+    }
+
+    /// The cell that holds a coordinate of the range, or with `is_below` the coordinates just below it.
+    pub fn cell_beside(self, x: f64, is_below: bool) -> usize {
+        let inner = &self.breakpoints().values[1..self.cell_count()];
+        inner.partition_point(|&knot| knot < x || knot == x && !is_below)
     }
 
     /// Wraps and clamps what it can. Returns the lanes, with a harmless coordinate in those that are still not in the
@@ -246,7 +265,7 @@ impl<'a> Space<'a> {
         orders: [usize; N],
         found: impl FnMut(usize, usize, usize, V),
     ) {
-        debug_assert!(WIDTH == 0 || WIDTH == self.shape.width());
+        debug_assert!(WIDTH == 0 || WIDTH == self.shape.width() || WIDTH == MAX_WIDTH && self.has_powers());
         // SAFETY: these are the basis's own tables.
         unsafe { self.basis.weights::<V, WIDTH, COUNT, N>(self.tables(), points, orders, found) }
     }
@@ -438,18 +457,19 @@ impl<'a> Space<'a> {
         })
     }
 
-    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. On a linear axis it leaves out a
-    /// node that does not matter there, since that may be a hole.
+    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. It leaves out a first or a last
+    /// coefficient that does not matter there, since that may be a hole.
     pub fn functional(self, x: f64, order: usize) -> Result<Functional, Miss> {
         if let Some(point) = self.end_point(x, order) {
             return Ok(self.end_functional(point, order));
         }
         let (mut stencil, mut chosen) = (Stencil::default(), 0..self.shape.width());
-        if self.shape.degree == 1 && (order == 0 || matches!(self.range.place(x), Ok(Place::Clamped(_)))) {
+        if order == 0 || matches!(self.range.place(x), Ok(Place::Clamped(_))) {
             self.stencil::<Portable>(x, 0, &mut stencil)?;
-            chosen = usize::from(stencil.weights[0] == 0.0)..2 - usize::from(stencil.weights[1] == 0.0);
+            chosen = usize::from(stencil.weights[0] == 0.0)
+                ..chosen.end - usize::from(stencil.weights[chosen.end - 1] == 0.0);
         }
-        if order > 0 || self.shape.degree != 1 {
+        if order > 0 {
             self.stencil::<Portable>(x, order, &mut stencil)?;
         }
         Ok(Functional { is_plain: true, ..Functional::new(stencil, chosen, order) })

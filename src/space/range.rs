@@ -19,6 +19,8 @@ pub struct Range {
     pub policies: [Extrapolation; 2],
     pub scale: Scale,
     pub given_ends: [f64; 2],
+    /// How far beyond each end a given coordinate still counts as on it.
+    tolerances: [f64; 2],
     pub limits: Limits,
 }
 
@@ -81,7 +83,7 @@ impl Range {
     #[inline(always)]
     pub fn new(
         scale: Scale,
-        [given_ends, [low, high]]: [[f64; 2]; 2],
+        [given_ends, [low, high], tolerances]: [[f64; 2]; 3],
         periodic: bool,
         policies: [Extrapolation; 2],
     ) -> Self {
@@ -92,7 +94,9 @@ impl Range {
         let magnitude = low.abs().to_bits().max(high.abs().to_bits());
         let slack = SLACK_ULPS * (f64::from_bits(magnitude + 1) - f64::from_bits(magnitude));
         let (ends, all) = ([low, high], [f64::NEG_INFINITY, f64::INFINITY]);
-        let inside = [low - slack, high + slack];
+        // A logarithmic axis applies its tolerances as it scales a coordinate.
+        let beyond = if scale == Scale::Plain { tolerances } else { [0.0; 2] };
+        let inside = [low - (slack + beyond[0]), high + (slack + beyond[1])];
         let mut limits = Limits { inside, curved: ends, tangent: ends, unfilled: all, ..Limits::default() };
         for side in 0..2 {
             match policies[side] {
@@ -102,7 +106,7 @@ impl Range {
                 _ => {}
             }
         }
-        Self { low, high, inverse_span, periodic, policies, scale, given_ends, limits }
+        Self { low, high, inverse_span, periodic, policies, scale, given_ends, tolerances, limits }
     }
 
     /// Whether given coordinates of this type differ from scaled ones.
@@ -159,7 +163,8 @@ impl Range {
         let ([low, high], share) = (self.given_ends, SLACK_ULPS * T::PRECISION.epsilon());
         let slack = share * low.abs().max(high.abs());
         // On a logarithmic axis the low end has its own scale.
-        [low - if self.scale == Scale::Log { share * low } else { slack }, high + slack]
+        let below = if self.scale == Scale::Log { share * low } else { slack };
+        [low - (below + self.tolerances[0]), high + (slack + self.tolerances[1])]
     }
 
     /// Brings into the range the lanes that need nothing more: wrapped ones and, for values, clamped ones.
@@ -219,9 +224,11 @@ impl Range {
     pub fn refusal(&self, point: Option<usize>, axis: usize, value: f64) -> crate::Error {
         use Extrapolation::*;
         let (x, [low, high]) = (self.scaled(value), self.given_ends);
+        let is_near = |end: f64| is_finite(value) && (barrier(value) - end).abs() <= 1e-6 * end.abs();
         let remark = match self.policies[usize::from(!is_nan(x) && barrier(x) > self.high)] {
             _ if is_nan(x) => "",
             _ if self.periodic => ", and only a finite one can be wrapped into a period",
+            Error if is_near(low) || is_near(high) => "; if the table's ends were rounded, give the axis a tolerance",
             Error => "",
             Linear | Extend if self.scale == Scale::Log && x.is_sign_negative() && !is_finite(x) => {
                 ", and has no logarithm to extrapolate to: on a logarithmic axis, a coordinate that is not positive can \
@@ -230,8 +237,8 @@ impl Range {
             Linear | Extend => {
                 ", and only a finite one can be extrapolated; an infinite one can be clamped or filled in evaluation"
             }
-            Fill(_) if is_finite(x) => ", where the fill leaves no spline of the other axes",
-            Clamp | Fill(_) => ", and the limits of an integral must be finite",
+            Fill(_) if is_finite(value) => ", where the fill leaves no spline of the other axes",
+            Clamp | Fill(_) => ", and the limits of an integral must be finite, unless the fill is 0",
         };
         crate::Error::OutOfRange { point, axis, value, low, high, remark }
     }

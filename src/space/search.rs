@@ -64,7 +64,10 @@ impl Buckets {
     fn best(Knots { values: knots, spacing }: Knots) -> Self {
         let cells = knots.len() - 1;
         let step = |cell: usize| if cells > 0 { knots[cell + 1] - knots[cell] } else { 1.0 };
-        let (span, first, last) = (knots[cells] - knots[0], step(0), step(cells.saturating_sub(1)));
+        let (span, mut first, mut last) = (knots[cells] - knots[0], step(0), step(cells.saturating_sub(1)));
+        if spacing.has_repeats {
+            (first, last) = (larger(first, step(1)), larger(last, step(cells - 2)));
+        }
         let binade = f64::from_bits((2.0 * larger(span, first)).to_bits() & f64::INFINITY.to_bits());
         let even = || Self::new(knots, binade, |_| (binade + spacing.narrowest.min(span)).to_bits() - binade.to_bits());
         if last <= 2.0 * first {

@@ -1,10 +1,14 @@
 //! A spline's setters. Each makes a new request, and has the model take it on.
 
+use super::bsplines::method_of_degree;
 use super::{Spline, oriented};
 use crate::error::{ensure, fail, number};
 use crate::float::{barrier, is_finite};
-use crate::model::{AxisRequest, Request, Sides, Source, check_equation, ends};
-use crate::{Boundary, End, Extrapolation, Method, Precision, Result, Scale, Side};
+use crate::model::{
+    AxisRequest, Request, Sides, Source, breakpoints_within, check_boundary, check_bspline_knots, check_tolerance, ends,
+};
+use crate::storage::push;
+use crate::{Boundary, End, Extrapolation, Holes, Method, Precision, Result, Scale, Side};
 use ndarray::{ArrayViewD, AsArray, Dimension};
 
 impl Spline {
@@ -14,7 +18,66 @@ impl Spline {
             return Ok(());
         }
         self.check_refittable()?;
-        self.redefine(axis, &[], |changed| changed.method = method)
+        self.redefine(axis, &[], |changed| (changed.method, changed.own_breakpoints) = (method, 0))
+    }
+
+    /// Makes an axis the spline of a degree from 0 to [`MAX_DEGREE`](crate::MAX_DEGREE), on the knots that SciPy's
+    /// `make_interp_spline` chooses. It sets the method that [`Method::of_degree`] gives.
+    pub fn set_degree(&mut self, axis: usize, degree: usize) -> Result<()> {
+        let method = self.axis(axis).and_then(|_| method_of_degree(axis, degree))?;
+        if self.model.axis(axis).own_breakpoints == 0 {
+            return self.set_method(axis, method);
+        }
+        self.check_refittable()?;
+        self.redefine(axis, &[], |changed| (changed.method, changed.own_breakpoints) = (method, 0))
+    }
+
+    /// As [`set_degree`](Self::set_degree), on the caller's own B-spline knots, which ascend.
+    ///
+    /// Their number is that of the table's knots, plus that of the end conditions, plus the degree, plus one. The first and
+    /// the last `degree + 1` lie at or beyond the table's ends, and the others strictly between those.
+    pub fn set_bspline_knots(&mut self, axis: usize, degree: usize, knots: &[f64]) -> Result<()> {
+        let (ends, method) = (self.range(axis)?, method_of_degree(axis, degree)?);
+        self.check_refittable().and_then(|()| check_bspline_knots(axis, knots))?;
+        let (low, high, width) = (*ends.start(), *ends.end(), degree + 1);
+        let counts = [knots.iter().filter(|&&t| t <= low).count(), knots.iter().filter(|&&t| t >= high).count()];
+        // The last step may hold at the top knot alone.
+        let has_last_step = degree == 0 && counts[1] == 2 && knots[knots.len() - 2] == high;
+        let [below, above] = counts;
+        ensure!(
+            low < high && below == width && (above == width || has_last_step),
+            InvalidData,
+            "axis {axis}: {below} B-spline knots lie at or below the table's range [{low:?}, {high:?}] and {above} at or \
+             above it, and the degree {degree} needs {width} on each side"
+        );
+        let mut own = breakpoints_within(axis, knots, degree, [low, high])?;
+        if has_last_step {
+            push(&mut own, high)?;
+        }
+        let mut request = self.model.request()?;
+        let changed = &mut request.axes[axis];
+        (changed.method, changed.source, changed.own_breakpoints) = (method, Source::Table, own.len() as u32);
+        request.check().and_then(|()| check_refit(&request))?;
+        let mut all = Vec::from_iter((0..self.ndim()).map(|k| self.model.knots(k)));
+        all[axis].own = own.into();
+        self.model.rebuilt(&request, &all).and_then(|new| self.model.0.replace(new.0))
+    }
+
+    /// Chooses what is made of the NaNs in a table. Set it before the fit, which for a smooth spline refuses them otherwise.
+    pub fn set_holes(&mut self, holes: Holes) -> Result<()> {
+        if self.holes() == holes {
+            return Ok(());
+        }
+        self.check_refittable()?;
+        self.refit(None, &|request| request.holes = holes)
+    }
+
+    /// Makes the coordinates within this distance beyond one or both ends of an axis count as on that end.
+    pub fn set_tolerance(&mut self, axis: usize, side: Side, tolerance: f64) -> Result<()> {
+        self.axis(axis).and_then(|_| check_tolerance(axis, tolerance))?;
+        self.change_range(&|request| {
+            side.ends().iter().for_each(|&end| request.axes[axis].tolerances[end as usize] = tolerance)
+        })
     }
 
     /// Chooses whether to interpolate in an axis's coordinate or in its logarithm, for which the knots must be
@@ -48,14 +111,14 @@ impl Spline {
     /// all fields, and replaces any data from [`set_boundary_values`](Self::set_boundary_values) that touch that end.
     ///
     /// Setting one end of a periodic axis returns the other to not-a-knot. A local method has no use for conditions
-    /// other than periodic; it keeps them for when it becomes cubic.
+    /// other than periodic; it keeps them for when it becomes smooth.
     pub fn set_boundary(&mut self, axis: usize, side: Side, boundary: Boundary) -> Result<()> {
         let (before, is_periodic) = (self.axis(axis)?, matches!(boundary, Boundary::Periodic));
         let is_valid = !is_periodic || side == Side::Both;
         ensure!(is_valid, InvalidArgument, "axis {axis}: a periodic boundary must be set on both sides");
-        if let Some(equation) = boundary.equation().filter(|_| boundary.has_datum() && before.scale == Scale::Plain) {
+        if boundary.has_datum() && before.scale == Scale::Plain {
             let knots = &self.model.plain_knots(axis)[..before.count];
-            side.ends().iter().try_for_each(|&end| check_equation(axis, knots, end, &equation))?;
+            side.ends().iter().try_for_each(|&end| check_boundary(axis, knots, end, boundary))?;
         }
         if is_periodic && before.is_periodic() {
             return Ok(());
@@ -139,8 +202,15 @@ impl Spline {
     /// Chooses what coordinates beyond one or both ends of an axis give. A periodic axis wraps instead.
     pub fn set_extrapolation(&mut self, axis: usize, side: Side, policy: Extrapolation) -> Result<()> {
         self.axis(axis)?;
+        self.change_range(&|request| {
+            side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy)
+        })
+    }
+
+    /// Takes on a change that needs no fit.
+    fn change_range(&mut self, change: &dyn Fn(&mut Request)) -> Result<()> {
         self.model.with_request(|model, request| {
-            side.ends().iter().for_each(|&end| request.axes[axis].policies[end as usize] = policy);
+            change(request);
             model.record_request(request)
         })
     }
@@ -173,10 +243,10 @@ impl Spline {
     fn refit(&mut self, redefined: Option<usize>, change: &dyn Fn(&mut Request)) -> Result<()> {
         self.model.with_request(|model, request| {
             change(request);
-            request.check()?;
-            if let Some(k) = redefined.filter(|&k| request.axes[k].source == Source::BSplines) {
-                request.axes[k].source = Source::Table;
+            if let Some(k) = redefined.filter(|&k| request.axes[k].has_given_ends()) {
+                request.axes[k].take_from_table();
             }
+            request.check()?;
             check_refit(request)?;
             model.revise(request)
         })
@@ -185,7 +255,7 @@ impl Spline {
 
 /// A refit starts from the values at the nodes, and no axis may lose its given ends by that.
 fn check_refit(request: &Request) -> Result<()> {
-    let Some(k) = request.axes.iter().position(|axis| axis.source == Source::BSplines) else { return Ok(()) };
+    let Some(k) = request.axes.iter().position(AxisRequest::has_given_ends) else { return Ok(()) };
     let loss = "the refit that this setting needs would change its ends";
-    fail!(InvalidArgument, "axis {k} is an imported {}, and {loss}", request.axes[k].method.name())
+    fail!(InvalidArgument, "axis {k} is an imported or derived {} spline, and {loss}", request.axes[k].method.name())
 }

@@ -227,13 +227,13 @@ impl Spline {
     }
 
     #[inline(always)]
-    fn packed_orders(&self, given: Option<&[usize]>) -> Result<u128> {
+    pub(super) fn packed_orders(&self, given: Option<&[usize]>) -> Result<u128> {
         let Some(given) = given else { return Ok(0) };
         check_len("derivative orders", given.len(), self.ndim()).map(|()| eval::pack_orders(given.iter().copied()))
     }
 
     #[inline(always)]
-    fn check_orders(&self, orders: u128) -> Result<()> {
+    pub(super) fn check_orders(&self, orders: u128) -> Result<()> {
         let tensor = self.model.record();
         if orders != 0 && (tensor.has_logarithms || tensor.outermost_slope_rule().is_some()) {
             let limit = "with logarithms or nonlinear methods, the product of the derivative's orders, each plus one,";

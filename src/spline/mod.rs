@@ -1,12 +1,17 @@
 //! The public spline: it checks arguments, and keeps itself whole when a call fails.
 
+mod bsplines;
 mod calculus;
 mod configure;
+mod derived;
 mod evaluate;
 mod forms;
+mod roots;
 mod saving;
+mod settings;
+mod slices;
 
-pub use forms::BSplineForm;
+pub use bsplines::BSplineForm;
 pub use saving::SplineView;
 
 use crate::error::{ensure, fail, tuple};
@@ -32,6 +37,15 @@ impl Spline {
     pub fn new(knots: &[impl AsRef<[f64]>], nfields: usize) -> Result<Self> {
         check_ndim(knots.len())?;
         Self::of_axes(&knots.iter().map(AsRef::as_ref).collect::<ArrayVec<_, MAX_AXES>>(), nfields)
+    }
+
+    /// As [`new`](Self::new), where a knot may be given twice on each axis for which `jumps` is true. That splits the axis:
+    /// each piece is fitted alone, with the axis's method and ends, and at the knot itself the upper piece holds.
+    pub fn with_jumps(knots: &[impl AsRef<[f64]>], jumps: &[bool], nfields: usize) -> Result<Self> {
+        check_ndim(knots.len()).and_then(|()| evaluate::check_len("flags for jumps", jumps.len(), knots.len()))?;
+        ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");
+        let knots: ArrayVec<_, MAX_AXES> = knots.iter().map(AsRef::as_ref).collect();
+        Model::on_any_axes(&knots, jumps, nfields).map(|model| Self { model })
     }
 
     /// As `new`, for a number of axes that has been checked.

@@ -261,6 +261,13 @@ impl Block {
         (self.base(), unsafe { &mut *self.base().locate(span) })
     }
 
+    /// Copies another block to a span of its size.
+    pub fn embed(&mut self, span: Span<u8>, other: Base) {
+        assert!(span.len == other.size());
+        // SAFETY: the span lies within this block, whose borrow is exclusive, and the other has as many bytes.
+        unsafe { self.base().locate(span).cast::<u8>().copy_from_nonoverlapping(other.0.as_ptr(), span.len) }
+    }
+
     /// Writes a record, which need not be valid as zeros.
     #[inline(always)]
     pub fn put<T: Copy>(&mut self, span: Span<T>, index: usize, record: T) {
@@ -292,6 +299,13 @@ impl<'a> Base<'a> {
     pub fn size(self) -> usize {
         // SAFETY: `set_size` wrote it.
         unsafe { self.0.cast().read() }
+    }
+
+    /// The block that [`Block::embed`] has put at a span.
+    #[inline(always)]
+    pub fn embedded(self, span: Span<u8>) -> Self {
+        // SAFETY: the span lies within the block, so its start is not null.
+        Self(unsafe { NonNull::new_unchecked(self.locate(span).cast()) }, PhantomData)
     }
 
     /// The same block, though the compiler cannot tell.

@@ -4,6 +4,7 @@ pub const GSPL_VERSION_MAJOR: i32 = 0;
 pub const GSPL_VERSION_MINOR: i32 = 1;
 pub const GSPL_VERSION_PATCH: i32 = 0;
 pub const GSPL_MAX_AXES: i32 = 16;
+pub const GSPL_MAX_DEGREE: i32 = 7;
 pub const GSPL_ALONG: i32 = 0;
 pub const GSPL_LOW: i32 = 1;
 pub const GSPL_HIGH: i32 = 2;
@@ -14,10 +15,22 @@ pub const GSPL_NEAREST: i32 = 2;
 pub const GSPL_QUINTIC: i32 = 3;
 pub const GSPL_PCHIP: i32 = 4;
 pub const GSPL_AKIMA: i32 = 5;
+pub const GSPL_MAKIMA: i32 = 5;
+pub const GSPL_PREVIOUS: i32 = 6;
+pub const GSPL_NEXT: i32 = 7;
+pub const GSPL_STEFFEN: i32 = 8;
+pub const GSPL_AKIMA_1970: i32 = 9;
+pub const GSPL_QUADRATIC: i32 = 10;
+pub const GSPL_QUARTIC: i32 = 11;
+pub const GSPL_SEXTIC: i32 = 12;
+pub const GSPL_SEPTIC: i32 = 13;
 pub const GSPL_SCALE_PLAIN: i32 = 0;
 pub const GSPL_SCALE_LOG: i32 = 1;
 pub const GSPL_DOUBLE: i32 = 0;
 pub const GSPL_SINGLE: i32 = 1;
+pub const GSPL_HOLES_PROPAGATE: i32 = 0;
+pub const GSPL_HOLES_MASK: i32 = 1;
+pub const GSPL_HOLES_FILL: i32 = 2;
 pub const GSPL_NOT_A_KNOT: i32 = 0;
 pub const GSPL_NATURAL: i32 = 1;
 pub const GSPL_FIRST_DERIVATIVE: i32 = 2;
@@ -25,6 +38,8 @@ pub const GSPL_SECOND_DERIVATIVE: i32 = 3;
 pub const GSPL_PERIODIC: i32 = 4;
 pub const GSPL_THIRD_DERIVATIVE: i32 = 5;
 pub const GSPL_END_CUBIC: i32 = 6;
+pub const GSPL_LINEAR_CONDITION: i32 = 7;
+pub const GSPL_TWO_DERIVATIVES: i32 = 8;
 pub const GSPL_OUTSIDE_ERROR: i32 = 0;
 pub const GSPL_OUTSIDE_CLAMP: i32 = 1;
 pub const GSPL_OUTSIDE_LINEAR: i32 = 2;
@@ -86,6 +101,16 @@ unsafe extern "C" {
         coordinate: f64,
         out: *mut *mut gspl_spline,
     ) -> gspl_status;
+    pub fn gspl_differentiate(
+        spline: *const gspl_spline,
+        orders: *const i32,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_antiderivative(
+        spline: *const gspl_spline,
+        axis: usize,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
     pub fn gspl_solve(
         spline: *const gspl_spline,
         axis: usize,
@@ -128,6 +153,19 @@ unsafe extern "C" {
         axis: usize,
         method: i32,
     ) -> gspl_status;
+    pub fn gspl_set_degree(
+        spline: *mut gspl_spline,
+        axis: usize,
+        degree: usize,
+    ) -> gspl_status;
+    pub fn gspl_set_bspline_knots(
+        spline: *mut gspl_spline,
+        axis: usize,
+        degree: usize,
+        count: usize,
+        knots: *const f64,
+    ) -> gspl_status;
+    pub fn gspl_set_holes(spline: *mut gspl_spline, holes: i32) -> gspl_status;
     pub fn gspl_set_axis_scale(
         spline: *mut gspl_spline,
         axis: usize,
@@ -150,6 +188,13 @@ unsafe extern "C" {
         at: f64,
         value: f64,
     ) -> gspl_status;
+    pub fn gspl_set_boundary_derivatives(
+        spline: *mut gspl_spline,
+        axis: usize,
+        side: i32,
+        first: f64,
+        second: f64,
+    ) -> gspl_status;
     pub fn gspl_set_period(
         spline: *mut gspl_spline,
         axis: usize,
@@ -168,10 +213,24 @@ unsafe extern "C" {
         policy: i32,
         fill: f64,
     ) -> gspl_status;
+    pub fn gspl_set_tolerance(
+        spline: *mut gspl_spline,
+        axis: usize,
+        side: i32,
+        tolerance: f64,
+    ) -> gspl_status;
     pub fn gspl_create(
         ndim: usize,
         sizes: *const usize,
         knots: *const *const f64,
+        nfields: usize,
+        out: *mut *mut gspl_spline,
+    ) -> gspl_status;
+    pub fn gspl_create_with_jumps(
+        ndim: usize,
+        sizes: *const usize,
+        knots: *const *const f64,
+        jumps: *const i32,
         nfields: usize,
         out: *mut *mut gspl_spline,
     ) -> gspl_status;
@@ -560,6 +619,60 @@ unsafe extern "C" {
         buffer: *const ::std::os::raw::c_void,
         out: *mut *mut gspl_curve,
     ) -> gspl_status;
+    pub fn gspl_get_method(
+        spline: *const gspl_spline,
+        axis: usize,
+        method: *mut i32,
+    ) -> gspl_status;
+    pub fn gspl_get_axis_scale(
+        spline: *const gspl_spline,
+        axis: usize,
+        scale: *mut i32,
+    ) -> gspl_status;
+    pub fn gspl_get_value_scale(
+        spline: *const gspl_spline,
+        scale: *mut i32,
+    ) -> gspl_status;
+    pub fn gspl_get_holes(spline: *const gspl_spline, holes: *mut i32) -> gspl_status;
+    pub fn gspl_get_jumps(
+        spline: *const gspl_spline,
+        axis: usize,
+        count: *mut usize,
+    ) -> gspl_status;
+    pub fn gspl_get_boundary(
+        spline: *const gspl_spline,
+        axis: usize,
+        side: i32,
+        kind: *mut i32,
+        data: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_boundary_values(
+        spline: *const gspl_spline,
+        sides: *const i32,
+        values: *mut f64,
+        strides: *const isize,
+        found: *mut i32,
+    ) -> gspl_status;
+    pub fn gspl_get_extrapolation(
+        spline: *const gspl_spline,
+        axis: usize,
+        side: i32,
+        policy: *mut i32,
+        fill: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_tolerance(
+        spline: *const gspl_spline,
+        axis: usize,
+        side: i32,
+        tolerance: *mut f64,
+    ) -> gspl_status;
+    pub fn gspl_get_own_bspline_knots(
+        spline: *const gspl_spline,
+        axis: usize,
+        capacity: usize,
+        knots: *mut f64,
+        count: *mut usize,
+    ) -> gspl_status;
     pub fn gspl_fit_f32(
         spline: *mut gspl_spline,
         values: *const f32,
@@ -597,4 +710,13 @@ pub const METHODS: &[i32] = &[
     GSPL_QUINTIC,
     GSPL_PCHIP,
     GSPL_AKIMA,
+    GSPL_MAKIMA,
+    GSPL_PREVIOUS,
+    GSPL_NEXT,
+    GSPL_STEFFEN,
+    GSPL_AKIMA_1970,
+    GSPL_QUADRATIC,
+    GSPL_QUARTIC,
+    GSPL_SEXTIC,
+    GSPL_SEPTIC,
 ];

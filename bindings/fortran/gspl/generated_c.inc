@@ -3,6 +3,7 @@ integer, parameter, public :: GSPL_VERSION_MAJOR = 0
 integer, parameter, public :: GSPL_VERSION_MINOR = 1
 integer, parameter, public :: GSPL_VERSION_PATCH = 0
 integer, parameter, public :: GSPL_MAX_AXES = 16
+integer, parameter, public :: GSPL_MAX_DEGREE = 7
 integer, parameter, public :: GSPL_ALONG = 0
 integer, parameter, public :: GSPL_LOW = 1
 integer, parameter, public :: GSPL_HIGH = 2
@@ -13,10 +14,22 @@ integer, parameter, public :: GSPL_NEAREST = 2
 integer, parameter, public :: GSPL_QUINTIC = 3
 integer, parameter, public :: GSPL_PCHIP = 4
 integer, parameter, public :: GSPL_AKIMA = 5
+integer, parameter, public :: GSPL_MAKIMA = 5
+integer, parameter, public :: GSPL_PREVIOUS = 6
+integer, parameter, public :: GSPL_NEXT = 7
+integer, parameter, public :: GSPL_STEFFEN = 8
+integer, parameter, public :: GSPL_AKIMA_1970 = 9
+integer, parameter, public :: GSPL_QUADRATIC = 10
+integer, parameter, public :: GSPL_QUARTIC = 11
+integer, parameter, public :: GSPL_SEXTIC = 12
+integer, parameter, public :: GSPL_SEPTIC = 13
 integer, parameter, public :: GSPL_SCALE_PLAIN = 0
 integer, parameter, public :: GSPL_SCALE_LOG = 1
 integer, parameter, public :: GSPL_DOUBLE = 0
 integer, parameter, public :: GSPL_SINGLE = 1
+integer, parameter, public :: GSPL_HOLES_PROPAGATE = 0
+integer, parameter, public :: GSPL_HOLES_MASK = 1
+integer, parameter, public :: GSPL_HOLES_FILL = 2
 integer, parameter, public :: GSPL_NOT_A_KNOT = 0
 integer, parameter, public :: GSPL_NATURAL = 1
 integer, parameter, public :: GSPL_FIRST_DERIVATIVE = 2
@@ -24,6 +37,8 @@ integer, parameter, public :: GSPL_SECOND_DERIVATIVE = 3
 integer, parameter, public :: GSPL_PERIODIC = 4
 integer, parameter, public :: GSPL_THIRD_DERIVATIVE = 5
 integer, parameter, public :: GSPL_END_CUBIC = 6
+integer, parameter, public :: GSPL_LINEAR_CONDITION = 7
+integer, parameter, public :: GSPL_TWO_DERIVATIVES = 8
 integer, parameter, public :: GSPL_OUTSIDE_ERROR = 0
 integer, parameter, public :: GSPL_OUTSIDE_CLAMP = 1
 integer, parameter, public :: GSPL_OUTSIDE_LINEAR = 2
@@ -88,6 +103,22 @@ interface
     type(c_ptr), intent(inout) :: out
     integer(c_int32_t) :: c_fix_axis
   end function
+  function c_differentiate(spline, orders, out) &
+      bind(c, name='gspl_differentiate')
+    import
+    type(c_ptr), value :: spline
+    type(c_ptr), value :: orders
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_differentiate
+  end function
+  function c_antiderivative(spline, axis, out) &
+      bind(c, name='gspl_antiderivative')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_antiderivative
+  end function
   function c_solve(spline, axis, field, point, target, capacity, roots, count) &
       bind(c, &
       name='gspl_solve')
@@ -145,6 +176,32 @@ interface
     integer(c_int32_t), value :: method
     integer(c_int32_t) :: c_set_method
   end function
+  function c_set_degree(spline, axis, degree) &
+      bind(c, name='gspl_set_degree')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: degree
+    integer(c_int32_t) :: c_set_degree
+  end function
+  function c_set_bspline_knots(spline, axis, degree, count, knots) &
+      bind(c, &
+      name='gspl_set_bspline_knots')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: degree
+    integer(c_size_t), value :: count
+    type(c_ptr), value :: knots
+    integer(c_int32_t) :: c_set_bspline_knots
+  end function
+  function c_set_holes(spline, holes) &
+      bind(c, name='gspl_set_holes')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), value :: holes
+    integer(c_int32_t) :: c_set_holes
+  end function
   function c_set_axis_scale(spline, axis, scale) &
       bind(c, name='gspl_set_axis_scale')
     import
@@ -189,6 +246,17 @@ interface
     real(c_double), value :: value
     integer(c_int32_t) :: c_set_boundary_linear
   end function
+  function c_set_boundary_derivatives(spline, axis, side, first, second) &
+      bind(c, &
+      name='gspl_set_boundary_derivatives')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    real(c_double), value :: first
+    real(c_double), value :: second
+    integer(c_int32_t) :: c_set_boundary_derivatives
+  end function
   function c_set_period(spline, axis, period) &
       bind(c, name='gspl_set_period')
     import
@@ -218,6 +286,15 @@ interface
     real(c_double), value :: fill
     integer(c_int32_t) :: c_set_extrapolation
   end function
+  function c_set_tolerance(spline, axis, side, tolerance) &
+      bind(c, name='gspl_set_tolerance')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    real(c_double), value :: tolerance
+    integer(c_int32_t) :: c_set_tolerance
+  end function
   function c_create(ndim, sizes, knots, nfields, out) &
       bind(c, name='gspl_create')
     import
@@ -227,6 +304,18 @@ interface
     integer(c_size_t), value :: nfields
     type(c_ptr), intent(inout) :: out
     integer(c_int32_t) :: c_create
+  end function
+  function c_create_with_jumps(ndim, sizes, knots, jumps, nfields, out) &
+      bind(c, &
+      name='gspl_create_with_jumps')
+    import
+    integer(c_size_t), value :: ndim
+    integer(c_size_t), intent(in) :: sizes(*)
+    type(c_ptr), intent(in) :: knots(*)
+    integer(c_int32_t), intent(in) :: jumps(*)
+    integer(c_size_t), value :: nfields
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_create_with_jumps
   end function
   function c_create_1d(nx, x, values, out) &
       bind(c, name='gspl_create_1d')
@@ -882,6 +971,96 @@ interface
     type(c_ptr), value :: buffer
     type(c_ptr), intent(inout) :: out
     integer(c_int32_t) :: c_curve_load_buffer
+  end function
+  function c_get_method(spline, axis, method) &
+      bind(c, name='gspl_get_method')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), intent(inout) :: method(*)
+    integer(c_int32_t) :: c_get_method
+  end function
+  function c_get_axis_scale(spline, axis, scale) &
+      bind(c, name='gspl_get_axis_scale')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), intent(inout) :: scale(*)
+    integer(c_int32_t) :: c_get_axis_scale
+  end function
+  function c_get_value_scale(spline, scale) &
+      bind(c, name='gspl_get_value_scale')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), intent(inout) :: scale(*)
+    integer(c_int32_t) :: c_get_value_scale
+  end function
+  function c_get_holes(spline, holes) &
+      bind(c, name='gspl_get_holes')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), intent(inout) :: holes(*)
+    integer(c_int32_t) :: c_get_holes
+  end function
+  function c_get_jumps(spline, axis, count) &
+      bind(c, name='gspl_get_jumps')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), intent(inout) :: count(*)
+    integer(c_int32_t) :: c_get_jumps
+  end function
+  function c_get_boundary(spline, axis, side, kind, data) &
+      bind(c, name='gspl_get_boundary')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    integer(c_int32_t), intent(inout) :: kind(*)
+    type(c_ptr), value :: data
+    integer(c_int32_t) :: c_get_boundary
+  end function
+  function c_get_boundary_values(spline, sides, values, strides, found) &
+      bind(c, &
+      name='gspl_get_boundary_values')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), intent(in) :: sides(*)
+    type(c_ptr), value :: values
+    integer(c_intptr_t), intent(in) :: strides(*)
+    integer(c_int32_t), intent(inout) :: found(*)
+    integer(c_int32_t) :: c_get_boundary_values
+  end function
+  function c_get_extrapolation(spline, axis, side, policy, fill) &
+      bind(c, &
+      name='gspl_get_extrapolation')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    integer(c_int32_t), intent(inout) :: policy(*)
+    type(c_ptr), value :: fill
+    integer(c_int32_t) :: c_get_extrapolation
+  end function
+  function c_get_tolerance(spline, axis, side, tolerance) &
+      bind(c, name='gspl_get_tolerance')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    type(c_ptr), value :: tolerance
+    integer(c_int32_t) :: c_get_tolerance
+  end function
+  function c_get_own_bspline_knots(spline, axis, capacity, knots, count) &
+      bind(c, &
+      name='gspl_get_own_bspline_knots')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: capacity
+    type(c_ptr), value :: knots
+    integer(c_size_t), intent(inout) :: count(*)
+    integer(c_int32_t) :: c_get_own_bspline_knots
   end function
   function c_fit_f32(spline, values, strides) &
       bind(c, name='gspl_fit_f32')

@@ -15,7 +15,7 @@ from ._errors import (
     SingularError,
 )
 from ._library import num_threads, set_num_threads, simd_level, version
-from ._options import Derivative, LinearCondition, Period
+from ._options import Derivative, Derivatives, LinearCondition, Period
 from ._spline import Spline
 
 __version__ = version()
@@ -24,6 +24,7 @@ __all__ = [
     "ConditioningWarning",
     "Curve",
     "Derivative",
+    "Derivatives",
     "FileError",
     "GridsplineError",
     "InternalError",

@@ -7,6 +7,7 @@ VERSION_MAJOR = 0
 VERSION_MINOR = 1
 VERSION_PATCH = 0
 MAX_AXES = 16
+MAX_DEGREE = 7
 ALONG = 0
 LOW = 1
 HIGH = 2
@@ -17,10 +18,22 @@ NEAREST = 2
 QUINTIC = 3
 PCHIP = 4
 AKIMA = 5
+MAKIMA = 5
+PREVIOUS = 6
+NEXT = 7
+STEFFEN = 8
+AKIMA_1970 = 9
+QUADRATIC = 10
+QUARTIC = 11
+SEXTIC = 12
+SEPTIC = 13
 SCALE_PLAIN = 0
 SCALE_LOG = 1
 DOUBLE = 0
 SINGLE = 1
+HOLES_PROPAGATE = 0
+HOLES_MASK = 1
+HOLES_FILL = 2
 NOT_A_KNOT = 0
 NATURAL = 1
 FIRST_DERIVATIVE = 2
@@ -28,6 +41,8 @@ SECOND_DERIVATIVE = 3
 PERIODIC = 4
 THIRD_DERIVATIVE = 5
 END_CUBIC = 6
+LINEAR_CONDITION = 7
+TWO_DERIVATIVES = 8
 OUTSIDE_ERROR = 0
 OUTSIDE_CLAMP = 1
 OUTSIDE_LINEAR = 2
@@ -53,19 +68,27 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_integrate": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_integrate_axis": [c_int32, c_void_p, c_size_t, c_double, c_double, c_void_p],
     "gspl_fix_axis": [c_int32, c_void_p, c_size_t, c_double, c_void_p],
+    "gspl_differentiate": [c_int32, c_void_p, c_void_p, c_void_p],
+    "gspl_antiderivative": [c_int32, c_void_p, c_size_t, c_void_p],
     "gspl_solve": [c_int32, c_void_p, c_size_t, c_size_t, c_void_p, c_double, c_size_t, c_void_p, c_void_p],
     "gspl_solve_batch": [c_int32, c_void_p, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_columns": [c_int32, c_int32, c_int32, c_double, c_int32, c_double, c_size_t, c_size_t, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_set_method": [c_int32, c_void_p, c_size_t, c_int32],
+    "gspl_set_degree": [c_int32, c_void_p, c_size_t, c_size_t],
+    "gspl_set_bspline_knots": [c_int32, c_void_p, c_size_t, c_size_t, c_size_t, c_void_p],
+    "gspl_set_holes": [c_int32, c_void_p, c_int32],
     "gspl_set_axis_scale": [c_int32, c_void_p, c_size_t, c_int32],
     "gspl_set_value_scale": [c_int32, c_void_p, c_int32],
     "gspl_set_precision": [c_int32, c_void_p, c_int32],
     "gspl_set_boundary": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
     "gspl_set_boundary_linear": [c_int32, c_void_p, c_size_t, c_int32, c_void_p, c_double, c_double],
+    "gspl_set_boundary_derivatives": [c_int32, c_void_p, c_size_t, c_int32, c_double, c_double],
     "gspl_set_period": [c_int32, c_void_p, c_size_t, c_double],
     "gspl_set_boundary_values": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_set_extrapolation": [c_int32, c_void_p, c_size_t, c_int32, c_int32, c_double],
+    "gspl_set_tolerance": [c_int32, c_void_p, c_size_t, c_int32, c_double],
     "gspl_create": [c_int32, c_size_t, c_void_p, c_void_p, c_size_t, c_void_p],
+    "gspl_create_with_jumps": [c_int32, c_size_t, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p],
     "gspl_create_1d": [c_int32, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_create_2d": [c_int32, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
     "gspl_create_3d": [c_int32, c_size_t, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p],
@@ -143,6 +166,16 @@ SIGNATURES: dict[str, list[Any]] = {
     "gspl_curve_get_saved_size": [c_int32, c_void_p, c_void_p],
     "gspl_curve_save_buffer": [c_int32, c_void_p, c_size_t, c_void_p],
     "gspl_curve_load_buffer": [c_int32, c_size_t, c_void_p, c_void_p],
+    "gspl_get_method": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_get_axis_scale": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_get_value_scale": [c_int32, c_void_p, c_void_p],
+    "gspl_get_holes": [c_int32, c_void_p, c_void_p],
+    "gspl_get_jumps": [c_int32, c_void_p, c_size_t, c_void_p],
+    "gspl_get_boundary": [c_int32, c_void_p, c_size_t, c_int32, c_void_p, c_void_p],
+    "gspl_get_boundary_values": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "gspl_get_extrapolation": [c_int32, c_void_p, c_size_t, c_int32, c_void_p, c_void_p],
+    "gspl_get_tolerance": [c_int32, c_void_p, c_size_t, c_int32, c_void_p],
+    "gspl_get_own_bspline_knots": [c_int32, c_void_p, c_size_t, c_size_t, c_void_p, c_void_p],
     "gspl_fit_f32": [c_int32, c_void_p, c_void_p, c_void_p],
     "gspl_eval_f32": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p],
     "gspl_eval_batch_f32": [c_int32, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_void_p],
@@ -157,4 +190,13 @@ METHODS = {
     "quintic": QUINTIC,
     "pchip": PCHIP,
     "akima": AKIMA,
+    "makima": MAKIMA,
+    "previous": PREVIOUS,
+    "next": NEXT,
+    "steffen": STEFFEN,
+    "akima-1970": AKIMA_1970,
+    "quadratic": QUADRATIC,
+    "quartic": QUARTIC,
+    "sextic": SEXTIC,
+    "septic": SEPTIC,
 }

@@ -22,7 +22,10 @@ class Calculus(Evaluation):
         return out
 
     def cell_polynomial(self, cell: int | Sequence[int]) -> Array:
-        """A cell's coefficients in ascending powers of the distance from its low corner. Cell 0 is the lowest."""
+        """A cell's coefficients in ascending powers of the distance from its low corner. Cell 0 is the lowest.
+
+        The cells lie between the distinct knots of `to_bspline`, which for odd degrees are the table's.
+        """
         handle, indices = self._handle, _arrays.sizes(np.atleast_1d(_arrays.plain("the cell", cell)), "the cell")
         if len(indices) != self._ndim:
             raise InvalidArgumentError(f"{len(indices)} cell indices were given for {self._ndim} axes")
@@ -42,7 +45,7 @@ class Calculus(Evaluation):
         return knots, coefficients, degrees
 
     def integrate(self, low: ArrayLike, high: ArrayLike) -> Array:
-        """Every field's exact integral over the box between two corners."""
+        """Every field's integral over the box between two corners, which may be infinite where the fill is 0."""
         corners = [self._point("the limits", corner, range(self._ndim)) for corner in (low, high)]
         out = self._results(())
         check(lib.gspl_integrate(self._handle, *map(_arrays.address, corners), _arrays.address(out)))
@@ -65,7 +68,9 @@ class Calculus(Evaluation):
     ) -> Doubles:
         """For a field that is monotonic along an axis, the coordinate at which it equals each target.
 
-        `others` has an array of coordinates for each other axis, and they are broadcast with the targets.
+        `others` has an array of coordinates for each other axis, and they are broadcast with the targets. A target that
+        the field does not take is treated as a point outside the table: it gives NaN if the axis has `extrapolate=nan`,
+        and else an OutOfRangeError, whose `results` hold the others' coordinates.
         """
         axis = self._axis(axis)
         others = _arrays.rows("the other coordinates", others)
@@ -78,7 +83,7 @@ class Calculus(Evaluation):
         if where.has_masked:
             raise InvalidArgumentError("the targets and the other coordinates may not be masked: leave those out")
         out = np.empty(where.shape)
-        check(lib.gspl_solve_batch(self._handle, axis, self._field(field), *where.arguments(), _arrays.address(out)))
+        check(lib.gspl_solve_batch(self._handle, axis, self._field(field), *where.arguments(), _arrays.address(out)), out)
         return out
 
     def _point(self, what: str, given: ArrayLike, axes: Sequence[int]) -> Doubles:

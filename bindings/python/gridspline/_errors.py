@@ -24,9 +24,11 @@ class InvalidDataError(GridsplineError, ValueError):
 
 
 class OutOfRangeError(GridsplineError, ValueError):
-    """A point lies outside the table."""
+    """A point lies outside the table, or a target outside its values."""
 
     status = _abi.OUT_OF_RANGE
+    results: object = None
+    """From a call at many points, `grid` or `invert`: the array of results, with NaN for those that missed."""
 
 
 class NotFittedError(GridsplineError, RuntimeError):

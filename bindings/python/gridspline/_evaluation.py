@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from . import _arrays
 from ._arrays import Array
 from ._errors import InvalidArgumentError
+from ._inspection import Inspection
 from ._library import check, lib
 from ._points import Points
-from ._settings import Settings
 
 Orders = int | Sequence[int] | None
 
@@ -20,7 +20,7 @@ _FLOATS = frozenset((float, int, np.float64))
 _DOUBLE = np.dtype(np.float64)
 
 
-class Evaluation(Settings):
+class Evaluation(Inspection):
     def __call__(self, points: ArrayLike | tuple[ArrayLike, ...], nu: Orders = None) -> Array:
         """The values, or the partial derivative of order `nu[k]` along each axis, at points.
 
@@ -41,7 +41,7 @@ class Evaluation(Settings):
         where = Points(given, self._lows, self._axis_units, allow_single=self._gives_singles)
         out = self._results(where.shape, where.is_single)
         evaluate = lib.gspl_eval_batch_f32 if where.is_single else lib.gspl_eval_batch
-        check(evaluate(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None))
+        check(evaluate(self._handle, self._orders(nu), *where.arguments(), _arrays.address(out), None), out)
         return where.masked(out)
 
     def _at_one_point(self, coordinates: bytes, shape: tuple[int, ...], nu: Orders) -> Array:
@@ -68,7 +68,7 @@ class Evaluation(Settings):
         columns: list[Array] = [x.astype(np.float32) if is_single else x for x in axes]
         out, sizes = self._results(tuple(map(len, axes)), is_single), _arrays.lengths(axes)
         evaluate = lib.gspl_eval_grid_f32 if is_single else lib.gspl_eval_grid
-        check(evaluate(self._handle, self._orders(nu), sizes, _arrays.addresses(columns), _arrays.address(out), None))
+        check(evaluate(self._handle, self._orders(nu), sizes, _arrays.addresses(columns), _arrays.address(out), None), out)
         return out
 
     def gradient(self, points: ArrayLike | tuple[ArrayLike, ...]) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _abi, _arrays
 from ._arrays import Doubles, address
-from ._errors import BY_STATUS, InternalError, InvalidArgumentError
+from ._errors import BY_STATUS, InternalError, InvalidArgumentError, OutOfRangeError
 
 
 def _locate() -> str:
@@ -43,9 +43,13 @@ def _load() -> ctypes.CDLL:
 lib = _load()
 
 
-def check(status: int) -> None:
+def check(status: int, results: object = None) -> None:
+    """`results` are those of a call that goes on past the points that it refuses."""
     if status:
-        raise BY_STATUS.get(status, InternalError)(lib.gspl_last_error().decode(errors="replace"))
+        error = BY_STATUS.get(status, InternalError)(lib.gspl_last_error().decode(errors="replace"))
+        if isinstance(error, OutOfRangeError):
+            error.results = results
+        raise error
 
 
 def ask_size(question: Callable[..., int], *arguments: object) -> int:

@@ -24,10 +24,21 @@ class Derivative:
 
 
 @dataclass(frozen=True, eq=False)
+class Derivatives:
+    """An end condition that gives both the first and the second derivative, for degrees from 4 up.
+
+    `first` is as the value of a Derivative, and `second` is a number.
+    """
+
+    first: ArrayLike = 0.0
+    second: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class LinearCondition:
     """The end condition `weights[0] S + weights[1] S' + weights[2] S'' = value`.
 
-    It holds on the end cell's cubic at the coordinate `at`, by default the end knot. `value` is as for a Derivative.
+    It holds on the end cell's polynomial at the coordinate `at`, by default the end knot. `value` is as for a Derivative.
     """
 
     weights: tuple[float, float, float]
@@ -42,13 +53,16 @@ class Period:
     length: float
 
 
-Boundary = str | Derivative | LinearCondition | Period
+Boundary = str | Derivative | Derivatives | LinearCondition | Period
 Extrapolation = str | float
 
 SIDES = {"low": _abi.LOW, "high": _abi.HIGH, "both": _abi.BOTH}
 FACE_SIDES = {None: _abi.ALONG, "low": _abi.LOW, "high": _abi.HIGH}
 METHODS = _abi.METHODS
 SCALES = {"plain": _abi.SCALE_PLAIN, "log": _abi.SCALE_LOG}
+HOLES = {"propagate": _abi.HOLES_PROPAGATE, "mask": _abi.HOLES_MASK, "fill": _abi.HOLES_FILL}
+SPLINES = ("previous", "linear", "quadratic", "cubic", "quartic", "quintic", "sextic", "septic")
+"""The method of each degree."""
 PRECISIONS = {"double": _abi.DOUBLE, "single": _abi.SINGLE}
 BOUNDARIES = {
     "not-a-knot": _abi.NOT_A_KNOT,
@@ -74,6 +88,17 @@ def code(what: str, codes: Mapping[Any, int], given: object, other: str = "") ->
         raise InvalidArgumentError(
             f"{given!r} is not a valid {what}: use {', '.join(map(repr, codes))}{other}"
         ) from None
+
+
+def name(codes: Mapping[Any, int], code: int) -> Any:
+    """The first key that has this code."""
+    return next(key for key, own in codes.items() if own == code)
+
+
+def flag(what: str, given: object) -> bool:
+    if not isinstance(given, bool | np.bool_):
+        raise InvalidArgumentError(f"{what} takes True or False, for all axes or for each, not {given!r}")
+    return bool(given)
 
 
 def is_fill(given: object) -> bool:

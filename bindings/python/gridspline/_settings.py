@@ -17,7 +17,7 @@ from . import _abi, _arrays, _options, _units
 from ._arrays import Array, Doubles
 from ._errors import InvalidArgumentError
 from ._library import Handle, ask_size, check, lib
-from ._options import Boundary, Derivative, Extrapolation, LinearCondition, Period
+from ._options import Boundary, Derivative, Derivatives, Extrapolation, LinearCondition, Period
 from ._reading import measure, read
 from ._units import Unit
 
@@ -135,6 +135,19 @@ class Settings:
         with self._changing() as handle:
             self._set_method(handle, self._axis(axis), method)
 
+    def set_degree(self, axis: int, degree: int, bspline_knots: ArrayLike | None = None) -> None:
+        """The spline of this degree, on the knots of SciPy's `make_interp_spline` or on the given ones, its `t`."""
+        with self._changing() as handle:
+            self._set_degree(handle, self._axis(axis), degree, bspline_knots)
+
+    def set_holes(self, holes: str) -> None:
+        with self._changing() as handle:
+            self._set_holes(handle, holes)
+
+    def set_tolerance(self, axis: int, tolerance: float, side: str = "both") -> None:
+        with self._changing() as handle:
+            self._set_tolerance(handle, self._axis(axis), side, tolerance)
+
     def set_axis_scale(self, axis: int, scale: str) -> None:
         with self._changing() as handle:
             self._set_axis_scale(handle, self._axis(axis), scale)
@@ -237,6 +250,21 @@ class Settings:
     def _set_method(self, handle: Handle, axis: int, method: str) -> None:
         check(lib.gspl_set_method(handle, axis, _options.code("method", _options.METHODS, method)))
 
+    def _set_degree(self, handle: Handle, axis: int, degree: int, bspline_knots: ArrayLike | None) -> None:
+        (degree,) = _arrays.sizes([_arrays.index("the degree", degree)], "the degree")
+        if bspline_knots is None:
+            check(lib.gspl_set_degree(handle, axis, degree))
+        else:
+            knots = _arrays.vector(f"the B-spline knots of axis {axis}", bspline_knots, None, self._axis_units[axis])
+            check(lib.gspl_set_bspline_knots(handle, axis, degree, len(knots), _arrays.address(knots)))
+
+    def _set_holes(self, handle: Handle, holes: str) -> None:
+        check(lib.gspl_set_holes(handle, _options.code("choice for holes", _options.HOLES, holes)))
+
+    def _set_tolerance(self, handle: Handle, axis: int, side: str, tolerance: float) -> None:
+        distance = _arrays.scalar("the tolerance", tolerance, self._axis_units[axis])
+        check(lib.gspl_set_tolerance(handle, axis, _options.code("side", _options.SIDES, side), distance))
+
     def _set_boundary(self, handle: Handle, axis: int, side: str, boundary: Boundary) -> None:
         where = _options.code("side", _options.SIDES, side)
         if isinstance(boundary, Period):
@@ -244,26 +272,32 @@ class Settings:
                 raise InvalidArgumentError(f"axis {axis}: a period must be set on both sides")
             length = _arrays.scalar("the period", boundary.length, self._axis_units[axis])
             check(lib.gspl_set_period(handle, axis, length))
-        elif isinstance(boundary, Derivative | LinearCondition):
+        elif isinstance(boundary, Derivative | Derivatives | LinearCondition):
             self._set_equation(handle, axis, side, boundary)
         else:
-            kind = _options.code(
-                "boundary", _options.BOUNDARIES, boundary, ", a Derivative, a LinearCondition or a Period"
-            )
+            others = ", a Derivative, Derivatives, a LinearCondition or a Period"
+            kind = _options.code("boundary", _options.BOUNDARIES, boundary, others)
             check(lib.gspl_set_boundary(handle, axis, where, kind, 0.0))
 
-    def _set_equation(self, handle: Handle, axis: int, side: str, boundary: Derivative | LinearCondition) -> None:
+    def _set_equation(self, handle: Handle, axis: int, side: str, boundary: Derivative | Derivatives | LinearCondition) -> None:
+        given = boundary.first if isinstance(boundary, Derivatives) else boundary.value
         if isinstance(boundary, Derivative):
             order = _arrays.plain("the order", boundary.order)
             kind, orders = _options.code("order of an end's derivative", _options.DERIVATIVES, order), [order]
+        elif isinstance(boundary, Derivatives):
+            second, orders = self._setting("the second derivative", boundary.second, [{axis: 2}]), [1]
+            if second.ndim or (self._is_complex and second != 0):
+                raise InvalidArgumentError("of two derivatives, the second must be one number, and 0 for complex values")
         else:
             weights = _arrays.vector("the weights", boundary.weights, 3)
             orders = [order for order in range(3) if weights[order]]
-        data = self._setting("the end data", boundary.value, ({axis: order} for order in orders))
+        data = self._setting("the end data", given, ({axis: order} for order in orders))
         is_constant = data.ndim == 0 and (not self._is_complex or data == 0)
         value, ends = float(data.real) if is_constant else 0.0, ("low", "high") if side == "both" else (side,)
         if isinstance(boundary, Derivative):
             check(lib.gspl_set_boundary(handle, axis, _options.SIDES[side], kind, value))
+        elif isinstance(boundary, Derivatives):
+            check(lib.gspl_set_boundary_derivatives(handle, axis, _options.SIDES[side], value, float(second.real)))
         else:
             for end in ends:
                 knots = self.knots[axis]

@@ -20,8 +20,8 @@ from ._units import Unit
 class Spline(Calculus):
     """An interpolant of a table on a rectangular grid. Any number of threads may share one.
 
-    Each option is one setting for all axes, or a list with one for each. In that list, a boundary or an extrapolation
-    may be a pair (low, high); with one axis the pair may stand alone.
+    Each option is one setting for all axes, or a list with one for each. In that list, a boundary, an extrapolation
+    or a tolerance may be a pair (low, high); with one axis the pair may stand alone.
 
     Knots and values may be quantities with units. Every later quantity must then be in the table's own units, which
     are also those of plain numbers and of the results.
@@ -29,14 +29,20 @@ class Spline(Calculus):
     Args:
         knots: A vector for each axis, ascending or descending; in one dimension, the vector itself will do.
         values: The table, real or complex. Dimensions after the axes are fields. NaN and masked values are holes.
-        method: One of "cubic", "linear", "nearest", "quintic", "pchip", "akima".
-            "akima" is the modified Akima method, SciPy's "makima".
-        boundary: "not-a-knot", "natural", "clamped" (zero slope), "periodic", "end-cubic", a Derivative, a
-            LinearCondition or a Period.
+        method: One of "cubic", "linear", "nearest", "quintic", "pchip", "akima", "makima", "previous", "next",
+            "steffen", "akima-1970", "quadratic", "quartic", "sextic", "septic".
+            "akima" and "makima" are both the modified method, and "akima-1970" is SciPy's "akima".
+        boundary: "not-a-knot", "natural", "clamped" (zero slope), "periodic", "end-cubic", a Derivative,
+            Derivatives, a LinearCondition or a Period.
         extrapolate: "error", "clamp", "linear", "extend", or a number to fill with.
         axis_scale: "plain" or "log".
         value_scale: "plain" or "log", for the whole table.
         precision: "double" or "single", in which the whole table is stored.
+        degree: From 0 to 7, in place of a method: the spline that SciPy's `make_interp_spline` gives.
+        bspline_knots: The spline's own knots, which are SciPy's `t`. With several axes, a vector or None for each.
+        jumps: Whether a knot may be given twice, which splits the axis into pieces that are fitted alone.
+        holes: "propagate", which smooth splines refuse; "mask", for NaN in just the cells that touch a hole; or "fill".
+        tolerance: How far beyond an end a coordinate still counts as on it.
     """
 
     def __init__(
@@ -50,11 +56,24 @@ class Spline(Calculus):
         axis_scale: str | Sequence[str] = "plain",
         value_scale: str = "plain",
         precision: str = "double",
+        degree: int | Sequence[int | None] | None = None,
+        bspline_knots: ArrayLike | Sequence[ArrayLike | None] | None = None,
+        jumps: bool | Sequence[bool] = False,
+        holes: str = "propagate",
+        tolerance: float | Sequence[float | Sequence[float]] = 0.0,
     ) -> None:
-        table = self._create(knots, values)
+        table = self._create(knots, values, jumps)
         handle, ndim = self._handle, self._ndim
-        for axis, setting in enumerate(_options.per_axis("method", method, ndim)):
+        methods = _options.per_axis("method", method, ndim)
+        for axis, setting in enumerate(methods):
             self._set_method(handle, axis, setting)
+        if degree is not None or bspline_knots is not None:
+            self._set_degrees(methods, degree, bspline_knots)
+        if not isinstance(holes, str) or holes != "propagate":
+            self._set_holes(handle, holes)
+        if not isinstance(tolerance, float) or tolerance:
+            for axis, side, setting in _options.per_end("tolerance", tolerance, ndim):
+                self._set_tolerance(handle, axis, side, setting)
         for axis, setting in enumerate(_options.per_axis("axis_scale", axis_scale, ndim)):
             self._set_axis_scale(handle, axis, setting)
         self._set_value_scale(handle, value_scale)
@@ -65,13 +84,30 @@ class Spline(Calculus):
             self._set_extrapolation(handle, axis, side, setting)
         self._fit(handle, table)
 
-    def _create(self, knots: ArrayLike | Sequence[ArrayLike], values: ArrayLike) -> Array:
+    def _set_degrees(self, methods: Sequence[str], degree: object, bspline_knots: Any) -> None:
+        is_one_vector = self._ndim == 1 and not (isinstance(bspline_knots, list | tuple) and len(bspline_knots) == 1)
+        all_knots = [bspline_knots] if is_one_vector else _options.per_axis("bspline_knots", bspline_knots, self._ndim)
+        degrees = _options.per_axis("degree", degree, self._ndim)
+        for axis, (method, wanted, knots) in enumerate(zip(methods, degrees, all_knots, strict=True)):
+            own = _options.SPLINES.index(method) if method in _options.SPLINES else None
+            if wanted is None and knots is None:
+                continue
+            if own is None or (method != "cubic" and wanted not in (None, own)):
+                raise InvalidArgumentError(f"axis {axis}: the method {method!r} goes with no other degree or knots")
+            self._set_degree(self._handle, axis, own if wanted is None else wanted, knots)
+
+    def _create(self, knots: ArrayLike | Sequence[ArrayLike], values: ArrayLike, jumps: object = False) -> Array:
         """Makes the C object, with its default settings, and returns the table that it has yet to fit."""
         (axes, axis_units), (reading, value_unit) = _arrays.knots(knots), measure("the values", values)
         table = _arrays.with_holes("the values", reading, allow_complex=True)
         ndim, is_complex = len(axes), table.dtype.kind == "c"
         nfields = math.prod(table.shape[ndim:]) * (2 if is_complex else 1)
-        handle = Handle(lib.gspl_free, lib.gspl_create, ndim, _arrays.lengths(axes), _arrays.addresses(axes), nfields)
+        given = ndim, _arrays.lengths(axes), _arrays.addresses(axes)
+        if jumps is False:
+            handle = Handle(lib.gspl_free, lib.gspl_create, *given, nfields)
+        else:
+            flags = _arrays.integers(int(_options.flag("jumps", each)) for each in _options.per_axis("jumps", jumps, ndim))
+            handle = Handle(lib.gspl_free, lib.gspl_create_with_jumps, *given, flags, nfields)
         self._adopt(handle, table.shape[ndim:], is_complex)
         self._adopt_units(axis_units, value_unit)
         return table
@@ -82,6 +118,8 @@ class Spline(Calculus):
         knots: ArrayLike | Sequence[ArrayLike],
         tables: Sequence[ArrayLike],
         extrapolate: Extrapolation | Sequence[Extrapolation | Sequence[Extrapolation]] = "error",
+        *,
+        jumps: bool | Sequence[bool] = False,
     ) -> "Spline":
         """The C1 piecewise cubic with given values and derivatives at every node. See `fit_hermite`.
 
@@ -89,11 +127,12 @@ class Spline(Calculus):
         """
         if cls is Spline:
             spline = object.__new__(cls)
-            spline._create(knots, tables[0])
+            spline._create(knots, tables[0], jumps)
             for axis, side, setting in _options.per_end("extrapolate", extrapolate, spline.ndim):
                 spline._set_extrapolation(spline._handle, axis, side, setting)
         else:  # A subclass's constructor must run, though its fit is thrown away.
-            spline = cls(knots, tables[0], "cubic", extrapolate=extrapolate)
+            options: dict[str, Any] = {} if jumps is False else {"jumps": jumps}
+            spline = cls(knots, tables[0], "cubic", extrapolate=extrapolate, **options)
         spline.fit_hermite(tables)
         return spline
 
@@ -175,6 +214,18 @@ class Spline(Calculus):
         coordinate = _arrays.scalar("the coordinate", coordinate, self._axis_units[axis])
         handle = Handle(lib.gspl_free, lib.gspl_fix_axis, self._handle, axis, coordinate)
         return self._wrap(handle, self._value_unit, axis)
+
+    def derivative(self, nu: int | Sequence[int] = 1) -> "Spline":
+        """The partial derivative of order `nu[k]` along each axis, as a spline of lower degrees."""
+        orders = self._orders(nu) or [0] * self._ndim
+        handle = Handle(lib.gspl_free, lib.gspl_differentiate, self._handle, self._orders(nu))
+        return self._wrap(handle, self._derivative_unit(dict(enumerate(orders))))
+
+    def antiderivative(self, axis: int = 0) -> "Spline":
+        """The integral along an axis from its low end, as a spline of the next degree. That axis is not periodic."""
+        axis = self._axis(axis)
+        handle = Handle(lib.gspl_free, lib.gspl_antiderivative, self._handle, axis)
+        return self._wrap(handle, self._derivative_unit({axis: -1}))
 
     def copy(self) -> "Spline":
         """An independent spline. The two share their memory until one is changed."""
