@@ -1,55 +1,13 @@
-// The spline and its options. Include <gridspline.hpp> to use it.
+// The spline. Include <gridspline.hpp> to use it.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 #ifndef GRIDSPLINE_SPLINE_HPP
 #define GRIDSPLINE_SPLINE_HPP
 
 #include "arguments.hpp"
+#include "options.hpp"
 #include "saved.hpp"
 
 namespace gridspline {
-
-enum class Side : std::int32_t { Along = GSPL_ALONG, Low = GSPL_LOW, High = GSPL_HIGH, Both = GSPL_BOTH };
-
-// `make header` writes these enumerators, from the list in src/method/mod.rs.
-enum class Method : std::int32_t {
-    Cubic = GSPL_CUBIC,
-    Linear = GSPL_LINEAR,
-    Nearest = GSPL_NEAREST,
-    Quintic = GSPL_QUINTIC,
-    Pchip = GSPL_PCHIP,
-    Akima = GSPL_AKIMA,
-    Makima = GSPL_MAKIMA,
-    Previous = GSPL_PREVIOUS,
-    Next = GSPL_NEXT,
-    Steffen = GSPL_STEFFEN,
-    Akima1970 = GSPL_AKIMA_1970,
-    Quadratic = GSPL_QUADRATIC,
-    Quartic = GSPL_QUARTIC,
-    Sextic = GSPL_SEXTIC,
-    Septic = GSPL_SEPTIC,
-};
-
-enum class Scale : std::int32_t { Plain = GSPL_SCALE_PLAIN, Log = GSPL_SCALE_LOG };
-
-enum class Precision : std::int32_t { Double = GSPL_DOUBLE, Single = GSPL_SINGLE };
-
-enum class Boundary : std::int32_t {
-    NotAKnot = GSPL_NOT_A_KNOT,
-    Natural = GSPL_NATURAL,
-    FirstDerivative = GSPL_FIRST_DERIVATIVE,
-    SecondDerivative = GSPL_SECOND_DERIVATIVE,
-    Periodic = GSPL_PERIODIC,
-    ThirdDerivative = GSPL_THIRD_DERIVATIVE,
-    EndCubic = GSPL_END_CUBIC,
-};
-
-enum class Extrapolation : std::int32_t {
-    Error = GSPL_OUTSIDE_ERROR,
-    Clamp = GSPL_OUTSIDE_CLAMP,
-    Linear = GSPL_OUTSIDE_LINEAR,
-    Extend = GSPL_OUTSIDE_EXTEND,
-    Fill = GSPL_OUTSIDE_FILL,
-};
 
 /// `values[field]`, `gradients[field][axis]` and `hessians[field][axis][axis]`, after `[point]` for a batch.
 struct Derivatives {
@@ -80,6 +38,15 @@ public:
     static Spline unfitted(const Axes &knots, std::size_t nfields = 1) {
         return make(
             [&](auto out) { return gspl_create(knots.ndim(), knots.sizes().data(), knots.data(), nfields, out); });
+    }
+
+    /// As `unfitted`, where a knot may be given twice on each axis whose flag is set. No flags mean every axis.
+    static Spline with_jumps(const Axes &knots, const std::vector<bool> &jumps = {}, std::size_t nfields = 1) {
+        const std::vector<std::int32_t> codes(jumps.begin(), jumps.end());
+        const std::int32_t *flags = detail::optional<const std::int32_t>("flags for jumps", codes, knots.ndim());
+        return make([&](auto out) {
+            return gspl_create_with_jumps(knots.ndim(), knots.sizes().data(), knots.data(), flags, nfields, out);
+        });
     }
 
     /// The same function as a tensor-product B-spline.
@@ -139,12 +106,23 @@ public:
     Spline &set_precision(Precision precision) { return done(gspl_set_precision(handle_, detail::code(precision))); }
     Spline &set_value_scale(Scale scale) { return done(gspl_set_value_scale(handle_, detail::code(scale))); }
 
+    /// Set it before the fit, which for a smooth spline refuses NaNs otherwise.
+    Spline &set_holes(Holes holes) { return done(gspl_set_holes(handle_, detail::code(holes))); }
+
     Spline &set_axis_scale(std::size_t axis, Scale scale) {
         return done(gspl_set_axis_scale(handle_, axis, detail::code(scale)));
     }
 
     Spline &set_method(std::size_t axis, Method method) {
         return done(gspl_set_method(handle_, axis, detail::code(method)));
+    }
+
+    /// The spline of a degree from 0 to `GSPL_MAX_DEGREE`.
+    Spline &set_degree(std::size_t axis, std::size_t degree) { return done(gspl_set_degree(handle_, axis, degree)); }
+
+    /// As `set_degree`, on the caller's own B-spline knots.
+    Spline &set_bspline_knots(std::size_t axis, std::size_t degree, Doubles knots) {
+        return done(gspl_set_bspline_knots(handle_, axis, degree, knots.size(), knots.data()));
     }
 
     Spline &set_boundary(std::size_t axis, Side side, Boundary kind, double value = 0) {
@@ -157,23 +135,28 @@ public:
                                              at, value));
     }
 
+    /// Both derivatives at an end, for a degree of 4 or more.
+    Spline &set_boundary_derivatives(std::size_t axis, Side side, double first, double second) {
+        return done(gspl_set_boundary_derivatives(handle_, axis, detail::code(side), first, second));
+    }
+
     /// For a table that leaves out the knot that closes the period.
     Spline &set_period(std::size_t axis, double period) { return done(gspl_set_period(handle_, axis, period)); }
 
     /// End data for a face, an edge or a corner: a table whose axes have length 1 where `sides` is not `Along`.
     Spline &set_boundary_values(Span<const Side> sides, Doubles values, Strides strides = {}) {
-        std::vector<std::size_t> shape = with_fields(sizes());
-        std::vector<std::int32_t> codes(ndim_);
-        for (std::size_t k = 0; k < ndim_; k++) {
-            codes[k] = detail::code(detail::exactly("sides", sides, ndim_)[k]);
-            if (codes[k] != GSPL_ALONG) shape[k] = 1;
-        }
-        const double *first = detail::origin("values", values, shape, strides);
-        return done(gspl_set_boundary_values(handle_, codes.data(), first, data(strides)));
+        const Face face = face_of(sides);
+        const double *first = detail::origin("values", values, face.shape, strides);
+        return done(gspl_set_boundary_values(handle_, face.codes.data(), first, data(strides)));
     }
 
     Spline &set_extrapolation(std::size_t axis, Side side, Extrapolation policy, double fill = 0) {
         return done(gspl_set_extrapolation(handle_, axis, detail::code(side), detail::code(policy), fill));
+    }
+
+    /// Coordinates up to this far beyond an end count as on it.
+    Spline &set_tolerance(std::size_t axis, Side side, double tolerance) {
+        return done(gspl_set_tolerance(handle_, axis, detail::code(side), tolerance));
     }
 
     /// The value of the only field.
@@ -334,6 +317,16 @@ public:
         return make([&](auto out) { return gspl_fix_axis(handle_, axis, coordinate, out); });
     }
 
+    /// A partial derivative, as a spline on the same knots.
+    Spline differentiate(Orders orders) const {
+        return make([&](auto out) { return gspl_differentiate(handle_, checked(orders), out); });
+    }
+
+    /// The integral along an axis from its low end, as a spline on the same knots.
+    Spline antiderivative(std::size_t axis) const {
+        return make([&](auto out) { return gspl_antiderivative(handle_, axis, out); });
+    }
+
     /// Every coordinate along an axis at which a field equals the target. The axis's own entry in `point` is ignored.
     std::vector<double> solve(std::size_t axis, std::size_t field, Doubles point, double target) const {
         return detail::all_of(
@@ -351,10 +344,56 @@ public:
     std::size_t nfields() const { return ask(gspl_get_nfields); }
     std::size_t memory_size() const { return ask(gspl_get_memory_size); }
 
-    Precision precision() const {
+    Precision precision() const { return ask_code<Precision>(gspl_get_precision); }
+    Scale value_scale() const { return ask_code<Scale>(gspl_get_value_scale); }
+    Holes holes() const { return ask_code<Holes>(gspl_get_holes); }
+    Method method(std::size_t axis) const { return ask_code<Method>(gspl_get_method, axis); }
+    Scale axis_scale(std::size_t axis) const { return ask_code<Scale>(gspl_get_axis_scale, axis); }
+
+    /// The number of knots that are given twice.
+    std::size_t jumps(std::size_t axis) const {
+        std::size_t count;
+        detail::check(gspl_get_jumps(handle_, axis, &count));
+        return count;
+    }
+
+    /// `side` is `Low` or `High`, here and for `extrapolation` and `tolerance`.
+    BoundarySetting boundary(std::size_t axis, Side side) const {
         std::int32_t code;
-        detail::check(gspl_get_precision(handle_, &code));
-        return static_cast<Precision>(code);
+        double numbers[5];
+        detail::check(gspl_get_boundary(handle_, axis, detail::code(side), &code, numbers));
+        BoundarySetting found{static_cast<Boundary>(code), numbers[0], 0, {numbers[2], numbers[3], numbers[4]}, 0};
+        (found.kind == Boundary::LinearCondition ? found.at : found.second) = numbers[1];
+        return found;
+    }
+
+    /// The data that vary over a face, an edge or a corner, as `set_boundary_values` takes them, or else none.
+    std::vector<double> boundary_values(Span<const Side> sides) const {
+        const Face face = face_of(sides);
+        std::int32_t is_found;
+        detail::check(gspl_get_boundary_values(handle_, face.codes.data(), nullptr, nullptr, &is_found));
+        if (!is_found) return {};
+        std::vector<double> values(detail::product(face.shape));
+        detail::check(gspl_get_boundary_values(handle_, face.codes.data(), values.data(), nullptr, &is_found));
+        return values;
+    }
+
+    ExtrapolationSetting extrapolation(std::size_t axis, Side side) const {
+        std::int32_t code;
+        double fill;
+        detail::check(gspl_get_extrapolation(handle_, axis, detail::code(side), &code, &fill));
+        return {static_cast<Extrapolation>(code), fill};
+    }
+
+    double tolerance(std::size_t axis, Side side) const {
+        double distance;
+        detail::check(gspl_get_tolerance(handle_, axis, detail::code(side), &distance));
+        return distance;
+    }
+
+    /// The knots from `set_bspline_knots`, with the outer ones on the axis's ends, or else none.
+    std::vector<double> own_bspline_knots(std::size_t axis) const {
+        return detail::all_of([&](auto... room) { return gspl_get_own_bspline_knots(handle_, axis, room...); });
     }
 
     std::vector<std::size_t> sizes() const { return ask_each(gspl_get_sizes); }
@@ -398,6 +437,27 @@ private:
         std::vector<std::size_t> answers(ndim());
         detail::check(question(handle_, answers.data()));
         return answers;
+    }
+
+    template <class Enum, class Question, class... Arguments>
+    Enum ask_code(Question question, Arguments... arguments) const {
+        std::int32_t code;
+        detail::check(question(handle_, arguments..., &code));
+        return static_cast<Enum>(code);
+    }
+
+    struct Face {
+        std::vector<std::size_t> shape;
+        std::vector<std::int32_t> codes;
+    };
+
+    Face face_of(Span<const Side> sides) const {
+        Face face{with_fields(sizes()), std::vector<std::int32_t>(ndim_)};
+        for (std::size_t k = 0; k < ndim_; k++) {
+            face.codes[k] = detail::code(detail::exactly("sides", sides, ndim_)[k]);
+            if (face.codes[k] != GSPL_ALONG) face.shape[k] = 1;
+        }
+        return face;
     }
 
     static const std::ptrdiff_t *data(Strides strides) { return strides.empty() ? nullptr : strides.data(); }

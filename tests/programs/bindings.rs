@@ -46,7 +46,7 @@ fn each_binding_calls_every_function_of_the_header() {
 
 #[test]
 fn the_cpp_interface_works_and_frees_what_it_takes() {
-    for name in ["spline", "calculus", "columns", "curve", "tables"] {
+    for name in ["spline", "calculus", "columns", "curve", "tables", "settings"] {
         let program = CPP17.build(&in_project(&format!("tests/cpp/{name}.cpp")), &format!("cpp-{name}"));
         assert_eq!(output(&mut program.under_valgrind()), "ok\n");
     }

@@ -12,7 +12,7 @@ use header::Header;
 use std::process::ExitCode;
 use std::{env, fs};
 
-const CPP_SPLINE: &str = "include/gridspline/spline.hpp";
+const CPP_OPTIONS: &str = "include/gridspline/options.hpp";
 const PYTHON_SPLINE: &str = "bindings/python/gridspline/_spline.py";
 const SYMBOLS: &str = "packaging/debian/libgridspline0.symbols";
 
@@ -68,7 +68,7 @@ fn files() -> Vec<(&'static str, String)> {
     vec![
         ("include/gridspline.h", text),
         ("tests/abi/generated.rs", rust + &methods::rust_table(&methods)),
-        (CPP_SPLINE, methods::in_cpp(&methods, &read(CPP_SPLINE))),
+        (CPP_OPTIONS, methods::in_cpp(&methods, &read(CPP_OPTIONS))),
         (PYTHON_SPLINE, methods::in_docstring(&methods, &read(PYTHON_SPLINE))),
         ("bindings/python/gridspline/_abi.py", python::declarations(&header) + &methods::python_table(&methods)),
         ("bindings/fortran/gspl/generated_c.inc", fortran::declarations(&header)),
