@@ -63,10 +63,16 @@ module gspl
     procedure, private :: create_d, create_s
     generic :: create => create_d, create_s
     procedure :: set_method, set_boundary, set_period, set_extrapolation
+    procedure :: set_degree, set_holes, set_tolerance, set_boundary_derivatives
     procedure :: set_axis_scale, set_value_scale, set_precision, precision => spline_precision
+    procedure :: method => spline_method, axis_scale => spline_axis_scale, value_scale => spline_value_scale
+    procedure :: holes => spline_holes, jumps => spline_jumps, tolerance => spline_tolerance, own_bspline_knots
+    procedure :: boundary => spline_boundary, boundary_data => spline_boundary_data
+    procedure :: extrapolation => spline_extrapolation, extrapolation_fill => spline_extrapolation_fill
     procedure :: save => save_spline, load => load_spline, saved_size => spline_saved_size
     procedure :: save_buffer => save_spline_buffer, load_buffer => load_spline_buffer, view_buffer => view_spline_buffer
     procedure :: integrate_axis, fix_axis, degrees => spline_degrees, bspline_sizes, bspline_knots
+    procedure :: differentiate => differentiate_spline, antiderivative
     procedure, private :: eval_fields_d, eval_fields_s, eval_point_d, eval_point_s
     generic :: eval_fields => eval_fields_d, eval_fields_s
     generic :: eval_point => eval_point_d, eval_point_s
@@ -118,6 +124,7 @@ contains
   include 'gspl/home.inc'
   include 'gspl/life.inc'
   include 'gspl/settings.inc'
+  include 'gspl/inspection.inc'
   include 'gspl/evaluate.inc'
   include 'gspl/jets.inc'
   include 'gspl/forms.inc'

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
-const MODULE_TESTS: [&str; 10] = [
+const MODULE_TESTS: [&str; 11] = [
     "spline.f90",
     "lifetime.f90",
     "copies.F90",
@@ -15,6 +15,7 @@ const MODULE_TESTS: [&str; 10] = [
     "columns.f90",
     "curve.f90",
     "tables.f90",
+    "settings.f90",
     "paths.f90",
 ];
 const FAMILIES: [&str; 3] = ["splint", "seval", "polint"];

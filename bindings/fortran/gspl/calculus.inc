@@ -1,6 +1,6 @@
-! Integrals, splines of one dimension less, and roots.
+! Integrals, splines that are derived from a spline, and roots.
 
-!> integrate(low, high, values): each field's exact integral over the box between two corners.
+!> integrate(low, high, values): each field's integral over the box between two corners.
 recursive type(outcome) function integrate_views(self, low, high, values) result(result)
   class(gspl_spline), intent(in) :: self
   class(*), intent(in) :: low(:), high(:)
@@ -51,6 +51,38 @@ recursive subroutine fix_axis(self, axis, coordinate, reduced, stat, errmsg)
   call read_number(result, coordinate, x)
   if (.not. failed(result)) result%status = c_fix_axis(handle_of(self%own), from_zero(axis), x, handle)
   call adopt(reduced, result, handle)
+  call finish(result, stat, errmsg)
+end subroutine
+
+!> The partial derivative of these orders, as a spline on the same knots.
+recursive subroutine differentiate_spline(self, orders, derived, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in) :: orders(:)
+  type(gspl_spline), intent(inout) :: derived
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  integer(c_int32_t), target :: given(GSPL_MAX_AXES)
+  type(c_ptr) :: handle
+  result = begin(self)
+  call read_orders(result, self, orders, given)
+  if (.not. failed(result)) result%status = c_differentiate(handle_of(self%own), c_loc(given), handle)
+  call adopt(derived, result, handle)
+  call finish(result, stat, errmsg)
+end subroutine
+
+!> The integral along an axis from its low end, as a spline on the same knots.
+recursive subroutine antiderivative(self, axis, derived, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  integer, intent(in) :: axis
+  type(gspl_spline), intent(inout) :: derived
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: result
+  type(c_ptr) :: handle
+  result = begin(self)
+  if (.not. failed(result)) result%status = c_antiderivative(handle_of(self%own), from_zero(axis), handle)
+  call adopt(derived, result, handle)
   call finish(result, stat, errmsg)
 end subroutine
 

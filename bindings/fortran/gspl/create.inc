@@ -5,6 +5,7 @@ real(wp), intent(in), target, optional :: x2(:), x3(:), x4(:), x5(:), x6(:), x7(
 integer, intent(in), optional :: nfields
 integer, intent(out), optional :: stat
 character(*), intent(inout), optional :: errmsg
+logical, intent(in), optional :: jumps(:) !< For each axis, whether a knot may be given twice.
 type(array_view) :: knots(7)
 integer(c_intptr_t) :: fields
 knots(1) = view(x1)
@@ -16,4 +17,4 @@ if (present(x6)) knots(6) = view(x6)
 if (present(x7)) knots(7) = view(x7)
 fields = 1
 if (present(nfields)) fields = nfields
-call finish(create_views(self, pack(knots, knots%rank > 0), fields), stat, errmsg)
+call finish(create_views(self, pack(knots, knots%rank > 0), fields, jumps), stat, errmsg)

@@ -101,6 +101,22 @@ procedure, private :: set_boundary_values_d06
 generic :: set_boundary_values => set_boundary_values_d06
 procedure, private :: set_boundary_values_d07
 generic :: set_boundary_values => set_boundary_values_d07
+procedure, private :: boundary_values_d00
+generic :: boundary_values => boundary_values_d00
+procedure, private :: boundary_values_d01
+generic :: boundary_values => boundary_values_d01
+procedure, private :: boundary_values_d02
+generic :: boundary_values => boundary_values_d02
+procedure, private :: boundary_values_d03
+generic :: boundary_values => boundary_values_d03
+procedure, private :: boundary_values_d04
+generic :: boundary_values => boundary_values_d04
+procedure, private :: boundary_values_d05
+generic :: boundary_values => boundary_values_d05
+procedure, private :: boundary_values_d06
+generic :: boundary_values => boundary_values_d06
+procedure, private :: boundary_values_d07
+generic :: boundary_values => boundary_values_d07
 procedure, private :: eval_batch_d11
 generic :: eval_batch => eval_batch_d11
 procedure, private :: eval_batch_d12
@@ -415,6 +431,22 @@ procedure, private :: set_boundary_values_s06
 generic :: set_boundary_values => set_boundary_values_s06
 procedure, private :: set_boundary_values_s07
 generic :: set_boundary_values => set_boundary_values_s07
+procedure, private :: boundary_values_s00
+generic :: boundary_values => boundary_values_s00
+procedure, private :: boundary_values_s01
+generic :: boundary_values => boundary_values_s01
+procedure, private :: boundary_values_s02
+generic :: boundary_values => boundary_values_s02
+procedure, private :: boundary_values_s03
+generic :: boundary_values => boundary_values_s03
+procedure, private :: boundary_values_s04
+generic :: boundary_values => boundary_values_s04
+procedure, private :: boundary_values_s05
+generic :: boundary_values => boundary_values_s05
+procedure, private :: boundary_values_s06
+generic :: boundary_values => boundary_values_s06
+procedure, private :: boundary_values_s07
+generic :: boundary_values => boundary_values_s07
 procedure, private :: eval_batch_s11
 generic :: eval_batch => eval_batch_s11
 procedure, private :: eval_batch_s12
@@ -633,3 +665,9 @@ procedure, private :: set_boundary_linear_s
 generic :: set_boundary_linear => set_boundary_linear_s
 procedure, private :: set_boundary_linear_i
 generic :: set_boundary_linear => set_boundary_linear_i
+procedure, private :: set_bspline_knots_d
+generic :: set_bspline_knots => set_bspline_knots_d
+procedure, private :: set_bspline_knots_s
+generic :: set_bspline_knots => set_bspline_knots_s
+procedure, private :: set_bspline_knots_i
+generic :: set_bspline_knots => set_bspline_knots_i

@@ -7,6 +7,7 @@ module gspl_externals
   use gspl, only: GSPL_OK, GSPL_INVALID_ARGUMENT, GSPL_OUT_OF_RANGE, GSPL_MAX_AXES, GSPL_ALONG, gspl_copy_last_error
   implicit none
   character(*), parameter :: WRONG_SIZE = 'the reals of this program are neither 4 nor 8 bytes long'
+  character(*), parameter :: NEGATIVE_DEGREE = 'the degree is negative'
 
 interface
   pure subroutine c_set_last_error(text) &
@@ -21,6 +22,32 @@ interface
     integer(c_size_t), value :: axis
     integer(c_int32_t), value :: method
     integer(c_int32_t) :: c_set_method
+  end function
+  function c_set_degree(spline, axis, degree) &
+      bind(c, name='gspl_set_degree')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: degree
+    integer(c_int32_t) :: c_set_degree
+  end function
+  function c_set_bspline_knots(spline, axis, degree, count, knots) &
+      bind(c, &
+      name='gspl_set_bspline_knots')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_size_t), value :: degree
+    integer(c_size_t), value :: count
+    type(c_ptr), value :: knots
+    integer(c_int32_t) :: c_set_bspline_knots
+  end function
+  function c_set_holes(spline, holes) &
+      bind(c, name='gspl_set_holes')
+    import
+    type(c_ptr), value :: spline
+    integer(c_int32_t), value :: holes
+    integer(c_int32_t) :: c_set_holes
   end function
   function c_set_axis_scale(spline, axis, scale) &
       bind(c, name='gspl_set_axis_scale')
@@ -66,6 +93,17 @@ interface
     real(c_double), value :: value
     integer(c_int32_t) :: c_set_boundary_linear
   end function
+  function c_set_boundary_derivatives(spline, axis, side, first, second) &
+      bind(c, &
+      name='gspl_set_boundary_derivatives')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    real(c_double), value :: first
+    real(c_double), value :: second
+    integer(c_int32_t) :: c_set_boundary_derivatives
+  end function
   function c_set_period(spline, axis, period) &
       bind(c, name='gspl_set_period')
     import
@@ -95,6 +133,15 @@ interface
     real(c_double), value :: fill
     integer(c_int32_t) :: c_set_extrapolation
   end function
+  function c_set_tolerance(spline, axis, side, tolerance) &
+      bind(c, name='gspl_set_tolerance')
+    import
+    type(c_ptr), value :: spline
+    integer(c_size_t), value :: axis
+    integer(c_int32_t), value :: side
+    real(c_double), value :: tolerance
+    integer(c_int32_t) :: c_set_tolerance
+  end function
   function c_create(ndim, sizes, knots, nfields, out) &
       bind(c, name='gspl_create')
     import
@@ -104,6 +151,18 @@ interface
     integer(c_size_t), value :: nfields
     type(c_ptr), intent(inout) :: out
     integer(c_int32_t) :: c_create
+  end function
+  function c_create_with_jumps(ndim, sizes, knots, jumps, nfields, out) &
+      bind(c, &
+      name='gspl_create_with_jumps')
+    import
+    integer(c_size_t), value :: ndim
+    integer(c_size_t), intent(in) :: sizes(*)
+    type(c_ptr), intent(in) :: knots(*)
+    integer(c_int32_t), intent(in) :: jumps(*)
+    integer(c_size_t), value :: nfields
+    type(c_ptr), intent(inout) :: out
+    integer(c_int32_t) :: c_create_with_jumps
   end function
   function c_fit(spline, values, strides) &
       bind(c, name='gspl_fit')
@@ -296,20 +355,29 @@ contains
     if (ndim <= GSPL_MAX_AXES) count = sum(int(max(sizes(:ndim), 0), c_size_t))
   end function
 
-  recursive integer function create(handle, ndim, sizes, knots, nfields) result(stat)
+  recursive integer function create(handle, ndim, sizes, knots, nfields, jumps) result(stat)
     integer(c_int64_t), intent(out) :: handle
     integer, intent(in) :: ndim, sizes(*), nfields
     real(c_double), intent(in), target :: knots(*)
+    integer, intent(in), optional :: jumps(*)
     integer(c_size_t) :: counts(GSPL_MAX_AXES)
+    integer(c_int32_t) :: flags(GSPL_MAX_AXES)
     type(c_ptr) :: starts(GSPL_MAX_AXES), spline
     integer :: k
     counts = 0
+    flags = 0
     starts = c_null_ptr
     do k = 1, merge(ndim, 0, ndim <= GSPL_MAX_AXES)
       counts(k) = max(sizes(k), 0)
       if (counts(k) > 0) starts(k) = c_loc(knots(1 + sum(counts(:k - 1))))
+      if (present(jumps)) flags(k) = merge(1_c_int32_t, 0_c_int32_t, jumps(k) /= 0)
     end do
-    stat = c_create(int(max(ndim, 0), c_size_t), counts, starts, int(max(nfields, 0), c_size_t), spline)
+    if (present(jumps)) then
+      stat = c_create_with_jumps(int(max(ndim, 0), c_size_t), counts, starts, flags, int(max(nfields, 0), c_size_t), &
+          spline)
+    else
+      stat = c_create(int(max(ndim, 0), c_size_t), counts, starts, int(max(nfields, 0), c_size_t), spline)
+    end if
     handle = transfer(spline, 0_c_intptr_t)
   end function
 
@@ -485,6 +553,17 @@ recursive subroutine dgspl_create(handle, ndim, sizes, knots, nfields, stat)
   stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields)
 end subroutine
 
+!> A knot may be given twice on each axis whose entry in jumps is not 0.
+recursive subroutine dgspl_create_with_jumps(handle, ndim, sizes, knots, jumps, nfields, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(out) :: handle
+  integer, intent(in) :: ndim, sizes(*), jumps(*), nfields
+  double precision, intent(in) :: knots(*)
+  integer, intent(out) :: stat
+  stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields, jumps)
+end subroutine
+
 recursive subroutine dgspl_create_1d(handle, nx, x, stat)
   use gspl_externals
   implicit none
@@ -522,6 +601,46 @@ recursive subroutine dgspl_set_method(handle, axis, method, stat)
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
   stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
+end subroutine
+
+recursive subroutine dgspl_set_degree(handle, axis, degree, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree
+  integer, intent(out) :: stat
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    stat = c_set_degree(spline_of(handle), from_zero(axis), int(degree, c_size_t))
+  end if
+end subroutine
+
+recursive subroutine dgspl_set_bspline_knots(handle, axis, degree, count, knots, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree, count
+  double precision, intent(in) :: knots(count)
+  integer, intent(out) :: stat
+  real(c_double), allocatable, target :: wide(:)
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    allocate (wide(size(knots) + 1))
+    wide(:size(knots)) = real(knots, c_double)
+    stat = c_set_bspline_knots(spline_of(handle), from_zero(axis), int(degree, c_size_t), size(knots, kind=c_size_t), &
+        c_loc(wide))
+  end if
+end subroutine
+
+recursive subroutine dgspl_set_holes(handle, holes, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: holes
+  integer, intent(out) :: stat
+  stat = c_set_holes(spline_of(handle), int(holes, c_int32_t))
 end subroutine
 
 recursive subroutine dgspl_set_axis_scale(handle, axis, scale, stat)
@@ -575,6 +694,17 @@ recursive subroutine dgspl_set_boundary_linear(handle, axis, side, weights, at, 
       real(at, c_double), real(value, c_double))
 end subroutine
 
+recursive subroutine dgspl_set_boundary_derivatives(handle, axis, side, first, second, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  double precision, intent(in) :: first, second
+  integer, intent(out) :: stat
+  stat = c_set_boundary_derivatives(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
+      real(first, c_double), real(second, c_double))
+end subroutine
+
 recursive subroutine dgspl_set_boundary_values(handle, sides, values, stat)
   use gspl_externals
   implicit none
@@ -612,6 +742,16 @@ recursive subroutine dgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(out) :: stat
   stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
+end subroutine
+
+recursive subroutine dgspl_set_tolerance(handle, axis, side, tolerance, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  double precision, intent(in) :: tolerance
+  integer, intent(out) :: stat
+  stat = c_set_tolerance(spline_of(handle), from_zero(axis), int(side, c_int32_t), real(tolerance, c_double))
 end subroutine
 
 recursive subroutine dgspl_fit(handle, table, stat)
@@ -759,6 +899,17 @@ recursive subroutine sgspl_create(handle, ndim, sizes, knots, nfields, stat)
   stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields)
 end subroutine
 
+!> A knot may be given twice on each axis whose entry in jumps is not 0.
+recursive subroutine sgspl_create_with_jumps(handle, ndim, sizes, knots, jumps, nfields, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(out) :: handle
+  integer, intent(in) :: ndim, sizes(*), jumps(*), nfields
+  real, intent(in) :: knots(*)
+  integer, intent(out) :: stat
+  stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields, jumps)
+end subroutine
+
 recursive subroutine sgspl_create_1d(handle, nx, x, stat)
   use gspl_externals
   implicit none
@@ -796,6 +947,46 @@ recursive subroutine sgspl_set_method(handle, axis, method, stat)
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
   stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
+end subroutine
+
+recursive subroutine sgspl_set_degree(handle, axis, degree, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree
+  integer, intent(out) :: stat
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    stat = c_set_degree(spline_of(handle), from_zero(axis), int(degree, c_size_t))
+  end if
+end subroutine
+
+recursive subroutine sgspl_set_bspline_knots(handle, axis, degree, count, knots, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree, count
+  real, intent(in) :: knots(count)
+  integer, intent(out) :: stat
+  real(c_double), allocatable, target :: wide(:)
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    allocate (wide(size(knots) + 1))
+    wide(:size(knots)) = real(knots, c_double)
+    stat = c_set_bspline_knots(spline_of(handle), from_zero(axis), int(degree, c_size_t), size(knots, kind=c_size_t), &
+        c_loc(wide))
+  end if
+end subroutine
+
+recursive subroutine sgspl_set_holes(handle, holes, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: holes
+  integer, intent(out) :: stat
+  stat = c_set_holes(spline_of(handle), int(holes, c_int32_t))
 end subroutine
 
 recursive subroutine sgspl_set_axis_scale(handle, axis, scale, stat)
@@ -849,6 +1040,17 @@ recursive subroutine sgspl_set_boundary_linear(handle, axis, side, weights, at, 
       real(at, c_double), real(value, c_double))
 end subroutine
 
+recursive subroutine sgspl_set_boundary_derivatives(handle, axis, side, first, second, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  real, intent(in) :: first, second
+  integer, intent(out) :: stat
+  stat = c_set_boundary_derivatives(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
+      real(first, c_double), real(second, c_double))
+end subroutine
+
 recursive subroutine sgspl_set_boundary_values(handle, sides, values, stat)
   use gspl_externals
   implicit none
@@ -886,6 +1088,16 @@ recursive subroutine sgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(out) :: stat
   stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
+end subroutine
+
+recursive subroutine sgspl_set_tolerance(handle, axis, side, tolerance, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  real, intent(in) :: tolerance
+  integer, intent(out) :: stat
+  stat = c_set_tolerance(spline_of(handle), from_zero(axis), int(side, c_int32_t), real(tolerance, c_double))
 end subroutine
 
 recursive subroutine sgspl_fit(handle, table, stat)

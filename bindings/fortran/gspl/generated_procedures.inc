@@ -78,123 +78,137 @@ recursive type(array_view) function view_d8(a) result(v)
       1, 1)), c_loc(a(1, 1, 1, 1, second(5), 1, 1, 1)), c_loc(a(1, 1, 1, 1, 1, second(6), 1, 1)), c_loc(a(1, 1, &
       1, 1, 1, 1, second(7), 1)), c_loc(a(1, 1, 1, 1, 1, 1, 1, second(8)))])
 end function
-recursive subroutine initialize_d11(self, x1, values, stat, errmsg)
+recursive subroutine initialize_d11(self, x1, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:)
   real(c_double), intent(in), target :: x1(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d12(self, x1, values, stat, errmsg)
+recursive subroutine initialize_d12(self, x1, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:)
   real(c_double), intent(in), target :: x1(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d22(self, x1, x2, values, stat, errmsg)
+recursive subroutine initialize_d22(self, x1, x2, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:)
   real(c_double), intent(in), target :: x1(:), x2(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d23(self, x1, x2, values, stat, errmsg)
+recursive subroutine initialize_d23(self, x1, x2, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d33(self, x1, x2, x3, values, stat, errmsg)
+recursive subroutine initialize_d33(self, x1, x2, x3, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d34(self, x1, x2, x3, values, stat, errmsg)
+recursive subroutine initialize_d34(self, x1, x2, x3, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d44(self, x1, x2, x3, x4, values, stat, errmsg)
+recursive subroutine initialize_d44(self, x1, x2, x3, x4, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d45(self, x1, x2, x3, x4, values, stat, errmsg)
+recursive subroutine initialize_d45(self, x1, x2, x3, x4, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d55(self, x1, x2, x3, x4, x5, values, stat, errmsg)
+recursive subroutine initialize_d55(self, x1, x2, x3, x4, x5, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values)), stat, &
-      errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values), jumps), &
+      stat, errmsg)
 end subroutine
-recursive subroutine initialize_d56(self, x1, x2, x3, x4, x5, values, stat, errmsg)
+recursive subroutine initialize_d56(self, x1, x2, x3, x4, x5, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values)), stat, &
-      errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values), jumps), &
+      stat, errmsg)
 end subroutine
-recursive subroutine initialize_d66(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg)
+recursive subroutine initialize_d66(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values)), &
-      stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values), &
+      jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d67(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg)
+recursive subroutine initialize_d67(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values)), &
-      stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values), &
+      jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d77(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg)
+recursive subroutine initialize_d77(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:), x7(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6), view(x7)], &
-      view(values)), stat, errmsg)
+      view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_d78(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg)
+recursive subroutine initialize_d78(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(c_double), intent(in), target :: values(:,:,:,:,:,:,:,:)
   real(c_double), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:), x7(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6), view(x7)], &
-      view(values)), stat, errmsg)
+      view(values), jumps), stat, errmsg)
 end subroutine
 recursive subroutine initialize_bspline_d11(self, x1, values, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
@@ -482,6 +496,78 @@ recursive subroutine set_boundary_values_d07(self, sides, values, stat, errmsg)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(set_boundary_values_views(self, sides, view(values)), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d00(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d01(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d02(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d03(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d04(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d05(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d06(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_d07(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(c_double), intent(inout), target :: values(:,:,:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
 recursive subroutine eval_batch_d11(self, x1, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self
@@ -2216,123 +2302,137 @@ recursive type(array_view) function view_s8(a) result(v)
       1, 1)), c_loc(a(1, 1, 1, 1, second(5), 1, 1, 1)), c_loc(a(1, 1, 1, 1, 1, second(6), 1, 1)), c_loc(a(1, 1, &
       1, 1, 1, 1, second(7), 1)), c_loc(a(1, 1, 1, 1, 1, 1, 1, second(8)))])
 end function
-recursive subroutine initialize_s11(self, x1, values, stat, errmsg)
+recursive subroutine initialize_s11(self, x1, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:)
   real(SINGLE_KIND), intent(in), target :: x1(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s12(self, x1, values, stat, errmsg)
+recursive subroutine initialize_s12(self, x1, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s22(self, x1, x2, values, stat, errmsg)
+recursive subroutine initialize_s22(self, x1, x2, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s23(self, x1, x2, values, stat, errmsg)
+recursive subroutine initialize_s23(self, x1, x2, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s33(self, x1, x2, x3, values, stat, errmsg)
+recursive subroutine initialize_s33(self, x1, x2, x3, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s34(self, x1, x2, x3, values, stat, errmsg)
+recursive subroutine initialize_s34(self, x1, x2, x3, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s44(self, x1, x2, x3, x4, values, stat, errmsg)
+recursive subroutine initialize_s44(self, x1, x2, x3, x4, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s45(self, x1, x2, x3, x4, values, stat, errmsg)
+recursive subroutine initialize_s45(self, x1, x2, x3, x4, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values)), stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4)], view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s55(self, x1, x2, x3, x4, x5, values, stat, errmsg)
+recursive subroutine initialize_s55(self, x1, x2, x3, x4, x5, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values)), stat, &
-      errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values), jumps), &
+      stat, errmsg)
 end subroutine
-recursive subroutine initialize_s56(self, x1, x2, x3, x4, x5, values, stat, errmsg)
+recursive subroutine initialize_s56(self, x1, x2, x3, x4, x5, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values)), stat, &
-      errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5)], view(values), jumps), &
+      stat, errmsg)
 end subroutine
-recursive subroutine initialize_s66(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg)
+recursive subroutine initialize_s66(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values)), &
-      stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values), &
+      jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s67(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg)
+recursive subroutine initialize_s67(self, x1, x2, x3, x4, x5, x6, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values)), &
-      stat, errmsg)
+  call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6)], view(values), &
+      jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s77(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg)
+recursive subroutine initialize_s77(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:), x7(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6), view(x7)], &
-      view(values)), stat, errmsg)
+      view(values), jumps), stat, errmsg)
 end subroutine
-recursive subroutine initialize_s78(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg)
+recursive subroutine initialize_s78(self, x1, x2, x3, x4, x5, x6, x7, values, stat, errmsg, jumps)
   class(gspl_spline), intent(inout) :: self
   real(SINGLE_KIND), intent(in), target :: values(:,:,:,:,:,:,:,:)
   real(SINGLE_KIND), intent(in), target :: x1(:), x2(:), x3(:), x4(:), x5(:), x6(:), x7(:)
+  logical, intent(in), optional :: jumps(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(initialize_views(self, [view(x1), view(x2), view(x3), view(x4), view(x5), view(x6), view(x7)], &
-      view(values)), stat, errmsg)
+      view(values), jumps), stat, errmsg)
 end subroutine
 recursive subroutine initialize_bspline_s11(self, x1, values, stat, errmsg)
   class(gspl_spline), intent(inout) :: self
@@ -2620,6 +2720,78 @@ recursive subroutine set_boundary_values_s07(self, sides, values, stat, errmsg)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call finish(set_boundary_values_views(self, sides, view(values)), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s00(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s01(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s02(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s03(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s04(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s05(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s06(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+end subroutine
+recursive subroutine boundary_values_s07(self, sides, values, found, stat, errmsg)
+  class(gspl_spline), intent(in) :: self
+  real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:,:,:)
+  integer, intent(in) :: sides(:)
+  logical, intent(out) :: found
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
 recursive subroutine eval_batch_s11(self, x1, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self
@@ -4301,6 +4473,30 @@ recursive subroutine set_boundary_linear_i(self, axis, side, weights, at, value,
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   call spline_boundary_linear(self, axis, side, weights, at, value, stat, errmsg)
+end subroutine
+recursive subroutine set_bspline_knots_d(self, axis, degree, knots, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis, degree
+  real(c_double), intent(in) :: knots(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call spline_set_bspline_knots(self, axis, degree, knots, stat, errmsg)
+end subroutine
+recursive subroutine set_bspline_knots_s(self, axis, degree, knots, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis, degree
+  real(SINGLE_KIND), intent(in) :: knots(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call spline_set_bspline_knots(self, axis, degree, knots, stat, errmsg)
+end subroutine
+recursive subroutine set_bspline_knots_i(self, axis, degree, knots, stat, errmsg)
+  class(gspl_spline), intent(inout) :: self
+  integer, intent(in) :: axis, degree
+  integer, intent(in) :: knots(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  call spline_set_bspline_knots(self, axis, degree, knots, stat, errmsg)
 end subroutine
 recursive subroutine polynomial_dd(self, x, y, stat, errmsg)
   class(gspl_curve), intent(inout) :: self

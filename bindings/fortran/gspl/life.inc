@@ -64,36 +64,46 @@ recursive type(outcome) function begin(self) result(result)
 end function
 
 !> Makes a spline with no values yet, from the knots of each axis.
-recursive subroutine create_d(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+recursive subroutine create_d(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg, jumps)
   integer, parameter :: wp = c_double
   include 'gspl/create.inc'
 end subroutine
 
-recursive subroutine create_s(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg)
+recursive subroutine create_s(self, x1, x2, x3, x4, x5, x6, x7, nfields, stat, errmsg, jumps)
   integer, parameter :: wp = SINGLE_KIND
   include 'gspl/create.inc'
 end subroutine
 
-recursive type(outcome) function create_views(self, knots, nfields) result(result)
+recursive type(outcome) function create_views(self, knots, nfields, jumps) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: knots(:)
   integer(c_intptr_t), intent(in) :: nfields
+  logical, intent(in), optional :: jumps(:)
   type(staging), target :: rooms(size(knots))
   type(c_ptr) :: starts(size(knots)), handle
   integer(c_intptr_t) :: strides(size(knots))
+  integer(c_size_t) :: fields
+  integer(c_int32_t) :: flags(size(knots))
+  if (present(jumps)) call require_count(result, 'flags for jumps', size(jumps), size(knots))
   call stage_axes(result, knots, .true., rooms, starts, strides)
   if (failed(result)) return
-  result%status = c_create(size(knots, kind=c_size_t), lengths(knots), starts, &
-      int(max(nfields, 0_c_intptr_t), c_size_t), handle)
+  fields = int(max(nfields, 0_c_intptr_t), c_size_t)
+  if (present(jumps)) then
+    flags = merge(1_c_int32_t, 0_c_int32_t, jumps)
+    result%status = c_create_with_jumps(size(knots, kind=c_size_t), lengths(knots), starts, flags, fields, handle)
+  else
+    result%status = c_create(size(knots, kind=c_size_t), lengths(knots), starts, fields, handle)
+  end if
   call adopt(self, result, handle)
 end function
 
-!> initialize(x1, ..., xk, values): create and fit in one.
-recursive type(outcome) function initialize_views(self, knots, values) result(result)
+!> initialize(x1, ..., xk, values [, jumps=]): create and fit in one.
+recursive type(outcome) function initialize_views(self, knots, values, jumps) result(result)
   class(gspl_spline), intent(inout) :: self
   type(array_view), intent(in) :: knots(:), values
+  logical, intent(in), optional :: jumps(:)
   type(gspl_spline) :: fresh
-  result = create_views(fresh, knots, values%extents(size(knots) + 1))
+  result = create_views(fresh, knots, values%extents(size(knots) + 1), jumps)
   if (.not. failed(result)) result = fit_views(fresh, values)
   if (failed(result)) return
   call move_alloc(fresh%own, self%own)

@@ -11,6 +11,17 @@ recursive subroutine Xgspl_create(handle, ndim, sizes, knots, nfields, stat)
   stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields)
 end subroutine
 
+!> A knot may be given twice on each axis whose entry in jumps is not 0.
+recursive subroutine Xgspl_create_with_jumps(handle, ndim, sizes, knots, jumps, nfields, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(out) :: handle
+  integer, intent(in) :: ndim, sizes(*), jumps(*), nfields
+  REAL, intent(in) :: knots(*)
+  integer, intent(out) :: stat
+  stat = create(handle, ndim, sizes, real(knots(:knot_count(ndim, sizes)), c_double), nfields, jumps)
+end subroutine
+
 recursive subroutine Xgspl_create_1d(handle, nx, x, stat)
   use gspl_externals
   implicit none
@@ -48,6 +59,46 @@ recursive subroutine Xgspl_set_method(handle, axis, method, stat)
   integer, intent(in) :: axis, method
   integer, intent(out) :: stat
   stat = c_set_method(spline_of(handle), from_zero(axis), int(method, c_int32_t))
+end subroutine
+
+recursive subroutine Xgspl_set_degree(handle, axis, degree, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree
+  integer, intent(out) :: stat
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    stat = c_set_degree(spline_of(handle), from_zero(axis), int(degree, c_size_t))
+  end if
+end subroutine
+
+recursive subroutine Xgspl_set_bspline_knots(handle, axis, degree, count, knots, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, degree, count
+  REAL, intent(in) :: knots(count)
+  integer, intent(out) :: stat
+  real(c_double), allocatable, target :: wide(:)
+  if (degree < 0) then
+    call refuse(NEGATIVE_DEGREE, stat)
+  else
+    allocate (wide(size(knots) + 1))
+    wide(:size(knots)) = real(knots, c_double)
+    stat = c_set_bspline_knots(spline_of(handle), from_zero(axis), int(degree, c_size_t), size(knots, kind=c_size_t), &
+        c_loc(wide))
+  end if
+end subroutine
+
+recursive subroutine Xgspl_set_holes(handle, holes, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: holes
+  integer, intent(out) :: stat
+  stat = c_set_holes(spline_of(handle), int(holes, c_int32_t))
 end subroutine
 
 recursive subroutine Xgspl_set_axis_scale(handle, axis, scale, stat)
@@ -101,6 +152,17 @@ recursive subroutine Xgspl_set_boundary_linear(handle, axis, side, weights, at, 
       real(at, c_double), real(value, c_double))
 end subroutine
 
+recursive subroutine Xgspl_set_boundary_derivatives(handle, axis, side, first, second, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  REAL, intent(in) :: first, second
+  integer, intent(out) :: stat
+  stat = c_set_boundary_derivatives(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
+      real(first, c_double), real(second, c_double))
+end subroutine
+
 recursive subroutine Xgspl_set_boundary_values(handle, sides, values, stat)
   use gspl_externals
   implicit none
@@ -138,6 +200,16 @@ recursive subroutine Xgspl_set_extrapolation(handle, axis, side, policy, fill, s
   integer, intent(out) :: stat
   stat = c_set_extrapolation(spline_of(handle), from_zero(axis), int(side, c_int32_t), &
       int(policy, c_int32_t), real(fill, c_double))
+end subroutine
+
+recursive subroutine Xgspl_set_tolerance(handle, axis, side, tolerance, stat)
+  use gspl_externals
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer, intent(in) :: axis, side
+  REAL, intent(in) :: tolerance
+  integer, intent(out) :: stat
+  stat = c_set_tolerance(spline_of(handle), from_zero(axis), int(side, c_int32_t), real(tolerance, c_double))
 end subroutine
 
 recursive subroutine Xgspl_fit(handle, table, stat)

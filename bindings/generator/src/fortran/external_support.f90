@@ -6,6 +6,7 @@ module gspl_externals
   use gspl, only: GSPL_OK, GSPL_INVALID_ARGUMENT, GSPL_OUT_OF_RANGE, GSPL_MAX_AXES, GSPL_ALONG, gspl_copy_last_error
   implicit none
   character(*), parameter :: WRONG_SIZE = 'the reals of this program are neither 4 nor 8 bytes long'
+  character(*), parameter :: NEGATIVE_DEGREE = 'the degree is negative'
 
 INTERFACES
 
@@ -59,20 +60,29 @@ contains
     if (ndim <= GSPL_MAX_AXES) count = sum(int(max(sizes(:ndim), 0), c_size_t))
   end function
 
-  recursive integer function create(handle, ndim, sizes, knots, nfields) result(stat)
+  recursive integer function create(handle, ndim, sizes, knots, nfields, jumps) result(stat)
     integer(c_int64_t), intent(out) :: handle
     integer, intent(in) :: ndim, sizes(*), nfields
     real(c_double), intent(in), target :: knots(*)
+    integer, intent(in), optional :: jumps(*)
     integer(c_size_t) :: counts(GSPL_MAX_AXES)
+    integer(c_int32_t) :: flags(GSPL_MAX_AXES)
     type(c_ptr) :: starts(GSPL_MAX_AXES), spline
     integer :: k
     counts = 0
+    flags = 0
     starts = c_null_ptr
     do k = 1, merge(ndim, 0, ndim <= GSPL_MAX_AXES)
       counts(k) = max(sizes(k), 0)
       if (counts(k) > 0) starts(k) = c_loc(knots(1 + sum(counts(:k - 1))))
+      if (present(jumps)) flags(k) = merge(1_c_int32_t, 0_c_int32_t, jumps(k) /= 0)
     end do
-    stat = c_create(int(max(ndim, 0), c_size_t), counts, starts, int(max(nfields, 0), c_size_t), spline)
+    if (present(jumps)) then
+      stat = c_create_with_jumps(int(max(ndim, 0), c_size_t), counts, starts, flags, int(max(nfields, 0), c_size_t), &
+          spline)
+    else
+      stat = c_create(int(max(ndim, 0), c_size_t), counts, starts, int(max(nfields, 0), c_size_t), spline)
+    end if
     handle = transfer(spline, 0_c_intptr_t)
   end function
 

@@ -24,6 +24,9 @@ use Arrays::*;
 type Arguments = (&'static str, &'static str);
 const NONE: Arguments = ("", "");
 const ORDERS: Arguments = ("orders", "integer, intent(in), optional :: orders(:)");
+const SIDES: Arguments = ("sides", "integer, intent(in) :: sides(:)");
+/// It follows `stat` and `errmsg`, which callers may give by position.
+const JUMPS: Arguments = ("jumps", "logical, intent(in), optional :: jumps(:)");
 const TABLE: Arrays = Ranks(1, MAX_NDIM + 1);
 
 /// `(name, arguments before the arrays, arrays, arguments after them, whether the spline changes)`
@@ -32,11 +35,12 @@ const TABLE: Arrays = Ranks(1, MAX_NDIM + 1);
 type Generic = (&'static str, Arguments, Arrays, Arguments, bool);
 
 const GENERICS: &[Generic] = &[
-    ("initialize", NONE, Axes, NONE, true),
+    ("initialize", NONE, Axes, JUMPS, true),
     ("initialize_bspline", NONE, Axes, NONE, true),
     ("fit", NONE, TABLE, NONE, true),
     ("fit_hermite", NONE, Ranks(2, MAX_NDIM + 1), NONE, true),
-    ("set_boundary_values", ("sides", "integer, intent(in) :: sides(:)"), Ranks(0, MAX_NDIM), NONE, true),
+    ("set_boundary_values", SIDES, Ranks(0, MAX_NDIM), NONE, true),
+    ("boundary_values", SIDES, Ranks(0, MAX_NDIM), ("found", "logical, intent(out) :: found"), false),
     ("eval_batch", NONE, Columns, ORDERS, false),
     ("eval_grid", NONE, Axes, ORDERS, false),
     ("node_derivatives", NONE, TABLE, ORDERS, false),
@@ -75,12 +79,20 @@ const X: &str = "NUMBER, intent(in) :: x(:)";
 const Y: &str = "NUMBER, intent(in) :: y(:)";
 const WEIGHTS: &str = "NUMBER, intent(in) :: weights(:)";
 
-const SPLINE_SETTERS: &[Forwarded] = &[(
-    "set_boundary_linear",
-    "spline_boundary_linear",
-    "axis, side, weights, at, value",
-    &["integer, intent(in) :: axis, side", WEIGHTS, "class(*), intent(in) :: at, value"],
-)];
+const SPLINE_SETTERS: &[Forwarded] = &[
+    (
+        "set_boundary_linear",
+        "spline_boundary_linear",
+        "axis, side, weights, at, value",
+        &["integer, intent(in) :: axis, side", WEIGHTS, "class(*), intent(in) :: at, value"],
+    ),
+    (
+        "set_bspline_knots",
+        "spline_set_bspline_knots",
+        "axis, degree, knots",
+        &["integer, intent(in) :: axis, degree", "NUMBER, intent(in) :: knots(:)"],
+    ),
+];
 
 const CURVE_CONSTRUCTORS: &[Forwarded] = &[
     ("polynomial", "curve_polynomial", "x, y", &[X, Y]),
@@ -135,7 +147,7 @@ fn array(name: &str, rank: usize) -> String {
 fn specific(generic: &Generic, kind: &str, name: &str, axes: usize, rank: usize) -> Vec<String> {
     let &(generic, before, _, after, changes_spline) = generic;
     let (own, values) = if changes_spline { ("inout", "in") } else { ("in", "inout") };
-    let joined = |parts: [&str; 4]| parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
+    let joined = |parts: &[&str]| parts.iter().copied().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
     let (vectors, views) = match axes {
         0 => Default::default(),
         _ => (
@@ -143,11 +155,12 @@ fn specific(generic: &Generic, kind: &str, name: &str, axes: usize, rank: usize)
             format!("[{}]", list(axes, |k| format!("view(x{k})"))),
         ),
     };
-    let passed = joined([&before.0.replace("points", "view(points)"), &views, "view(values)", after.0]);
+    let passed = joined(&[&before.0.replace("points", "view(points)"), &views, "view(values)", after.0]);
+    let last = if after == JUMPS { ["stat, errmsg", after.0] } else { [after.0, "stat, errmsg"] };
     let mut text = vec![
         format!(
-            "recursive subroutine {name}(self, {}, stat, errmsg)",
-            joined([before.0, &list(axes, |k| format!("x{k}")), "values", after.0])
+            "recursive subroutine {name}(self, {})",
+            joined(&[before.0, &list(axes, |k| format!("x{k}")), "values", last[0], last[1]])
         ),
         format!("  class(gspl_spline), intent({own}) :: self"),
         format!("  real({kind}), intent({values}), target :: {}", array("values", rank)),
