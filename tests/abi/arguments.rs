@@ -25,11 +25,45 @@ fn evaluations(spline: *const gspl_spline, mut check: impl FnMut(gspl_status)) {
     assert_eq!(room, [0.0; 8]);
 }
 
+/// The calls for two derivatives and a tolerance, and the questions.
+fn at_an_end(s: *mut gspl_spline, axis: usize, side: i32, check: impl Fn(gspl_status)) {
+    unsafe {
+        check(gspl_set_boundary_derivatives(s, axis, side, 0.0, 0.0));
+        check(gspl_set_tolerance(s, axis, side, 0.0));
+    }
+    questions_at_an_end(s, axis, side, check);
+}
+
+fn questions_at_an_end(s: *const gspl_spline, axis: usize, side: i32, check: impl Fn(gspl_status)) {
+    let (mut code, mut numbers) = (7, [7.0; 5]);
+    unsafe {
+        check(gspl_get_boundary(s, axis, side, &mut code, numbers.as_mut_ptr()));
+        check(gspl_get_extrapolation(s, axis, side, &mut code, numbers.as_mut_ptr()));
+        check(gspl_get_tolerance(s, axis, side, numbers.as_mut_ptr()));
+    }
+    assert_eq!((code, numbers), (7, [7.0; 5]));
+}
+
+/// Calls that name an axis, those at its low end included.
+fn on_an_axis(s: *mut gspl_spline, axis: usize, check: impl Fn(gspl_status)) {
+    unsafe {
+        check(gspl_set_degree(s, axis, 1));
+        check(gspl_set_bspline_knots(s, axis, 0, 2, [0.0, 1.0].as_ptr()));
+        check(gspl_antiderivative(s, axis, &mut null_mut()));
+        check(gspl_get_method(s, axis, &mut 0));
+        check(gspl_get_axis_scale(s, axis, &mut 0));
+        check(gspl_get_jumps(s, axis, &mut 0));
+        check(gspl_get_own_bspline_knots(s, axis, 0, null_mut(), &mut 0));
+    }
+    at_an_end(s, axis, GSPL_LOW, check);
+}
+
 #[test]
 fn a_null_handle_is_refused_by_every_function_but_free() {
     let check = |status| invalid(status, &["`spline` is NULL"]);
     let (s, mut number, mut count) = (null_mut(), 0.0, 0);
     evaluations(s, check);
+    on_an_axis(s, 0, check);
     unsafe {
         check(gspl_eval_1d(s, 0.0, &mut number));
         check(gspl_eval_3d(s, 0.0, 0.0, 0.0, &mut number));
@@ -45,6 +79,11 @@ fn a_null_handle_is_refused_by_every_function_but_free() {
         check(gspl_get_knots(s, 0, &mut number));
         check(gspl_get_range(s, 0, &mut 0.0, &mut number));
         check(gspl_get_memory_size(s, &mut count));
+        check(gspl_set_holes(s, GSPL_HOLES_MASK));
+        check(gspl_differentiate(s, &1, &mut null_mut()));
+        check(gspl_get_value_scale(s, &mut 0));
+        check(gspl_get_holes(s, &mut 0));
+        check(gspl_get_boundary_values(s, &GSPL_LOW, &mut number, null(), &mut 0));
         gspl_free(s);
     }
 }
@@ -65,6 +104,10 @@ fn a_null_array_is_refused_by_name() {
         check(gspl_create(2, sizes, null(), 1, &mut null_mut()), "knots");
         check(gspl_create(2, sizes, one.as_ptr(), 1, &mut null_mut()), "axis 1");
         check(gspl_create(2, sizes, both.as_ptr(), 1, null_mut()), "out");
+        check(gspl_create_with_jumps(2, null(), both.as_ptr(), null(), 1, &mut null_mut()), "sizes");
+        check(gspl_create_with_jumps(2, sizes, null(), null(), 1, &mut null_mut()), "knots");
+        check(gspl_create_with_jumps(2, sizes, one.as_ptr(), null(), 1, &mut null_mut()), "axis 1");
+        check(gspl_create_with_jumps(2, sizes, both.as_ptr(), null(), 1, null_mut()), "out");
         check(gspl_create_1d(2, x, null(), &mut null_mut()), "values");
         check(gspl_create_2d(2, x, 2, null(), out, &mut null_mut()), "axis 1");
         check(gspl_create_3d(2, x, 2, x, 2, null(), out, &mut null_mut()), "axis 2");
@@ -90,6 +133,23 @@ fn a_null_array_is_refused_by_name() {
         check(gspl_get_range(s, 0, null_mut(), out), "low");
         check(gspl_get_range(s, 0, out, null_mut()), "high");
         check(gspl_get_memory_size(s, null_mut()), "bytes");
+        check(gspl_set_bspline_knots(s, 0, 1, 4, null()), "knots");
+        check(gspl_differentiate(s, [1, 0].as_ptr(), null_mut()), "out");
+        check(gspl_antiderivative(s, 0, null_mut()), "out");
+        check(gspl_get_method(s, 0, null_mut()), "method");
+        check(gspl_get_axis_scale(s, 0, null_mut()), "scale");
+        check(gspl_get_value_scale(s, null_mut()), "scale");
+        check(gspl_get_holes(s, null_mut()), "holes");
+        check(gspl_get_jumps(s, 0, null_mut()), "count");
+        check(gspl_get_boundary(s, 0, GSPL_LOW, null_mut(), out), "kind");
+        check(gspl_get_boundary(s, 0, GSPL_LOW, &mut 0, null_mut()), "data");
+        check(gspl_get_boundary_values(s, null(), out, null(), &mut 0), "sides");
+        check(gspl_get_boundary_values(s, [GSPL_LOW, GSPL_ALONG].as_ptr(), out, null(), null_mut()), "found");
+        check(gspl_get_extrapolation(s, 0, GSPL_LOW, null_mut(), out), "policy");
+        check(gspl_get_extrapolation(s, 0, GSPL_LOW, &mut 0, null_mut()), "fill");
+        check(gspl_get_tolerance(s, 0, GSPL_LOW, null_mut()), "tolerance");
+        check(gspl_get_own_bspline_knots(s, 0, 8, null_mut(), &mut 0), "knots");
+        check(gspl_get_own_bspline_knots(s, 0, 8, out, null_mut()), "count");
         check(gspl_copy_last_error(0, 8, null_mut()), "buffer");
         assert_close(&spline.at(&[0.25, 1.5]), &[4.0, 0.375]);
         ok(gspl_set_boundary(s, 0, GSPL_LOW, GSPL_FIRST_DERIVATIVE, 0.0));
@@ -138,7 +198,15 @@ fn unknown_constants_are_refused_by_number() {
             invalid(gspl_set_extrapolation(s, 0, code, GSPL_OUTSIDE_CLAMP, 0.0), &[number, "side"]);
             invalid(gspl_set_extrapolation(s, 0, GSPL_LOW, code, 0.0), &[number, "policy"]);
             invalid(gspl_set_boundary_values(s, [GSPL_ALONG, code].as_ptr(), &0.0, null()), &[number, "axis 1"]);
+            invalid(gspl_set_holes(s, code), &[number, "holes"]);
+            invalid(gspl_get_boundary_values(s, [0, code].as_ptr(), null_mut(), null(), &mut 0), &[number, "axis 1"]);
+            at_an_end(s, 0, code, |status| invalid(status, &[number, "side"]));
         }
+        for only_read in [GSPL_LINEAR_CONDITION, GSPL_TWO_DERIVATIVES] {
+            invalid(gspl_set_boundary(s, 0, GSPL_LOW, only_read, 0.0), &["boundary"]);
+        }
+        at_an_end(s, 0, GSPL_ALONG, |status| invalid(status, &["side"]));
+        questions_at_an_end(s, 0, GSPL_BOTH, |status| invalid(status, &["side"]));
         invalid(gspl_set_boundary(s, 0, GSPL_ALONG, GSPL_NATURAL, 0.0), &["side"]);
         invalid(gspl_set_extrapolation(s, 0, GSPL_ALONG, GSPL_OUTSIDE_CLAMP, 0.0), &["side"]);
         invalid(gspl_set_boundary_values(s, [GSPL_BOTH, GSPL_ALONG].as_ptr(), &0.0, null()), &["axis 0", "side"]);
@@ -158,6 +226,7 @@ fn axes_that_do_not_exist_and_negative_orders_are_refused() {
             check(gspl_set_extrapolation(s, axis, GSPL_LOW, GSPL_OUTSIDE_CLAMP, 0.0));
             check(gspl_get_knots(s, axis, out));
             check(gspl_get_range(s, axis, out, out.add(1)));
+            on_an_axis(s, axis, check);
         }
         invalid(gspl_eval_1d(s, 0.5, out), &["coordinates", "1", "2"]);
         invalid(gspl_eval_3d(s, 0.5, 0.5, 0.5, out), &["coordinates", "3", "2"]);
@@ -178,9 +247,11 @@ fn a_failed_constructor_gives_a_null_handle() {
     unsafe {
         for ndim in [0, 17, usize::MAX] {
             fails(&|out| gspl_create(ndim, &2, &x, 1, out), GSPL_INVALID_ARGUMENT, "1 to 16");
+            fails(&|out| gspl_create_with_jumps(ndim, &2, &x, null(), 1, out), GSPL_INVALID_ARGUMENT, "1 to 16");
         }
         for size in [0, 1 << 31, usize::MAX] {
             fails(&|out| gspl_create(1, &size, &x, 1, out), GSPL_INVALID_ARGUMENT, "axis 0");
+            fails(&|out| gspl_create_with_jumps(1, &size, &x, &1, 1, out), GSPL_INVALID_ARGUMENT, "axis 0");
         }
         fails(&|out| gspl_create(1, &2, &x, 0, out), GSPL_INVALID_ARGUMENT, "field");
         fails(&|out| gspl_create_1d(2, with_nan, x, out), GSPL_INVALID_DATA, "knot 1");

@@ -105,6 +105,43 @@ fn a_copy_at_any_alignment_gives_the_bits_of_an_ordinary_spline_through_every_ch
 }
 
 #[test]
+fn a_copy_keeps_jumps_holes_and_its_own_knots_and_gives_the_same_derived_splines() {
+    let (x, t) = (Vec::from_iter((0..12).map(|i| f64::from(i) / 4.0)), [0.0, 0.5, 1.0, 1.0, 1.5, 2.0, 2.5, 3.0]);
+    let (own, table) = ([&[0.0], &x[..], &[2.75]].concat(), scattered(12 * 8 * 2));
+    let mut with_hole = table.clone();
+    with_hole[4 * 16 + 2] = f64::NAN;
+    let changes: [&dyn Fn(*mut gspl_spline) -> gspl_status; 10] = [
+        &|s| unsafe { gspl_fit(s, table.as_ptr(), null()) },
+        &|s| unsafe { gspl_set_degree(s, 0, 4) },
+        &|s| unsafe { gspl_set_boundary_derivatives(s, 0, GSPL_LOW, 1.0, 2.0) },
+        &|s| unsafe { gspl_set_tolerance(s, 1, GSPL_BOTH, 0.5) },
+        &|s| unsafe { gspl_set_holes(s, GSPL_HOLES_MASK) },
+        &|s| unsafe { gspl_fit(s, with_hole.as_ptr(), null()) },
+        &|s| unsafe { gspl_set_boundary(s, 0, GSPL_LOW, GSPL_NOT_A_KNOT, 0.0) },
+        &|s| unsafe { gspl_set_bspline_knots(s, 0, 1, own.len(), own.as_ptr()) },
+        &|s| unsafe { gspl_set_holes(s, GSPL_HOLES_FILL) },
+        &|s| unsafe { gspl_set_method(s, 1, GSPL_PREVIOUS) },
+    ];
+    let all_results = |spline: &Handle| {
+        let slope = Handle::from(|out| unsafe { gspl_differentiate(spline.0, [1, 0].as_ptr(), out) });
+        let mut total = Home::of(Handle::from(|out| unsafe { gspl_antiderivative(spline.0, 1, out) })).copy(3);
+        [spline, &slope, &total.spline()].map(|spline| results(spline, 2, 2))
+    };
+    for place in 0..8 {
+        let (sizes, knots, mut home) = ([x.len(), t.len()], [x.as_ptr(), t.as_ptr()], Box::<Home>::default());
+        let ordinary =
+            Handle::from(|out| unsafe { gspl_create_with_jumps(2, sizes.as_ptr(), knots.as_ptr(), null(), 2, out) });
+        ok(unsafe { gspl_clone_into(ordinary.0, Some(resize), home.address()) });
+        for (i, change) in changes.into_iter().enumerate() {
+            home = home.copy(place);
+            ok(change(ordinary.0));
+            ok(change(home.handle()));
+            assert!(all_results(&home.copy(place).spline()) == all_results(&ordinary), "change {i}, place {place}");
+        }
+    }
+}
+
+#[test]
 fn a_home_that_cannot_grow_keeps_its_spline() {
     let (x, other) = (Vec::from_iter((0..2000).map(f64::from)), Handle::two_fields());
     let mut home = Home::of(Handle::new(&[&x], 1));
@@ -116,6 +153,9 @@ fn a_home_that_cannot_grow_keeps_its_spline() {
         ok(gspl_fit(home.handle(), x.as_ptr(), null()));
         home.is_full = true;
         lacking(gspl_set_method(home.handle(), 0, GSPL_NEAREST));
+        lacking(gspl_set_degree(home.handle(), 0, 7));
+        let own = [&[0.0], &x[..], &[1999.0]].concat();
+        lacking(gspl_set_bspline_knots(home.handle(), 0, 1, own.len(), own.as_ptr()));
         lacking(gspl_move_into(other.0, Some(resize), home.address()));
         assert_close(&[home.spline().at(&[7.25]), other.at(&[1.0, 2.0])].concat(), &[7.25, 12.0, 2.0]);
     }

@@ -23,4 +23,5 @@ mod curves;
 mod homes;
 mod memory;
 mod messages;
+mod settings;
 mod tables;

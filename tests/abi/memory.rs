@@ -125,13 +125,19 @@ fn a_handle_reports_the_memory_that_it_holds_and_gives_all_of_it_back() {
 fn running_out_of_memory_leaves_the_handle_as_it_was() {
     let _turn = use_threads(1);
     let (table, x, mut room) = (scattered(100_000), knots(10_000), vec![0.0; 100_000]);
-    let mut saved = vec![0u8; 800_000];
+    let (own, mut saved) = ([&[0.0], &x[..], &[1.0]].concat(), vec![0u8; 800_000]);
     ok(unsafe { gspl_save_buffer(fitted(&[10_000, 4], 1, &table).0, saved.len(), saved.as_mut_ptr().cast()) });
     let (values, coords, out) = (table[1..].as_ptr(), [table.as_ptr(); 2], room.as_mut_ptr());
-    let calls: [&dyn Fn(*mut gspl_spline) -> gspl_status; 14] = unsafe {
+    let calls: [&dyn Fn(*mut gspl_spline) -> gspl_status; 20] = unsafe {
         [
             &|s| gspl_set_method(s, 0, GSPL_QUINTIC),
             &|s| gspl_set_method(s, 0, GSPL_PCHIP),
+            &|s| gspl_set_degree(s, 0, 4),
+            &|s| gspl_set_bspline_knots(s, 0, 1, own.len(), own.as_ptr()),
+            &|s| gspl_set_holes(s, GSPL_HOLES_MASK),
+            &|s| gspl_differentiate(s, [1, 1].as_ptr(), &mut Handle(null_mut()).0),
+            &|s| gspl_antiderivative(s, 0, &mut Handle(null_mut()).0),
+            &|_| gspl_create_with_jumps(1, &own.len(), &own.as_ptr(), null(), 1, &mut Handle(null_mut()).0),
             &|s| gspl_set_precision(s, GSPL_SINGLE),
             &|s| gspl_save_buffer(s, 800_000, out.cast()),
             &|_| gspl_load_buffer(saved.len(), saved.as_ptr().cast(), &mut Handle(null_mut()).0),
@@ -153,6 +159,39 @@ fn running_out_of_memory_leaves_the_handle_as_it_was() {
         while let status @ 1.. = rationed(ration, || call(spline.0)) {
             refused(status, GSPL_OUT_OF_MEMORY, &["out of memory"]);
             assert_eq!(spline.at(&[1e-5, 0.1]), before, "call {i}, request {ration}");
+            ration += 1;
+        }
+        assert!(ration > 0, "call {i} made no large request");
+    }
+}
+
+#[test]
+fn filling_holes_and_reading_settings_back_survive_a_lack_of_memory() {
+    let _turn = use_threads(1);
+    let (table, x, mut room) = (scattered(40_000), knots(10_000), vec![0.0; 10_002]);
+    let with_holes = Vec::from_iter((0..40_000).map(|i| if i % 7 == 6 { f64::NAN } else { table[i] }));
+    let (own, face, out) = ([&[0.0], &x[..], &[1.0]].concat(), [GSPL_ALONG, GSPL_LOW], room.as_mut_ptr());
+    let calls: [&dyn Fn(*mut gspl_spline) -> gspl_status; 3] = unsafe {
+        [
+            &|s| gspl_fit(s, with_holes.as_ptr(), null()),
+            &|s| gspl_get_own_bspline_knots(s, 0, own.len(), out, &mut 0),
+            &|s| gspl_get_boundary_values(s, face.as_ptr(), out, null(), &mut 0),
+        ]
+    };
+    for ((i, call), holes) in
+        calls.into_iter().enumerate().flat_map(|call| [(call, GSPL_HOLES_MASK), (call, GSPL_HOLES_FILL)])
+    {
+        let spline = fitted(&[10_000, 4], 1, &table);
+        unsafe {
+            ok(gspl_set_holes(spline.0, holes));
+            ok(gspl_set_bspline_knots(spline.0, 0, 1, own.len(), own.as_ptr()));
+            ok(gspl_set_boundary(spline.0, 1, GSPL_LOW, GSPL_FIRST_DERIVATIVE, 0.0));
+            ok(gspl_set_boundary_values(spline.0, face.as_ptr(), table.as_ptr(), null()));
+        }
+        let (before, mut ration) = (spline.at(&[1e-5, 0.1]), 0);
+        while let status @ 1.. = rationed(ration, || call(spline.0)) {
+            refused(status, GSPL_OUT_OF_MEMORY, &["out of memory"]);
+            assert_eq!(spline.at(&[1e-5, 0.1]), before, "call {i}, holes {holes}, request {ration}");
             ration += 1;
         }
         assert!(ration > 0, "call {i} made no large request");
