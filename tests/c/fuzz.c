@@ -7,6 +7,8 @@
 #include <unistd.h>
 
 enum { RANK = 3, KNOTS = 7, ROOM = 1 << 16, WORDS = 1 << 17, BATCH = 300 };
+/* The word of a saved header that holds it, in bytes. */
+enum { DESCRIPTION_SIZE = 4 };
 
 static uint64_t state, saved[WORDS];
 static long round_number;
@@ -39,6 +41,15 @@ static void refill(size_t count) {
     for (size_t i = 0; i < count; i++) singles[0][i] = (float)(in[i] = number());
 }
 
+/* Some tables have holes, infinities or zeros among numbers that are otherwise tame. */
+static void refill_table(void) {
+    static const double marks[] = {NAN, NAN, NAN, INFINITY, -INFINITY, 0};
+    const size_t odds = below(3) ? 0 : 1 + below(12), kinds = below(2) ? 1 : sizeof marks / sizeof *marks;
+    refill(700);
+    for (size_t i = 0; odds && i < 700; i++)
+        if (below(odds) == 0) singles[0][i] = (float)(in[i] = marks[below(kinds)]);
+}
+
 /* Long ones reach the batch kernels. */
 static size_t batch_size(void) { return below(4) ? below(20) : 32 + below(BATCH - 32); }
 
@@ -57,28 +68,51 @@ static gspl_spline *make_spline(void) {
     const size_t rank = 1 + below(RANK);
     double knots[RANK][KNOTS];
     const double *axes[] = {knots[0], knots[1], knots[2]};
+    const int has_jumps = below(3) == 0;
+    const int32_t jumps[] = {code(8), code(8), code(8)};
     size_t sizes[RANK];
     gspl_spline *s = NULL;
     for (size_t k = 0; k < rank; k++) {
         const double unit = below(4) ? number() : -number();
         sizes[k] = 1 + below(KNOTS);
-        for (size_t i = 0; i < sizes[k]; i++)
-            knots[k][i] = (i ? knots[k][i - 1] : 0) + unit * (below(3) ? 1 : number());
+        for (size_t i = 0; i < sizes[k]; i++) {
+            const int repeats = has_jumps && below(i > 1 && knots[k][i - 1] == knots[k][i - 2] ? 40 : 4) == 0;
+            knots[k][i] = (i ? knots[k][i - 1] : 0) + (repeats ? 0 : unit * (below(3) ? 1 : number()));
+        }
     }
-    DO(gspl_create(rank, sizes, axes, 1 + below(2), &s));
+    if (has_jumps) DO(gspl_create_with_jumps(rank, sizes, axes, below(2) ? jumps : NULL, 1 + below(2), &s));
+    else DO(gspl_create(rank, sizes, axes, 1 + below(2), &s));
     return s;
+}
+
+/* Most have the right number beyond each end, and about the right number between. */
+static void set_own_knots(gspl_spline *s, size_t axis) {
+    const size_t degree = below(GSPL_MAX_DEGREE + 1);
+    size_t sizes[GSPL_MAX_AXES], count = 0;
+    double knots[2 * (GSPL_MAX_DEGREE + 1) + KNOTS + 2], low, high;
+    if (!TRY(gspl_get_range(s, axis, &low, &high))) return;
+    OK(gspl_get_sizes(s, sizes));
+    const size_t basis = (sizes[axis] < KNOTS ? sizes[axis] : KNOTS) + (below(2) ? 0 : below(3));
+    const size_t inner = basis > degree ? basis - degree - 1 : 0;
+    for (size_t i = 0; i <= degree; i++) knots[count++] = low;
+    for (size_t i = 1; i <= inner; i++, count++)
+        knots[count] = below(8) ? low + (high - low) * (double)i / (double)(inner + 1) : knots[count - 1];
+    for (size_t i = 0; i <= degree; i++) knots[count++] = high;
+    if (below(4) == 0) knots[0] -= number(), knots[count - 1] += number();
+    if (below(10) == 0) knots[below(count)] = number();
+    DO(gspl_set_bspline_knots(s, axis, below(20) ? degree : index_below(9), below(20) ? count : below(count), knots));
 }
 
 static void change(gspl_spline *s, size_t rank) {
     const size_t axis = index_below(rank);
     const int32_t sides[] = {code(3), code(3), code(3)};
     const double *tables[] = {in, in + 1, in + 2, NULL, in + 4, in + 5, NULL, in + 7};
-    refill(700);
-    switch (below(15)) {
+    refill_table();
+    switch (below(21)) {
     case 0:
     case 1:
-    case 2: DO(gspl_set_method(s, axis, code(6))); break;
-    case 3: DO(gspl_set_boundary(s, axis, code(4), code(7), number())); break;
+    case 2: DO(gspl_set_method(s, axis, code(GSPL_SEPTIC + 1))); break;
+    case 3: DO(gspl_set_boundary(s, axis, code(4), code(9), number())); break;
     case 4: DO(gspl_set_boundary_linear(s, axis, code(4), in, number(), number())); break;
     case 5: DO(gspl_set_boundary_values(s, sides, in, NULL)); break;
     case 6: DO(gspl_set_period(s, axis, 20 * number())); break;
@@ -89,8 +123,40 @@ static void change(gspl_spline *s, size_t rank) {
     case 11: DO(gspl_set_precision(s, code(2))); break;
     case 12: DO(gspl_fit_hermite(s, tables, NULL)); break;
     case 13: DO(gspl_fit_f32(s, singles[0], NULL)); break;
+    case 14: DO(gspl_set_degree(s, axis, index_below(GSPL_MAX_DEGREE + 2))); break;
+    case 15:
+    case 16: set_own_knots(s, axis); break;
+    case 17: DO(gspl_set_holes(s, code(3))); break;
+    case 18: DO(gspl_set_tolerance(s, axis, code(4), number())); break;
+    case 19: DO(gspl_set_boundary_derivatives(s, axis, code(4), number(), number())); break;
     default: DO(gspl_fit(s, in, NULL));
     }
+}
+
+static void read_settings(const gspl_spline *s, size_t rank) {
+    const size_t axis = index_below(rank);
+    const int32_t side = code(4), sides[] = {code(3), code(3), code(3)};
+    int32_t answer;
+    size_t count;
+    DO(gspl_get_method(s, axis, &answer));
+    DO(gspl_get_axis_scale(s, axis, &answer));
+    OK(gspl_get_value_scale(s, &answer));
+    OK(gspl_get_holes(s, &answer));
+    DO(gspl_get_jumps(s, axis, &count));
+    DO(gspl_get_boundary(s, axis, side, &answer, out[0]));
+    DO(gspl_get_boundary_values(s, sides, below(4) ? out[0] : NULL, NULL, &answer));
+    DO(gspl_get_extrapolation(s, axis, side, &answer, out[0]));
+    DO(gspl_get_tolerance(s, axis, side, out[0]));
+    DO(gspl_get_own_bspline_knots(s, axis, below(30), out[0], &count));
+}
+
+/* A derivative or an antiderivative, or NULL. */
+static gspl_spline *derive(const gspl_spline *s, size_t rank) {
+    const int32_t orders[] = {code(below(2) ? 3 : 9), code(3), code(2)};
+    gspl_spline *derived;
+    if (below(2)) DO(gspl_differentiate(s, below(20) ? orders : NULL, &derived));
+    else DO(gspl_antiderivative(s, index_below(rank), &derived));
+    return derived;
 }
 
 static void question(const gspl_spline *s, size_t rank, int depth) {
@@ -98,8 +164,9 @@ static void question(const gspl_spline *s, size_t rank, int depth) {
     const float *single_columns[] = {singles[0], singles[0] + BATCH, singles[0] + 2 * BATCH};
     const int32_t orders[] = {code(7), code(3), code(2)};
     const size_t sizes[] = {below(5), below(5), below(5)}, cell[] = {index_below(3), below(2), below(2)};
-    size_t count;
-    gspl_spline *reduced[2] = {NULL, NULL};
+    size_t count, bspline_sizes[] = {1, 1, 1};
+    gspl_spline *made[3] = {NULL, NULL, NULL};
+    read_settings(s, rank);
     refill_points(s, rank);
     DO(gspl_eval(s, in, out[0]));
     DO(gspl_eval_derivative(s, orders, in, out[0]));
@@ -111,20 +178,24 @@ static void question(const gspl_spline *s, size_t rank, int depth) {
     DO(gspl_eval_grid_f32(s, NULL, sizes, single_columns, singles[1], NULL));
     DO(gspl_node_derivatives(s, orders, out[0], NULL));
     DO(gspl_cell_polynomial(s, cell, out[0]));
-    DO(gspl_get_bspline_coefficients(s, out[0], NULL));
+    DO(gspl_get_bspline_sizes(s, bspline_sizes));
+    if (2 * bspline_sizes[0] * bspline_sizes[1] * bspline_sizes[2] <= ROOM)
+        DO(gspl_get_bspline_coefficients(s, out[0], NULL));
     DO(gspl_integrate(s, in, in + 3, out[0]));
     DO(gspl_solve(s, index_below(rank), 0, in, number(), 9, out[0], &count));
     DO(gspl_solve_batch(s, index_below(rank), 0, 3, columns, NULL, out[0]));
-    DO(gspl_fix_axis(s, index_below(rank), number(), &reduced[0]));
-    DO(gspl_integrate_axis(s, index_below(rank), number(), number(), &reduced[1]));
-    for (int i = 0; i < 2; i++) {
-        if (reduced[i] && depth == 0) change(reduced[i], rank - 1), question(reduced[i], rank - 1, 1);
-        if (reduced[i]) {
-            OK(gspl_save_buffer(reduced[i], sizeof out[0], out[0]));
-            gspl_free(reduced[i]);
-            OK(gspl_load_buffer(sizeof out[0], out[0], &reduced[i]));
+    DO(gspl_fix_axis(s, index_below(rank), number(), &made[0]));
+    DO(gspl_integrate_axis(s, index_below(rank), number(), number(), &made[1]));
+    made[2] = derive(s, rank);
+    for (int i = 0; i < 3; i++) {
+        const size_t new_rank = i < 2 ? rank - 1 : rank;
+        if (made[i] && depth == 0) change(made[i], new_rank), question(made[i], new_rank, 1);
+        if (made[i]) {
+            OK(gspl_save_buffer(made[i], sizeof out, out));
+            gspl_free(made[i]);
+            OK(gspl_load_buffer(sizeof out, out, &made[i]));
         }
-        gspl_free(reduced[i]);
+        gspl_free(made[i]);
     }
 }
 
@@ -140,9 +211,12 @@ static uint64_t crc32(const uint64_t *words, size_t size) {
     return ~sum;
 }
 
+/* Most of the damage is to the description, whose last words hold the mask of the holes. */
 static void damage(size_t size) {
+    const size_t described = 8 + (size_t)saved[DESCRIPTION_SIZE] / 8;
     for (size_t i = below(3); i < 3; i++) {
-        uint64_t *word = &saved[below(below(2) && size > 800 ? 100 : size / 8)];
+        const size_t reach = below(3) == 0 ? size / 8 : below(2) && described > 150 ? 150 : described;
+        uint64_t *word = &saved[below(8) ? below(reach) : described - 1 - below(10)];
         const double value = number();
         switch (below(4)) {
         case 0: *word = index_below(8); break;
@@ -156,6 +230,8 @@ static void damage(size_t size) {
 }
 
 static void drive_spline(int is_loader) {
+    static const int32_t local[] = {GSPL_LINEAR, GSPL_NEAREST, GSPL_PREVIOUS, GSPL_NEXT,
+                                    GSPL_PCHIP,  GSPL_AKIMA,   GSPL_STEFFEN,  GSPL_AKIMA_1970};
     const double *columns[] = {in, in + BATCH, in + 2 * BATCH};
     const size_t count = batch_size(), bytes = 2 * count * sizeof(double);
     gspl_spline *s = make_spline(), *copy = NULL;
@@ -163,10 +239,14 @@ static void drive_spline(int is_loader) {
     if (!s) return;
     OK(gspl_get_ndim(s, &rank));
     for (size_t k = 0; k < rank && below(3); k++) OK(gspl_set_extrapolation(s, k, GSPL_BOTH, 1 + (int32_t)below(4), 2));
+    if (below(3) == 0) OK(gspl_set_holes(s, below(2) ? GSPL_HOLES_MASK : GSPL_HOLES_FILL));
+    if (below(4) == 0) /* Only these take infinities. */
+        for (size_t k = 0; k < rank; k++) DO(gspl_set_method(s, k, local[below(sizeof local / sizeof *local)]));
     for (size_t i = below(6); i > 0; i--) change(s, rank);
-    refill(700);
+    refill_table();
     DO(gspl_fit(s, in, NULL));
     for (size_t i = below(4); i > 0; i--) change(s, rank);
+    while (below(5) == 0 && (copy = derive(s, rank))) gspl_free(s), s = copy;
     if (!is_loader) question(s, rank, 0);
     OK(gspl_get_saved_size(s, &size));
     OK(gspl_save_buffer(s, sizeof saved, saved));

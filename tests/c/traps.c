@@ -1,5 +1,6 @@
 /* Drives random valid splines with the exceptions trapped that Fortran codes trap. With an argument, some coordinates
- * and data are NaN. This program itself does no arithmetic on anything but finite numbers. */
+ * and data are NaN. This program itself does no arithmetic on anything but finite numbers. No table holds an infinity,
+ * or 0 among logarithmic values, since those may raise the invalid exception. */
 #define _GNU_SOURCE
 #include "check.h"
 #include "draws.h"
@@ -21,7 +22,8 @@ static Axis axes[MAX_RANK];
 static size_t rank, fields;
 static gspl_spline *spline;
 static double table[MAX_VALUES], columns[MAX_RANK][MAX_POINTS], out[3][MAX_VALUES];
-static int with_nan, trial;
+static int with_nan, with_logarithms, trial;
+static int32_t holes, value_scale;
 static const char *volatile current_call;
 
 static void report_trap(int number) {
@@ -34,10 +36,11 @@ static void report_trap(int number) {
 #define EVALUATE(call, may_refuse) \
     REQUIRE((status = CALL(call)) == GSPL_OK || (status == GSPL_OUT_OF_RANGE && (may_refuse)), gspl_last_error())
 
-/* Even, uneven, geometric or clustered; from zero or not; up or down. */
+/* Even, uneven, geometric or clustered; from zero or not; up or down. The last two spacings make a spline overshoot so
+ * far that its exponential may truly overflow. */
 static void make_axis(Axis *axis, size_t size) {
     static const double units[] = {1, 1, 0.1, 1e-9, 1e9}, origins[] = {0, 0, -1, 1000};
-    const size_t spacing = below(size < 20 ? 4 : 2), is_descending = below(3) == 0;
+    const size_t spacing = below(size < 20 && !with_logarithms ? 4 : 2), is_descending = below(3) == 0;
     const double unit = CHOOSE(units);
     double knot = axis->low = unit * CHOOSE(origins), step = axis->cell = unit;
     for (size_t i = 0; i < size; i++) {
@@ -51,6 +54,16 @@ static void make_axis(Axis *axis, size_t size) {
     axis->kinds[0] = axis->kinds[1] = below(5) == 0 ? GSPL_PERIODIC : GSPL_NOT_A_KNOT;
 }
 
+/* Gives some knots twice, at the ends too. */
+static void add_jumps(Axis *axis) {
+    const size_t last = axis->size - 1, odds = last < 20 ? 4 : last / 4;
+    if (last < 2) return;
+    for (size_t i = 1; i <= last; i++)
+        if (below(odds) == 0) axis->knots[i] = axis->knots[i - 1], i++;
+    axis->low = fmin(axis->knots[0], axis->knots[last]);
+    axis->high = fmax(axis->knots[0], axis->knots[last]);
+}
+
 /* Fills the table of the face that `sides` names, closing every period. */
 static void make_table(const int32_t *sides) {
     static const double scales[] = {1, 1, 0, 1e-30, 1e30};
@@ -59,6 +72,9 @@ static void make_table(const int32_t *sides) {
     for (size_t k = 0; k < rank; k++) count *= sides[k] ? 1 : axes[k].size;
     CHECK(count <= MAX_VALUES);
     for (size_t i = 0; i < count; i++) table[i] = scale * (fraction() - 0.5);
+    for (size_t i = 0; value_scale == GSPL_SCALE_LOG && i < count; i++) table[i] = (scale + 1e-30) * (4 + fraction());
+    for (size_t i = fields; holes != GSPL_HOLES_PROPAGATE && i < count; i++)
+        if (below(count < 1000 ? 8 : 200) == 0) table[i] = NAN;
     for (size_t k = rank; k-- > 0;) {
         const size_t size = sides[k] ? 1 : axes[k].size;
         for (size_t i = 0; axes[k].kinds[0] == GSPL_PERIODIC && i < count; i++)
@@ -67,10 +83,10 @@ static void make_table(const int32_t *sides) {
     }
 }
 
-static void fit(void) {
+static gspl_status fit(void) {
     static const int32_t whole[MAX_RANK] = {GSPL_ALONG};
     make_table(whole);
-    OK(CALL(gspl_fit(spline, table, NULL)));
+    return CALL(gspl_fit(spline, table, NULL));
 }
 
 static int takes_data(int32_t kind) { return kind == GSPL_FIRST_DERIVATIVE || kind == GSPL_SECOND_DERIVATIVE; }
@@ -99,6 +115,35 @@ static void configure(void) {
     }
 }
 
+/* Any method, with tolerances, and with holes and logarithms if they are wanted. */
+static void configure_freely(void) {
+    static const double fills[] = {0, 0, -9, NAN};
+    static const int32_t bounded[] = {GSPL_OUTSIDE_ERROR, GSPL_OUTSIDE_CLAMP, GSPL_OUTSIDE_FILL};
+    holes = with_nan ? (int32_t)below(3) : GSPL_HOLES_PROPAGATE;
+    value_scale = with_logarithms && below(3) ? GSPL_SCALE_LOG : GSPL_SCALE_PLAIN;
+    OK(CALL(gspl_set_holes(spline, holes)));
+    OK(CALL(gspl_set_value_scale(spline, value_scale)));
+    for (size_t k = 0; k < rank; k++) {
+        Axis *axis = &axes[k];
+        const size_t degree = below(GSPL_MAX_DEGREE + 1);
+        const int by_degree = below(2), is_periodic = axis->kinds[0] == GSPL_PERIODIC;
+        if (by_degree) OK(CALL(gspl_set_degree(spline, k, degree)));
+        else OK(CALL(gspl_set_method(spline, k, (int32_t)below(GSPL_SEPTIC + 1))));
+        if (is_periodic) OK(CALL(gspl_set_boundary(spline, k, GSPL_BOTH, GSPL_PERIODIC, 0)));
+        else if (with_logarithms && axis->low > 0) OK(CALL(gspl_set_axis_scale(spline, k, GSPL_SCALE_LOG)));
+        for (int end = 0; end < 2; end++) {
+            const int32_t side = GSPL_LOW + end;
+            axis->policies[end] = with_logarithms ? CHOOSE(bounded) : (int32_t)below(5);
+            OK(CALL(gspl_set_extrapolation(spline, k, side, axis->policies[end], CHOOSE(fills))));
+            if (below(3) == 0) OK(CALL(gspl_set_tolerance(spline, k, side, axis->cell * fraction())));
+            if (is_periodic || below(2)) continue;
+            if (with_logarithms) OK(CALL(gspl_set_boundary(spline, k, side, GSPL_FIRST_DERIVATIVE, 0)));
+            else if (by_degree && degree >= 4) OK(CALL(gspl_set_boundary_derivatives(spline, k, side, 1, below(3))));
+            else OK(CALL(gspl_set_boundary(spline, k, side, (int32_t)below(4), below(3))));
+        }
+    }
+}
+
 /* Sets `*may_refuse` if the coordinate is one that its axis may refuse. */
 static double coordinate(const Axis *axis, size_t odds_of_outside, int *may_refuse) {
     const size_t end = below(2);
@@ -122,6 +167,7 @@ static void integrate_and_invert(size_t count) {
     const size_t along = (size_t)trial % rank, points = count < 40 ? count : 40;
     const double *coords[MAX_RANK];
     double low[MAX_RANK], high[MAX_RANK];
+    size_t roots;
     int is_moderate = 1;
     for (size_t k = 0; k < rank; k++) {
         low[k] = columns[k][0];
@@ -133,6 +179,7 @@ static void integrate_and_invert(size_t count) {
     for (size_t i = 0; i < points; i++) out[1][i] = out[0][(i + i % 2) % points * fields];
     CHECK(CALL(gspl_solve_batch(spline, along, 0, points, coords, NULL, out[2])) != GSPL_INTERNAL);
     CHECK(CALL(gspl_solve_batch(spline, along, 0, 1, coords, NULL, out[2])) != GSPL_INTERNAL);
+    CHECK(CALL(gspl_solve(spline, along, 0, low, out[1][0], 9, out[2], &roots)) != GSPL_INTERNAL);
 }
 
 static void evaluate(size_t count, size_t odds_of_outside) {
@@ -174,7 +221,7 @@ static void drive(const size_t *sizes, size_t count) {
     }
     OK(CALL(gspl_create(rank, sizes, knots, fields, &spline)));
     configure();
-    fit();
+    OK(fit());
     evaluate(count, 0);
     evaluate(count, 3);
 
@@ -182,8 +229,50 @@ static void drive(const size_t *sizes, size_t count) {
     OK(CALL(gspl_clone(original, &spline)));
     gspl_free(original);
     if (below(4) == 0 || count > 1000) configure();
-    fit();
+    OK(fit());
     evaluate(count, 40);
+    gspl_free(spline);
+    trial++;
+}
+
+/* Replaces the spline with a derivative or an antiderivative, if it has one, and reads that one's policies. */
+static int derive(void) {
+    int32_t orders[MAX_RANK];
+    double numbers[5];
+    gspl_spline *derived;
+    for (size_t k = 0; k < rank; k++) orders[k] = (int32_t)below(3);
+    const gspl_status status = below(2) ? CALL(gspl_differentiate(spline, orders, &derived))
+                                        : CALL(gspl_antiderivative(spline, below(rank), &derived));
+    if (status == GSPL_INVALID_ARGUMENT) return 0;
+    OK(status);
+    gspl_free(spline);
+    spline = derived;
+    for (size_t k = 0; k < rank; k++)
+        for (int end = 0; end < 2; end++) {
+            OK(gspl_get_boundary(spline, k, GSPL_LOW + end, &axes[k].kinds[end], numbers));
+            OK(gspl_get_extrapolation(spline, k, GSPL_LOW + end, &axes[k].policies[end], numbers));
+        }
+    return 1;
+}
+
+/* As `drive`, with any method and perhaps jumps, and then on derived splines. */
+static void drive_freely(const size_t *sizes, size_t count) {
+    const double *knots[MAX_RANK];
+    with_logarithms = below(4) == 0;
+    for (size_t k = 0; k < rank; k++) {
+        make_axis(&axes[k], sizes[k]);
+        if (below(3) == 0) add_jumps(&axes[k]);
+        knots[k] = axes[k].knots;
+    }
+    OK(CALL(gspl_create_with_jumps(rank, sizes, knots, NULL, fields, &spline)));
+    configure_freely();
+    const gspl_status status = fit();
+    if (status != GSPL_SINGULAR) { /* A high degree on very uneven knots may be singular to within rounding. */
+        OK(status);
+        evaluate(count, 0);
+        evaluate(count, 3);
+        for (int i = 0; i < 2 && derive(); i++) evaluate(count, 10);
+    }
     gspl_free(spline);
     trial++;
 }
@@ -208,6 +297,9 @@ int main(int argc, char **argv) {
         {1, 9, 50001, 1000},    {1, 1, 1001, MAX_KNOTS},   {2, 1, MAX_POINTS, 900, 901}, {2, 1, 1001, 500, 450},
         {2, 33, 3001, 30, 28},  {3, 2, 20001, 60, 1, 100}, {4, 1, 20001, 10, 11, 10, 9},
     };
+    static const size_t large_free[][3 + MAX_RANK] = {
+        {1, 1, 50001, 20000}, {1, 9, 20001, 1000}, {2, 1, 20001, 300, 200}, {3, 2, 5001, 30, 20, 25},
+    };
     size_t sizes[MAX_RANK];
 
     (void)argv;
@@ -226,6 +318,17 @@ int main(int argc, char **argv) {
         rank = large[i][0];
         fields = large[i][1];
         drive(&large[i][3], large[i][2]);
+    }
+    for (int i = 0; i < SMALL_TRIALS; i++) {
+        rank = 1 + (size_t)i % 3;
+        fields = rank < 3 ? CHOOSE(field_counts) : 1 + below(2);
+        for (size_t k = 0; k < rank; k++) sizes[k] = 1 + below(below(4) ? 18 / rank + 1 : 3);
+        drive_freely(sizes, CHOOSE(counts));
+    }
+    for (size_t i = 0; i < sizeof large_free / sizeof *large_free; i++) {
+        rank = large_free[i][0];
+        fields = large_free[i][1];
+        drive_freely(&large_free[i][3], large_free[i][2]);
     }
     CHECK(fetestexcept(TRAPS) == 0 && fegetexcept() == TRAPS);
     puts("ok");
