@@ -101,8 +101,7 @@ impl Splines {
         all.map(self.axis, kept.len() + 1, &mut |from, to, inner| {
             lost.fill(0.0);
             for (n, (&j, t)) in kept.iter().zip(self.knots[1..].windows(degree + 1)).enumerate() {
-                // What lies wholly below `low` would only cancel.
-                let step = if t[degree] > low { (t[degree] - t[0]) / degree as f64 } else { continue };
+                let step = (t[degree] - t[0]) / degree as f64;
                 for (i, lost) in lost.iter_mut().enumerate() {
                     let (sum, term) = (to[n * inner + i], from[j * inner + i] * step + *lost);
                     to[(n + 1) * inner + i] = sum + term;

@@ -6,19 +6,20 @@
 
 use super::gauss::{FOR_CUBICS, GENERAL, Interval, MIDPOINT, Rule, SUMS, contract};
 use super::stretches::Stretches;
-use crate::error::ensure;
 use crate::eval::{Tensor, contract_grid};
 use crate::float::{barrier, is_finite};
 use crate::series::VALUES;
 use crate::space::Space;
 use crate::storage::{collect, element_count, filled, push};
-use crate::{End, MAX_AXES, Result, Scale};
+use crate::{End, Error, MAX_AXES, Result, Scale};
 use arrayvec::ArrayVec;
 
 /// The estimated error that is allowed, as a share of the integral of the magnitude, if so many axes may have kinks.
 const TOLERANCES: [f64; 4] = [1e-13, 1e-8, 1e-5, 1e-3];
 /// Beyond so many boxes for each cell, and as many again as this many cells would have, it gives up.
 const MAX_BOXES: [usize; 2] = [1 << 10, 1 << 10];
+/// It also gives up if so many times the boxes have not halved the error, which is then the integrand's own rounding.
+const MAX_GROWTH: usize = 64;
 
 /// What a box has of one field.
 #[derive(Clone, Copy, Default)]
@@ -118,9 +119,15 @@ fn close(sums: &mut [(Estimate, f64)], estimates: &[Estimate]) {
     }
 }
 
+fn no_convergence() -> Error {
+    let causes = "the spline is too rough there, or extrapolated so far that rounding drowns it";
+    Error::InvalidData(format!("the integral does not converge: {causes}; integrate over parts of the box"))
+}
+
 impl Quadrature<'_> {
     fn refine(&mut self, mut budget: usize) -> Result<()> {
         let (rank, fields) = (self.tensor.rank, self.tensor.fields);
+        let (mut least_error, mut count_then) = (f64::MAX, 0);
         while !self.open.estimates.is_empty() {
             let (open, mut sums) = (std::mem::take(&mut self.open), filled(fields, Default::default())?);
             sums.copy_from_slice(&self.done);
@@ -131,6 +138,12 @@ impl Quadrature<'_> {
             if !wanting.contains(&true) {
                 self.done = sums;
                 break;
+            }
+            let errors = sums.iter().filter(|sum| is_wanting(sum)).map(|(sum, _)| barrier(sum.error) / sum.size);
+            if let Some(error) = errors.reduce(f64::max).filter(|&error| error < 0.5 * least_error) {
+                (least_error, count_then) = (error, count);
+            } else if count > MAX_GROWTH * (count_then + MAX_GROWTH / 4) {
+                return Err(no_convergence());
             }
             // The boxes that are done have had at most half of the error.
             let (share, before) = (0.5 * self.tolerance / count as f64, budget);
@@ -147,8 +160,9 @@ impl Quadrature<'_> {
                     self.add(&half)?;
                 }
             }
-            let remedy = "the spline is too rough there; integrate over parts of the box";
-            ensure!(0 < budget && budget < before, InvalidData, "the integral does not converge: {remedy}");
+            if budget == 0 || budget == before {
+                return Err(no_convergence());
+            }
         }
         Ok(())
     }

@@ -276,6 +276,10 @@ fn sum_rule<V: Points>(
             let if_flat = weights[0][j].if_within(0.0, 0.0, indices[1 - j], indices[j]);
             indices[j] = sloping.if_within(0.0, 0.0, if_flat, indices[j]);
         }
+        // That one may be infinite, so it must have some weight in both places.
+        for j in 0..2 {
+            weights[0][j] = (indices[1] - indices[0]).if_within(0.0, 0.0, V::splat(0.5), weights[0][j]);
+        }
     }
     0..space.shape.width()
 }

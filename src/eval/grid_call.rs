@@ -11,6 +11,7 @@ use crate::float::{Real, just_below};
 use crate::line::{copy, view};
 use crate::series::{Orders, VALUES};
 use crate::simd::Cursor;
+use crate::space::Range;
 use crate::storage::{Buffer, collect, element_count, filled};
 use ndarray::{ArrayView1, ArrayViewMutD, Axis, Slice};
 
@@ -34,11 +35,13 @@ pub fn at_nodes(tensor: Tensor, orders: &Orders, knots: &[ArrayView1<f64>], out:
     )
 }
 
-fn part_repeats(x: &mut [f64]) {
+/// Moves the knot of each jump's lower side to where that side holds.
+fn part_repeats(x: &mut [f64], range: &Range) {
     let descends = x[x.len() - 1] < x[0];
     for i in 1..x.len() {
         if x[i - 1] == x[i] {
-            x[i - usize::from(!descends)] = just_below(x[i]);
+            let is_on_seam = range.periodic && x[i] == range.low;
+            x[i - usize::from(!descends)] = if is_on_seam { range.high } else { just_below(x[i]) };
         }
     }
 }
@@ -59,7 +62,11 @@ fn grid_or_nodes<T: Real>(
     }
     let scale = |k: usize| collect((0..len(k)).map(|i| tensor.space(k).range.scaled(coordinates[k][i])));
     let (mut scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
-    scaled.iter_mut().filter(|_| parts_repeats).for_each(|x| part_repeats(x));
+    scaled
+        .iter_mut()
+        .zip(tensor.spaces())
+        .filter(|_| parts_repeats)
+        .for_each(|(x, space)| part_repeats(x, &space.range));
     let (mut x, mut any_refused) = (Vec::from_iter(scaled.iter().map(Vec::as_slice)), false);
     if let Some(kernel) = grid_kernel(tensor, orders, &x).filter(|_| T::IS_DOUBLE && rule.is_identity()) {
         let start = Cursor::strided(out.as_mut_ptr(), out.shape(), out.strides()).cast();

@@ -148,6 +148,7 @@ impl<'a> Axis<'a> {
                 let (at, curve) = match self.space.range.place(self.x[i]) {
                     Ok(Place::Inside(at) | Place::Clamped(at)) if at == low || at == high => (at, Curve::Node),
                     Ok(Place::Inside(at)) => (at, if rule.is_monotonic { Curve::Bounded } else { Curve::Cubic }),
+                    Ok(Place::Clamped(at)) => (at, Curve::Bounded),
                     Ok(Place::Tangent(_)) => (self.x[i], Curve::Tangent),
                     _ => (self.x[i], Curve::Cubic),
                 };

@@ -27,9 +27,15 @@ impl Breakpoints {
         // A lone knot's cell is as wide as the nearest one.
         let ([is_low_alone, is_high_alone], last) = (axis.lone_ends(), x.len() - 1);
         let low = if is_low_alone { x[0] - (x[2] - x[1]) } else { x[0] };
-        let high = if is_high_alone { x[last] + (x[last - 1] - x[last - 2]) } else { x[last] };
+        let nearest = || if axis.goes_on_past_top() { x[1] - x[0] } else { x[last - 1] - x[last - 2] };
+        let high = if is_high_alone { x[last] + nearest() } else { x[last] };
         match axis.definition() {
-            _ if axis.own_breakpoints > 0 && axis.scale == Scale::Log => values = logarithms(&knots.own)?,
+            _ if axis.own_breakpoints > 0 && axis.scale == Scale::Log => {
+                values = logarithms(&knots.own)?;
+                // A saved table has its own logarithms, which another machine may have rounded.
+                (values[0], values[count - 1]) = (x[0], x[last]);
+                check_bspline_knots(k, &values).and_then(|()| check_own_breakpoints(k, &values, shape.degree))?;
+            }
             _ if axis.own_breakpoints > 0 => values.extend_from_slice(&knots.own),
             Definition::Steps { boundary, includes } => {
                 let inner =

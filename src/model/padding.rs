@@ -26,6 +26,8 @@ pub struct Slots {
     has_closing_knot: bool,
     /// Whether the slot at each end repeats the next, for the cell of a lone knot under a local method.
     repeats_end: [bool; 2],
+    /// Whether the high one repeats the table's second slot instead.
+    goes_on_past_top: bool,
     /// Which of an end's data is meant by that end.
     depth: u8,
 }
@@ -46,7 +48,8 @@ impl Slots {
             _ => axis.boundaries[0].count(shape.degree),
         };
         let (per_knot, count, has_closing_knot) = (shape.multiplicity, axis.count, axis.closing_knot.is_some());
-        Self { blocks, len, stride, margin, per_knot, count, has_closing_knot, repeats_end, depth: 0 }
+        let goes_on_past_top = repeats_end[1] && axis.goes_on_past_top();
+        Self { blocks, len, stride, margin, per_knot, count, has_closing_knot, repeats_end, goes_on_past_top, depth: 0 }
     }
 
     /// The slot of the table's first value.
@@ -107,7 +110,7 @@ impl Slots {
             self.copy_knot(all, 1, 0);
         }
         if self.repeats_end[1] {
-            self.copy_knot(all, self.len - 2, self.len - 1);
+            self.copy_knot(all, if self.goes_on_past_top { 1 } else { self.len - 2 }, self.len - 1);
         }
     }
 

@@ -111,6 +111,13 @@ impl AxisRequest {
         [self.jumps_at_ends[0], self.jumps_at_ends[1] && self.closing_knot.is_none()]
     }
 
+    /// Whether the cell of a lone knot at the top is the first of the next period. A slope rule would need its
+    /// neighbours too, so there it stays a constant.
+    #[inline]
+    pub fn goes_on_past_top(&self) -> bool {
+        self.is_periodic() && !self.jumps_at_ends[0] && !matches!(self.definition(), Definition::Slopes(_))
+    }
+
     /// The number of its space's breakpoints, with those that repeat.
     #[inline]
     pub fn breakpoint_count(&self, shape: Shape) -> usize {

@@ -457,8 +457,8 @@ impl<'a> Space<'a> {
         })
     }
 
-    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. It leaves out a first or a last
-    /// coefficient that does not matter there, since that may be a hole.
+    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. It leaves out the first and the last
+    /// coefficients that do not matter there, since those may be holes.
     pub fn functional(self, x: f64, order: usize) -> Result<Functional, Miss> {
         if let Some(point) = self.end_point(x, order) {
             return Ok(self.end_functional(point, order));
@@ -466,8 +466,8 @@ impl<'a> Space<'a> {
         let (mut stencil, mut chosen) = (Stencil::default(), 0..self.shape.width());
         if order == 0 || matches!(self.range.place(x), Ok(Place::Clamped(_))) {
             self.stencil::<Portable>(x, 0, &mut stencil)?;
-            chosen = usize::from(stencil.weights[0] == 0.0)
-                ..chosen.end - usize::from(stencil.weights[chosen.end - 1] == 0.0);
+            let has_weight = |&j: &usize| stencil.weights[j] != 0.0;
+            chosen = chosen.clone().find(has_weight).unwrap_or(0)..chosen.rfind(has_weight).unwrap_or(0) + 1;
         }
         if order > 0 {
             self.stencil::<Portable>(x, order, &mut stencil)?;

@@ -132,7 +132,7 @@ impl Range {
         if self.scale == Scale::Plain {
             return self.widened_lanes::<T, V>(given);
         }
-        let x = ln(given);
+        let x = ln(if T::IS_DOUBLE { given } else { self.widened_lanes::<T, V>(given) });
         if x.outside(self.low, self.high) == 0 {
             return x;
         }

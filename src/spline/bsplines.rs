@@ -45,6 +45,9 @@ impl Splines {
         .into();
         (axis.method, axis.source) = (method_of_degree(self.axis, self.degree)?, Source::Breakpoints);
         axis.own_breakpoints = knots.own.len() as u32;
+        if !axis.is_periodic() {
+            axis.boundaries = [Boundary::NotAKnot; 2];
+        }
         Ok(())
     }
 }

@@ -257,5 +257,5 @@ impl Spline {
 fn check_refit(request: &Request) -> Result<()> {
     let Some(k) = request.axes.iter().position(AxisRequest::has_given_ends) else { return Ok(()) };
     let loss = "the refit that this setting needs would change its ends";
-    fail!(InvalidArgument, "axis {k} is an imported or derived {} spline, and {loss}", request.axes[k].method.name())
+    fail!(InvalidArgument, "axis {k} is an imported {} or a derived one, and {loss}", request.axes[k].method.name())
 }

@@ -91,7 +91,7 @@ fn a_mixed_cell_has_powers_up_to_each_degree() {
 fn b_splines_that_cannot_be_held_are_refused() {
     let refused =
         |t: &[f64], degree: usize| Spline::from_bspline(&[t], &vec![1.0; t.len() - degree - 1], &[degree]).is_err();
-    assert!(refused(&[0.0, 0.0, 0.0, 1.0, 1.0, 1.0], 2) && refused(&[0.0, 0.0, 1.0, 1.0, 2.0, 2.0], 1));
+    assert!(refused(&[[0.0; 9], [1.0; 9]].concat(), 8) && refused(&[0.0, 0.0, 1.0, 1.0, 1.0, 2.0, 2.0], 1));
     assert!(
         refused(&[0.0, 2.0, 1.0, 3.0], 1)
             && refused(&[0.0, 1.0, 1.0, 3.0], 1)

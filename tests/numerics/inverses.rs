@@ -5,14 +5,17 @@ use crate::support::random::METHODS;
 use crate::support::{Layout, Model, Random, Reference, bits, curve, for_seeds, tabulate, with_threads};
 use gridspline::Method::{Akima, Cubic, Linear, Pchip};
 use gridspline::ndarray::{Array1, Axis, aview1, s};
-use gridspline::{Boundary, Precision, Scale, Spline};
+use gridspline::{Boundary, End, Error, Extrapolation, Precision, Scale, Spline};
 
 fn solve(spline: &Spline, (axis, field): (usize, usize), points: &[Vec<f64>]) -> Array1<f64> {
     let columns = Vec::from_iter((0..spline.ndim()).map(|k| Array1::from_iter(points.iter().map(|point| point[k]))));
     let (columns, mut roots) =
         (Vec::from_iter(columns.iter().map(|column| column.view())), Array1::zeros(points.len()));
     let status = spline.solve_batch(axis, field, &columns, roots.view_mut());
-    assert_eq!(status.is_err(), roots.iter().any(|root| root.is_nan()));
+    let is_nan = |end| matches!(spline.extrapolation(axis, end), Ok(Extrapolation::Fill(fill)) if fill.is_nan());
+    let allows_misses = is_nan(End::Low) && is_nan(End::High);
+    let is_refused = matches!(status, Err(Error::OutOfRange { .. }));
+    assert_eq!(status.is_err(), (is_refused || !allows_misses) && roots.iter().any(|root| root.is_nan()));
     roots
 }
 

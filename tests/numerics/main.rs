@@ -14,6 +14,7 @@ mod extremes;
 mod forms;
 mod integrals;
 mod inverses;
+mod irregular;
 mod large;
 mod local_methods;
 mod more_ends;

@@ -2,7 +2,7 @@
 
 use crate::support::{assert_close, curve, tabulate};
 use gridspline::ndarray::{Array2, ShapeBuilder, array};
-use gridspline::{Boundary, Error, Extrapolation, Method, Side, Spline};
+use gridspline::{Boundary, Error, Extrapolation, Method, Scale, Side, Spline};
 
 fn value(spline: &Spline, x: f64) -> f64 {
     spline.value(&[x]).unwrap()
@@ -138,4 +138,86 @@ fn a_nan_in_a_linear_table_spoils_no_node() {
 fn the_natural_spline_of_a_step_undershoots_by_the_exact_amount() {
     let spline = curve(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0], &[0.0, 0.0, 0.0, 1.0, 1.0, 1.0], Boundary::Natural);
     assert_close(value(&spline, 1.5), -9.0 / 88.0, 1.0);
+}
+
+/// One axis that may jump, in the logarithms of both quantities or of neither.
+fn table(x: &[f64], y: &[f64], method: Method, scale: Scale) -> Spline {
+    let mut spline = Spline::with_jumps(&[x], &[true], 1).unwrap();
+    spline.set_method(0, method).unwrap();
+    spline.set_axis_scale(0, scale).and_then(|()| spline.set_value_scale(scale)).unwrap();
+    spline.fit(y).map(|()| spline).unwrap()
+}
+
+#[test]
+fn an_absorption_edge_may_repeat_a_knot() {
+    let (energy, mu) = ([5.0, 10.0, 20.0, 20.0, 40.0, 80.0], [8.0, 1.0, 0.125, 1.0, 0.125, 1.0 / 64.0]);
+    let spline = table(&energy, &mu, Method::Linear, Scale::Log);
+    for (x, expected) in [(16.0, 0.244140625), (20.0, 1.0), (25.0, 0.512)] {
+        assert_close(value(&spline, x), expected, expected);
+    }
+    assert!(Spline::new(&[energy], 1).unwrap_err().to_string().contains("`jumps`"));
+}
+
+#[test]
+fn a_schedule_steps() {
+    let spline = table(&[0.0, 2.0, 2.0, 5.0], &[1.0, 3.0, 10.0, 4.0], Method::Linear, Scale::Plain);
+    assert_eq!([1.0, 2.0, 3.5].map(|t| value(&spline, t)), [2.0, 10.0, 7.0]);
+    assert_eq!(spline.integrate(&[0.0], &[5.0]).unwrap(), [25.0]);
+}
+
+#[test]
+fn a_value_holds_until_the_next() {
+    let spline = table(&[0.0, 10.0, 40.0, 60.0], &[1.0, 2.0, 3.0, 4.0], Method::Previous, Scale::Plain);
+    assert_eq!([39.0, 40.0, 60.0].map(|x| value(&spline, x)), [2.0, 3.0, 4.0]);
+    assert_eq!(spline.integrate(&[0.0], &[60.0]).unwrap(), [130.0]);
+}
+
+#[test]
+fn akimas_method_of_1970_is_not_the_modified_one() {
+    let x = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0];
+    assert_close(value(&table(&x, &x.map(|x| x * x), Method::Akima1970, Scale::Plain), 0.5), 0.25, 1.0);
+    assert_eq!(Method::Makima, Method::Akima);
+}
+
+#[test]
+fn a_table_of_logarithms_may_hold_minus_infinity() {
+    let spline = table(&[0.0, 1.0, 2.0, 3.0], &[f64::NEG_INFINITY, 0.0, 1.0, 2.0], Method::Linear, Scale::Plain);
+    assert_eq!([0.5, 1.0, 1.5].map(|x| value(&spline, x)), [f64::NEG_INFINITY, 0.0, 0.5]);
+}
+
+#[test]
+fn a_cross_section_may_start_at_zero() {
+    let spline = table(&[1.0, 2.0, 4.0], &[0.0, 4.0, 16.0], Method::Linear, Scale::Log);
+    for (x, expected) in [(1.0, 0.0), (2.0, 4.0), (3.0, 9.0)] {
+        assert_close(value(&spline, x), expected, expected);
+    }
+}
+
+#[test]
+fn integrals_heed_the_logarithms() {
+    let spline = table(&[1.0, 10.0, 100.0], &[1.0, 0.1, 0.01], Method::Linear, Scale::Log);
+    assert_close(spline.integrate(&[2.0], &[50.0]).unwrap()[0], 25f64.ln(), 3.0);
+}
+
+#[test]
+fn a_table_printed_to_seven_digits_takes_its_true_ends_with_a_tolerance() {
+    for scale in [Scale::Plain, Scale::Log] {
+        let mut spline = table(&[0.3333334, 0.5, 0.6666666], &[1.0, 2.0, 4.0], Method::Linear, scale);
+        assert!(spline.value(&[1.0 / 3.0]).unwrap_err().to_string().contains("tolerance"));
+        spline.set_tolerance(0, Side::Both, 1e-7).unwrap();
+        assert_close(value(&spline, 1.0 / 3.0), 1.0, 1.0);
+        assert_close(value(&spline, 2.0 / 3.0), 4.0, 4.0);
+        assert!(spline.value(&[0.3333332]).is_err() && spline.value(&[0.6666668]).is_err());
+    }
+}
+
+#[test]
+fn an_inverse_lookup_that_misses_leaves_the_others_their_results() {
+    let mut spline = table(&[0.0, 1.0, 2.0], &[0.0, 2.0, 6.0], Method::Linear, Scale::Plain);
+    for (policy, is_an_error) in [(Extrapolation::Error, true), (Extrapolation::Fill(f64::NAN), false)] {
+        spline.set_extrapolation(0, Side::Both, policy).unwrap();
+        let mut roots = [0.0; 3];
+        assert_eq!(spline.solve_batch(0, 0, &[(&[1.0, 7.0, 4.0]).into()], (&mut roots).into()).is_err(), is_an_error);
+        assert!(roots[0] == 0.5 && roots[1].is_nan() && roots[2] == 1.5);
+    }
 }

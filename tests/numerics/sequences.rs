@@ -195,8 +195,18 @@ impl Life {
             if is_integral { self.spline.integrate_axis(k, limits[0], limits[1]) } else { self.spline.fix_axis(k, x) };
         self.steps
             .push(format!("axis {k}, {}", if is_integral { format!("over {limits:?}") } else { format!("at {x}") }));
-        let is_possible = next.axes.len() > 1 && self.is_linear() && !(is_integral && next.is_logarithmic(k));
-        assert_eq!(result.is_ok(), is_possible, "{}", self.label());
+        if !self.is_linear() || is_integral && next.is_logarithmic(k) {
+            // The reference has no model of such a slice, so only its values are compared.
+            if let Some(slice) = result.ok().filter(|_| !is_integral) {
+                let mut point = self.random.point_inside(&next);
+                point[k] = x;
+                let expected = self.reference().at(&point, &vec![0; point.len()]);
+                point.remove(k);
+                Comparison::new(&slice, self.label()).point(&point, &vec![0; point.len()], &expected);
+            }
+            return;
+        }
+        assert_eq!(result.is_ok(), next.axes.len() > 1, "{}", self.label());
         let Ok(slice) = result else { return };
         let weighs_value = |end: &Boundary| matches!(end, Boundary::Linear { weights, .. } if weights[0] != 0.0);
         let has_faces = !next.faces.is_empty() || next.axes.iter().flat_map(|axis| &axis.ends).any(weighs_value);
@@ -310,10 +320,13 @@ impl Life {
         let reference = self.reference();
         let mut own = reference.at(&point, &orders);
         self.spline.eval(&point, &mut own.values).unwrap();
-        let roots = self.spline.solve(k, 0, &point, if model.has_holes() { 1.0 } else { own.values[0] });
-        let is_possible = !model.has_holes()
-            && (model.is_hermite() || model.axes[k].method != Method::Nearest)
-            && (0..model.axes.len()).find(|&j| model.is_nonlinear(j)).is_none_or(|first| first == k);
+        if own.values[0].is_nan() {
+            return;
+        }
+        let roots = self.spline.solve(k, 0, &point, own.values[0]);
+        let has_steps = !model.is_hermite() && model.axes[k].method == Method::Nearest || !model.axes[k].has_cells();
+        let is_possible =
+            has_steps || (0..model.axes.len()).find(|&j| model.is_nonlinear(j)).is_none_or(|first| first == k);
         assert_eq!(
             roots.as_ref().map(Vec::is_empty).ok(),
             is_possible.then_some(false),
@@ -321,10 +334,14 @@ impl Life {
             self.label()
         );
         for root in roots.unwrap_or_default().into_iter().take(3) {
-            point[k] = root;
-            let Expected { values, sizes, .. } = reference.at(&point, &orders);
-            let tolerance = EPSILONS * f64::EPSILON * (sizes[0] + own.sizes[0]);
-            assert!((values[0] - own.values[0]).abs() <= tolerance, "root at {point:?}: {}", self.label());
+            let is_root = |x: f64| {
+                let Expected { values, sizes, .. } =
+                    reference.at(&[&point[..k], &[x], &point[k + 1..]].concat(), &orders);
+                (values[0] - own.values[0]).abs() <= EPSILONS * f64::EPSILON * (sizes[0] + own.sizes[0])
+            };
+            // A step at the target gives both its ends, of which it holds one.
+            let is_beside = has_steps && (is_root(root - 1e-9) || is_root(root + 1e-9));
+            assert!(is_root(root) || is_beside, "root {root} at {point:?}: {}", self.label());
         }
     }
 

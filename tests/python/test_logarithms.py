@@ -19,8 +19,7 @@ def test_logarithms_reproduce_a_power_law(rng, method):
     assert_allclose(spline(at, 2), 8.75 * at**-4.5, rtol=1e-12)
     assert_array_equal(spline([0, -1, 1e6]), -1)
     assert_allclose([*spline.solve(32), *spline.invert([32])], 0.25, rtol=1e-14)
-    with pytest.raises(InvalidArgumentError, match="logarithm"):
-        spline.integrate(1, 2)
+    assert_allclose(spline.integrate(1, 4), 7 / 12, rtol=1e-13)
 
 
 @pytest.mark.parametrize(("rate", "boundary"), [(1.7, "natural"), (3, "not-a-knot")])

@@ -208,8 +208,7 @@ def test_roots_along_the_nonlinear_axis_that_is_applied_last(rng, method):
         assert_allclose(spline.solve(0.5, 1, [x, z]), expected, rtol=1e-11)
     with pytest.raises(InvalidArgumentError, match="only along axis 1"):
         spline.solve(0.5, 2, [x, x])
-    with pytest.raises(InvalidArgumentError, match="holes"):
-        Spline(range(3), [0, 1, np.nan], method).solve(0.5)
+    assert_allclose(Spline(range(6), [0, 1, 2, 3, 4, np.nan], method).solve(0.5), [0.5])
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -222,10 +221,12 @@ def test_a_monotonic_pchip_table_is_inverted_along_any_axis(rng, axis, scale):
     assert_allclose(found, points[:, axis], rtol=1e-11)
 
 
-@pytest.mark.parametrize(("x", "boundary"), [([1, 1 + 2**-52], "not-a-knot"), ([0, 1e-30, 1], "periodic")])
-def test_a_quintic_refuses_knots_that_rounding_would_merge(x, boundary):
+def test_knots_that_rounding_would_merge_are_refused():
     with pytest.raises(InvalidDataError, match="too close"):
-        Spline(x, np.ones(len(x)), "quintic", boundary)
+        Spline([0, 1e-30, 1], np.ones(3), "quintic", "periodic")
+    with pytest.raises(InvalidDataError, match="too close"):
+        Spline([1, 1 + 2**-52], np.ones(2), "quartic")
+    assert_allclose(Spline([1, 1 + 2**-52], [2, 3], "quintic")([1, 1 + 2**-52]), [2, 3])
 
 
 def test_a_quintic_on_few_knots_is_their_polynomial(rng):

@@ -129,11 +129,11 @@ def test_a_kept_table_beside_given_coefficients_is_refused(source):
 
 def test_bad_data_are_refused_with_the_reason(tmp_path):
     data = Spline(X, X).to_bytes()
-    newer = data[:8] + b"\2" + data[9:56]
+    newer = data[:8] + b"\3" + data[9:56]
     cases = [(data[:size], "truncated") for size in range(0, len(data), 7)]
     cases += [(data[:i] + bytes([data[i] ^ 4]) + data[i + 1 :], "checksum") for i in range(8, len(data))]
     cases += [(b"x,y\n1,2\n", "not saved by"), (Curve.berrut(X, X).to_bytes(), "not a spline")]
-    cases += [(newer + struct.pack("<Q", zlib.crc32(newer)) + data[64:], "version 2")]
+    cases += [(newer + struct.pack("<Q", zlib.crc32(newer)) + data[64:], "version 3")]
     for bad, reason in cases:
         (tmp_path / "bad").write_bytes(bad)
         with pytest.raises(InvalidDataError, match=reason):

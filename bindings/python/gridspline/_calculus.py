@@ -83,7 +83,9 @@ class Calculus(Evaluation):
         if where.has_masked:
             raise InvalidArgumentError("the targets and the other coordinates may not be masked: leave those out")
         out = np.empty(where.shape)
-        check(lib.gspl_solve_batch(self._handle, axis, self._field(field), *where.arguments(), _arrays.address(out)), out)
+        check(
+            lib.gspl_solve_batch(self._handle, axis, self._field(field), *where.arguments(), _arrays.address(out)), out
+        )
         return out
 
     def _point(self, what: str, given: ArrayLike, axes: Sequence[int]) -> Doubles:

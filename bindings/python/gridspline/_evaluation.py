@@ -68,7 +68,9 @@ class Evaluation(Inspection):
         columns: list[Array] = [x.astype(np.float32) if is_single else x for x in axes]
         out, sizes = self._results(tuple(map(len, axes)), is_single), _arrays.lengths(axes)
         evaluate = lib.gspl_eval_grid_f32 if is_single else lib.gspl_eval_grid
-        check(evaluate(self._handle, self._orders(nu), sizes, _arrays.addresses(columns), _arrays.address(out), None), out)
+        check(
+            evaluate(self._handle, self._orders(nu), sizes, _arrays.addresses(columns), _arrays.address(out), None), out
+        )
         return out
 
     def gradient(self, points: ArrayLike | tuple[ArrayLike, ...]) -> Array:

@@ -27,7 +27,9 @@ class Inspection(Settings):
             "method": tuple(_options.name(_options.METHODS, self._ask_code(lib.gspl_get_method, k)) for k in axes),
             "boundary": self._for_each_end(self._boundary),
             "extrapolate": self._for_each_end(self._extrapolation),
-            "axis_scale": tuple(_options.name(_options.SCALES, self._ask_code(lib.gspl_get_axis_scale, k)) for k in axes),
+            "axis_scale": tuple(
+                _options.name(_options.SCALES, self._ask_code(lib.gspl_get_axis_scale, k)) for k in axes
+            ),
             "value_scale": _options.name(_options.SCALES, self._ask_code(lib.gspl_get_value_scale)),
             "precision": self.precision,
             "bspline_knots": tuple(knots if len(knots) else None for knots in own_knots),
@@ -60,7 +62,9 @@ class Inspection(Settings):
 
     def _boundary(self, axis: int, side: str) -> Boundary:
         kind, data = ctypes.c_int32(), np.empty(5)
-        check(lib.gspl_get_boundary(self._handle, axis, _options.SIDES[side], ctypes.byref(kind), _arrays.address(data)))
+        check(
+            lib.gspl_get_boundary(self._handle, axis, _options.SIDES[side], ctypes.byref(kind), _arrays.address(data))
+        )
         datum, other, *weights = data.tolist()
         varying = self.boundary_values([side if k == axis else None for k in range(self._ndim)])
         value = datum if varying is None else varying

@@ -279,7 +279,9 @@ class Settings:
             kind = _options.code("boundary", _options.BOUNDARIES, boundary, others)
             check(lib.gspl_set_boundary(handle, axis, where, kind, 0.0))
 
-    def _set_equation(self, handle: Handle, axis: int, side: str, boundary: Derivative | Derivatives | LinearCondition) -> None:
+    def _set_equation(
+        self, handle: Handle, axis: int, side: str, boundary: Derivative | Derivatives | LinearCondition
+    ) -> None:
         given = boundary.first if isinstance(boundary, Derivatives) else boundary.value
         if isinstance(boundary, Derivative):
             order = _arrays.plain("the order", boundary.order)
@@ -287,7 +289,9 @@ class Settings:
         elif isinstance(boundary, Derivatives):
             second, orders = self._setting("the second derivative", boundary.second, [{axis: 2}]), [1]
             if second.ndim or (self._is_complex and second != 0):
-                raise InvalidArgumentError("of two derivatives, the second must be one number, and 0 for complex values")
+                raise InvalidArgumentError(
+                    "of two derivatives, the second must be one number, and 0 for complex values"
+                )
         else:
             weights = _arrays.vector("the weights", boundary.weights, 3)
             orders = [order for order in range(3) if weights[order]]

@@ -106,7 +106,9 @@ class Spline(Calculus):
         if jumps is False:
             handle = Handle(lib.gspl_free, lib.gspl_create, *given, nfields)
         else:
-            flags = _arrays.integers(int(_options.flag("jumps", each)) for each in _options.per_axis("jumps", jumps, ndim))
+            flags = _arrays.integers(
+                int(_options.flag("jumps", each)) for each in _options.per_axis("jumps", jumps, ndim)
+            )
             handle = Handle(lib.gspl_free, lib.gspl_create_with_jumps, *given, flags, nfields)
         self._adopt(handle, table.shape[ndim:], is_complex)
         self._adopt_units(axis_units, value_unit)

@@ -184,7 +184,9 @@ impl<'a> Comparison<'a> {
         let mut first = None;
         for (index, row) in indices(&sizes[..]).into_iter().zip(found.rows()) {
             let expected = &expected[&pick(picks, index.slice())[..]];
-            self.check(row, expected, || format!("{orders:?} at {index:?} of a {layout:?} grid of {sizes:?}"));
+            self.check(row, expected, || {
+                format!("{orders:?} at {:?} of a {layout:?} grid of {sizes:?}", pick(&coordinates, index.slice()))
+            });
             first = first.into_iter().chain(expected.refusing_axis.map(|axis| (axis, index[axis]))).min();
         }
         assert_eq!(refused, first.map(|(axis, i)| (Some(i), axis)), "{}", self.label);

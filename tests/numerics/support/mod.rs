@@ -1,6 +1,7 @@
 //! What the tests share: a description of a spline, the reference that evaluates it, and ways to compare.
 
 pub mod compare;
+pub mod irregular;
 pub mod layout;
 pub mod model;
 pub mod random;

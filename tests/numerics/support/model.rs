@@ -2,7 +2,7 @@
 
 use super::Layout;
 use gridspline::ndarray::{ArrayD, Axis, Slice, concatenate};
-use gridspline::{Boundary, End, Extrapolation, Method, Precision, Result, Scale, Side, Spline};
+use gridspline::{Boundary, End, Extrapolation, Holes, Method, Precision, Result, Scale, Side, Spline};
 
 pub type Sides = Vec<Option<End>>;
 
@@ -18,12 +18,25 @@ pub struct AxisModel {
     pub policies: [Extrapolation; 2],
     /// Whether the library gets this axis from high to low.
     pub descending: bool,
+    /// The inner B-spline knots, if they are the caller's.
+    pub own_knots: Option<Vec<f64>>,
+    pub tolerance: f64,
 }
 
 impl AxisModel {
     pub fn cubic(knots: Vec<f64>, ends: [Boundary; 2]) -> Self {
         let (method, scale, policies) = Default::default();
-        Self { knots, method, scale, ends, open_period: None, policies, descending: false }
+        Self {
+            knots,
+            method,
+            scale,
+            ends,
+            open_period: None,
+            policies,
+            descending: false,
+            own_knots: None,
+            tolerance: 0.0,
+        }
     }
 
     pub fn range(&self) -> (f64, f64) {
@@ -54,15 +67,27 @@ impl AxisModel {
     }
 
     pub fn has_end_conditions(&self) -> bool {
-        self.method == Method::Cubic && self.has_cells()
+        self.degree() > 1 && !self.has_slope_rule()
+    }
+
+    pub fn has_slope_rule(&self) -> bool {
+        matches!(self.method, Method::Pchip | Method::Akima | Method::Akima1970 | Method::Steffen) && self.has_cells()
+    }
+
+    pub fn has_jumps(&self) -> bool {
+        self.knots.windows(2).any(|pair| pair[0] == pair[1])
     }
 
     pub fn degree(&self) -> usize {
         match self.method {
             _ if !self.has_cells() => 0,
-            Method::Nearest => 0,
+            Method::Nearest | Method::Previous | Method::Next => 0,
             Method::Linear => 1,
+            Method::Quadratic => 2,
+            Method::Quartic => 4,
             Method::Quintic => 5,
+            Method::Sextic => 6,
+            Method::Septic => 7,
             _ => 3,
         }
     }
@@ -70,7 +95,7 @@ impl AxisModel {
     /// The order and the value of the derivative that an end is given.
     pub fn datum(&self, end: End) -> Option<(usize, f64)> {
         match self.ends[end as usize] {
-            Boundary::FirstDerivative(value) => Some((1, value)),
+            Boundary::FirstDerivative(value) | Boundary::Derivatives { first: value, .. } => Some((1, value)),
             Boundary::SecondDerivative(value) => Some((2, value)),
             Boundary::ThirdDerivative(value) => Some((3, value)),
             _ => None,
@@ -122,12 +147,13 @@ pub struct Model {
     /// Of the values.
     pub scale: Scale,
     pub precision: Precision,
+    pub holes: Holes,
 }
 
 impl Model {
     pub fn new(axes: Vec<AxisModel>, values: ArrayD<f64>) -> Self {
-        let (derivatives, faces, scale, precision) = Default::default();
-        Self { axes, values, derivatives, faces, scale, precision }
+        let (derivatives, faces, scale, precision, holes) = Default::default();
+        Self { axes, values, derivatives, faces, scale, precision, holes }
     }
 
     pub fn fields(&self) -> usize {
@@ -139,7 +165,7 @@ impl Model {
     }
 
     pub fn has_holes(&self) -> bool {
-        self.values.iter().any(|value| value.is_nan())
+        self.values.iter().any(|&value| !value.is_finite() || value == 0.0 && self.scale == Scale::Log)
     }
 
     /// Whether the axis or the values are.
@@ -152,7 +178,7 @@ impl Model {
     }
 
     pub fn is_nonlinear(&self, k: usize) -> bool {
-        matches!(self.axes[k].method, Method::Pchip | Method::Akima) && self.axes[k].has_cells() && !self.is_hermite()
+        self.axes[k].has_slope_rule() && !self.is_hermite()
     }
 
     pub fn uses_end_conditions(&self, k: usize) -> bool {
@@ -221,7 +247,16 @@ impl Model {
     pub fn create(&self) -> Spline {
         let mut knots = self.knots();
         knots.iter_mut().zip(&self.axes).filter(|(_, axis)| axis.descending).for_each(|(knots, _)| knots.reverse());
-        Spline::new(&knots, self.fields()).unwrap()
+        let jumps = Vec::from_iter(self.axes.iter().map(AxisModel::has_jumps));
+        let fields = self.fields();
+        let spline = if jumps.contains(&true) {
+            Spline::with_jumps(&knots, &jumps, fields)
+        } else {
+            Spline::new(&knots, fields)
+        };
+        let mut spline = spline.unwrap();
+        spline.set_holes(self.holes).unwrap();
+        spline
     }
 
     pub fn fit(&self, spline: &mut Spline, layout: Layout) -> Result<()> {
@@ -253,6 +288,11 @@ impl Model {
                     None => spline.set_boundary(k, if axis.is_periodic() { Side::Both } else { side }, axis.ends[end]),
                 }?;
                 spline.set_extrapolation(k, side, axis.policies[end])?;
+            }
+            spline.set_tolerance(k, Side::Both, axis.tolerance)?;
+            if let Some(inner) = &axis.own_knots {
+                let [low, high] = [axis.range().0, axis.range().1].map(|end| vec![end; axis.degree() + 1]);
+                spline.set_bspline_knots(k, axis.degree(), &[&low[..], inner, &high].concat())?;
             }
         }
         self.faces

@@ -3,7 +3,7 @@
 use super::line::{Form, Line};
 use crate::support::model::{AxisModel, Model, Sides, all_sides, with_side};
 use gridspline::ndarray::{ArrayD, ArrayViewD, Axis, AxisDescription, Slice, stack};
-use gridspline::{End, Scale};
+use gridspline::{Boundary, End, Scale};
 
 /// Where the table, a face, or the Hermite derivative with this mask lies.
 fn region(axes: &[AxisModel], sides: &[Option<End>], mask: usize, axis: AxisDescription) -> Slice {
@@ -25,6 +25,16 @@ pub fn gather(model: &Model, lines: &[Line]) -> ArrayD<f64> {
     put(&[], 0, &if model.scale == Scale::Log { model.values.ln() } else { model.values.clone() });
     (1..).zip(&model.derivatives).for_each(|(mask, values)| put(&[], mask, values));
     faces(model).iter().for_each(|(sides, values)| put(sides, 0, values));
+    for (k, axis) in model.axes.iter().enumerate().filter(|&(k, _)| model.uses_end_conditions(k)) {
+        for (side, end) in axis.ends.into_iter().enumerate() {
+            if let Boundary::Derivatives { second, .. } = end {
+                let slot = Slice::from(axis.knots.len() + 2 + side..=axis.knots.len() + 2 + side);
+                let along =
+                    |own: AxisDescription| if own.axis.index() == k { slot } else { region(&model.axes, &[], 0, own) };
+                data.slice_each_axis_mut(along).fill(second);
+            }
+        }
+    }
     data
 }
 
@@ -82,8 +92,8 @@ fn faces(model: &Model) -> Vec<(Sides, ArrayD<f64>)> {
         let sources = Vec::from_iter(ends.iter().filter(is_source));
         for &&(k, end) in &sources {
             let (axis, wanted) = (&model.axes[k], with_side(&sides, k, None));
-            let line = Line::new(AxisModel::cubic(axis.knots.clone(), Default::default()), false);
-            let form = line.under_condition(axis, end).slice_axis(Axis(0), Slice::from(..-2)).to_owned();
+            let line = Line::new(AxisModel { ends: Default::default(), own_knots: None, ..axis.clone() }, false);
+            let form = line.under_condition(axis, end).slice_axis(Axis(0), Slice::from(..axis.knots.len())).to_owned();
             let (_, adjoining) = faces.iter().find(|(other, _)| *other == wanted).unwrap();
             values.scaled_add(1.0 / sources.len() as f64, &mapped(adjoining, k, &[form]));
         }

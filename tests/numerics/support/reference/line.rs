@@ -1,9 +1,10 @@
 //! An axis that is linear in its data. It shares no formula with the library, which solves for B-splines: here a dense
 //! system gives the derivatives at the knots, and each cell is the Hermite polynomial through those at its ends.
 //!
-//! An axis's *data* are its n values, then a cubic's low and high end datum or a Hermite axis's n slopes. Everything
-//! about a line is held as a `Form`: one weight for each.
+//! An axis's *data* are its n values, then a smooth spline's low and high end datum and any second ones, or a Hermite
+//! axis's n slopes. Everything about a line is held as a `Form`: one weight for each.
 
+use super::pieces::Pieces;
 use super::place::{Place, cell_of};
 use crate::support::AxisModel;
 use gridspline::ndarray::{Array1, s};
@@ -42,19 +43,34 @@ pub struct Line {
     axis: AxisModel,
     /// As `[order][knot]`: the values, and the derivatives that neighbouring cells share.
     at_knots: Vec<Vec<Form>>,
+    /// What stands for those, if the cells are not the table's or the spline is not of the degree 1, 3 or 5.
+    pieces: Option<Pieces>,
 }
 
 impl Line {
     pub fn new(axis: AxisModel, is_hermite: bool) -> Self {
         let n = axis.knots.len();
         let len = if is_hermite { 2 * n } else { n + 2 * usize::from(axis.has_end_conditions()) };
+        let has_second_data = axis.ends.iter().any(|end| matches!(end, Boundary::Derivatives { .. }));
+        let len = len + 2 * usize::from(has_second_data && axis.has_end_conditions() && !is_hermite);
         let given = |first: usize| Vec::from_iter((first..first + n).map(|i| unit(len, i)));
+        let is_free = axis.ends.iter().all(|end| matches!(end, Boundary::NotAKnot | Boundary::Periodic));
+        let is_simple = match axis.method {
+            _ if is_hermite || n == 1 || axis.has_slope_rule() => true,
+            _ if axis.has_jumps() || axis.own_knots.is_some() => false,
+            method => {
+                matches!(method, Method::Nearest | Method::Linear | Method::Cubic)
+                    || method == Method::Quintic && is_free
+            }
+        };
+        let pieces = (!is_simple).then(|| Pieces::new(&axis, len));
         let derivatives = match axis.method {
+            _ if !is_simple => Vec::new(),
             _ if is_hermite => vec![given(n)],
             Method::Cubic | Method::Quintic if n > 1 => derivatives_of_the_spline(&axis, len),
             _ => Vec::new(),
         };
-        Self { at_knots: [vec![given(0)], derivatives].concat(), axis }
+        Self { at_knots: [vec![given(0)], derivatives].concat(), axis, pieces }
     }
 
     pub fn data_len(&self) -> usize {
@@ -71,6 +87,8 @@ impl Line {
         let constant = |knot: usize| [&self.at_knots[0][knot] * monomial(0, order, x), self.at_knots[0][knot].clone()];
         if knots.len() == 1 {
             return constant(0);
+        } else if let Some(pieces) = &self.pieces {
+            return pieces.at(x, order);
         }
         let cell = cell_of(knots, x);
         if self.axis.method == Method::Nearest && self.at_knots.len() == 1 {
@@ -111,19 +129,26 @@ impl Line {
     /// The left-hand side of an end's condition on another axis with the same knots.
     pub fn under_condition(&self, axis: &AxisModel, end: End) -> Form {
         let (weights, at, _) = axis.equation(end).unwrap();
+        if let Some(pieces) = &self.pieces {
+            let term = |order: usize| &pieces.at(at, order)[0] * weights[order];
+            return (1..4).fold(term(0), |sum, order| sum + term(order));
+        }
         let (knots, cell) = (self.knots(), end as usize * (self.knots().len() - 2));
         let t = (at - knots[cell]) / (knots[cell + 1] - knots[cell]);
         (0..4).fold(Form::zeros(self.data_len()), |sum, order| sum + self.in_cell(cell, t, order) * weights[order])
     }
 
-    /// Between limits within the range, by Gauss's rule of three points on each half of each cell.
+    /// Between limits within the range, by Gauss's rule of four points on each half of each cell.
     pub fn integral(&self, low: f64, high: f64) -> [Form; 2] {
         let mut sums = [Form::zeros(self.data_len()), Form::zeros(self.data_len())];
-        let halves = |x: &[f64]| [[x[0], 0.5 * (x[0] + x[1])], [0.5 * (x[0] + x[1]), x[1]]];
-        for [a, b] in self.knots().windows(2).flat_map(halves).map(|half| half.map(|x| x.clamp(low, high))) {
-            for (node, weight) in [(-0.6f64.sqrt(), 5.0), (0.0, 8.0), (0.6f64.sqrt(), 5.0)] {
-                let forms = self.piece(0.5 * (a + b + node * (b - a)), 0);
-                sums.iter_mut().zip(forms).for_each(|(sum, form)| sum.scaled_add((b - a) * weight / 18.0, &form));
+        let mut edges = [self.knots(), self.axis.own_knots.as_deref().unwrap_or_default()].concat();
+        edges.extend(self.knots().windows(2).map(|x| 0.5 * (x[0] + x[1])));
+        edges.sort_by(f64::total_cmp);
+        for [a, b] in edges.windows(2).map(|x| [x[0], x[1]].map(|x| x.clamp(low, high))) {
+            for [side, root] in [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]] {
+                let node = side * ((3.0 + root * 4.8f64.sqrt()) / 7.0).sqrt();
+                let (forms, weight) = (self.piece(0.5 * (a + b + node * (b - a)), 0), 18.0 - root * 30f64.sqrt());
+                sums.iter_mut().zip(forms).for_each(|(sum, form)| sum.scaled_add((b - a) * weight / 72.0, &form));
             }
         }
         sums
@@ -137,23 +162,29 @@ fn derivatives_of_the_spline(axis: &AxisModel, len: usize) -> Vec<Vec<Form>> {
     let unknowns = n * m;
     let index = |order: usize, knot: usize| if order == 0 { unknowns + knot } else { m * knot + order - 1 };
     let at_knots = (0..=m).map(|order| (0..n).map(|knot| unit(unknowns + len, index(order, knot))).collect()).collect();
-    let line = Line { axis: axis.clone(), at_knots };
+    let line = Line { axis: axis.clone(), at_knots, pieces: None };
     let smoothness = (1..n - 1).flat_map(|knot| (m + 1..=2 * m).map(move |order| (knot, order)));
     let mut rows = Vec::from_iter(smoothness.map(|(knot, order)| line.jump(knot, order)));
     rows.extend(line.end_conditions(unknowns));
 
-    // Gaussian elimination with partial pivoting, on equations and unknowns of one scale, then back substitution.
+    // The equations and the unknowns are brought to one scale.
     let step = (axis.knots[n - 1] - axis.knots[0]) / (n - 1) as f64;
     for row in &mut rows {
         *row /= (0..unknowns).map(|i| row[i].abs() / step.powi((i % m) as i32)).sum::<f64>();
     }
+    solve(&mut rows);
+    (1..=m).map(|order| (0..n).map(|knot| -&rows[index(order, knot)].slice(s![unknowns..])).collect()).collect()
+}
+
+/// Gaussian elimination with partial pivoting, then back substitution. The rows start with an unknown for each.
+pub fn solve(rows: &mut [Form]) {
+    let unknowns = rows.len();
     for i in 0..unknowns {
         let best = (i..unknowns).max_by(|&a, &b| rows[a][i].abs().total_cmp(&rows[b][i].abs())).unwrap();
         rows.swap(i, best);
-        eliminate(&mut rows, i, i + 1..unknowns);
+        eliminate(rows, i, i + 1..unknowns);
     }
-    (0..unknowns).rev().for_each(|i| eliminate(&mut rows, i, 0..i));
-    (1..=m).map(|order| (0..n).map(|knot| -&rows[index(order, knot)].slice(s![unknowns..])).collect()).collect()
+    (0..unknowns).rev().for_each(|i| eliminate(rows, i, 0..i));
 }
 
 fn eliminate(rows: &mut [Form], i: usize, others: std::ops::Range<usize>) {

@@ -4,6 +4,7 @@
 mod data;
 mod line;
 mod local;
+mod pieces;
 mod place;
 mod series;
 
@@ -50,6 +51,10 @@ pub struct Reference {
     data: ArrayD<f64>,
     has_holes: bool,
     rounding: Rounding,
+    /// In plain coordinates.
+    ranges: Vec<(f64, f64)>,
+    /// A linear spline whose NaNs are this one's too.
+    pub mask: Option<Box<Reference>>,
 }
 
 impl Reference {
@@ -58,15 +63,16 @@ impl Reference {
     }
 
     pub fn after(model: &Model, rounding: Rounding) -> Self {
-        let mut model = model.closed();
+        let (ranges, mut model) = (model.axes.iter().map(AxisModel::range).collect(), model.closed());
         for axis in &mut model.axes {
             axis.knots = axis.knots.iter().map(|&knot| axis.inner(knot)).collect();
+            axis.own_knots = axis.own_knots.as_ref().map(|own| own.iter().map(|&knot| axis.inner(knot)).collect());
         }
         let lines = Vec::from_iter(model.axes.iter().map(|axis| Line::new(axis.clone(), model.is_hermite())));
         let (local, linear): (Vec<_>, _) = (0..lines.len()).partition(|&k| model.is_nonlinear(k));
         let data = data::gather(&model, &lines).permuted_axes([&linear[..], &local, &[lines.len()]].concat());
         let (data, has_holes) = (data.as_standard_layout().into_owned(), model.has_holes());
-        Self { model, lines, order: [linear, local], data, has_holes, rounding }
+        Self { model, lines, order: [linear, local], data, has_holes, rounding, ranges, mask: None }
     }
 
     fn place(&self, k: usize, x: f64) -> Result<Place, Miss> {
@@ -78,6 +84,10 @@ impl Reference {
     }
 
     pub fn at(&self, point: &[f64], orders: &[usize]) -> Expected {
+        let on_range = |((&x, &(low, high)), axis): ((&f64, &(f64, f64)), &AxisModel)| {
+            if (x - x.clamp(low, high)).abs() <= axis.tolerance { x.clamp(low, high) } else { x }
+        };
+        let point = &Vec::from_iter(point.iter().zip(&self.ranges).zip(&self.model.axes).map(on_range));
         let places = Vec::from_iter(point.iter().enumerate().map(|(k, &x)| self.place(k, x)));
         let precedence = |miss: &Miss| match miss {
             Miss::Refused => 0,
@@ -85,12 +95,17 @@ impl Reference {
             Miss::Fill(_) => 2,
         };
         let exactly = |value| vec![Term { value, size: 0.0 }; self.model.fields()];
-        let terms = match places.iter().filter_map(|place| place.err()).min_by_key(precedence) {
+        let mut terms = match places.iter().filter_map(|place| place.err()).min_by_key(precedence) {
             None => self.derivative(point, &Vec::from_iter(places.iter().flatten().copied()), orders),
             Some(Miss::Fill(fill)) if orders.iter().all(|&order| order == 0) => exactly(fill),
             Some(Miss::Fill(fill)) if fill.is_finite() => exactly(0.0),
             Some(_) => exactly(f64::NAN),
         };
+        if let Some(mask) = self.mask.as_ref().filter(|_| places.iter().all(Result::is_ok)) {
+            for (term, flag) in terms.iter_mut().zip(mask.at(point, &vec![0; point.len()]).values) {
+                *term = if flag.is_nan() { Term { value: flag, size: 0.0 } } else { *term };
+            }
+        }
         let (values, sizes) = terms.iter().map(|term| (term.value, term.size)).unzip();
         Expected { values, sizes, refusing_axis: places.iter().position(|place| matches!(place, Err(Miss::Refused))) }
     }
@@ -132,9 +147,14 @@ impl Reference {
         // Beside a hole, a derivative that would be 0 on any table may be 0 or NaN.
         let is_flat =
             (0..orders.len()).any(|k| matches!(places[k], Place::Beyond { degree, .. } if orders[k] > degree));
+        let has_infinities = self.has_holes && self.data.iter().any(|value| value.is_infinite());
+        let is_inside = |(x, (low, high)): (&f64, &(f64, f64))| (low..=high).contains(&x);
+        let is_plain_value = one.terms.len() == 1 && point.iter().zip(&self.ranges).all(is_inside);
         let of_field = |field| {
+            let (directions, coarseness) = (directions.clone(), self.coarseness());
+            let has_exact_nodes = self.lines.len() == 1 && coarseness == 1.0;
             let branches =
-                Branches { directions: directions.clone(), coarseness: self.coarseness(), is_in_doubt: false.into() };
+                Branches { directions, coarseness, has_exact_nodes, has_infinities, is_in_doubt: false.into() };
             let leaf = |node| leaf(node * self.model.fields() + field);
             let inner = self.nonlinear_part(&self.order[1], 0, (places, &steps), &branches, &leaf);
             let is_log = self.model.scale == Scale::Log;
@@ -142,6 +162,11 @@ impl Reference {
                 is_log && inner.terms[0].value.abs() + f64::EPSILON * EPSILONS * inner.terms[0].size > MAX_LOGARITHM;
             let series = &if is_log { inner.exp() } else { inner.clone() } * factorials;
             match series.terms[series.terms.len() - 1] {
+                // In a cell that touches an infinity, only the value within the table has one right answer.
+                _ if has_infinities && !inner.terms.iter().all(|term| term.value.is_finite()) => {
+                    let value = if is_log { inner.terms[0].value.exp() } else { inner.terms[0].value };
+                    Term { value, size: if is_plain_value { 0.0 } else { f64::INFINITY } }
+                }
                 _ if inner.has_nan() => Term { value: f64::NAN, size: if is_flat { f64::INFINITY } else { 0.0 } },
                 Term { value, .. } if overflows || branches.is_in_doubt.get() => Term { value, size: f64::INFINITY },
                 term => term,
@@ -152,8 +177,16 @@ impl Reference {
 
     /// Over a box within the table, if every axis is linear in the data and nothing is logarithmic.
     pub fn integral(&self, limits: &[[f64; 2]]) -> Expected {
-        let forms = |(line, &[low, high]): (&Line, &[f64; 2])| line.integral(low, high);
-        let forms = Vec::from_iter(self.lines.iter().zip(limits).map(forms));
+        self.partial_integral(&[], &|k| Some(limits[k]))
+    }
+
+    /// The same along the axes that have limits, at a point within the table on the others.
+    pub fn partial_integral(&self, point: &[f64], limits: &dyn Fn(usize) -> Option<[f64; 2]>) -> Expected {
+        let forms = |(k, line): (usize, &Line)| match limits(k) {
+            Some([low, high]) => line.integral(low, high),
+            None => line.piece(point[k], 0),
+        };
+        let forms = Vec::from_iter(self.lines.iter().enumerate().map(forms));
         let (values, sizes) =
             self.contract(self.data.as_slice().unwrap(), &forms).iter().map(|t| (t.value, t.size)).unzip();
         Expected { values, sizes, refusing_axis: None }
@@ -195,7 +228,7 @@ impl Reference {
         for (i, slice) in data.chunks(data.len() / form.len()).enumerate().filter(|&(i, _)| matters(i)) {
             // A hole does not count through a weight of zero.
             for (sum, term) in sums.iter_mut().zip(self.contract(slice, inner)) {
-                if form[i] != 0.0 || !term.value.is_nan() {
+                if form[i] != 0.0 || term.value.is_finite() {
                     *sum = Term { value: sum.value + form[i] * term.value, size: sum.size + size[i] * term.size };
                 }
             }

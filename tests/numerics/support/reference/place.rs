@@ -30,6 +30,8 @@ impl Place {
         if x == end || axis.is_periodic() && low == high {
             return Ok(Self::OnPiece(end));
         }
+        // Below a jump at the low end, its lower side holds.
+        let end = if x < low && axis.knots.get(1) == Some(&low) { low.next_down() } else { end };
         if axis.is_periodic() {
             return x.is_finite().then(|| Self::OnPiece(low + (x - low).rem_euclid(high - low))).ok_or(Miss::Refused);
         }
