@@ -1,7 +1,8 @@
-"""The cases for PCHIP, the quintic and single precision."""
+"""The cases for PCHIP, other degrees and single precision."""
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 from harness import Array, Row, agree, batch, compare, knots, label, random, regridding
@@ -27,15 +28,6 @@ def other_methods() -> Iterator[Row]:
     agree("PCHIP in three dimensions", ours(), theirs())
     yield compare("PCHIP, 16³", ours, "RegularGridInterpolator", theirs, 200, 50)
 
-    for ndim, size in ((1, 1000), (2, 64), (3, 32)):
-        spline, points = (
-            Spline([knots(size)] * ndim, random.random((size,) * ndim), "quintic"),
-            random.random((ndim, 50_000)),
-        )
-        ours, theirs = batch(spline, points), partial(interpolate.NdBSpline(*spline.to_bspline()), points.T.copy())
-        agree("the quintic", ours(), theirs())
-        yield compare(f"quintic, {label(ndim, size)}", ours, "NdBSpline", theirs, 50_000, 10)
-
     axes, table, points = [knots(32)] * 3, random.random((32, 32, 32, 64)), random.random((3, COUNT))
     single, floats, out = (
         Spline(axes, table, precision="single"),
@@ -49,6 +41,17 @@ def other_methods() -> Iterator[Row]:
     check(run())
     agree("single precision", out, double(), 1e-5)
     yield compare("float, 32³ with 64 fields", run, "our double", double, COUNT, 1.5)
+
+
+def degrees() -> Iterator[Row]:
+    """Other degrees"""
+    for degree, (ndim, size) in product((0, 2, 4, 5, 6, 7), ((1, 1000), (2, 64), (3, 32))):
+        for is_uneven in (False, True):
+            spline = Spline([knots(size, is_uneven)] * ndim, random.random((size,) * ndim), degree=degree)
+            points, case = random.random((ndim, 20_000)), f"degree {degree}, {label(ndim, size, is_uneven)}"
+            ours, theirs = batch(spline, points), partial(interpolate.NdBSpline(*spline.to_bspline()), points.T.copy())
+            agree(case, ours(), theirs())
+            yield compare(case, ours, "NdBSpline", theirs, 20_000, 10)
 
 
 def pchip_grids() -> Iterator[Row]:
@@ -65,4 +68,4 @@ def pchip_grids() -> Iterator[Row]:
         yield compare(f"{size}² to {new_size}²", ours, "two passes of PchipInterpolator", theirs, new_size**2, 4)
 
 
-SECTIONS = [other_methods, pchip_grids]
+SECTIONS = [other_methods, degrees, pchip_grids]

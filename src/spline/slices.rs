@@ -35,7 +35,7 @@ impl Spline {
     /// The integral along one axis, as a spline of the others with their settings. The limits may be in a fill only if
     /// that is 0.
     pub fn integrate_axis(&self, axis: usize, low: f64, high: f64) -> Result<Self> {
-        let tensor = self.axis(axis).and_then(|_| self.linear_tensor("an integral along one axis"))?;
+        let tensor = self.check_removable(axis).and_then(|()| self.linear_tensor("an integral along one axis"))?;
         let cause = "it would be no spline in the logarithms";
         let is_plain = tensor.value_scale == Scale::Plain;
         ensure!(is_plain, InvalidArgument, "an integral along one axis does not work with logarithmic values: {cause}");
@@ -61,6 +61,7 @@ impl Spline {
     ///
     /// An axis with a slope rule, such as PCHIP, can be fixed on its knots, and between them if it is applied first.
     pub fn fix_axis(&self, axis: usize, coordinate: f64) -> Result<Self> {
+        self.check_removable(axis)?;
         let (settings, tensor) = (*self.axis(axis)?, self.model.tensor()?);
         let (space, x) = (tensor.space(axis), tensor.space(axis).range.scaled(coordinate));
         let place = space.range.place(x).map_err(|_| space.range.refusal(None, axis, coordinate))?;
@@ -89,10 +90,15 @@ impl Spline {
         })
     }
 
+    fn check_removable(&self, axis: usize) -> Result<()> {
+        self.axis(axis).and_then(|_| self.model.tensor())?;
+        ensure!(self.ndim() > 1, InvalidArgument, "a spline's only axis cannot be removed");
+        Ok(())
+    }
+
     /// The reduction makes `of_one[1]` of the constant 1, and `of_one[0]` of an earlier axis's fill, which prevails over
     /// the axis's own.
     fn without_axis(&self, axis: usize, of_one: [f64; 2], reduction: Reduction) -> Result<Self> {
-        ensure!(self.ndim() > 1, InvalidArgument, "a spline's only axis cannot be removed");
         let mut request = self.model.request()?;
         // Beside a condition on the value, a face's data are constant only at the nodes. Beside an axis of imported
         // double knots, they have not been read from the coefficients yet.

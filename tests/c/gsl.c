@@ -49,15 +49,18 @@ static void one_axis(const gsl_interp_type *type, int32_t method, int32_t kind) 
     gsl_spline_free(theirs);
 }
 
-static void another_method(const gsl_interp_type *type, int32_t method) {
-    gsl_spline *theirs = gsl_spline_alloc(type, NX);
+/* Where two straight stretches meet, GSL keeps the corner, and Akima's paper takes the mean of their slopes. */
+static void akima_at_a_corner(void) {
+    const double even[NX] = {0, 1, 2, 3, 4, 5}, ramp[NX] = {0, 0, 0, 1, 2, 3};
+    gsl_spline *theirs = gsl_spline_alloc(gsl_interp_akima, NX);
     gspl_spline *s;
     double value;
-    gsl_spline_init(theirs, x, v, NX);
-    OK(gspl_create_1d(NX, x, v, &s));
-    OK(gspl_set_method(s, 0, method));
-    OK(gspl_eval_1d(s, 0.5, &value));
-    CHECK(fabs(value - gsl_spline_eval(theirs, 0.5, NULL)) > 1e-3);
+    gsl_spline_init(theirs, even, ramp, NX);
+    OK(gspl_create_1d(NX, even, ramp, &s));
+    OK(gspl_set_method(s, 0, GSPL_AKIMA_1970));
+    OK(gspl_eval_1d(s, 2.5, &value));
+    SAME(value, 0.4375);
+    SAME(0.5, gsl_spline_eval(theirs, 2.5, NULL));
     gspl_free(s);
     gsl_spline_free(theirs);
 }
@@ -112,8 +115,10 @@ int main(void) {
     one_axis(gsl_interp_cspline, GSPL_CUBIC, GSPL_NATURAL);
     one_axis(gsl_interp_cspline_periodic, GSPL_CUBIC, GSPL_PERIODIC);
     one_axis(gsl_interp_linear, GSPL_LINEAR, GSPL_NATURAL);
-    another_method(gsl_interp_akima, GSPL_AKIMA);
-    another_method(gsl_interp_steffen, GSPL_PCHIP);
+    one_axis(gsl_interp_steffen, GSPL_STEFFEN, GSPL_NATURAL);
+    one_axis(gsl_interp_akima, GSPL_AKIMA_1970, GSPL_NATURAL);
+    one_axis(gsl_interp_akima_periodic, GSPL_AKIMA_1970, GSPL_PERIODIC);
+    akima_at_a_corner();
     open_period();
     two_axes(gsl_interp2d_bicubic, GSPL_CUBIC);
     two_axes(gsl_interp2d_bilinear, GSPL_LINEAR);

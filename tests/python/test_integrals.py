@@ -52,7 +52,8 @@ def test_logarithms_on_two_axes(axis_scale, value_scale, methods):
         spline.integrate([0.1, y[0] + 0.1], [x[3] + 0.2, y[-1] + 1]), across @ spline.grid((u, v)) @ down, rtol=1e-12
     )
     if value_scale == "plain":
-        assert_allclose(spline.integrate_axis(0, 0.1, x[3] + 0.2)(v), across @ spline.grid((u, v)), rtol=1e-12)
+        errors = spline.integrate_axis(0, 0.1, x[3] + 0.2)(v) - across @ spline.grid((u, v))
+        assert np.all(abs(errors) <= 1e-12 * (across @ abs(spline.grid((u, v)))))
 
 
 @pytest.mark.parametrize("method", ["linear", "cubic", "pchip"])

@@ -15,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from gridspline import (
     Curve,
     Derivative,
+    Derivatives,
     FileError,
     InvalidArgumentError,
     InvalidDataError,
@@ -48,6 +49,41 @@ SPLINES = {
         x + 2 * y,
     ),
     "hermite": (lambda: Spline.hermite((X, Y), [PLANE, 1, 2, 0]), x + 2 * y),
+}
+OWN_KNOTS = [1, 1, 1, 2, 3.5, 4, 5.5, 7, 7, 7]
+JUMPING = np.array([1, 1, 2, 3, 3, 4, 7])
+GAP = np.where((X[:, None] == 4) & (Y == 5), np.nan, PLANE)
+
+# The same for the fixtures of format 2.
+NEWER_SPLINES = {
+    "jumps": (
+        lambda: Spline(
+            (JUMPING, Y), np.outer([9, 1, 4, 9, -3, -4, -7], Y), ["cubic", "steffen"], tolerance=0.5, jumps=True
+        ),
+        np.where(x < 3, x**2, -x) * y,
+    ),
+    "degrees": (
+        lambda: Spline(
+            (X, Y),
+            X[:, None] ** 2 + Y**5,
+            boundary=["not-a-knot", (Derivatives(5, 20), "not-a-knot")],
+            degree=[2, 6],
+            bspline_knots=[OWN_KNOTS, None],
+        ),
+        x**2 + y**5,
+    ),
+    "steps": (
+        lambda: Spline((X, Y), np.where(X[:, None] == 1, -np.inf, PLANE), ["previous", "next"]),
+        np.where(x < 1.5, -np.inf, X[np.searchsorted(X, x) - 1] + 2 * np.where(y > 3, 5, np.ceil(y))),
+    ),
+    "mask": (
+        lambda: Spline((X, Y), GAP, ["akima-1970", "cubic"], holes="mask"),
+        np.where((x > 3) & (x < 4.5) & (y > 3), np.nan, x + 2 * y),
+    ),
+    "derived": (
+        lambda: Spline((X, Y), TABLE, ["cubic", "linear"]).derivative([0, 1]).antiderivative(0),
+        (x**3 - 1) / 3,
+    ),
 }
 CURVES = {
     "polynomial": (lambda: Curve.polynomial(Y, Y**2), x**2),
@@ -90,6 +126,22 @@ def test_files_of_format_1_load():
         assert_allclose(Curve.load(FIXTURES / f"{name}.gspl")(x), expected, rtol=1e-13)
     assert Spline.load(FIXTURES / "logarithms.gspl")((9, 2)) == -1
     assert_allclose(Curve.load(FIXTURES / "newton.gspl").with_node(0, 0)(x), x**2, rtol=1e-13)
+
+
+@pytest.mark.parametrize("name", NEWER_SPLINES)
+def test_files_of_format_2_load(name):
+    make, expected = NEWER_SPLINES[name]
+    data = (FIXTURES.with_name("format-2") / f"{name}.gspl").read_bytes()
+    for spline in (Spline.from_bytes(data), Spline.view(data), Spline.from_bytes(make().to_bytes())):
+        assert_allclose(spline(POINTS), expected, rtol=1e-12)
+        assert repr(spline.settings) == repr(make().settings)
+
+
+def test_only_what_needs_format_2_is_saved_in_it():
+    for version, splines in ((1, SPLINES), (2, NEWER_SPLINES)):
+        assert [make().to_bytes()[8] for make, _ in splines.values()] == [version] * len(splines)
+    assert Spline(X, X, "makima", jumps=True, tolerance=0).to_bytes() == Spline(X, X, "akima").to_bytes()
+    assert Spline(X, X, degree=5).to_bytes()[8] == 1
 
 
 def test_complex_fields_keep_their_shape():

@@ -38,7 +38,8 @@ class Derivatives:
 class LinearCondition:
     """The end condition `weights[0] S + weights[1] S' + weights[2] S'' = value`.
 
-    It holds on the end cell's polynomial at the coordinate `at`, by default the end knot. `value` is as for a Derivative.
+    It holds on the end cell's polynomial at the coordinate `at`, by default the end knot. `value` is as for a
+    Derivative.
     """
 
     weights: tuple[float, float, float]
