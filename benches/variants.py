@@ -48,10 +48,10 @@ def degrees() -> Iterator[Row]:
     for degree, (ndim, size) in product((0, 2, 4, 5, 6, 7), ((1, 1000), (2, 64), (3, 32))):
         for is_uneven in (False, True):
             spline = Spline([knots(size, is_uneven)] * ndim, random.random((size,) * ndim), degree=degree)
-            points, case = random.random((ndim, 20_000)), f"degree {degree}, {label(ndim, size, is_uneven)}"
+            points, case = random.random((ndim, 50_000)), f"degree {degree}, {label(ndim, size, is_uneven)}"
             ours, theirs = batch(spline, points), partial(interpolate.NdBSpline(*spline.to_bspline()), points.T.copy())
             agree(case, ours(), theirs())
-            yield compare(case, ours, "NdBSpline", theirs, 20_000, 10)
+            yield compare(case, ours, "NdBSpline", theirs, 50_000, 10)
 
 
 def pchip_grids() -> Iterator[Row]:

@@ -65,10 +65,8 @@ module gspl
     procedure :: set_method, set_boundary, set_period, set_extrapolation
     procedure :: set_degree, set_holes, set_tolerance, set_boundary_derivatives
     procedure :: set_axis_scale, set_value_scale, set_precision, precision => spline_precision
-    procedure :: method => spline_method, axis_scale => spline_axis_scale, value_scale => spline_value_scale
-    procedure :: holes => spline_holes, jumps => spline_jumps, tolerance => spline_tolerance, own_bspline_knots
-    procedure :: boundary => spline_boundary, boundary_data => spline_boundary_data
-    procedure :: extrapolation => spline_extrapolation, extrapolation_fill => spline_extrapolation_fill
+    procedure :: get_method, get_axis_scale, get_value_scale, get_holes, get_jumps, get_tolerance, get_own_bspline_knots
+    procedure :: get_boundary, get_boundary_data, get_extrapolation, get_extrapolation_fill
     procedure :: save => save_spline, load => load_spline, saved_size => spline_saved_size
     procedure :: save_buffer => save_spline_buffer, load_buffer => load_spline_buffer, view_buffer => view_spline_buffer
     procedure :: integrate_axis, fix_axis, degrees => spline_degrees, bspline_sizes, bspline_knots

@@ -180,14 +180,14 @@ impl Contraction {
             }
             (Lanes::Row, _, 4) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
             (Lanes::Row, ..) => {
-                with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, MAX_WIDTH>)
+                with_axes!(self.rank - 1, false, N => along_rows::<S::Narrow, f32, <S::Narrow as Isa>::Oct, N, LONG_WIDTH, MAX_WIDTH>)
             }
             (Lanes::RowOfFields, ..) if const { S::IS_COMMON } => match self.rank {
                 3 => rows_of_fields::<S, Axes2>(self.fields),
                 _ => rows_of_fields::<S, ManyAxes>(self.fields),
             },
             (_, Precision::Double, LONG_WIDTH) => {
-                with_axes!(self.rank - 1, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
+                with_axes!(self.rank - 1, false, N => across_fields::<S::Narrow, f64, <S::Narrow as Isa>::Wide, N, LONG_WIDTH>)
             }
             (_, Precision::Double, width) => with_axes!(self.rank - 1, false, N => match width {
                 4 if const { S::IS_COMMON } && is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
@@ -205,9 +205,9 @@ impl Contraction {
     #[inline]
     pub fn single_kernel<S: Isa>(&self) -> Option<Kernel> {
         let suits = self.precision == Precision::Single && self.width == 4 && self.fields >= MIN_FIELDS_FOR_SINGLES;
-        suits.then_some(with_axes!(self.rank - 1, false, N => match self.fields.is_multiple_of(32) {
-            true => across_fields::<S, f32, S::Singles<32>, N, 4>,
-            false => across_fields::<S, f32, S::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
+        suits.then_some(with_axes!(self.rank - 1, false, N => match self.fields % 32 {
+            0 if const { S::IS_COMMON } => across_fields::<S, f32, S::Singles<32>, N, 4>,
+            _ => across_fields::<S, f32, S::Singles<MIN_FIELDS_FOR_SINGLES>, N, 4>,
         }))
     }
 }

@@ -251,9 +251,12 @@ fn fuse<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>)
 
 #[inline(always)]
 fn fuse_stream<S: Isa, K: Fused, const COUNT: usize>(kernels: &mut Kernels<K::Results>) {
-    if const { S::IS_COMMON || K::RANK == 1 } {
+    if const { S::IS_COMMON || K::RANK == 1 && K::ORDERS.is_some() } {
         kernels.stream = Some(fused::stream::<S, K, COUNT>);
         kernels.stream_len = if fused::has_short_stream::<S, K>() { 1 } else { COUNT } * S::Wide::LANES;
+    } else if const { K::RANK == 1 } {
+        kernels.stream = Some(fused::stream::<S, K, 1>);
+        kernels.stream_len = S::Wide::LANES;
     }
 }
 
@@ -270,9 +273,11 @@ fn fuse_any_blocks<S: Isa, N: BlockSum>(width: usize, kernels: &mut [Kernels<Out
 #[inline(always)]
 fn fuse_blocks<S: Isa, N: BlockSum, T: Real, const WIDTH: usize>([values, derivatives]: &mut [Kernels<Output>; 2]) {
     // Each vector that a stream takes at once multiplies its code, which the rarer and the longer sums do not repay.
-    if const { WIDTH == 4 && N::AXES.unwrap() < 3 } {
+    if const { WIDTH == 4 && N::AXES.unwrap() < 2 } {
         fuse::<S, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives);
-    } else if const { N::AXES.unwrap() < 2 } {
+    } else if const { WIDTH == 4 && N::AXES.unwrap() == 2 } {
+        fuse::<S, Blocks<N, T, WIDTH, false, true>, 2>(derivatives);
+    } else if const { N::AXES.unwrap() < if WIDTH == 1 { 3 } else { 2 } } {
         fuse::<S::Narrow, Blocks<N, T, WIDTH, false, true>, VECTORS>(derivatives);
     } else {
         fuse::<S::Narrow, Blocks<N, T, WIDTH, false, true>, 1>(derivatives);

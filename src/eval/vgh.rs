@@ -143,8 +143,10 @@ pub fn contraction<S: Isa>(shape: &Contraction) -> unsafe fn(Tensor, usize, Curs
     match (lanes(shape), shape.precision, shape.width) {
         (Lanes::Row, ..) => with_axes!(shape.rank - 1, false, N => along_row::<S, N>),
         (_, Precision::Single, _) => with_axes!(shape.rank, false, N => across_fields::<S, f32, N, LONG_WIDTH>),
-        (_, _, LONG_WIDTH) => with_axes!(shape.rank, false, N => across_fields::<S, f64, N, LONG_WIDTH>),
-        _ => with_axes!(shape.rank, S::IS_COMMON, N => across_fields::<S, f64, N, ANY_WIDTH>),
+        (_, _, width) if const { S::IS_COMMON } && width != LONG_WIDTH => {
+            with_axes!(shape.rank, true, N => across_fields::<S, f64, N, ANY_WIDTH>)
+        }
+        _ => with_axes!(shape.rank, false, N => across_fields::<S, f64, N, LONG_WIDTH>),
     }
 }
 

@@ -151,6 +151,12 @@ impl Basis {
                     each!(let [low, inverse_step, a, d, g0, g1, g2, g3] = entry of base.get(table);
                     |x, _, order| cubic(x - low, inverse_step, [a, d, g0, g1, g2, g3], order))
                 }
+                (Self::Powers(powers), _) if WIDTH == MAX_WIDTH && orders == [0; N] && powers.is_quadratic() => {
+                    each!(|x, cell, _order| {
+                        indices[0].set(cell.index);
+                        powers.quadratic(base, x, &indices[0])
+                    })
+                }
                 (Self::Powers(powers), _) if may_be(MAX_WIDTH) => each!(|x, cell, order| {
                     indices[0].set(cell.index);
                     powers.horner(base, x, &indices[0], order)

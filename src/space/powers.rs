@@ -26,6 +26,24 @@ impl Powers {
         records.for_each(|(cell, record)| write_powers(knots, cell, self.width - 1, record));
     }
 
+    #[inline(always)]
+    pub fn is_quadratic(self) -> bool {
+        self.width == 3
+    }
+
+    /// What `horner` gives for the values of quadratics. They have so few terms that a point in each lane is quicker.
+    #[inline(always)]
+    pub unsafe fn quadratic<V: Points>(self, base: Base, x: V, cells: &Indices) -> [V; 3] {
+        // SAFETY: each cell has a record of twelve numbers.
+        unsafe {
+            let (table, record) = (Cursor::of(base.get(self.table)), |lane| cells.get::<V>(lane) * self.pitch);
+            let [low, inverse_step, a0, b0] = table.gather::<V, 4>(record);
+            let [c0, a1, b1, c1] = table.add(4).gather::<V, 4>(record);
+            let ([a2, b2, c2, _], t) = (table.add(8).gather::<V, 4>(record), (x - low) * inverse_step);
+            [a2.mul_add(t, a1).mul_add(t, a0), b2.mul_add(t, b1).mul_add(t, b0), c2.mul_add(t, c1).mul_add(t, c0)]
+        }
+    }
+
     /// A derivative of the B-splines of each lane's cell, which must exist. One point's weights share a vector or two.
     #[inline(always)]
     pub unsafe fn horner<V: Points>(self, base: Base, x: V, cells: &Indices, order: usize) -> [V; MAX_WIDTH] {

@@ -101,22 +101,22 @@ procedure, private :: set_boundary_values_d06
 generic :: set_boundary_values => set_boundary_values_d06
 procedure, private :: set_boundary_values_d07
 generic :: set_boundary_values => set_boundary_values_d07
-procedure, private :: boundary_values_d00
-generic :: boundary_values => boundary_values_d00
-procedure, private :: boundary_values_d01
-generic :: boundary_values => boundary_values_d01
-procedure, private :: boundary_values_d02
-generic :: boundary_values => boundary_values_d02
-procedure, private :: boundary_values_d03
-generic :: boundary_values => boundary_values_d03
-procedure, private :: boundary_values_d04
-generic :: boundary_values => boundary_values_d04
-procedure, private :: boundary_values_d05
-generic :: boundary_values => boundary_values_d05
-procedure, private :: boundary_values_d06
-generic :: boundary_values => boundary_values_d06
-procedure, private :: boundary_values_d07
-generic :: boundary_values => boundary_values_d07
+procedure, private :: get_boundary_values_d00
+generic :: get_boundary_values => get_boundary_values_d00
+procedure, private :: get_boundary_values_d01
+generic :: get_boundary_values => get_boundary_values_d01
+procedure, private :: get_boundary_values_d02
+generic :: get_boundary_values => get_boundary_values_d02
+procedure, private :: get_boundary_values_d03
+generic :: get_boundary_values => get_boundary_values_d03
+procedure, private :: get_boundary_values_d04
+generic :: get_boundary_values => get_boundary_values_d04
+procedure, private :: get_boundary_values_d05
+generic :: get_boundary_values => get_boundary_values_d05
+procedure, private :: get_boundary_values_d06
+generic :: get_boundary_values => get_boundary_values_d06
+procedure, private :: get_boundary_values_d07
+generic :: get_boundary_values => get_boundary_values_d07
 procedure, private :: eval_batch_d11
 generic :: eval_batch => eval_batch_d11
 procedure, private :: eval_batch_d12
@@ -431,22 +431,22 @@ procedure, private :: set_boundary_values_s06
 generic :: set_boundary_values => set_boundary_values_s06
 procedure, private :: set_boundary_values_s07
 generic :: set_boundary_values => set_boundary_values_s07
-procedure, private :: boundary_values_s00
-generic :: boundary_values => boundary_values_s00
-procedure, private :: boundary_values_s01
-generic :: boundary_values => boundary_values_s01
-procedure, private :: boundary_values_s02
-generic :: boundary_values => boundary_values_s02
-procedure, private :: boundary_values_s03
-generic :: boundary_values => boundary_values_s03
-procedure, private :: boundary_values_s04
-generic :: boundary_values => boundary_values_s04
-procedure, private :: boundary_values_s05
-generic :: boundary_values => boundary_values_s05
-procedure, private :: boundary_values_s06
-generic :: boundary_values => boundary_values_s06
-procedure, private :: boundary_values_s07
-generic :: boundary_values => boundary_values_s07
+procedure, private :: get_boundary_values_s00
+generic :: get_boundary_values => get_boundary_values_s00
+procedure, private :: get_boundary_values_s01
+generic :: get_boundary_values => get_boundary_values_s01
+procedure, private :: get_boundary_values_s02
+generic :: get_boundary_values => get_boundary_values_s02
+procedure, private :: get_boundary_values_s03
+generic :: get_boundary_values => get_boundary_values_s03
+procedure, private :: get_boundary_values_s04
+generic :: get_boundary_values => get_boundary_values_s04
+procedure, private :: get_boundary_values_s05
+generic :: get_boundary_values => get_boundary_values_s05
+procedure, private :: get_boundary_values_s06
+generic :: get_boundary_values => get_boundary_values_s06
+procedure, private :: get_boundary_values_s07
+generic :: get_boundary_values => get_boundary_values_s07
 procedure, private :: eval_batch_s11
 generic :: eval_batch => eval_batch_s11
 procedure, private :: eval_batch_s12

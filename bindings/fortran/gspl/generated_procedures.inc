@@ -497,77 +497,77 @@ recursive subroutine set_boundary_values_d07(self, sides, values, stat, errmsg)
   character(*), intent(inout), optional :: errmsg
   call finish(set_boundary_values_views(self, sides, view(values)), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d00(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d00(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d01(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d01(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d02(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d02(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d03(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d03(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d04(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d04(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d05(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d05(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d06(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d06(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_d07(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_d07(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(c_double), intent(inout), target :: values(:,:,:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
 recursive subroutine eval_batch_d11(self, x1, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self
@@ -2721,77 +2721,77 @@ recursive subroutine set_boundary_values_s07(self, sides, values, stat, errmsg)
   character(*), intent(inout), optional :: errmsg
   call finish(set_boundary_values_views(self, sides, view(values)), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s00(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s00(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s01(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s01(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s02(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s02(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s03(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s03(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s04(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s04(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s05(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s05(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s06(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s06(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
-recursive subroutine boundary_values_s07(self, sides, values, found, stat, errmsg)
+recursive subroutine get_boundary_values_s07(self, sides, values, found, stat, errmsg)
   class(gspl_spline), intent(in) :: self
   real(SINGLE_KIND), intent(inout), target :: values(:,:,:,:,:,:,:)
   integer, intent(in) :: sides(:)
   logical, intent(out) :: found
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  call finish(boundary_values_views(self, sides, view(values), found), stat, errmsg)
+  call finish(get_boundary_values_views(self, sides, view(values), found), stat, errmsg)
 end subroutine
 recursive subroutine eval_batch_s11(self, x1, values, orders, stat, errmsg)
   class(gspl_spline), intent(in) :: self

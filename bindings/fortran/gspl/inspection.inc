@@ -1,61 +1,61 @@
 ! A spline's settings, read back. A side is GSPL_LOW or GSPL_HIGH. A function that fails gives -1, NaN or no elements.
 
 !> GSPL_CUBIC, GSPL_LINEAR, ...
-recursive integer function spline_method(self, axis)
+recursive integer function get_method(self, axis)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   integer(c_int32_t) :: code(1)
-  spline_method = -1
-  if (c_get_method(handle_of(self%own), from_zero(axis), code) == GSPL_OK) spline_method = code(1)
+  get_method = -1
+  if (c_get_method(handle_of(self%own), from_zero(axis), code) == GSPL_OK) get_method = code(1)
 end function
 
 !> GSPL_SCALE_PLAIN or GSPL_SCALE_LOG.
-recursive integer function spline_axis_scale(self, axis)
+recursive integer function get_axis_scale(self, axis)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   integer(c_int32_t) :: code(1)
-  spline_axis_scale = -1
-  if (c_get_axis_scale(handle_of(self%own), from_zero(axis), code) == GSPL_OK) spline_axis_scale = code(1)
+  get_axis_scale = -1
+  if (c_get_axis_scale(handle_of(self%own), from_zero(axis), code) == GSPL_OK) get_axis_scale = code(1)
 end function
 
 !> GSPL_SCALE_PLAIN or GSPL_SCALE_LOG.
-recursive integer function spline_value_scale(self)
+recursive integer function get_value_scale(self)
   class(gspl_spline), intent(in) :: self
   integer(c_int32_t) :: code(1)
-  spline_value_scale = -1
-  if (c_get_value_scale(handle_of(self%own), code) == GSPL_OK) spline_value_scale = code(1)
+  get_value_scale = -1
+  if (c_get_value_scale(handle_of(self%own), code) == GSPL_OK) get_value_scale = code(1)
 end function
 
 !> GSPL_HOLES_PROPAGATE, GSPL_HOLES_MASK or GSPL_HOLES_FILL.
-recursive integer function spline_holes(self)
+recursive integer function get_holes(self)
   class(gspl_spline), intent(in) :: self
   integer(c_int32_t) :: code(1)
-  spline_holes = -1
-  if (c_get_holes(handle_of(self%own), code) == GSPL_OK) spline_holes = code(1)
+  get_holes = -1
+  if (c_get_holes(handle_of(self%own), code) == GSPL_OK) get_holes = code(1)
 end function
 
 !> The number of knots that are given twice.
-recursive integer function spline_jumps(self, axis)
+recursive integer function get_jumps(self, axis)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   integer(c_size_t) :: count(1)
-  spline_jumps = -1
-  if (c_get_jumps(handle_of(self%own), from_zero(axis), count) == GSPL_OK) spline_jumps = int(count(1))
+  get_jumps = -1
+  if (c_get_jumps(handle_of(self%own), from_zero(axis), count) == GSPL_OK) get_jumps = int(count(1))
 end function
 
 !> GSPL_NOT_A_KNOT, GSPL_NATURAL, ..., GSPL_LINEAR_CONDITION or GSPL_TWO_DERIVATIVES.
-recursive integer function spline_boundary(self, axis, side)
+recursive integer function get_boundary(self, axis, side)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, side
   integer(c_int32_t) :: code(1)
   real(c_double), target :: numbers(5)
-  spline_boundary = -1
+  get_boundary = -1
   if (c_get_boundary(handle_of(self%own), from_zero(axis), int(side, c_int32_t), code, c_loc(numbers)) == GSPL_OK) &
-    spline_boundary = code(1)
+    get_boundary = code(1)
 end function
 
 !> The datum or the period. Then the second of two derivatives, or a linear condition's coordinate and weights, or 0.
-recursive function spline_boundary_data(self, axis, side) result(numbers)
+recursive function get_boundary_data(self, axis, side) result(numbers)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, side
   real(c_double), target :: numbers(5)
@@ -66,7 +66,7 @@ end function
 
 !> boundary_values(sides, values, found): the data that vary over a face, an edge or a corner, as set_boundary_values
 !> takes them. If it has none, values is left as it was.
-recursive type(outcome) function boundary_values_views(self, sides, values, found) result(result)
+recursive type(outcome) function get_boundary_values_views(self, sides, values, found) result(result)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: sides(:)
   type(array_view), intent(in) :: values
@@ -85,38 +85,38 @@ recursive type(outcome) function boundary_values_views(self, sides, values, foun
 end function
 
 !> GSPL_OUTSIDE_ERROR, GSPL_OUTSIDE_CLAMP, ...
-recursive integer function spline_extrapolation(self, axis, side)
+recursive integer function get_extrapolation(self, axis, side)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, side
   integer(c_int32_t) :: code(1)
   real(c_double), target :: fill
-  spline_extrapolation = -1
+  get_extrapolation = -1
   if (c_get_extrapolation(handle_of(self%own), from_zero(axis), int(side, c_int32_t), code, c_loc(fill)) == GSPL_OK) &
-    spline_extrapolation = code(1)
+    get_extrapolation = code(1)
 end function
 
 !> The value for GSPL_OUTSIDE_FILL, or else 0.
-recursive real(c_double) function spline_extrapolation_fill(self, axis, side)
+recursive real(c_double) function get_extrapolation_fill(self, axis, side)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, side
   integer(c_int32_t) :: code(1)
   real(c_double), target :: fill
   if (c_get_extrapolation(handle_of(self%own), from_zero(axis), int(side, c_int32_t), code, c_loc(fill)) /= GSPL_OK) &
     fill = not_a_number()
-  spline_extrapolation_fill = fill
+  get_extrapolation_fill = fill
 end function
 
-recursive real(c_double) function spline_tolerance(self, axis, side)
+recursive real(c_double) function get_tolerance(self, axis, side)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis, side
   real(c_double), target :: distance
   if (c_get_tolerance(handle_of(self%own), from_zero(axis), int(side, c_int32_t), c_loc(distance)) /= GSPL_OK) &
     distance = not_a_number()
-  spline_tolerance = distance
+  get_tolerance = distance
 end function
 
 !> The knots from set_bspline_knots, with the outer ones on the axis's ends, or else none.
-recursive function own_bspline_knots(self, axis) result(knots)
+recursive function get_own_bspline_knots(self, axis) result(knots)
   class(gspl_spline), intent(in) :: self
   integer, intent(in) :: axis
   real(c_double), allocatable, target :: knots(:)

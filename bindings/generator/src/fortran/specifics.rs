@@ -40,7 +40,7 @@ const GENERICS: &[Generic] = &[
     ("fit", NONE, TABLE, NONE, true),
     ("fit_hermite", NONE, Ranks(2, MAX_NDIM + 1), NONE, true),
     ("set_boundary_values", SIDES, Ranks(0, MAX_NDIM), NONE, true),
-    ("boundary_values", SIDES, Ranks(0, MAX_NDIM), ("found", "logical, intent(out) :: found"), false),
+    ("get_boundary_values", SIDES, Ranks(0, MAX_NDIM), ("found", "logical, intent(out) :: found"), false),
     ("eval_batch", NONE, Columns, ORDERS, false),
     ("eval_grid", NONE, Axes, ORDERS, false),
     ("node_derivatives", NONE, TABLE, ORDERS, false),
