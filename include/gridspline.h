@@ -348,13 +348,10 @@ void gspl_set_last_error(const char *text);
  * Writes every field's integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
  *
  * Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
- * that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that reaches
- * into a hole gives NaN.
+ * that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that
+ * reaches into a hole gives NaN.
  */
-gspl_status gspl_integrate(const gspl_spline *spline,
-                           const double *low,
-                           const double *high,
-                           double *values);
+gspl_status gspl_integrate(const gspl_spline *spline, const double *low, const double *high, double *values);
 
 /**
  * Integrates along one axis, and makes a spline of the others, with their settings. There must be another, and the
@@ -363,21 +360,16 @@ gspl_status gspl_integrate(const gspl_spline *spline,
 gspl_status gspl_integrate_axis(const gspl_spline *spline, size_t axis, double low, double high, gspl_spline **out);
 
 /**
- * As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such as
- * PCHIP, can be fixed on its knots, and between them if it is applied first.
+ * As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such
+ * as PCHIP, can be fixed on its knots, and between them if it is applied first.
  */
-gspl_status gspl_fix_axis(const gspl_spline *spline,
-                          size_t axis,
-                          double coordinate,
-                          gspl_spline **out);
+gspl_status gspl_fix_axis(const gspl_spline *spline, size_t axis, double coordinate, gspl_spline **out);
 
 /**
- * Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are lower
- * by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
+ * Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are
+ * lower by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
  */
-gspl_status gspl_differentiate(const gspl_spline *spline,
-                               const int32_t *orders,
-                               gspl_spline **out);
+gspl_status gspl_differentiate(const gspl_spline *spline, const int32_t *orders, gspl_spline **out);
 
 /**
  * Makes the integral along an axis from its low end, as a spline on the same knots, of the next degree. `*out` receives
@@ -478,11 +470,10 @@ gspl_status gspl_set_degree(gspl_spline *spline, size_t axis, size_t degree);
 gspl_status gspl_set_bspline_knots(gspl_spline *spline, size_t axis, size_t degree, size_t count, const double *knots);
 
 /**
- * Chooses what is made of the NaNs in a table: one of the GSPL_HOLES constants. Set it before the fit, which for a smooth
- * spline refuses them otherwise. The fill is a smooth extension of the table that reproduces planes.
+ * Chooses what is made of the NaNs in a table: one of the GSPL_HOLES constants. Set it before the fit, which for a
+ * smooth spline refuses them otherwise. The fill is a smooth extension of the table that reproduces planes.
  */
-gspl_status gspl_set_holes(gspl_spline *spline,
-                           int32_t holes);
+gspl_status gspl_set_holes(gspl_spline *spline, int32_t holes);
 
 /**
  * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for an axis's coordinate. A logarithmic axis needs positive knots, is not
@@ -492,10 +483,10 @@ gspl_status gspl_set_axis_scale(gspl_spline *spline, size_t axis, int32_t scale)
 
 /**
  * Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, or 0 with local
- * methods, and take no end data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a plain value.
+ * methods, and take no end data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a
+ * plain value.
  */
-gspl_status gspl_set_value_scale(gspl_spline *spline,
-                                 int32_t scale);
+gspl_status gspl_set_value_scale(gspl_spline *spline, int32_t scale);
 
 /**
  * Chooses how the table is stored: GSPL_DOUBLE or GSPL_SINGLE. The functions for double and for float arguments
@@ -528,14 +519,10 @@ gspl_status gspl_set_boundary_linear(gspl_spline *spline,
                                      double value);
 
 /**
- * Gives both the first and the second derivative at an end, for a degree of 4 or more. gspl_set_boundary_values may then
- * vary the first.
+ * Gives both the first and the second derivative at an end, for a degree of 4 or more. gspl_set_boundary_values may
+ * then vary the first.
  */
-gspl_status gspl_set_boundary_derivatives(gspl_spline *spline,
-                                          size_t axis,
-                                          int32_t side,
-                                          double first,
-                                          double second);
+gspl_status gspl_set_boundary_derivatives(gspl_spline *spline, size_t axis, int32_t side, double first, double second);
 
 /**
  * Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.
@@ -631,11 +618,10 @@ gspl_status gspl_create_3d(size_t nx,
  * Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
  *
  * `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
- * the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every axis.
+ * the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every
+ * axis.
  */
-gspl_status gspl_fit(gspl_spline *spline,
-                     const double *values,
-                     const ptrdiff_t *strides);
+gspl_status gspl_fit(gspl_spline *spline, const double *values, const ptrdiff_t *strides);
 
 /**
  * Makes an independent copy, with the same settings and values. `*out` receives it, or NULL on failure.
@@ -969,10 +955,10 @@ gspl_status gspl_get_bspline_coefficients(const gspl_spline *spline, double *out
 /**
  * Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
  *
- * Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
- * `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis on simple knots gets its
- * own second derivatives as end conditions; on double ones, the spline is as from gspl_fit_hermite. `coefficients`
- * is a table of those sizes. `*out` receives the handle, or NULL on failure.
+ * Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and
+ * `sizes[k] + degrees[k] + 1` knots at `knots[k]`, which do not decrease. Its distinct knots become the spline's. A
+ * cubic axis on simple knots gets its own second derivatives as end conditions; on double ones, the spline is as from
+ * gspl_fit_hermite. `coefficients` is a table of those sizes. `*out` receives the handle, or NULL on failure.
  */
 gspl_status gspl_create_bspline(size_t ndim,
                                 const size_t *degrees,
@@ -1174,14 +1160,10 @@ gspl_status gspl_get_boundary_values(const gspl_spline *spline,
                                      int32_t *found);
 
 /**
- * Writes the policy beyond the GSPL_LOW or GSPL_HIGH end of an axis, which is one of the GSPL_OUTSIDE constants, and its
- * fill, or 0.
+ * Writes the policy beyond the GSPL_LOW or GSPL_HIGH end of an axis, which is one of the GSPL_OUTSIDE constants, and
+ * its fill, or 0.
  */
-gspl_status gspl_get_extrapolation(const gspl_spline *spline,
-                                   size_t axis,
-                                   int32_t side,
-                                   int32_t *policy,
-                                   double *fill);
+gspl_status gspl_get_extrapolation(const gspl_spline *spline, size_t axis, int32_t side, int32_t *policy, double *fill);
 
 /**
  * Writes the tolerance at the GSPL_LOW or GSPL_HIGH end of an axis.
@@ -1189,8 +1171,8 @@ gspl_status gspl_get_extrapolation(const gspl_spline *spline,
 gspl_status gspl_get_tolerance(const gspl_spline *spline, size_t axis, int32_t side, double *tolerance);
 
 /**
- * Finds the knots from gspl_set_bspline_knots, with the outer ones on the axis's ends. `*count` receives their number, even
- * above `capacity`, or 0 if the axis has none of its own, and `knots` the lowest that fit.
+ * Finds the knots from gspl_set_bspline_knots, with the outer ones on the axis's ends. `*count` receives their number,
+ * even above `capacity`, or 0 if the axis has none of its own, and `knots` the lowest that fit.
  */
 gspl_status gspl_get_own_bspline_knots(const gspl_spline *spline,
                                        size_t axis,

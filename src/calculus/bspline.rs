@@ -22,14 +22,16 @@ pub struct Splines {
     pub knots: Vec<f64>,
 }
 
+/// It is given the lines that lie side by side, the place for its results, which start as 0, and the number of lines.
+type LineMap<'a> = &'a mut dyn FnMut(&[f64], &mut [f64], usize);
+
 impl Coefficients {
     pub fn of(tensor: Tensor) -> Result<Self> {
         Ok(Self { values: collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, shape: tensor.shape() })
     }
 
-    /// Replaces each line along an axis by one of another length. `map` is given the lines that lie side by side, and
-    /// their number, and its results start as 0.
-    fn map(&mut self, k: usize, len: usize, map: &mut dyn FnMut(&[f64], &mut [f64], usize)) -> Result<()> {
+    /// Replaces each line along an axis by one of another length.
+    fn map(&mut self, k: usize, len: usize, map: LineMap) -> Result<()> {
         let (inner, before) =
             (self.shape[k + 1..].iter().product::<usize>(), std::mem::replace(&mut self.shape[k], len));
         let mut values = filled(element_count(self.shape.iter().copied())?, 0.0)?;

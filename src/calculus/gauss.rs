@@ -1,21 +1,22 @@
 //! Gauss's rules on an interval, with the null rules that estimate their error, and their tensor product.
 
 use crate::MAX_AXES;
-use crate::float::{barrier, is_finite};
+use crate::float::{barrier, is_finite, just_above, just_below};
 
 const MAX_NODES: usize = 8;
-/// Gauss's rules of one, two and eight nodes: the nodes on [-1, 1], each with its weight in a mean.
+/// Gauss's rules of one and two nodes: the nodes on [-1, 1], each with its weight in a mean.
 pub const MIDPOINT: &[[f64; 2]] = &[[0.0, 1.0]];
 pub const FOR_CUBICS: &[[f64; 2]] = &[[-0.5773502691896257, 0.5], [0.5773502691896257, 0.5]];
+/// The Gauss–Lobatto rule includes the ends, so neither a kink nor a steep decay can hide beyond its outer nodes.
 pub const GENERAL: &[[f64; 2]] = &[
-    [-0.9602898564975362, 0.05061426814518813],
-    [-0.7966664774136267, 0.11119051722668724],
-    [-0.525532409916329, 0.15685332293894363],
-    [-0.1834346424956498, 0.181341891689181],
-    [0.1834346424956498, 0.181341891689181],
-    [0.525532409916329, 0.15685332293894363],
-    [0.7966664774136267, 0.11119051722668724],
-    [0.9602898564975362, 0.05061426814518813],
+    [-1.0, 1.0 / 56.0],
+    [-0.8717401485096066, 0.10535211357175302],
+    [-0.5917001814331423, 0.17056134624175218],
+    [-0.20929921790247888, 0.20622939732935194],
+    [0.20929921790247888, 0.20622939732935194],
+    [0.5917001814331423, 0.17056134624175218],
+    [0.8717401485096066, 0.10535211357175302],
+    [1.0, 1.0 / 56.0],
 ];
 
 /// Part of one axis's stretches. Unless it is clamped, its limits are scaled coordinates.
@@ -75,7 +76,8 @@ impl Rule {
                     (legendre, ((2 * n + 1) as f64 * t * legendre - n as f64 * before) / (n + 1) as f64);
             }
             let nulls = if len == MAX_NODES { [before, legendre] } else { [0.0; 2] };
-            nodes[j] = low + 0.5 * (1.0 + t) * width;
+            // An end itself may belong to the next cell.
+            nodes[j] = (low + 0.5 * (1.0 + t) * width).max(just_above(low)).min(just_below(high));
             weights[j] = [1.0, nulls[0], nulls[1]].map(|polynomial| polynomial * weight * width * factor);
         }
         if coarseness > 1e-14 {

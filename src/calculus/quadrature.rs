@@ -16,6 +16,9 @@ use arrayvec::ArrayVec;
 
 /// The estimated error that is allowed, as a share of the integral of the magnitude, if so many axes may have kinks.
 const TOLERANCES: [f64; 4] = [1e-13, 1e-8, 1e-5, 1e-3];
+/// Into how many parts each of their cells is first cut. A slope may leave 0 and return between two nodes, which no
+/// estimate sees, so this bounds the error that remains.
+const FIRST_PARTS: [usize; 4] = [1, 8, 2, 1];
 /// Beyond so many boxes for each cell, and as many again as this many cells would have, it gives up.
 const MAX_BOXES: [usize; 2] = [1 << 10, 1 << 10];
 /// It also gives up if so many times the boxes have not halved the error, which is then the integrand's own rounding.
@@ -41,7 +44,8 @@ struct Boxes {
 struct Quadrature<'a> {
     tensor: Tensor<'a>,
     rules: ArrayVec<&'static [[f64; 2]], MAX_AXES>,
-    /// Under a slope rule, the formula of a slope may change its branch anywhere along the axes that were applied earlier.
+    /// Under a slope rule, the formula of a slope may change its branch anywhere along the axes that were applied
+    /// earlier.
     has_kinks: [bool; MAX_AXES],
     tolerance: f64,
     values: Vec<f64>,
@@ -50,12 +54,16 @@ struct Quadrature<'a> {
     open: Boxes,
 }
 
-fn intervals(space: Space, stretches: &Stretches) -> Result<Vec<Interval>> {
+fn intervals(space: Space, stretches: &Stretches, parts: usize) -> Result<Vec<Interval>> {
     let (mut all, range) = (Vec::new(), &space.range);
     for inside in &stretches.inside {
         for [low, high] in (inside.cells[0]..=inside.cells[1]).map(|cell| space.cell_ends(cell)) {
-            let limits = [low.max(inside.limits[0]), high.min(inside.limits[1])];
-            if limits[0] < limits[1] {
+            let [low, high] = [low.max(inside.limits[0]), high.min(inside.limits[1])];
+            let edge =
+                |part: usize| if part == parts { high } else { low + (high - low) * (part as f64 / parts as f64) };
+            for limits in
+                (0..parts).map(|part| [edge(part), edge(part + 1)]).filter(|[from, to]| low < high && from < to)
+            {
                 push(&mut all, Interval { limits, factor: inside.factor })?;
             }
         }
@@ -80,17 +88,18 @@ pub fn add_integrals(tensor: Tensor, stretches: &[Stretches], totals: &mut [f64]
     for (k, space) in tensor.spaces().enumerate() {
         let (last, has_steps) = (tensor.outermost_slope_rule(), space.shape.degree == 0);
         let is_cubic = last == Some(k) && tensor.value_scale == Scale::Plain && space.range.scale == Scale::Plain;
-        rules.push(if has_steps {
-            MIDPOINT
-        } else if is_cubic {
-            FOR_CUBICS
-        } else {
-            GENERAL
-        });
         has_kinks[k] = !has_steps && last.is_some_and(|last| last != k);
-        axes.push(intervals(space, &stretches[k])?);
+        rules.push(match () {
+            () if has_steps => MIDPOINT,
+            () if is_cubic => FOR_CUBICS,
+            () => GENERAL,
+        });
     }
-    let tolerance = TOLERANCES[has_kinks.iter().filter(|&&has| has).count().min(TOLERANCES.len() - 1)];
+    let kinked = has_kinks.iter().filter(|&&has| has).count().min(TOLERANCES.len() - 1);
+    let tolerance = TOLERANCES[kinked];
+    for (k, space) in tensor.spaces().enumerate() {
+        axes.push(intervals(space, &stretches[k], if has_kinks[k] { FIRST_PARTS[kinked] } else { 1 })?);
+    }
     let values = filled(element_count(rules.iter().map(|rule: &&[_]| rule.len()).chain([tensor.fields]))?, 0.0)?;
     let (done, cells) = (filled(tensor.fields, Default::default())?, element_count(axes.iter().map(Vec::len))?);
     let mut all = Quadrature { tensor, rules, has_kinks, tolerance, values, done, open: Boxes::default() };
@@ -191,7 +200,7 @@ impl Quadrature<'_> {
             for k in (0..tensor.rank).filter(|_| is_finite(own.size) && barrier(own.size) > 0.0) {
                 // Where the integrand is analytic, its coefficients fall faster than geometrically.
                 let tail = barrier(sums[2 + k]) / own.size;
-                let error = own.size * if self.has_kinks[k] { tail } else { tail * tail.min(1.0).powf(1.5) };
+                let error = own.size * if self.has_kinks[k] { tail } else { tail * tail.min(1.0) };
                 own.error += error;
                 (worst, own.worst_axis) = if error > worst { (error, k) } else { (worst, own.worst_axis) };
             }

@@ -1,8 +1,8 @@
 //! Where one field takes a value along one axis, with the other coordinates fixed.
 //!
 //! The spline is monotonic between its knots and turning points, so a change of sign between two of those brackets
-//! exactly one root. A value there that is within rounding of the target is itself a root. Jumps and holes cut the line into
-//! stretches, which are searched alone.
+//! exactly one root. A value there that is within rounding of the target is itself a root. Jumps and holes cut the line
+//! into stretches, which are searched alone.
 
 use super::FACTORIALS;
 use super::polynomial::{Polynomial, root_by_chords};
@@ -80,6 +80,13 @@ impl<'a> Line<'a> {
         let at =
             |k: usize| mask.space(k).functional(if k == self.along { x } else { self.point[k] }, 0).unwrap_or_default();
         contract_functionals::<false>(mask, &Vec::from_iter((0..mask.rank).map(at)), self.field).value != 0.0
+    }
+
+    /// The coordinate if it is not masked, or else the nearer knot of its cell in the table, if that is not.
+    fn clear_of_mask(&self, x: f64) -> Option<f64> {
+        let Some(mask) = self.tensor.mask().filter(|_| self.is_masked(x)) else { return Some(x) };
+        let [low, high] = mask.space(self.along).cell_ends(mask.space(self.along).cell_beside(x, false));
+        Some(if x - low < high - x { low } else { high }).filter(|&knot| !self.is_masked(knot))
     }
 
     /// Whether the line may jump at a cell's low end.
@@ -222,12 +229,13 @@ impl<'a> Line<'a> {
         let on_piece = |t: f64| less(Sum { value: piece.at(t), size }, 0.0);
         let [mut before, last] =
             [0, 1].map(|side| if ends[side].is_nan() { on_piece(side as f64) } else { ends[side] });
-        let mut start = 0.0;
+        let (mut start, [low, high]) = (0.0, self.ends_of(cell));
         for (i, &end) in stops[..=count].iter().enumerate() {
             let after = if i == count { last } else { on_piece(end) };
             if are_opposed(before, after) {
                 let root = self.coordinate(cell, piece.root_between(start, end, before < 0.0));
-                if !self.is_masked(root) {
+                let is_root = |&x: &f64| low <= x && x <= high && on_piece((x - low) / (high - low)) == 0.0;
+                if let Some(root) = self.clear_of_mask(root).filter(|x| *x == root || is_root(x)) {
                     roots.add(root)?;
                 }
             }
@@ -252,6 +260,15 @@ impl<'a> Line<'a> {
     /// A root by bisection over the cells' ends, or the knot of a jump across the target. Fails with the values on
     /// either side if the target is not between those at the ends, or lies in a hole.
     pub fn bracketed_root(&self, target: f64) -> Result<f64, Failure> {
+        // A mask may hide both ends of a cell and leave a part of it, which only the search for all roots looks at.
+        let is_polynomial = self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along);
+        self.bisect(target).or_else(|failure| match self.tensor.mask().is_some() && is_polynomial {
+            true => self.roots(target).ok().and_then(|roots| roots.first().copied()).ok_or(failure),
+            false => Err(failure),
+        })
+    }
+
+    fn bisect(&self, target: f64) -> Result<f64, Failure> {
         let (all, place) = (2 * self.cells[0]..2 * self.cells[1] + 2, |stop: usize| self.ends_of(stop / 2)[stop % 2]);
         let [first, last] = [self.first_clear(&mut all.clone()), self.first_clear(&mut all.rev())];
         let [(mut low, mut below), (mut high, mut above)] = [first, last].map(|end| end.unwrap_or((0, HOLE)));

@@ -7,8 +7,8 @@ use crate::status::GSPL_OK;
 /// Writes every field's integral over the box from `low[k]` to `high[k]` on each axis k to `values[field]`.
 ///
 /// Each axis whose limits are reversed changes the sign. Periodic axes and extrapolation policies are honoured. A limit
-/// that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that reaches
-/// into a hole gives NaN.
+/// that is refused gives NaN and GSPL_OUT_OF_RANGE, as does an infinite one unless the fill there is 0. A box that
+/// reaches into a hole gives NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_integrate(
     spline: *const gspl_spline,
@@ -51,8 +51,8 @@ pub unsafe extern "C" fn gspl_integrate_axis(
     unsafe { new_handle(out, || arguments::spline(spline)?.integrate_axis(axis, low, high).map(gspl_spline)) }
 }
 
-/// As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such as
-/// PCHIP, can be fixed on its knots, and between them if it is applied first.
+/// As gspl_integrate_axis, but fixes the axis's coordinate, which may not be in a fill. An axis with a slope rule, such
+/// as PCHIP, can be fixed on its knots, and between them if it is applied first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fix_axis(
     spline: *const gspl_spline,
@@ -64,8 +64,8 @@ pub unsafe extern "C" fn gspl_fix_axis(
     unsafe { new_handle(out, || arguments::spline(spline)?.fix_axis(axis, coordinate).map(gspl_spline)) }
 }
 
-/// Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are lower
-/// by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
+/// Makes the partial derivative of order `orders[k]` along each axis k, as a spline on the same knots. Its degrees are
+/// lower by the orders, down to 0, and it extrapolates as the derivative does. `*out` receives it, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_differentiate(
     spline: *const gspl_spline,

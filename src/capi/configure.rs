@@ -41,8 +41,8 @@ pub unsafe extern "C" fn gspl_set_bspline_knots(
     guard(|| unsafe { spline_mut(spline)?.set_bspline_knots(axis, degree, slice("knots", knots, count)?) })
 }
 
-/// Chooses what is made of the NaNs in a table: one of the GSPL_HOLES constants. Set it before the fit, which for a smooth
-/// spline refuses them otherwise. The fill is a smooth extension of the table that reproduces planes.
+/// Chooses what is made of the NaNs in a table: one of the GSPL_HOLES constants. Set it before the fit, which for a
+/// smooth spline refuses them otherwise. The fill is a smooth extension of the table that reproduces planes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_holes(spline: *mut gspl_spline, holes: i32) -> gspl_status {
     // SAFETY: the handle is live and this thread's alone.
@@ -58,7 +58,8 @@ pub unsafe extern "C" fn gspl_set_axis_scale(spline: *mut gspl_spline, axis: usi
 }
 
 /// Chooses GSPL_SCALE_PLAIN or GSPL_SCALE_LOG for all the values. Logarithmic values are positive, or 0 with local
-/// methods, and take no end data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a plain value.
+/// methods, and take no end data but a slope of 0. Ends and extrapolation act on their logarithms, but a fill is a
+/// plain value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_value_scale(spline: *mut gspl_spline, scale: i32) -> gspl_status {
     // SAFETY: the handle is live and this thread's alone.
@@ -115,8 +116,8 @@ pub unsafe extern "C" fn gspl_set_boundary_linear(
     })
 }
 
-/// Gives both the first and the second derivative at an end, for a degree of 4 or more. gspl_set_boundary_values may then
-/// vary the first.
+/// Gives both the first and the second derivative at an end, for a degree of 4 or more. gspl_set_boundary_values may
+/// then vary the first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_set_boundary_derivatives(
     spline: *mut gspl_spline,
@@ -125,14 +126,9 @@ pub unsafe extern "C" fn gspl_set_boundary_derivatives(
     first: f64,
     second: f64,
 ) -> gspl_status {
+    let boundary = Boundary::Derivatives { first, second };
     // SAFETY: the handle is live and this thread's alone.
-    guard(|| {
-        unsafe { spline_mut(spline) }?.set_boundary(
-            axis,
-            constants::side(side)?,
-            Boundary::Derivatives { first, second },
-        )
-    })
+    guard(|| unsafe { spline_mut(spline) }?.set_boundary(axis, constants::side(side)?, boundary))
 }
 
 /// Makes an axis periodic whose table leaves out the knot that closes the period, like longitudes from 0 to 359.

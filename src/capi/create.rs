@@ -163,7 +163,8 @@ pub unsafe extern "C" fn gspl_create_3d(
 /// Fits the spline to a table, with one value for each node and field, in the order of the knots as given.
 ///
 /// `strides` has ndim + 1 entries, or is NULL for C order with the fields last. Fitting again with new values reuses
-/// the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every axis.
+/// the factorisations and the storage. NaN marks a hole: see gspl_set_holes. Infinities need a local method on every
+/// axis.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_fit(spline: *mut gspl_spline, values: *const f64, strides: *const isize) -> gspl_status {
     // SAFETY: the handle is live and this thread's alone, and the strided `values` cover its table.

@@ -114,10 +114,10 @@ pub unsafe extern "C" fn gspl_get_bspline_coefficients(
 
 /// Creates the same function as a tensor-product B-spline, on the interval where its basis is complete.
 ///
-/// Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and `sizes[k] + degrees[k] + 1` knots at
-/// `knots[k]`, which do not decrease. Its distinct knots become the spline's. A cubic axis on simple knots gets its
-/// own second derivatives as end conditions; on double ones, the spline is as from gspl_fit_hermite. `coefficients`
-/// is a table of those sizes. `*out` receives the handle, or NULL on failure.
+/// Axis k has the degree `degrees[k]`, from 0 to GSPL_MAX_DEGREE, `sizes[k]` coefficients, and
+/// `sizes[k] + degrees[k] + 1` knots at `knots[k]`, which do not decrease. Its distinct knots become the spline's. A
+/// cubic axis on simple knots gets its own second derivatives as end conditions; on double ones, the spline is as from
+/// gspl_fit_hermite. `coefficients` is a table of those sizes. `*out` receives the handle, or NULL on failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_create_bspline(
     ndim: usize,

@@ -98,8 +98,8 @@ pub unsafe extern "C" fn gspl_get_boundary_values(
     })
 }
 
-/// Writes the policy beyond the GSPL_LOW or GSPL_HIGH end of an axis, which is one of the GSPL_OUTSIDE constants, and its
-/// fill, or 0.
+/// Writes the policy beyond the GSPL_LOW or GSPL_HIGH end of an axis, which is one of the GSPL_OUTSIDE constants, and
+/// its fill, or 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_extrapolation(
     spline: *const gspl_spline,
@@ -135,8 +135,8 @@ pub unsafe extern "C" fn gspl_get_tolerance(
     })
 }
 
-/// Finds the knots from gspl_set_bspline_knots, with the outer ones on the axis's ends. `*count` receives their number, even
-/// above `capacity`, or 0 if the axis has none of its own, and `knots` the lowest that fit.
+/// Finds the knots from gspl_set_bspline_knots, with the outer ones on the axis's ends. `*count` receives their number,
+/// even above `capacity`, or 0 if the axis has none of its own, and `knots` the lowest that fit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_get_own_bspline_knots(
     spline: *const gspl_spline,

@@ -71,7 +71,8 @@ impl SharedCell {
     }
 }
 
-/// The slopes at the ends of a cell of a tensor's only axis, in units of its width. They are NaN if a hole spoils the cell.
+/// The slopes at the ends of a cell of a tensor's only axis, in units of its width. They are NaN if a hole spoils the
+/// cell.
 #[inline(never)]
 pub fn slopes_of_cell(tensor: Tensor, cell: usize, field: usize) -> [f64; 2] {
     let (rule, mut slopes) = (tensor.slope_rule(0).expect("the axis has a slope rule"), [f64::NAN; 2]);
@@ -86,7 +87,8 @@ pub fn slopes_of_cell(tensor: Tensor, cell: usize, field: usize) -> [f64; 2] {
     slopes
 }
 
-/// Makes one lane's line end before the first infinite node on each side of its own cell, and names the nodes that it loses.
+/// Makes one lane's line end before the first infinite node on each side of its own cell, and names the nodes that it
+/// loses.
 pub fn cut_line<V: Points>(
     cells: &mut Neighbours<V>,
     lane: usize,

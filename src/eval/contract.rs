@@ -179,16 +179,12 @@ impl Contraction {
                 with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Pair, N, 2, 2>)
             }
             (Lanes::Row, _, 4) => with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Quad, N, 4, 4>),
-            (Lanes::Row, ..) => {
-                with_axes!(self.rank - 1, false, N => along_rows::<S::Narrow, f32, <S::Narrow as Isa>::Oct, N, LONG_WIDTH, MAX_WIDTH>)
-            }
+            (Lanes::Row, ..) => self.along_rows_of_floats::<S::Narrow>(),
             (Lanes::RowOfFields, ..) if const { S::IS_COMMON } => match self.rank {
                 3 => rows_of_fields::<S, Axes2>(self.fields),
                 _ => rows_of_fields::<S, ManyAxes>(self.fields),
             },
-            (_, Precision::Double, LONG_WIDTH) => {
-                with_axes!(self.rank - 1, false, N => across_fields::<S::Narrow, f64, <S::Narrow as Isa>::Wide, N, LONG_WIDTH>)
-            }
+            (_, Precision::Double, LONG_WIDTH) => self.across_long_blocks::<S::Narrow>(),
             (_, Precision::Double, width) => with_axes!(self.rank - 1, false, N => match width {
                 4 if const { S::IS_COMMON } && is_long => across_fields::<S, f64, Pack<S::Wide, 4>, N, 4>,
                 4 => across_fields::<S, f64, S::Wide, N, 4>,
@@ -199,6 +195,16 @@ impl Contraction {
             (_, _, 4) => with_axes!(self.rank - 1, false, N => across_fields::<S, f32, S::Wide, N, 4>),
             _ => with_axes!(self.rank - 1, false, N => across_fields::<S, f32, S::Wide, N, LONG_WIDTH>),
         }
+    }
+
+    #[inline(always)]
+    fn along_rows_of_floats<S: Isa>(&self) -> Kernel {
+        with_axes!(self.rank - 1, false, N => along_rows::<S, f32, S::Oct, N, LONG_WIDTH, MAX_WIDTH>)
+    }
+
+    #[inline(always)]
+    fn across_long_blocks<S: Isa>(&self) -> Kernel {
+        with_axes!(self.rank - 1, false, N => across_fields::<S, f64, S::Wide, N, LONG_WIDTH>)
     }
 
     /// A kernel that sums in floats, for means of many floats that go to floats. Widening each would take longer.

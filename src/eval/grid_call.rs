@@ -25,7 +25,8 @@ pub fn grid<T: Real>(
     grid_or_nodes(tensor, orders, (coordinates, false), out)
 }
 
-/// The same at each axis's knots, in either order. Of a knot that is given twice, the lower one is on the jump's lower side.
+/// The same at each axis's knots, in either order. Of a knot that is given twice, the lower one is on the jump's lower
+/// side.
 pub fn at_nodes(tensor: Tensor, orders: &Orders, knots: &[ArrayView1<f64>], out: ArrayViewMutD<f64>) -> Result<()> {
     grid_or_nodes(
         tensor,

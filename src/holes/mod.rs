@@ -64,7 +64,7 @@ pub fn fill(axes: &[Axis], fields: usize, table: &mut [f64]) -> Result<()> {
     let mut part = whole.first_part();
     for field in 0..fields {
         let values = &mut table[field..];
-        // One block needs no slopes from others. The fit comes first, so that it sees no filled values.
+        // This fit comes first, so that it sees no filled values.
         let mut overall = Plane::ZERO;
         if part.len() < whole.len() {
             overall.fit(&whole, values);
@@ -83,7 +83,7 @@ pub fn fill(axes: &[Axis], fields: usize, table: &mut [f64]) -> Result<()> {
     Ok(())
 }
 
-/// The slopes that the block's own values leave open are those of `overall`.
+/// A slope that the block's own values leave open is 0. If it has no values at all, it is filled with `overall`.
 fn fill_block(block: &Block, values: &mut [f64], overall: &Plane) -> Result<()> {
     let len = block.len();
     ensure!(len < u32::MAX as usize, InvalidData, "holes cannot be filled in a region of {len} values");
@@ -93,7 +93,7 @@ fn fill_block(block: &Block, values: &mut [f64], overall: &Plane) -> Result<()> 
         hole_count += usize::from(*is_hole);
     }
     let is_determined = corners::has_nested_pairs(block.pieces(), &is_hole);
-    let mut plane = if is_determined { &Plane::ZERO } else { overall }.clone();
+    let mut plane = if hole_count < len { &Plane::ZERO } else { overall }.clone();
     plane.fit(block, values);
 
     let mut deviations = zeros(len + LANES)?;

@@ -1,8 +1,8 @@
 //! From a line of values and end data to the coefficients of its spline of any degree, by solving a [`Collocation`].
 //!
-//! The weights in a value sum to one, so the system is solved for each unknown less a value near it. The right-hand sides
-//! are then differences, and a constant comes back exactly, however far it is extended. All the steps are recorded as a
-//! list of short sums that leaves out the zeros, and a sweep runs through that list.
+//! The weights in a value sum to one, so the system is solved for each unknown less a value near it. The right-hand
+//! sides are then differences, and a constant comes back exactly, however far it is extended. All the steps are
+//! recorded as a list of short sums that leaves out the zeros, and a sweep runs through that list.
 
 use super::collocation::Collocation;
 use super::elimination::{Factors, Term};

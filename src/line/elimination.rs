@@ -1,8 +1,8 @@
 //! Gaussian elimination on a collocation's band, one column at a time, with only the rows that have reached it in hand.
 //!
-//! Values alone give a totally positive matrix, which needs no pivoting: de Boor and Pinkus, *Backward error analysis for
-//! totally positive linear systems*, Numer. Math. 27 (1977). End conditions and periods do need it. A period's unknowns
-//! are taken from its two ends in turn, which makes its cyclic band a plain one of twice the width.
+//! Values alone give a totally positive matrix, which needs no pivoting: de Boor and Pinkus, *Backward error analysis
+//! for totally positive linear systems*, Numer. Math. 27 (1977). End conditions and periods do need it. A period's
+//! unknowns are taken from its two ends in turn, which makes its cyclic band a plain one of twice the width.
 
 use super::collocation::Collocation;
 use crate::Result;
@@ -22,6 +22,9 @@ pub struct Term {
     pub from: usize,
     pub weight: f64,
 }
+
+/// It is given a row, its gain and its terms.
+type Substitution<'a> = &'a mut dyn FnMut(usize, f64, &[Term]) -> Result<()>;
 
 /// A row in hand. Column `c` is at `c % WINDOW`.
 #[derive(Clone, Copy)]
@@ -128,7 +131,7 @@ impl Factors {
 
     /// Calls `step` with each row, gain and terms of the substitutions, in order: `row = gain (row + Σ terms)`. The term
     /// that was computed last comes last.
-    pub fn substitute(&self, step: &mut dyn FnMut(usize, f64, &[Term]) -> Result<()>) -> Result<()> {
+    pub fn substitute(&self, step: Substitution) -> Result<()> {
         let (mut terms, mut end) = (Vec::new(), self.upper.len());
         for pivot in self.pivots.iter().filter(|pivot| pivot.multiplier != NONE) {
             let mut link = pivot.multiplier;

@@ -2,8 +2,9 @@
 //! 17 (1970), and its modification by Ionita and Moler, *Makima piecewise cubic interpolation* (2019).
 //!
 //! A knot's slope is a mean of the two nearest secants, each weighted by how much those on the other side differ. The
-//! modification adds half their sum's magnitude, which keeps flat stretches flat. Without it both weights vanish where two
-//! straight stretches meet, and the mean is then the plain one. Beyond an end, the secants continue in a straight line.
+//! modification adds half their sum's magnitude, which keeps flat stretches flat. Without it both weights vanish where
+//! two straight stretches meet, and the mean is then the plain one. Beyond an end, the secants continue in a straight
+//! line.
 
 use super::definition::{Definition, SlopeRule};
 use super::secants::{OWN, Secants};
@@ -11,7 +12,8 @@ use crate::series::{Rounded, Series};
 use crate::simd::Points;
 
 pub const DEFINITION: Definition = Definition::Slopes(SlopeRule { reach: 2, is_monotonic: false });
-/// Below this share of the turn at a knot, the original weights count as 0, so that rounding does not decide their ratio.
+/// Below this share of the turn at a knot, the original weights count as 0, so that rounding does not decide their
+/// ratio.
 const STRAIGHT: f64 = 1e-9;
 
 #[inline(always)]

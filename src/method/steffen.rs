@@ -1,7 +1,8 @@
-//! Steffen's piecewise cubic: *A simple method for monotonic interpolation in one dimension*, Astron. Astrophys. 239 (1990).
+//! Steffen's piecewise cubic: *A simple method for monotonic interpolation in one dimension*, Astron. Astrophys. 239
+//! (1990).
 //!
-//! A knot's slope is that of the parabola through it and its neighbours (equation 8), cut to twice either secant, and 0 at
-//! an extremum (equation 11). So each cell is monotonic. An end takes its cell's secant, which is also GSL's choice.
+//! A knot's slope is that of the parabola through it and its neighbours (equation 8), cut to twice either secant, and 0
+//! at an extremum (equation 11). So each cell is monotonic. An end takes its cell's secant, which is also GSL's choice.
 
 use super::definition::{Definition, SlopeRule};
 use super::secants::{OWN, Secants};

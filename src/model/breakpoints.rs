@@ -80,7 +80,7 @@ pub fn check_bspline_knots(k: usize, knots: &[f64]) -> Result<()> {
     for (i, &knot) in knots.iter().enumerate() {
         let is_valid = is_finite(knot) && (i == 0 || barrier(knot) >= knots[i - 1]);
         let rule = "knots must be finite and must not decrease";
-        ensure!(is_valid, InvalidData, "axis {k}, knot {i} is {}: {rule}", number(knot));
+        ensure!(is_valid, InvalidData, "axis {k}, B-spline knot {i} is {}: {rule}", number(knot));
     }
     Ok(())
 }

@@ -38,7 +38,8 @@ fn is_plain(axis: &AxisRequest) -> bool {
         && (is_simple(&axis.boundaries[0]) && is_simple(&axis.boundaries[1]))
 }
 
-/// `are_values_plain` says whether they are one field of doubles, without logarithms, holes to fill or end data that vary.
+/// `are_values_plain` says whether they are one field of doubles, without logarithms, holes to fill or end data that
+/// vary.
 #[inline(always)]
 fn form_of(axes: &[AxisRequest], are_values_plain: bool) -> u8 {
     match axes {

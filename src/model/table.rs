@@ -10,7 +10,8 @@ use crate::{Holes, Precision, Result, Scale};
 use ndarray::{ArrayViewD, ArrayViewMutD};
 
 /// A table of up to this many values is kept, so that refits start from it exactly, and so is one that is cheap beside
-/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding, unless its holes are filled.
+/// the axes' own tables. A larger one is recovered from the coefficients, to their rounding, unless its holes are
+/// filled.
 const MAX_KEPT_VALUES: usize = 8192;
 /// A table of up to this many values stays in the cache between two passes, and one thread copies it.
 pub const MAX_COMPACT_VALUES: usize = 1 << 14;

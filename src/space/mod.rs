@@ -3,9 +3,9 @@
 //! It knows nothing of data. Its job is to *locate* a coordinate: to scale it, wrap it, apply the policy for what lies
 //! outside, find its cell, and give the weights of that cell's coefficients, for any derivative.
 //!
-//! A breakpoint that repeats is a multiple knot of the B-splines, and `degree + 1` of them make a jump. The cells between
-//! are empty, and no search finds them, so each cell's first coefficient still follows from its number. Where a jump
-//! leaves one knot alone at an end, that knot has a cell of its own outside the range.
+//! A breakpoint that repeats is a multiple knot of the B-splines, and `degree + 1` of them make a jump. The cells
+//! between are empty, and no search finds them, so each cell's first coefficient still follows from its number. Where a
+//! jump leaves one knot alone at an end, that knot has a cell of its own outside the range.
 
 mod basis;
 mod blossom;
@@ -63,8 +63,9 @@ enum Finder {
 }
 
 impl SpaceRecord {
-    /// Lays out the tables for breakpoints and edges that will be at these spans. `fill` and `set_range` complete the space. A cubic
-    /// basis that is not `tabulated` takes no room, but its weights are slow, and no kernel of one width can have them.
+    /// Lays out the tables for breakpoints and edges that will be at these spans. `fill` and `set_range` complete the
+    /// space. A cubic basis that is not `tabulated` takes no room, but its weights are slow, and no kernel of one width
+    /// can have them.
     #[inline(always)]
     pub fn plan(
         layout: &mut Layout,
@@ -457,8 +458,8 @@ impl<'a> Space<'a> {
         })
     }
 
-    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. It leaves out the first and the last
-    /// coefficients that do not matter there, since those may be holes.
+    /// The `order`th derivative at any `x`, as accurately as the coefficients allow. It leaves out the first and the
+    /// last coefficients that do not matter there, since those may be holes.
     pub fn functional(self, x: f64, order: usize) -> Result<Functional, Miss> {
         if let Some(point) = self.end_point(x, order) {
             return Ok(self.end_functional(point, order));

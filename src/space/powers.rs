@@ -1,4 +1,5 @@
-//! The B-splines of the degrees that have no closed form here, as polynomials in a `t` that runs from 0 to 1 over each cell.
+//! The B-splines of the degrees that have no closed form here, as polynomials in a `t` that runs from 0 to 1 over each
+//! cell.
 
 use super::blossom::MAX_WIDTH;
 use super::knots::Knots;

@@ -94,8 +94,8 @@ impl Range {
         let magnitude = low.abs().to_bits().max(high.abs().to_bits());
         let slack = SLACK_ULPS * (f64::from_bits(magnitude + 1) - f64::from_bits(magnitude));
         let (ends, all) = ([low, high], [f64::NEG_INFINITY, f64::INFINITY]);
-        // A logarithmic axis applies its tolerances as it scales a coordinate.
-        let beyond = if scale == Scale::Plain { tolerances } else { [0.0; 2] };
+        // A logarithmic axis applies its tolerances as it scales a coordinate, and a period has no ends.
+        let beyond = if scale == Scale::Plain && !periodic { tolerances } else { [0.0; 2] };
         let inside = [low - (slack + beyond[0]), high + (slack + beyond[1])];
         let mut limits = Limits { inside, curved: ends, tangent: ends, unfilled: all, ..Limits::default() };
         for side in 0..2 {

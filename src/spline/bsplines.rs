@@ -80,8 +80,8 @@ fn given_splines(k: usize, knots: &[f64], degree: usize, len: usize) -> Result<S
 }
 
 impl Spline {
-    /// The B-spline knots and coefficients. The knots continue beyond each end by the end step. The form has no mask, so a
-    /// masked table gives that of the filled one.
+    /// The B-spline knots and coefficients. The knots continue beyond each end by the end step. The form has no mask,
+    /// so a masked table gives that of the filled one.
     pub fn to_bspline(&self) -> Result<BSplineForm<'_>> {
         let knots = (0..self.ndim()).map(|axis| self.bspline_knots(axis)).collect::<Result<_>>()?;
         Ok(BSplineForm { knots, coefficients: self.bspline_coefficients()?, degrees: self.degrees()? })

@@ -34,8 +34,8 @@ impl Spline {
 
     /// As [`set_degree`](Self::set_degree), on the caller's own B-spline knots, which ascend.
     ///
-    /// Their number is that of the table's knots, plus that of the end conditions, plus the degree, plus one. The first and
-    /// the last `degree + 1` lie at or beyond the table's ends, and the others strictly between those.
+    /// Their number is that of the table's knots, plus that of the end conditions, plus the degree, plus one. The first
+    /// and the last `degree + 1` lie at or beyond the table's ends, and the others strictly between those.
     pub fn set_bspline_knots(&mut self, axis: usize, degree: usize, knots: &[f64]) -> Result<()> {
         let (ends, method) = (self.range(axis)?, method_of_degree(axis, degree)?);
         self.check_refittable().and_then(|()| check_bspline_knots(axis, knots))?;
@@ -63,7 +63,8 @@ impl Spline {
         self.model.rebuilt(&request, &all).and_then(|new| self.model.0.replace(new.0))
     }
 
-    /// Chooses what is made of the NaNs in a table. Set it before the fit, which for a smooth spline refuses them otherwise.
+    /// Chooses what is made of the NaNs in a table. Set it before the fit, which for a smooth spline refuses them
+    /// otherwise.
     pub fn set_holes(&mut self, holes: Holes) -> Result<()> {
         if self.holes() == holes {
             return Ok(());
@@ -256,6 +257,7 @@ impl Spline {
 /// A refit starts from the values at the nodes, and no axis may lose its given ends by that.
 fn check_refit(request: &Request) -> Result<()> {
     let Some(k) = request.axes.iter().position(AxisRequest::has_given_ends) else { return Ok(()) };
-    let loss = "the refit that this setting needs would change its ends";
-    fail!(InvalidArgument, "axis {k} is an imported {} or a derived one, and {loss}", request.axes[k].method.name())
+    let (name, loss) = (request.axes[k].method.name(), "the refit that this setting needs would change it");
+    let remedy = "make the setting before deriving the spline, or give that axis a method";
+    fail!(InvalidArgument, "axis {k} is an imported {name} spline or a derived one, and {loss}; {remedy}")
 }

@@ -71,8 +71,8 @@ impl Spline {
     }
 
     /// A cell's coefficients in powers of the distance from its low corner, as `[[power0, …, powerk, field]]`, with
-    /// powers up to each axis's degree. Cells lie between the distinct knots of [the B-spline form](Self::to_bspline), and are
-    /// counted from the low end.
+    /// powers up to each axis's degree. Cells lie between the distinct knots of [the B-spline form](Self::to_bspline),
+    /// and are counted from the low end.
     pub fn cell_polynomial(&self, cell: &[usize]) -> Result<ArrayD<f64>> {
         if let Some(same) = self.as_bsplines()? {
             return same.cell_polynomial(cell);

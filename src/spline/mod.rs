@@ -39,8 +39,8 @@ impl Spline {
         Self::of_axes(&knots.iter().map(AsRef::as_ref).collect::<ArrayVec<_, MAX_AXES>>(), nfields)
     }
 
-    /// As [`new`](Self::new), where a knot may be given twice on each axis for which `jumps` is true. That splits the axis:
-    /// each piece is fitted alone, with the axis's method and ends, and at the knot itself the upper piece holds.
+    /// As [`new`](Self::new), where a knot may be given twice on each axis for which `jumps` is true. That splits the
+    /// axis: each piece is fitted alone, with the axis's method and ends, and at the knot itself the upper piece holds.
     pub fn with_jumps(knots: &[impl AsRef<[f64]>], jumps: &[bool], nfields: usize) -> Result<Self> {
         check_ndim(knots.len()).and_then(|()| evaluate::check_len("flags for jumps", jumps.len(), knots.len()))?;
         ensure!(nfields > 0, InvalidArgument, "a table needs at least one field");

@@ -75,8 +75,8 @@ impl Spline {
     ///
     /// `coordinates[axis]` holds the targets, and the others the points. A flat stretch gives its low end, and a field
     /// that is not monotonic one of its roots. A jump across the target gives its knot. A target that is not between
-    /// the values at the axis's ends, or lies in a hole, gives NaN, and the others their results. As for a point outside the
-    /// table, the error names the first, unless the axis is filled with NaN at both ends.
+    /// the values at the axis's ends, or lies in a hole, gives NaN, and the others their results. As for a point
+    /// outside the table, the error names the first, unless the axis is filled with NaN at both ends.
     pub fn solve_batch(
         &self,
         axis: usize,

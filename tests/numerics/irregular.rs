@@ -1,5 +1,5 @@
-//! Jumps, steps, any degree, holes, infinities and tolerances, mixed at random with all the other settings, agree with the
-//! reference on every path, and so does all that follows from such a spline.
+//! Jumps, steps, any degree, holes, infinities and tolerances, mixed at random with all the other settings, agree with
+//! the reference on every path, and so does all that follows from such a spline.
 
 use crate::support::compare::Comparison;
 use crate::support::irregular::{LOCAL, SPLINES};
@@ -91,7 +91,8 @@ fn integrals_slices_and_derived_splines_agree_with_the_reference() {
         let antiderivative = has_antiderivative.then(|| spline.antiderivative(k).unwrap());
         for _ in 0..10 {
             let mut point = random.point_anywhere(&model);
-            // Beyond a clamp or a tangent the derived spline is a constant: even at infinity, or beyond a later axis's NaN.
+            // Beyond a clamp or a tangent the derived spline is a constant: even at infinity, or beyond a later axis's
+            // NaN.
             if !point.iter().all(|x| x.is_finite()) || rank > 1 && reference.at(&point, &orders).values[0].is_nan() {
                 point = random.point_inside(&model);
             }

@@ -147,3 +147,24 @@ def test_smooth_methods_refuse_infinities_and_zeros_and_say_what_to_use():
     for values, scale in [([1, np.inf, 2], "plain"), ([1, 0, 2], "log")]:
         with pytest.raises(InvalidDataError, match=r"node \(1\).*linear or pchip"):
             Spline([1, 2, 3], values, value_scale=scale, holes="mask")
+
+
+@pytest.mark.parametrize("holes", ["mask", "fill"])
+def test_a_complex_nan_is_a_hole_in_both_parts(holes):
+    spline = Spline(range(5), np.array([0, 1 + 1j, np.nan, 3 + 3j, 4 + 4j]), holes=holes)
+    assert_allclose(spline([0.5, 3.5]), [0.5 + 0.5j, 3.5 + 3.5j])
+
+
+def test_a_fill_takes_nothing_from_beyond_a_jump():
+    spline = Spline([0, 1, 2, 2, 3, 4], [1000, 1000, 1000, np.nan, 1, np.nan], jumps=True, holes="fill")
+    assert_allclose(spline([2, 4]), [1, 1])
+
+
+@pytest.mark.parametrize("degree", range(1, 8))
+def test_roots_reach_the_edge_of_a_masked_hole(degree):
+    rng, x = np.random.default_rng(degree), np.arange(10.0)
+    for _ in range(20):
+        y = np.where(x == 4, np.nan, x + rng.uniform(0, 0.1, 10))
+        spline, points = Spline(x, y, degree=degree, holes="mask"), [2.75, 3, 5, 5.25]
+        assert_allclose(spline.invert(spline(points)), points)
+        assert_allclose(np.concatenate([spline.solve(target) for target in spline(points)]), points)

@@ -103,3 +103,22 @@ def test_infinite_limits_work_where_the_fill_is_zero():
     assert_allclose(sheet.integrate_axis(0, 2, np.inf)([0, 2]), [2 * 2, 6 * 2])
     with pytest.raises(OutOfRangeError, match="unless the fill is 0"):
         sheet.integrate([1, -np.inf], [2, 2])
+
+
+@pytest.mark.parametrize("method", ["linear", "cubic", "pchip"])
+@pytest.mark.parametrize("limit", [50, 1500, 1e5, 1e300])
+def test_an_extrapolated_decay_counts_however_far_the_limit(method, limit):
+    x, options = np.arange(4.0), {"extrapolate": "linear", "value_scale": "log"}
+    assert_allclose(Spline(x, np.exp(-x), method, **options).integrate(0, limit), 1, rtol=1e-12)
+    sheet = Spline((x, x), np.exp(-x[:, None] - 2 * x), ["linear", method], **options)
+    assert_allclose(sheet.integrate([0, 0], [40, min(limit, 1e5)]), 0.5, rtol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["pchip", "steffen"])
+def test_narrow_bumps_of_a_slope_rule_are_not_missed(method):
+    rng, x = np.random.default_rng(4), np.arange(1.0, 7)
+    (u, across), (v, down) = rule(x, 1, 6, 1), rule(x, 1, 6, 30)
+    for _ in range(40):
+        spline = Spline((x, x), rng.normal(size=(6, 6)), method)
+        values = spline.grid((u, v))
+        assert abs(spline.integrate([1, 1], [6, 6]) - across @ values @ down) < 1e-5 * (across @ np.abs(values) @ down)

@@ -231,7 +231,12 @@ class Settings:
         return _arrays.as_table(values, self._ndim)
 
     def _fit(self, handle: Handle, values: Array) -> None:
-        table: Array = self._table(values.astype(np.complex128, copy=False) if self._is_complex else values)
+        if self._is_complex:
+            # NumPy's NaN is nan+0j, and that 0 is no datum.
+            values = values.astype(np.complex128, copy=False)
+            holes = np.isnan(values)
+            values = np.where(holes, complex(np.nan, np.nan), values) if holes.any() else values
+        table: Array = self._table(values)
         fit = lib.gspl_fit_f32 if table.dtype == np.float32 else lib.gspl_fit
         check(fit(handle, _arrays.address(table), _arrays.steps(table.strides, table.itemsize)))
 

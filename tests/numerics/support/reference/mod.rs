@@ -85,7 +85,7 @@ impl Reference {
 
     pub fn at(&self, point: &[f64], orders: &[usize]) -> Expected {
         let on_range = |((&x, &(low, high)), axis): ((&f64, &(f64, f64)), &AxisModel)| {
-            if (x - x.clamp(low, high)).abs() <= axis.tolerance { x.clamp(low, high) } else { x }
+            if (x - x.clamp(low, high)).abs() <= axis.tolerance && !axis.is_periodic() { x.clamp(low, high) } else { x }
         };
         let point = &Vec::from_iter(point.iter().zip(&self.ranges).zip(&self.model.axes).map(on_range));
         let places = Vec::from_iter(point.iter().enumerate().map(|(k, &x)| self.place(k, x)));
