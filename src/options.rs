@@ -1,7 +1,5 @@
 //! What a caller can choose for each axis.
 
-use crate::method::Definition;
-
 /// How a spline stores its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -166,10 +164,10 @@ impl Boundary {
         }
     }
 
-    /// Why a method cannot have it. The local ones ignore it.
+    /// Why a spline of this degree cannot have it.
     #[inline]
-    pub(crate) fn conflict_with(self, definition: Definition) -> Option<&'static str> {
-        match (self, definition.degree()) {
+    pub(crate) fn conflict_with(self, degree: usize) -> Option<&'static str> {
+        match (self, degree) {
             (Self::Derivatives { .. }, 2 | 3) => Some("an end takes two derivatives only from degree 4 up"),
             (Self::EndCubic, 2 | 4..) => Some("the end-cubic condition is for cubic splines alone"),
             (Self::ThirdDerivative(_), 2) => Some("a quadratic has no third derivative to give"),

@@ -24,7 +24,7 @@ impl Settings {
         if matches!(self.boundary, Boundary::NotAKnot | Boundary::Periodic) {
             return Ok(());
         }
-        if let Some(rule) = self.boundary.conflict_with(self.method.definition()) {
+        if let Some(rule) = self.boundary.conflict_with(self.method.definition().degree()) {
             fail!(InvalidArgument, "the columns are {}, and {rule}", self.method.name());
         }
         let Some(equation) = self.boundary.equation() else { return Ok(()) };

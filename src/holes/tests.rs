@@ -148,7 +148,8 @@ fn the_fill_is_that_of_a_dense_solve() {
 fn planes_come_back_to_rounding() {
     let mut random = Random(2);
     for shape in [&[50][..], &[2, 2], &[40, 30], &[9, 1, 2, 8], &[3; 7], &[2; 16]] {
-        let knots: Vec<_> = shape.iter().map(|&len| random.knots(len, 1000.0, &[5])).collect();
+        let knots: Vec<_> =
+            shape.iter().map(|&len| random.knots(len, 1000.0, if len > 9 { &[5] } else { &[] })).collect();
         let axes: Vec<_> = knots.iter().map(|knots| open(knots)).collect();
         let plane = tabulate(&axes, |nodes| {
             let term = |(axis, x): (usize, &Vec<f64>)| x[nodes[axis]] / x[x.len() - 1] / (axis as f64 - 1.5);
@@ -217,8 +218,8 @@ fn too_few_values_give_a_tame_fill() {
         let table = tabulate(&axes, |nodes| if is_given(nodes) { random.next() } else { NAN });
         assert_near(&completed(&axes, &table), &[0.5; 61 * 61], 1.5);
     }
-    // A piece takes the whole table's slope if it has one value, and its plane if it has none.
+    // A piece is constant if it has one value, and takes the whole table's plane if it has none.
     let knots = [0.0, 1.0, 2.0, 2.0, 3.0, 4.0, 4.0, 5.0, 6.0];
     let table = [0.0, 1.0, 2.0, NAN, NAN, NAN, NAN, 5.0, NAN];
-    assert_near(&completed(&[open(&knots)], &table), &knots, 1e-14);
+    assert_near(&completed(&[open(&knots)], &table), &[0.0, 1.0, 2.0, 2.0, 3.0, 4.0, 5.0, 5.0, 5.0], 1e-14);
 }

@@ -160,7 +160,7 @@ impl AxisRequest {
     #[inline(always)]
     pub fn check(&self, k: usize, value_scale: Scale, has_data_at: impl Fn(End) -> bool) -> Result<()> {
         for boundary in &self.boundaries {
-            if let Some(rule) = boundary.conflict_with(self.method.definition()) {
+            if let Some(rule) = boundary.conflict_with(self.method.definition().degree()) {
                 fail!(InvalidArgument, "axis {k} is {}, and {rule}", self.method.name());
             }
         }

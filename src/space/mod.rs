@@ -310,7 +310,11 @@ impl<'a> Space<'a> {
                     (Cursor::of(&[site.anchor]).cast(), &cells),
                     [1],
                     #[inline(always)]
-                    |_, _, j, slope| stored(j).store(stored(j).load::<V>() + distance * slope),
+                    |_, _, j, slope| {
+                        if WIDTH != MAX_WIDTH || j < self.shape.width() {
+                            stored(j).store(stored(j).load::<V>() + distance * slope);
+                        }
+                    },
                 );
             }
         }

@@ -72,7 +72,9 @@ fn a_copy_renumbers_an_axis_and_a_knot_but_not_a_degree_or_a_count() {
     let spline = Handle::parabola();
     assert_eq!(unsafe { gspl_set_degree(spline.0, 0, 8) }, GSPL_INVALID_ARGUMENT);
     assert_eq!(copy(1, 1024), "axis 1: the degree is 8, and must be from 0 to 7");
-    for (knots, old, new) in [([2.0, 0.0], "axis 0, knot 1", "axis 1, knot 2"), ([0.0, 2.0], "axis 0", "axis 1")] {
+    for (knots, old, new) in
+        [([2.0, 0.0], "axis 0, B-spline knot 1", "axis 1, B-spline knot 2"), ([0.0, 2.0], "axis 0", "axis 1")]
+    {
         assert_eq!(unsafe { gspl_set_bspline_knots(spline.0, 0, 1, 2, knots.as_ptr()) }, GSPL_INVALID_DATA);
         assert!(last_error().starts_with(old), "{}", last_error());
         assert_eq!(copy(1, 1024), last_error().replace(old, new));

@@ -64,7 +64,7 @@ contains
     call near(s%eval([0.5d0, 1.5d0]), [0d0, 0.25d0], 'a spline on its own knots')
     call near(s%get_own_bspline_knots(1), [0d0, 0d0, 0d0, 1d0, 4d0, 4d0, 4d0], 'its own knots')
     call s%set_bspline_knots(1, 2, [0.0, 1.0, 0.5], stat, message)
-    call refused(GSPL_INVALID_DATA, 'axis 1, knot 3')
+    call refused(GSPL_INVALID_DATA, 'B-spline knot 3')
 
     line = [1d0, 3d0, ieee_value(1d0, ieee_quiet_nan), 7d0, 9d0]
     call s%create([0d0, 1d0, 2d0, 3d0, 4d0])

@@ -75,7 +75,13 @@ pub fn in_header(methods: &[Method], header: &str) -> String {
     let define = |(code, method): (usize, &Method)| {
         let start = format!("#define {} ", method.constant());
         assert!(!header.contains(&start), "{LIST}: {} already has another meaning", method.constant());
-        let second = |alias| format!("/**\n * Method: a second name for {}.\n */\n#define {} {code}\n\n", method.constant(), constant(alias));
+        let second = |alias| {
+            format!(
+                "/**\n * Method: a second name for {}.\n */\n#define {} {code}\n\n",
+                method.constant(),
+                constant(alias)
+            )
+        };
         format!("{}\n{start}{code}\n\n{}", method.comment(), method.alias.as_deref().map(second).unwrap_or_default())
     };
     splice(header, "#define GSPL_BOTH 3\n\n", "/**", &methods.iter().enumerate().map(define).collect::<String>())
@@ -85,7 +91,12 @@ pub fn in_header(methods: &[Method], header: &str) -> String {
 pub fn in_cpp(methods: &[Method], source: &str) -> String {
     let line = |method: &Method| {
         let second = |alias: &str| format!("    {}{} = {},\n", alias[..1].to_uppercase(), &alias[1..], constant(alias));
-        format!("    {} = {},\n{}", method.name, method.constant(), method.alias.as_deref().map(second).unwrap_or_default())
+        format!(
+            "    {} = {},\n{}",
+            method.name,
+            method.constant(),
+            method.alias.as_deref().map(second).unwrap_or_default()
+        )
     };
     let lines: String = methods.iter().map(line).collect();
     splice(source, "enum class Method : std::int32_t {\n", "};", &lines)
