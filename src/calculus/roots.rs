@@ -49,6 +49,11 @@ fn less(sum: Sum, target: f64) -> f64 {
 /// What stands for a value in a hole.
 const HOLE: Sum = Sum { value: f64::NAN, size: 0.0 };
 
+/// NaN if any is. The bits are compared, since comparing a NaN as a number may trap.
+fn largest_size(values: impl IntoIterator<Item = f64>) -> f64 {
+    f64::from_bits(values.into_iter().fold(0, |bits, value| bits.max(value.abs().to_bits())))
+}
+
 fn are_opposed(a: f64, b: f64) -> bool {
     a != 0.0 && b != 0.0 && (a < 0.0) != (b < 0.0)
 }
@@ -159,7 +164,7 @@ impl<'a> Line<'a> {
         let scaled = |term, order| (0..order).fold(term, |term, _| term * (high - low));
         if let Some(series) = self.series::<4>(low) {
             let mut powers = std::array::from_fn(|order| series.get(order).map_or(0.0, |&term| scaled(term, order)));
-            let size = powers.iter().map(|power: &f64| power.abs()).fold(0.0, f64::max);
+            let size = largest_size(powers);
             powers[0] -= target;
             return (Polynomial(powers), self.as_stored(Sum { value: 0.0, size }).size);
         }
@@ -172,7 +177,7 @@ impl<'a> Line<'a> {
             *power = scaled(derivative / FACTORIALS[order], order);
         }
         powers[0] += base - target;
-        (Polynomial(powers), coefficients.iter().map(|c| c.size).fold(0.0, f64::max))
+        (Polynomial(powers), largest_size(coefficients.iter().map(|c| c.size)))
     }
 
     fn coordinate(&self, cell: usize, t: f64) -> f64 {

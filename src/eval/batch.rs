@@ -90,6 +90,7 @@ fn in_parts<T: Real>(
 ) -> Result<()> {
     let Points { columns: given, count } = points;
     assert!(given.len() == tensor.rank);
+    let _untrapped = tensor.untrapped();
     let per_point = tensor.spaces().filter(|space| space.range.scales::<T>()).count().saturating_add(scratch_len);
     let part_len =
         if per_point.saturating_mul(count) <= STACK_LEN { count } else { part_len(tensor, count, per_point) };

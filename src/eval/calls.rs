@@ -59,7 +59,7 @@ fn contract_point(tensor: Tensor, orders: u128, x: &[f64], results: &mut [f64]) 
 
 #[inline(never)]
 fn converted_point<T: Real>(tensor: Tensor, orders: &Orders, given: &[T], results: &mut [T]) -> Result<bool> {
-    let x = scaled_point(tensor, given);
+    let (_untrapped, x) = (tensor.untrapped(), scaled_point(tensor, given));
     let rule = ChainRule::new(tensor, orders);
     with_zeros::<STACK_LEN, _>(element_count([rule.part_count(), tensor.fields])?, |scratch| {
         let widened = |_, k: usize| tensor.space(k).range.widened(given[k]);
@@ -142,7 +142,7 @@ pub fn vgh_point(tensor: Tensor, given: &[f64], mut parts: Vgh) -> Result<()> {
     let is_refused = match tensor.needs_finish {
         false => contract(tensor, given, VghOutput::new(&mut parts)),
         true => with_zeros::<STACK_LEN, _>(vgh_scratch_len(tensor)?, |scratch| {
-            let x = scaled_point(tensor, given);
+            let (_untrapped, x) = (tensor.untrapped(), scaled_point(tensor, given));
             Ok(finished_vgh(tensor, parts, scratch, &|_, k| given[k], &|tensor, to| contract(tensor, &x, to)))
         })?,
     };

@@ -7,8 +7,10 @@ use super::arrays::VghOutput;
 use super::block_sum::{BlockSum, from_last_axis};
 use super::tensor::Tensor;
 use crate::Scale;
-use crate::simd::{Cursor, Points, ShortcutFn};
+use crate::simd::{Cursor, Otherwise, Points, ShortcutFn};
 use crate::space::{Misses, Space};
+use crate::storage::Base;
+use std::ffi::c_void;
 use std::hint::assert_unchecked;
 
 /// What a kernel knows of every axis. Asking how each is searched would take a tenth of a call.
@@ -50,12 +52,27 @@ pub unsafe fn assume_spacing<const SPACING: u8>(space: Space, width: usize) {
 /// Returns whether the entry, which must be one for this tensor, has written the results.
 #[inline(always)]
 pub unsafe fn call(entry: ShortcutFn, tensor: Tensor, point: Cursor<f64>, results: [Cursor<f64>; 2]) -> bool {
-    extern "C" fn declined(_: *const std::ffi::c_void, _: *const f64, _: *mut f64, _: *mut f64) -> i32 {
+    extern "C" fn declined(_: *const c_void, _: *const f64, _: *mut f64, _: *mut f64) -> i32 {
         1
     }
     let [values, gradients] = results.map(|part| part.address().cast_mut());
     // SAFETY: the caller vouches for the point and the results.
     unsafe { entry(std::ptr::null(), point.address(), values, gradients, tensor.0, declined) == 0 }
+}
+
+pub const UNTRAPPED: [ShortcutFn; 2] = [untrapped::<0>, untrapped::<1>];
+
+unsafe extern "C" fn untrapped<const ORDER: usize>(
+    context: *const c_void,
+    x: *const f64,
+    values: *mut f64,
+    gradients: *mut f64,
+    base: Base,
+    next: Otherwise,
+) -> i32 {
+    let _untrapped = Tensor(base).untrapped();
+    // SAFETY: the caller vouches for the arguments.
+    unsafe { Tensor(base).program().wrapped_entries[ORDER](context, x, values, gradients, base, next) }
 }
 
 /// An entry's values and gradients, neither of which may be null.

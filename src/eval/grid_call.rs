@@ -61,6 +61,7 @@ fn grid_or_nodes<T: Real>(
     } else if tensor.rank == 1 && !parts_repeats {
         return batch_of_views(tensor, orders, coordinates, out.into_dimensionality().expect("the shape was asserted"));
     }
+    let _untrapped = tensor.untrapped();
     let scale = |k: usize| collect((0..len(k)).map(|i| tensor.space(k).range.scaled(coordinates[k][i])));
     let (mut scaled, rule) = ((0..tensor.rank).map(scale).collect::<Result<Vec<_>>>()?, ChainRule::new(tensor, orders));
     scaled

@@ -26,7 +26,7 @@ unsafe extern "C" fn masked_entry<const ORDER: usize>(
         if tensor.fields > SHORT_FIELDS || !entry::call(mask.entries[0], mask, point, [Cursor::of_mut(&mut flags); 2]) {
             return next(context, x, values, gradients);
         }
-        let (flags, unmasked) = (&flags[..tensor.fields], tensor.program().unmasked_entries[ORDER]);
+        let (flags, unmasked) = (&flags[..tensor.fields], tensor.program().wrapped_entries[ORDER]);
         if !flags.iter().any(is_set) {
             return unmasked(context, x, values, gradients, base, next);
         }

@@ -121,7 +121,8 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
         write(Tensor(base), program, is_small(magnitude))
     });
     // SAFETY: as above.
-    unsafe { block.edit(record_span, 0).1 }.entries = entries;
+    let record = unsafe { block.edit(record_span, 0).1 };
+    (record.entries, record.needs_finish) = (entries, record.has_logarithms | (record.mask.len > 0) | has_infinities);
 }
 
 #[cold]
@@ -145,7 +146,7 @@ const fn blank_program<S: Isa>() -> Program {
         nanoseconds: 0,
         few_points: 0,
         scaled_entries: [TensorRecord::decline; 2],
-        unmasked_entries: [TensorRecord::decline; 2],
+        wrapped_entries: [TensorRecord::decline; 2],
     }
 }
 
@@ -190,7 +191,7 @@ unsafe fn write_program<S: Isa, const FORM: u8>(
 #[inline(always)]
 fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 2] {
     let [for_point, for_vgh] = [route_of(tensor, program, Call::Point), route_of(tensor, program, Call::Vgh)];
-    let Program { kernels, vgh, shape, scaled_entries, unmasked_entries, few_points, .. } = program;
+    let Program { kernels, vgh, shape, scaled_entries, wrapped_entries, few_points, .. } = program;
     if tensor.outermost_slope_rule().is_some() {
         *kernels = [Kernels { run_len: 16 * RUN, ..Kernels::general(recursive::point, recursive::run) }; 2];
         *vgh = Kernels::general(vgh::point_by_derivatives, vgh::run_by_derivatives);
@@ -235,10 +236,13 @@ fn follow_routes<S: Isa>(tensor: Tensor, program: &mut Program) -> [ShortcutFn; 
         // Where a value is 0, the chain rule needs its limit.
         entries[1] = TensorRecord::decline;
     }
-    if tensor.mask().is_some() {
-        *unmasked_entries = std::mem::replace(&mut entries, mask::ENTRIES);
+    *wrapped_entries = entries;
+    match (tensor.mask().is_some(), tensor.has_infinities) {
+        (false, false) => entries,
+        (true, false) => mask::ENTRIES,
+        (false, true) => entry::UNTRAPPED,
+        (true, true) => [TensorRecord::decline; 2],
     }
-    entries
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@ use super::arrays::{Column, Output, VghOutput};
 use super::contract::{Contraction, DistantRows, Kernel};
 use crate::float::{Real, rounds_to_nearest, with_real};
 use crate::method::{Definition, SlopeRule};
+use crate::platform::Untrapped;
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Otherwise, Points, Reals, Scratch, ShortcutFn};
 use crate::space::{Miss, Space, SpaceRecord};
@@ -33,7 +34,7 @@ pub struct TensorRecord {
     pub value_scale: Scale,
     /// Whether any axis or the values are logarithmic.
     pub has_logarithms: bool,
-    /// Whether it has logarithms or a mask.
+    /// Whether it has logarithms, a mask or infinities, so that its kernels alone do not serve a call.
     pub needs_finish: bool,
     /// Whether any coefficient is infinite, which counts as a hole too.
     pub has_infinities: bool,
@@ -96,8 +97,8 @@ pub struct Program {
     pub few_points: usize,
     /// The entries for scaled coordinates and values, which without logarithms are the record's.
     pub scaled_entries: [ShortcutFn; 2],
-    /// If there is a mask, the entries for the points that it leaves clear.
-    pub unmasked_entries: [ShortcutFn; 2],
+    /// The entries to which those of a tensor with a mask or with infinities pass a point.
+    pub wrapped_entries: [ShortcutFn; 2],
 }
 
 /// Takes a scaled coordinate for each axis, and returns whether the point is refused.
@@ -237,6 +238,12 @@ impl<'a> Tensor<'a> {
     #[inline(always)]
     pub fn has_holes(self) -> bool {
         self.magnitude.to_bits() >= f64::INFINITY.to_bits()
+    }
+
+    /// Whatever computes with the coefficients holds this meanwhile.
+    #[inline(always)]
+    pub fn untrapped(self) -> Untrapped {
+        Untrapped::when(self.has_infinities)
     }
 
     #[inline(always)]

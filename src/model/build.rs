@@ -325,7 +325,7 @@ fn unfitted_record(request: &Request) -> TensorRecord {
         precision: request.precision,
         value_scale: request.value_scale,
         has_logarithms: request.has_logarithms(),
-        needs_finish: request.has_logarithms(),
+        needs_finish: false,
         has_infinities: false,
         mask: Span::EMPTY,
         slope_rules: [None; MAX_AXES],

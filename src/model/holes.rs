@@ -91,7 +91,7 @@ impl Model {
         self.0.embed(span, mask.0);
         // SAFETY: every model has its record, and nothing else is read.
         let record = unsafe { self.0.edit(TensorRecord::spans(0).0, 0).1 };
-        (record.mask, record.needs_finish, record.is_active) = (span, true, false);
+        (record.mask, record.is_active) = (span, false);
         self.activate(self.record().magnitude);
         Ok(())
     }

@@ -38,6 +38,9 @@ fn whole_huge_pages(start: *mut u8, bytes: usize) -> Option<(*mut u8, usize)> {
 
 pub use linux::{stack_overhead, with_all_cpus};
 pub use system::{FloatEnvironment, keep_library_loaded, keep_owner, with_signals_blocked};
+pub use traps::Untrapped;
+
+mod traps;
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -102,6 +105,8 @@ mod system {
     unsafe extern "C" {
         fn fegetenv(environment: *mut FloatEnvironment) -> libc::c_int;
         fn fesetenv(environment: *const FloatEnvironment) -> libc::c_int;
+        #[cfg(not(target_arch = "x86_64"))]
+        fn feholdexcept(environment: *mut FloatEnvironment) -> libc::c_int;
     }
 
     impl FloatEnvironment {
@@ -112,8 +117,17 @@ mod system {
             environment
         }
 
+        /// The current one, in place of which the thread gets one without traps.
+        #[cfg(not(target_arch = "x86_64"))]
+        pub(super) fn hold() -> Self {
+            let mut environment = Self([0; 128]);
+            // SAFETY: as above.
+            unsafe { feholdexcept(&mut environment) };
+            environment
+        }
+
         pub fn install(&self) {
-            // SAFETY: only `current` makes an environment, and `fegetenv` filled it there.
+            // SAFETY: every environment was filled by the C library.
             unsafe { fesetenv(self) };
         }
     }
@@ -133,6 +147,11 @@ mod system {
 
     impl FloatEnvironment {
         pub fn current() -> Self {
+            Self
+        }
+
+        #[cfg(not(target_arch = "x86_64"))]
+        pub(super) fn hold() -> Self {
             Self
         }
 

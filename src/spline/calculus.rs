@@ -30,6 +30,7 @@ impl Spline {
     pub(crate) fn integrate_into(&self, low: &[f64], high: &[f64], totals: &mut [f64]) -> Result<()> {
         let tensor = self.model.tensor()?;
         [low, high].iter().try_for_each(|limits| check_len("limits", limits.len(), self.ndim()))?;
+        let _untrapped = tensor.untrapped();
         integral::over_box(tensor, low, high, totals)
     }
 }

@@ -15,6 +15,7 @@ impl Spline {
     /// The partial derivative with these orders along the axes, as a spline on the same knots. Its degrees are lower by
     /// the orders, down to 0, and it extrapolates as this spline's derivative does.
     pub fn differentiate(&self, orders: &[usize]) -> Result<Self> {
+        let _untrapped = self.model.record().untrapped();
         check_len("derivative orders", orders.len(), self.ndim())?;
         if orders.iter().all(|&order| order == 0) {
             return self.model.tensor().and_then(|_| self.try_clone());
@@ -48,6 +49,7 @@ impl Spline {
     /// The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give
     /// the integral, as beyond a tangent or another fill, points are refused.
     pub fn antiderivative(&self, axis: usize) -> Result<Self> {
+        let _untrapped = self.model.record().untrapped();
         if let Some(same) = self.axis(axis).and_then(|_| self.as_bsplines())? {
             return same.antiderivative(axis);
         }
@@ -138,6 +140,7 @@ impl Spline {
     /// On one axis, a slope rule's cubics are a spline on double knots, whose coefficients are their inner Bézier
     /// points. A jump, an end or a hole also needs the outer ones.
     pub(super) fn as_bsplines(&self) -> Result<Option<Self>> {
+        let _untrapped = self.model.record().untrapped();
         let tensor = self.model.tensor()?;
         if tensor.rank > 1 || tensor.slope_rules[0].is_none() || tensor.has_logarithms {
             return Ok(None);

@@ -74,6 +74,7 @@ impl Spline {
     /// powers up to each axis's degree. Cells lie between the distinct knots of [the B-spline form](Self::to_bspline),
     /// and are counted from the low end.
     pub fn cell_polynomial(&self, cell: &[usize]) -> Result<ArrayD<f64>> {
+        let _untrapped = self.model.record().untrapped();
         if let Some(same) = self.as_bsplines()? {
             return same.cell_polynomial(cell);
         }

@@ -20,6 +20,7 @@ impl Spline {
     /// ends. The two ends of a period count as the low one. A jump across the target is no root, and holes have none.
     pub fn solve(&self, axis: usize, field: usize, point: &[f64], target: f64) -> Result<Vec<f64>> {
         self.check_solvable(axis, field)?;
+        let _untrapped = self.model.record().untrapped();
         let has_steps = self.model.tensor()?.space(axis).shape.degree == 0;
         if let Some(last) = self.model.tensor()?.outermost_slope_rule().filter(|&last| last != axis && !has_steps) {
             let which = format!("the {} axis that is applied last", self.model.axis(last).method.name());
@@ -85,6 +86,7 @@ impl Spline {
         roots: ArrayViewMut1<f64>,
     ) -> Result<()> {
         self.check_solvable(axis, field)?;
+        let _untrapped = self.model.record().untrapped();
         let count = self.count_points(coordinates)?;
         check_len("results", roots.len(), count)?;
         let is_nan = |policy: &Extrapolation| matches!(policy, Extrapolation::Fill(fill) if fill.is_nan());

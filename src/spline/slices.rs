@@ -35,6 +35,7 @@ impl Spline {
     /// The integral along one axis, as a spline of the others with their settings. The limits may be in a fill only if
     /// that is 0.
     pub fn integrate_axis(&self, axis: usize, low: f64, high: f64) -> Result<Self> {
+        let _untrapped = self.model.record().untrapped();
         let tensor = self.check_removable(axis).and_then(|()| self.linear_tensor("an integral along one axis"))?;
         let cause = "it would be no spline in the logarithms";
         let is_plain = tensor.value_scale == Scale::Plain;
@@ -61,6 +62,7 @@ impl Spline {
     ///
     /// An axis with a slope rule, such as PCHIP, can be fixed on its knots, and between them if it is applied first.
     pub fn fix_axis(&self, axis: usize, coordinate: f64) -> Result<Self> {
+        let _untrapped = self.model.record().untrapped();
         self.check_removable(axis)?;
         let (settings, tensor) = (*self.axis(axis)?, self.model.tensor()?);
         let (space, x) = (tensor.space(axis), tensor.space(axis).range.scaled(coordinate));

@@ -1,6 +1,6 @@
 /* Drives random valid splines with the exceptions trapped that Fortran codes trap. With an argument, some coordinates
- * and data are NaN. This program itself does no arithmetic on anything but finite numbers. No table holds an infinity,
- * or 0 among logarithmic values, since those may raise the invalid exception. */
+ * and data are NaN, and some tables hold infinities, or 0 among logarithmic values. This program itself does no
+ * arithmetic on anything but finite numbers. */
 #define _GNU_SOURCE
 #include "check.h"
 #include "draws.h"
@@ -22,7 +22,7 @@ static Axis axes[MAX_RANK];
 static size_t rank, fields;
 static gspl_spline *spline;
 static double table[MAX_VALUES], columns[MAX_RANK][MAX_POINTS], out[3][MAX_VALUES];
-static int with_nan, with_logarithms, trial;
+static int with_nan, with_logarithms, with_odd_values, trial;
 static int32_t holes, value_scale;
 static const char *volatile current_call;
 
@@ -75,6 +75,9 @@ static void make_table(const int32_t *sides) {
     for (size_t i = 0; value_scale == GSPL_SCALE_LOG && i < count; i++) table[i] = (scale + 1e-30) * (4 + fraction());
     for (size_t i = fields; holes != GSPL_HOLES_PROPAGATE && i < count; i++)
         if (below(count < 1000 ? 8 : 200) == 0) table[i] = NAN;
+    const double odd_values[] = {NAN, INFINITY, value_scale == GSPL_SCALE_LOG ? 0 : -INFINITY};
+    for (size_t i = fields, kinds = with_odd_values && below(3) ? 3 : 1; with_odd_values && i < count; i++)
+        if (below(8) == 0) table[i] = odd_values[below(kinds)];
     for (size_t k = rank; k-- > 0;) {
         const size_t size = sides[k] ? 1 : axes[k].size;
         for (size_t i = 0; axes[k].kinds[0] == GSPL_PERIODIC && i < count; i++)
@@ -119,6 +122,7 @@ static void configure(void) {
 static void configure_freely(void) {
     static const double fills[] = {0, 0, -9, NAN};
     static const int32_t bounded[] = {GSPL_OUTSIDE_ERROR, GSPL_OUTSIDE_CLAMP, GSPL_OUTSIDE_FILL};
+    static const int32_t local[] = {GSPL_LINEAR, GSPL_LINEAR, GSPL_NEAREST, GSPL_NEXT, GSPL_PCHIP, GSPL_AKIMA};
     holes = with_nan ? (int32_t)below(3) : GSPL_HOLES_PROPAGATE;
     value_scale = with_logarithms && below(3) ? GSPL_SCALE_LOG : GSPL_SCALE_PLAIN;
     OK(CALL(gspl_set_holes(spline, holes)));
@@ -126,9 +130,9 @@ static void configure_freely(void) {
     for (size_t k = 0; k < rank; k++) {
         Axis *axis = &axes[k];
         const size_t degree = below(GSPL_MAX_DEGREE + 1);
-        const int by_degree = below(2), is_periodic = axis->kinds[0] == GSPL_PERIODIC;
+        const int by_degree = !with_odd_values && below(2), is_periodic = axis->kinds[0] == GSPL_PERIODIC;
         if (by_degree) OK(CALL(gspl_set_degree(spline, k, degree)));
-        else OK(CALL(gspl_set_method(spline, k, (int32_t)below(GSPL_SEPTIC + 1))));
+        else OK(CALL(gspl_set_method(spline, k, with_odd_values ? CHOOSE(local) : (int32_t)below(GSPL_SEPTIC + 1))));
         if (is_periodic) OK(CALL(gspl_set_boundary(spline, k, GSPL_BOTH, GSPL_PERIODIC, 0)));
         else if (with_logarithms && axis->low > 0) OK(CALL(gspl_set_axis_scale(spline, k, GSPL_SCALE_LOG)));
         for (int end = 0; end < 2; end++) {
@@ -161,6 +165,16 @@ static double coordinate(const Axis *axis, size_t odds_of_outside, int *may_refu
     return edge + outwards * axis->cell * 30 * fraction();
 }
 
+static int needs_quadrature(void) {
+    int is_needed = with_logarithms;
+    for (size_t k = 0; k < rank; k++) {
+        int32_t method;
+        OK(gspl_get_method(spline, k, &method));
+        is_needed |= method == GSPL_PCHIP || method == GSPL_AKIMA || method == GSPL_STEFFEN || method == GSPL_AKIMA_1970;
+    }
+    return is_needed;
+}
+
 /* Integrates between the first and the last point, and inverts the values of the points, some at another's place. Some
  * tables allow neither, and some targets are out of reach. */
 static void integrate_and_invert(size_t count) {
@@ -170,8 +184,10 @@ static void integrate_and_invert(size_t count) {
     size_t roots;
     int is_moderate = 1;
     for (size_t k = 0; k < rank; k++) {
+        /* Quadrature in several dimensions is slow, so it mostly gets a small box. */
+        const int is_narrow = rank > 1 && needs_quadrature() && (k != along || axes[k].size > 20 || rank > 2);
         low[k] = columns[k][0];
-        high[k] = columns[k][count - 1];
+        high[k] = is_narrow && isfinite(low[k]) ? low[k] + 1e-4 * axes[k].cell : columns[k][count - 1];
         is_moderate &= !isgreater(fabs(low[k]), 1e300) && !isgreater(fabs(high[k]), 1e300);
         coords[k] = k == along ? out[1] : columns[k];
     }
@@ -255,10 +271,29 @@ static int derive(void) {
     return 1;
 }
 
+/* Asks for the other forms and for slices, which many splines do not have, saves and loads, and has the values refitted. */
+static void transform(void) {
+    const size_t along = below(rank), cell[MAX_RANK] = {0};
+    const double low = axes[along].low, high = axes[along].high;
+    gspl_spline *other;
+    size_t len;
+    CHECK(CALL(gspl_cell_polynomial(spline, cell, out[0])) != GSPL_INTERNAL);
+    CHECK(CALL(gspl_node_derivatives(spline, NULL, out[0], NULL)) != GSPL_INTERNAL);
+    if (CALL(gspl_fix_axis(spline, along, 0.5 * (low + high), &other)) == GSPL_OK) gspl_free(other);
+    if (CALL(gspl_integrate_axis(spline, along, low, high, &other)) == GSPL_OK) gspl_free(other);
+    OK(CALL(gspl_get_saved_size(spline, &len)));
+    OK(CALL(gspl_save_buffer(spline, sizeof out, out)));
+    OK(CALL(gspl_load_buffer(len, out, &other)));
+    CHECK(CALL(gspl_set_method(other, along, GSPL_LINEAR)) != GSPL_INTERNAL);
+    CHECK(CALL(gspl_set_boundary(other, along, GSPL_BOTH, GSPL_PERIODIC, 0)) != GSPL_INTERNAL);
+    CHECK(CALL(gspl_set_value_scale(other, GSPL_SCALE_LOG - value_scale)) != GSPL_INTERNAL);
+    gspl_free(other);
+}
+
 /* As `drive`, with any method and perhaps jumps, and then on derived splines. */
 static void drive_freely(const size_t *sizes, size_t count) {
     const double *knots[MAX_RANK];
-    with_logarithms = below(4) == 0;
+    with_logarithms = below(4) == 0, with_odd_values = with_nan && below(4) == 0;
     for (size_t k = 0; k < rank; k++) {
         make_axis(&axes[k], sizes[k]);
         if (below(3) == 0) add_jumps(&axes[k]);
@@ -271,6 +306,7 @@ static void drive_freely(const size_t *sizes, size_t count) {
         OK(status);
         evaluate(count, 0);
         evaluate(count, 3);
+        transform();
         for (int i = 0; i < 2 && derive(); i++) evaluate(count, 10);
     }
     gspl_free(spline);
