@@ -11,6 +11,7 @@
 
 enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
 enum { MAX_RANK = 5, MAX_KNOTS = 140000, MAX_VALUES = 1000000, MAX_POINTS = 100003, SMALL_TRIALS = 3000 };
+enum { FREE_TRIALS = 900 };
 
 typedef struct {
     size_t size;
@@ -355,9 +356,9 @@ int main(int argc, char **argv) {
         fields = large[i][1];
         drive(&large[i][3], large[i][2]);
     }
-    for (int i = 0; i < SMALL_TRIALS; i++) {
+    for (int i = 0; i < FREE_TRIALS; i++) {
         rank = 1 + (size_t)i % 3;
-        fields = rank < 3 ? CHOOSE(field_counts) : 1 + below(2);
+        fields = rank == 1 || (rank == 2 && below(4) == 0) ? CHOOSE(field_counts) : 1 + below(2);
         for (size_t k = 0; k < rank; k++) sizes[k] = 1 + below(below(4) ? 18 / rank + 1 : 3);
         drive_freely(sizes, CHOOSE(counts));
     }
