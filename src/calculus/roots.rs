@@ -169,7 +169,10 @@ impl<'a> Line<'a> {
             return (Polynomial(powers), self.as_stored(Sum { value: 0.0, size }).size);
         }
         let (first, width) = (cell * space.shape.multiplicity, space.shape.width());
-        let coefficients: ArrayVec<_, MAX_WIDTH> = (first..first + width).map(|i| self.coefficient(i)).collect();
+        // The compiler may compute with all the places, so none is left unwritten.
+        let coefficients: [Sum; MAX_WIDTH] =
+            std::array::from_fn(|i| if i < width { self.coefficient(first + i) } else { Sum::default() });
+        let coefficients = &coefficients[..width];
         let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[space.shape.degree / 2].value);
         for (order, power) in powers[..width].iter_mut().enumerate() {
             let weights = space.stencil_of_cell(cell, low, order).weights;

@@ -2,7 +2,6 @@
 
 use super::contract::SHORT_FIELDS;
 use super::entry;
-use super::finish::Given;
 use super::tensor::Tensor;
 use crate::simd::{Cursor, Otherwise, ShortcutFn};
 use crate::storage::Base;
@@ -48,7 +47,7 @@ fn has_fill(tensor: Tensor) -> bool {
 }
 
 /// The flags are the mask's values as `[point][field]`, and the results have the same number of entries for each.
-pub fn apply(tensor: Tensor, flags: &[f64], given: Given, results: &mut [f64]) {
+pub fn apply(tensor: Tensor, flags: &[f64], given: &dyn Fn(usize, usize) -> f64, results: &mut [f64]) {
     let (entries, has_fill) = (results.len() / flags.len().max(1), has_fill(tensor));
     for (i, own) in results.chunks_exact_mut(entries.max(1)).enumerate() {
         // A point that misses has its result already.

@@ -17,7 +17,7 @@ pub const DEFINITION: Definition = Definition::Slopes(SlopeRule { reach: 2, is_m
 const STRAIGHT: f64 = 1e-9;
 
 #[inline(always)]
-pub fn slopes<V: Points, const N: usize>(secants: &mut Secants<V, N>, is_modified: bool) -> [Series<V, N>; 2] {
+pub fn continue_beyond_ends<V: Points, const N: usize>(secants: &mut Secants<V, N>) {
     let (exists, all) = (&secants.cells.exists, &mut secants.of_cells);
     let (own, two) = (all[OWN], V::splat(2.0));
     if secants.cells.has_end {
@@ -29,11 +29,10 @@ pub fn slopes<V: Points, const N: usize>(secants: &mut Secants<V, N>, is_modifie
             all[next] = Rounded::if_set(exists[next], all[next], all[near] * two - own);
         }
     }
-    [slope(secants, 0, is_modified), slope(secants, 1, is_modified)]
 }
 
 #[inline(always)]
-fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize, is_modified: bool) -> Series<V, N> {
+pub fn slope<V: Points, const N: usize>(secants: &Secants<V, N>, side: usize, is_modified: bool) -> Series<V, N> {
     let of_sum = V::splat(if is_modified { 0.5 } else { 0.0 });
     let (below, above) = (variation(secants, side, of_sum), variation(secants, side + 2, of_sum));
     let (b, c) = (secants.of_cells[side + 1], secants.of_cells[side + 2]);

@@ -13,7 +13,7 @@ mod steps;
 pub use definition::{Definition, SlopeRule};
 pub use secants::{CELLS, NODES_OF_A_RULE, Neighbours, OWN, Secants};
 
-use crate::series::{FEW_TERMS, Series};
+use crate::series::{FEW_TERMS, Series, on_series};
 use crate::simd::Points;
 
 macro_rules! methods {
@@ -97,19 +97,35 @@ impl Method {
         reach: usize,
         secants: &mut Secants<V, N>,
     ) -> [Series<V, N>; 2] {
+        // Long series have large temporaries, of which the stack then holds only one slope's.
+        macro_rules! on_both_sides {
+            ($side:ident => $slope:expr) => {
+                if const { N > FEW_TERMS } {
+                    [0, 1].map(|$side| on_series::<N, _>(|| $slope))
+                } else {
+                    [
+                        {
+                            let $side = 0;
+                            $slope
+                        },
+                        {
+                            let $side = 1;
+                            $slope
+                        },
+                    ]
+                }
+            };
+        }
         match (reach, self) {
-            // Long series have large temporaries, of which the stack then holds only one rule's.
-            (1, Self::Steffen) if const { N > FEW_TERMS } => [0, 1].map(|side| apart(|| steffen::slope(secants, side))),
-            (1, _) if const { N > FEW_TERMS } => [0, 1].map(|side| apart(|| pchip::slope(secants, side))),
-            _ if const { N > FEW_TERMS } => apart(|| akima::slopes(secants, self == Self::Akima)),
-            (1, Self::Steffen) => [steffen::slope(secants, 0), steffen::slope(secants, 1)],
-            (1, _) => [pchip::slope(secants, 0), pchip::slope(secants, 1)],
-            _ => akima::slopes(secants, self == Self::Akima),
+            (1, Self::Steffen) => on_both_sides!(side => steffen::slope(secants, side)),
+            (1, _) => on_both_sides!(side => pchip::slope(secants, side)),
+            _ => {
+                on_series::<N, _>(
+                    #[inline(always)]
+                    || akima::continue_beyond_ends(secants),
+                );
+                on_both_sides!(side => akima::slope(secants, side, self == Self::Akima))
+            }
         }
     }
-}
-
-#[inline(never)]
-fn apart<R>(work: impl FnOnce() -> R) -> R {
-    work()
 }

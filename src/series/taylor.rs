@@ -185,7 +185,7 @@ pub struct Series<V, const N: usize>(pub [V; N]);
 
 /// Inlines an operation on a short series, and calls one copy of it for a long one. `work` must be `#[inline(always)]`.
 #[inline(always)]
-fn on_series<const N: usize, R>(work: impl FnOnce() -> R) -> R {
+pub fn on_series<const N: usize, R>(work: impl FnOnce() -> R) -> R {
     #[inline(never)]
     fn apart<R>(work: impl FnOnce() -> R) -> R {
         work()

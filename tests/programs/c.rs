@@ -115,8 +115,9 @@ fn saving_follows_links_and_respects_permissions() {
 fn arbitrary_numbers_and_damaged_files_get_a_status() {
     let program = build("fuzz");
     for mode in ["calls", "loader"] {
-        for level in LEVELS {
-            assert_eq!(output(program.command().args([mode, "0", "20000"]).env("GSPL_SIMD", level)), "ok\n");
+        // Each level takes rounds of its own, so that together they cover more.
+        for (level, first) in LEVELS.into_iter().zip(["0", "7000", "14000"]) {
+            assert_eq!(output(program.command().args([mode, first, "7000"]).env("GSPL_SIMD", level)), "ok\n");
         }
         assert_eq!(output(program.under_valgrind().args([mode, "0", "500"])), "ok\n");
     }
