@@ -5,7 +5,7 @@ use super::evaluate::check_len;
 use crate::calculus::inverse::{Inverse, MAX_GROUP};
 use crate::calculus::roots::{Failure, Line};
 use crate::error::{ensure, fail};
-use crate::float::{barrier, is_finite};
+use crate::float::{barrier, is_finite, is_nan};
 use crate::space::Miss;
 use crate::storage::collect;
 use crate::{Error, Extrapolation, MAX_AXES, Result, Scale, parallel};
@@ -89,8 +89,8 @@ impl Spline {
         let _untrapped = self.model.record().untrapped();
         let count = self.count_points(coordinates)?;
         check_len("results", roots.len(), count)?;
-        let is_nan = |policy: &Extrapolation| matches!(policy, Extrapolation::Fill(fill) if fill.is_nan());
-        let allows_misses = self.model.axis(axis).policies.iter().all(is_nan);
+        let gives_nan = |policy: &Extrapolation| matches!(*policy, Extrapolation::Fill(fill) if is_nan(fill));
+        let allows_misses = self.model.axis(axis).policies.iter().all(gives_nan);
         let solve: &(dyn Fn(usize) -> Result<f64> + Sync) = &|point| {
             let target = coordinates[axis][point];
             let (line, scaled, constant) = self.line(axis, field, Some(point), &|k| coordinates[k][point], target)?;

@@ -39,10 +39,10 @@ static void *check_many_axes(void *unused) {
 /* The longest series: a derivative along each of six of those axes, of a product that PCHIP and Akima reproduce. */
 static void *check_high_derivatives(void *unused) {
     static double values[1 << 16], point[16];
-    const double x[] = {0, 1}, *axes[16];
+    const double x[] = {0, 1}, *axes[16], *columns[16];
     const int32_t orders[16] = {1, 1, 1, 1, 1, 1};
     size_t sizes[16];
-    for (int k = 0; k < 16; k++) sizes[k] = 2, axes[k] = x, point[k] = 0.25;
+    for (int k = 0; k < 16; k++) sizes[k] = 2, axes[k] = x, point[k] = 0.25, columns[k] = &point[k];
     for (size_t rank = 4; rank <= 16; rank += 4) {
         gspl_spline *s;
         double value;
@@ -53,6 +53,11 @@ static void *check_high_derivatives(void *unused) {
         OK(gspl_fit(s, values, NULL));
         OK(gspl_eval_derivative(s, orders, point, &value));
         CHECK(fabs(value - 1) < 1e-12);
+        /* A batch with logarithms has the most frames above the same work. The values are now all 1. */
+        for (size_t i = 0; i < count; i++) values[i] = 1;
+        OK(gspl_fit(s, values, NULL));
+        OK(gspl_set_value_scale(s, GSPL_SCALE_LOG));
+        if (rank <= 8) CHECK(gspl_eval_batch(s, orders, 1, columns, NULL, &value, NULL) == GSPL_OK && value == 0);
         gspl_free(s);
     }
     return unused;

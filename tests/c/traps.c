@@ -33,7 +33,13 @@ static void report_trap(int number) {
     _exit(EXIT_FAILURE);
 }
 
-#define CALL(call) (current_call = #call, (call))
+/* Leaves signalling NaNs on the stack, as Fortran's checks do, so that arithmetic on an unwritten place traps. */
+__attribute__((noinline)) static void litter_stack(void) {
+    volatile uint64_t litter[3000];
+    for (size_t i = 0; i < sizeof litter / sizeof *litter; i++) litter[i] = 0x7ff400007fa00000u;
+}
+
+#define CALL(call) (current_call = #call, litter_stack(), (call))
 #define EVALUATE(call, may_refuse) \
     REQUIRE((status = CALL(call)) == GSPL_OK || (status == GSPL_OUT_OF_RANGE && (may_refuse)), gspl_last_error())
 
