@@ -9,7 +9,6 @@
 //! where `P` is the regularised incomplete gamma function (Abramowitz and Stegun, 6.5.1 and 6.5.13).
 
 use super::pairwise::pairwise;
-use super::stretches::Inside;
 use crate::Scale;
 use crate::eval::Tensor;
 use crate::float::{barrier, is_finite};
@@ -35,9 +34,9 @@ pub fn moments(width: f64) -> [f64; MAX_WIDTH] {
     chances
 }
 
-/// A field's integral over a stretch of a tensor's only axis, which is linear in logarithmic values. So each cell is an
-/// exponential, or on a logarithmic axis a power law.
-pub fn of_lines(tensor: Tensor, field: usize, Inside { limits: [a, b], cells: [first, last], factor }: Inside) -> f64 {
+/// A field's integral between two limits in these cells of a tensor's only axis, which is linear in logarithmic values.
+/// So each cell is an exponential, or on a logarithmic axis a power law.
+pub fn of_lines(tensor: Tensor, field: usize, [a, b]: [f64; 2], [first, last]: [usize; 2]) -> f64 {
     let (knots, is_log) = (tensor.space(0).breakpoints().values, tensor.space(0).range.scale == Scale::Log);
     let of_cell = |cell: usize| {
         let (low, high) = (knots[cell], knots[cell + 1]);
@@ -57,5 +56,5 @@ pub fn of_lines(tensor: Tensor, field: usize, Inside { limits: [a, b], cells: [f
         let fall = growth.abs().max(f64::MIN_POSITIVE);
         logarithm.exp() * ((to - from) * (-(-fall).exp_m1() / fall))
     };
-    factor * pairwise(first..last + 1, |cells| cells.map(of_cell).sum::<f64>())
+    pairwise(first..last + 1, |cells| cells.map(of_cell).sum::<f64>())
 }

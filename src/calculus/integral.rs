@@ -37,7 +37,9 @@ pub fn over_box(tensor: Tensor, low: &[f64], high: &[f64], totals: &mut [f64]) -
         totals.fill(0.0);
         if tensor.rank == 1 && !has_slope_rule && tensor.space(0).shape.degree == 1 {
             for inside in axes[0].inside.take() {
-                totals.iter_mut().enumerate().for_each(|(field, total)| *total += of_lines(tensor, field, inside));
+                for (field, total) in totals.iter_mut().enumerate() {
+                    *total += inside.factor * of_lines(tensor, field, inside.limits, inside.cells);
+                }
             }
         }
         quadrature::add_integrals(tensor, &axes, totals)?;

@@ -4,8 +4,8 @@
 //! sides are then differences, and a constant comes back exactly, however far it is extended. All the steps are
 //! recorded as a list of short sums that leaves out the zeros, and a sweep runs through that list.
 
-use super::collocation::Collocation;
-use super::elimination::{Factors, Term};
+use super::collocation::{Collocation, Term};
+use super::elimination::Factors;
 use super::sweep::{LineOperator, Lines};
 use crate::Result;
 use crate::simd::Vector;

@@ -7,7 +7,6 @@
 //!
 //! The solution is then converted to the B-splines of the axis's space, which has all those knots.
 
-use super::elimination::Term;
 use crate::error::ensure;
 use crate::float::barrier;
 use crate::space::{Knots, MAX_WIDTH, Shape, Stencil, blossom, derivative, first_at};
@@ -36,6 +35,12 @@ pub struct Equation {
     pub slot: usize,
     /// What is left of the right-hand side if all the values and unknowns are 1, and all end data 0.
     pub gain: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub from: usize,
+    pub weight: f64,
 }
 
 #[derive(Default)]

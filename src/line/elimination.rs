@@ -4,7 +4,7 @@
 //! for totally positive linear systems*, Numer. Math. 27 (1977). End conditions and periods do need it. A period's
 //! unknowns are taken from its two ends in turn, which makes its cyclic band a plain one of twice the width.
 
-use super::collocation::Collocation;
+use super::collocation::{Collocation, Term};
 use crate::Result;
 use crate::error::fail;
 use crate::float::barrier;
@@ -16,12 +16,6 @@ const WINDOW: usize = 2 * MAX_WIDTH;
 /// Below this, what one end of a period does to the other is dropped, before it underflows.
 const NEGLIGIBLE: f64 = 1e-100;
 const NONE: usize = usize::MAX;
-
-#[derive(Clone, Copy)]
-pub struct Term {
-    pub from: usize,
-    pub weight: f64,
-}
 
 /// It is given a row, its gain and its terms.
 type Substitution<'a> = &'a mut dyn FnMut(usize, f64, &[Term]) -> Result<()>;
