@@ -238,6 +238,9 @@ impl<'a> Line<'a> {
         let [mut before, last] =
             [0, 1].map(|side| if ends[side].is_nan() { on_piece(side as f64) } else { ends[side] });
         let (mut start, [low, high]) = (0.0, self.ends_of(cell));
+        if before == 0.0 && stops[..=count].iter().all(|&t| on_piece(t) == 0.0) && self.tensor.mask().is_some() {
+            return self.visit_masked_flat([low, high], roots);
+        }
         for (i, &end) in stops[..=count].iter().enumerate() {
             let after = if i == count { last } else { on_piece(end) };
             if are_opposed(before, after) {
@@ -254,6 +257,22 @@ impl<'a> Line<'a> {
             (start, before) = (end, after);
         }
         Ok(())
+    }
+
+    /// A cell that is flat at the target may span several cells of the mask, whose knots then end the flat stretches.
+    fn visit_masked_flat(&self, [mut x, high]: [f64; 2], roots: &mut Roots) -> Result<()> {
+        let Some(space) = self.tensor.mask().map(|mask| mask.space(self.along)) else { return Ok(()) };
+        loop {
+            let next = space.cell_ends(space.cell_beside(x, false))[1].min(high);
+            if self.is_masked(0.5 * (x + next)) {
+                roots.end_run()?;
+            }
+            if next <= x || next == high {
+                return Ok(());
+            }
+            x = next;
+            roots.visit(x, if self.is_masked(x) { f64::NAN } else { 0.0 }, true)?;
+        }
     }
 
     /// The first of some stops that is clear of holes, with its value. Stop `2c` is the low end of cell `c`, and stop

@@ -168,3 +168,10 @@ def test_roots_reach_the_edge_of_a_masked_hole(degree):
         spline, points = Spline(x, y, degree=degree, holes="mask"), [2.75, 3, 5, 5.25]
         assert_allclose(spline.invert(spline(points)), points)
         assert_allclose(np.concatenate([spline.solve(target) for target in spline(points)]), points)
+
+
+@pytest.mark.parametrize("degree", range(1, 8))
+def test_a_mask_cuts_a_flat_stretch_at_the_knots_beside_its_holes(degree):
+    spline = Spline(range(9), [2, 2, np.nan, 2, np.nan, 2, 2, 2, 2], degree=degree, holes="mask")
+    assert spline.solve(2).tolist() == [0, 1, 3, 5, 8]
+    assert Spline(range(3), [np.nan, 2, np.nan], degree=degree, holes="mask").invert(2) == 1
