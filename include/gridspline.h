@@ -375,7 +375,7 @@ gspl_status gspl_differentiate(const gspl_spline *spline, const int32_t *orders,
  * Makes the integral along an axis from its low end, as a spline on the same knots, of the next degree. `*out` receives
  * it, or NULL on failure.
  *
- * The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
+ * It is not periodic on that axis. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
  * integral, points are refused.
  */
 gspl_status gspl_antiderivative(const gspl_spline *spline, size_t axis, gspl_spline **out);

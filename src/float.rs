@@ -43,6 +43,17 @@ pub fn is_nan(value: f64) -> bool {
     barrier(value.abs().to_bits()) > f64::INFINITY.to_bits()
 }
 
+#[inline(always)]
+pub fn is_infinite(value: f64) -> bool {
+    value.abs().to_bits() == f64::INFINITY.to_bits()
+}
+
+/// Whether it is 0 of either sign. A number that a host would flush is not.
+#[inline(always)]
+pub fn is_zero(value: f64) -> bool {
+    value.to_bits() << 1 == 0
+}
+
 /// The next double up. A host may flush those next to 0, so they are skipped.
 pub fn just_above(x: f64) -> f64 {
     if x.abs() < f64::MIN_POSITIVE && x >= 0.0 { f64::MIN_POSITIVE } else { x.next_up() }

@@ -27,7 +27,7 @@ type LineMap<'a> = &'a mut dyn FnMut(&[f64], &mut [f64], usize);
 
 impl Coefficients {
     pub fn of(tensor: Tensor) -> Result<Self> {
-        Ok(Self { values: collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, shape: tensor.shape() })
+        Ok(Self { values: tensor.to_doubles()?, shape: tensor.shape() })
     }
 
     /// Replaces each line along an axis by one of another length.

@@ -8,6 +8,7 @@ use super::FACTORIALS;
 use super::polynomial::{Polynomial, root_by_chords};
 use crate::eval::{Sum, Tensor, contract_functionals, field_derivative};
 use crate::float::{barrier, is_finite, just_below};
+use crate::line::magnitude_of_slice;
 use crate::space::{Functional, MAX_WIDTH, Space};
 use crate::storage::push;
 use crate::{End, MAX_AXES, Precision, Result, Scale};
@@ -48,11 +49,6 @@ fn less(sum: Sum, target: f64) -> f64 {
 
 /// What stands for a value in a hole.
 const HOLE: Sum = Sum { value: f64::NAN, size: 0.0 };
-
-/// NaN if any is. The bits are compared, since comparing a NaN as a number may trap.
-fn largest_size(values: impl IntoIterator<Item = f64>) -> f64 {
-    f64::from_bits(values.into_iter().fold(0, |bits, value| bits.max(value.abs().to_bits())))
-}
 
 fn are_opposed(a: f64, b: f64) -> bool {
     a != 0.0 && b != 0.0 && (a < 0.0) != (b < 0.0)
@@ -164,7 +160,7 @@ impl<'a> Line<'a> {
         let scaled = |term, order| (0..order).fold(term, |term, _| term * (high - low));
         if let Some(series) = self.series::<4>(low) {
             let mut powers = std::array::from_fn(|order| series.get(order).map_or(0.0, |&term| scaled(term, order)));
-            let size = largest_size(powers);
+            let size = magnitude_of_slice(&powers);
             powers[0] -= target;
             return (Polynomial(powers), self.as_stored(Sum { value: 0.0, size }).size);
         }
@@ -172,7 +168,7 @@ impl<'a> Line<'a> {
         // The compiler may compute with all the places, so none is left unwritten.
         let coefficients: [Sum; MAX_WIDTH] =
             std::array::from_fn(|i| if i < width { self.coefficient(first + i) } else { Sum::default() });
-        let coefficients = &coefficients[..width];
+        let (size, coefficients) = (magnitude_of_slice(&coefficients.map(|c| c.size)), &coefficients[..width]);
         let (mut powers, base) = ([0.0; MAX_WIDTH], coefficients[space.shape.degree / 2].value);
         for (order, power) in powers[..width].iter_mut().enumerate() {
             let weights = space.stencil_of_cell(cell, low, order).weights;
@@ -180,12 +176,17 @@ impl<'a> Line<'a> {
             *power = scaled(derivative / FACTORIALS[order], order);
         }
         powers[0] += base - target;
-        (Polynomial(powers), largest_size(coefficients.iter().map(|c| c.size)))
+        (Polynomial(powers), size)
     }
 
     fn coordinate(&self, cell: usize, t: f64) -> f64 {
         let [low, high] = self.ends_of(cell);
         (low + t * (high - low)).min(high)
+    }
+
+    /// Whether each cell is one polynomial, as it is unless another axis's slope rule is applied later.
+    fn is_polynomial(&self) -> bool {
+        self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along)
     }
 
     fn has_values(&self, target: f64) -> bool {
@@ -288,8 +289,7 @@ impl<'a> Line<'a> {
     /// either side if the target is not between those at the ends, or lies in a hole.
     pub fn bracketed_root(&self, target: f64) -> Result<f64, Failure> {
         // A mask may hide both ends of a cell and leave a part of it, which only the search for all roots looks at.
-        let is_polynomial = self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along);
-        self.bisect(target).or_else(|failure| match self.tensor.mask().is_some() && is_polynomial {
+        self.bisect(target).or_else(|failure| match self.tensor.mask().is_some() && self.is_polynomial() {
             true => self.roots(target).ok().and_then(|roots| roots.first().copied()).ok_or(failure),
             false => Err(failure),
         })
@@ -325,8 +325,7 @@ impl<'a> Line<'a> {
         } else if high / 2 != cell {
             return Err(in_hole);
         }
-        let is_polynomial = self.tensor.outermost_slope_rule().is_none_or(|last| last == self.along);
-        let t = if self.constant.is_none() && !is_polynomial {
+        let t = if self.constant.is_none() && !self.is_polynomial() {
             let at = |t| self.series(self.coordinate(cell, t)).map_or(0.0, |[value]| value - target);
             is_finite(at(0.5)).then(|| root_by_chords(at, [below.value - target, above.value - target]))
         } else {

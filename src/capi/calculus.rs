@@ -85,7 +85,7 @@ pub unsafe extern "C" fn gspl_differentiate(
 /// Makes the integral along an axis from its low end, as a spline on the same knots, of the next degree. `*out` receives
 /// it, or NULL on failure.
 ///
-/// The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
+/// It is not periodic on that axis. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give the
 /// integral, points are refused.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gspl_antiderivative(

@@ -2,7 +2,7 @@
 
 use super::arguments::{slice, spline_mut, view};
 use super::{constants, gspl_spline, gspl_status, guard};
-use crate::{Boundary, Result};
+use crate::Boundary;
 use ndarray::IxDyn;
 
 /// Chooses how to interpolate along an axis: one of the Method constants.
@@ -157,8 +157,7 @@ pub unsafe extern "C" fn gspl_set_boundary_values(
     // SAFETY: the handle is live and this thread's alone, there are ndim sides, and `values` covers their face.
     guard(|| unsafe {
         let spline = spline_mut(spline)?;
-        let codes = slice("sides", sides, spline.ndim())?.iter().enumerate();
-        let sides = codes.map(|(axis, &code)| constants::face_side(axis, code)).collect::<Result<Vec<_>>>()?;
+        let sides = constants::face_sides(slice("sides", sides, spline.ndim())?)?;
         let shape = spline.request_for_face(&sides).map(|(request, sides)| request.face_shape(&sides))?;
         spline.set_boundary_values(&sides, view("values", values, IxDyn(&shape), strides)?)
     })

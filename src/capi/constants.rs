@@ -89,7 +89,11 @@ pub(super) fn end(code: i32) -> Result<End> {
     choose("side: use low or high", code, [(GSPL_LOW, End::Low), (GSPL_HIGH, End::High)])
 }
 
-pub(super) fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
+pub(super) fn face_sides(codes: &[i32]) -> Result<Vec<Option<End>>> {
+    codes.iter().enumerate().map(|(axis, &code)| face_side(axis, code)).collect()
+}
+
+fn face_side(axis: usize, code: i32) -> Result<Option<End>> {
     let sides = [None, Some(End::Low), Some(End::High)];
     let is_valid = (GSPL_ALONG..=GSPL_HIGH).contains(&code);
     ensure!(is_valid, InvalidArgument, "axis {axis}: {code} is not a valid side of a face: use along, low or high");

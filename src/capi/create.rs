@@ -24,12 +24,18 @@ unsafe fn create(sizes: &[usize], starts: &[*const f64], nfields: usize) -> Resu
 
 #[inline(never)]
 unsafe fn create_on_any_axes(sizes: &[usize], starts: &[*const f64], nfields: usize) -> Result<Spline> {
-    let mut all = ArrayVec::<_, MAX_AXES>::new();
+    // SAFETY: as in `create`.
+    Spline::of_axes(&unsafe { all_knots(sizes, starts) }?, nfields)
+}
+
+#[inline(always)]
+unsafe fn all_knots<'a>(sizes: &[usize], starts: &[*const f64]) -> Result<ArrayVec<&'a [f64], MAX_AXES>> {
+    let mut all = ArrayVec::new();
     for (axis, (&size, &start)) in sizes.iter().zip(starts).enumerate() {
         // SAFETY: as in `create`.
         all.push(unsafe { knots(axis, size, start) }?);
     }
-    Spline::of_axes(&all, nfields)
+    Ok(all)
 }
 
 #[inline(always)]
@@ -111,7 +117,7 @@ pub unsafe extern "C" fn gspl_create_with_jumps(
             check_ndim(ndim)?;
             let (sizes, starts) = (slice("sizes", sizes, ndim)?, slice("knots", knots, ndim)?);
             let flags = if jumps.is_null() { &[1; MAX_AXES][..ndim] } else { slice("jumps", jumps, ndim)? };
-            let all = (0..ndim).map(|k| self::knots(k, sizes[k], starts[k])).collect::<Result<Vec<_>>>()?;
+            let all = all_knots(sizes, starts)?;
             Spline::with_jumps(&all, &Vec::from_iter(flags.iter().map(|&flag| flag != 0)), nfields).map(gspl_spline)
         })
     }

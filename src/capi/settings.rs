@@ -3,7 +3,7 @@
 use super::arguments::{self, slice, view_mut, write, write_all, write_some};
 use super::constants::{self, *};
 use super::{gspl_spline, gspl_status, guard};
-use crate::{Boundary, Extrapolation, Result};
+use crate::{Boundary, Extrapolation};
 
 /// Writes an axis's method: one of the Method constants. That of a Hermite spline is the one that the next fit will use.
 #[unsafe(no_mangle)]
@@ -88,8 +88,7 @@ pub unsafe extern "C" fn gspl_get_boundary_values(
     // SAFETY: the handle is live, there are ndim sides, `values` is NULL or covers their face, and `found` has room.
     guard(|| unsafe {
         let spline = arguments::spline(spline)?;
-        let codes = slice("sides", sides, spline.ndim())?.iter().enumerate();
-        let sides = codes.map(|(axis, &code)| constants::face_side(axis, code)).collect::<Result<Vec<_>>>()?;
+        let sides = constants::face_sides(slice("sides", sides, spline.ndim())?)?;
         let given = spline.boundary_values(&sides)?;
         write("found", found, given.is_some().into())?;
         let Some(given) = given.filter(|_| !values.is_null()) else { return Ok(()) };

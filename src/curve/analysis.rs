@@ -7,14 +7,14 @@ use super::poles::{self, Expansion};
 use super::scaled::Scaled;
 use crate::Result;
 use crate::error::{ensure, number};
-use crate::float::{barrier, is_finite};
+use crate::float::{barrier, is_finite, is_infinite};
 use crate::storage::{collect, filled};
 
 /// A pole farther out than this many times the curve's own scale could not be told from none.
 const POLE_HORIZON: f64 = 1e15;
 
 fn check_interval(low: f64, high: f64, may_be_infinite: bool) -> Result<()> {
-    let is_usable = |x: f64| is_finite(x) || may_be_infinite && x.abs().to_bits() == f64::INFINITY.to_bits();
+    let is_usable = |x: f64| is_finite(x) || may_be_infinite && is_infinite(x);
     let is_valid = is_usable(low) && is_usable(high) && barrier(low) <= barrier(high);
     ensure!(is_valid, InvalidArgument, "[{}, {}] is not a valid interval", number(low), number(high));
     Ok(())

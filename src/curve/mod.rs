@@ -17,7 +17,7 @@ mod series;
 pub use nodes::{ChebyshevKind, chebyshev_nodes, neville};
 
 use crate::error::{ensure, fail, number};
-use crate::float::is_finite;
+use crate::float::{is_finite, is_zero};
 use crate::storage::{Block, append, collect};
 use crate::{Error, Result};
 use barycentric::Barycentric;
@@ -93,7 +93,7 @@ impl Curve {
         let (count, given) = (x.len(), weights.len());
         ensure!(given == count, InvalidArgument, "there are {count} coordinates and {given} weights");
         for (i, &weight) in weights.iter().enumerate() {
-            let ok = is_finite(weight) && weight.to_bits() << 1 != 0;
+            let ok = is_finite(weight) && !is_zero(weight);
             ensure!(ok, InvalidData, "the weight of point {i} is {}, and must be finite and not 0", number(weight));
         }
         let sorted = collect(nodes.places.iter().map(|&i| Scaled::new(weights[i])))?;

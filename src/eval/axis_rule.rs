@@ -4,7 +4,7 @@ use super::cell_cubic::cut_line;
 use super::slope_cell::Surroundings;
 use super::tensor::Tensor;
 use crate::Method;
-use crate::float::barrier;
+use crate::float::{barrier, is_infinite};
 use crate::method::{CELLS, NODES_OF_A_RULE, Neighbours, OWN, Secants, SlopeRule};
 use crate::series::{Rounded, Series, Ties, Truncation, magnitude};
 use crate::simd::Points;
@@ -166,7 +166,7 @@ impl<V: Points> AxisRule<V> {
         let mut cubic = self.cubic;
         for lane in (0..V::LANES).filter(|&lane| self.cubic.is_on_node.lane(lane) == 0.0).map(barrier) {
             let values: [_; NODES_OF_A_RULE] = std::array::from_fn(|j| nodes[j].series.value().lane(lane));
-            let is_infinite = values.map(|value| value.abs().to_bits() == f64::INFINITY.to_bits());
+            let is_infinite = values.map(is_infinite);
             let mut set = |j: usize, value: f64, rest: f64| {
                 let Rounded { series, noise } = &mut nodes[j];
                 series.0.iter_mut().chain(&mut noise.0).for_each(|term| term.set_lane(lane, rest));

@@ -2,7 +2,7 @@
 
 use super::slope_cell::{Slopes, Surroundings, spread_neighbours};
 use super::tensor::Tensor;
-use crate::float::barrier;
+use crate::float::{barrier, is_infinite};
 use crate::method::{NODES_OF_A_RULE, Neighbours, OWN, SlopeRule};
 use crate::series::{Rounded, Ties};
 use crate::simd::{Isa, Points, Portable, Vector, Words};
@@ -78,7 +78,7 @@ pub fn slopes_of_cell(tensor: Tensor, cell: usize, field: usize) -> [f64; 2] {
     let (rule, mut slopes) = (tensor.slope_rule(0).expect("the axis has a slope rule"), [f64::NAN; 2]);
     let (mut shared, value) =
         (SharedCell::new(tensor.space(0), rule, cell), |node| tensor.coefficient(node * tensor.fields + field));
-    let is_infinite = shared.nodes.map(|node| value(node).is_infinite());
+    let is_infinite = shared.nodes.map(|node| is_infinite(value(node)));
     cut_line(&mut shared.cells, 0, is_infinite, &mut |j| shared.nodes[j] = cell);
     if !is_infinite[OWN] && !is_infinite[OWN + 1] {
         let found = |_, cubic: CellCubic<Number>| slopes = cubic.slopes.map(|slope| slope.lane(0));

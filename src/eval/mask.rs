@@ -3,6 +3,7 @@
 use super::contract::SHORT_FIELDS;
 use super::entry;
 use super::tensor::Tensor;
+use crate::float::is_zero;
 use crate::simd::{Cursor, Otherwise, ShortcutFn};
 use crate::storage::Base;
 use std::ffi::c_void;
@@ -26,20 +27,16 @@ unsafe extern "C" fn masked_entry<const ORDER: usize>(
             return next(context, x, values, gradients);
         }
         let (flags, unmasked) = (&flags[..tensor.fields], tensor.program().wrapped_entries[ORDER]);
-        if !flags.iter().any(is_set) {
+        if flags.iter().copied().all(is_zero) {
             return unmasked(context, x, values, gradients, base, next);
         }
         let values = Cursor::new(values, tensor.fields);
         if ORDER > 0 || has_fill(tensor) || !entry::call(unmasked, tensor, point, [values; 2]) {
             return next(context, x, values.address().cast_mut(), gradients);
         }
-        (0..flags.len()).filter(|&field| is_set(&flags[field])).for_each(|field| values.set(field, f64::NAN));
+        (0..flags.len()).filter(|&field| !is_zero(flags[field])).for_each(|field| values.set(field, f64::NAN));
         0
     }
-}
-
-fn is_set(flag: &f64) -> bool {
-    flag.to_bits() << 1 != 0
 }
 
 fn has_fill(tensor: Tensor) -> bool {
@@ -51,7 +48,7 @@ pub fn apply(tensor: Tensor, flags: &[f64], given: &dyn Fn(usize, usize) -> f64,
     let (entries, has_fill) = (results.len() / flags.len().max(1), has_fill(tensor));
     for (i, own) in results.chunks_exact_mut(entries.max(1)).enumerate() {
         // A point that misses has its result already.
-        if is_set(&flags[i]) && !(has_fill && misses(tensor, |k| given(i / tensor.fields, k))) {
+        if !(is_zero(flags[i]) || has_fill && misses(tensor, |k| given(i / tensor.fields, k))) {
             own.fill(f64::NAN);
         }
     }

@@ -12,7 +12,7 @@ use super::staged::{self, CACHED_CELLS};
 use super::tensor::{Kernels, Program, RUN, Tensor, TensorRecord};
 use super::vgh::{self, VghBlocks};
 use super::{inside, logarithms, mask, polynomials, recursive, slope_blocks, slope_inside, sorted};
-use crate::float::Real;
+use crate::float::{Real, is_infinite};
 use crate::simd::{Isa, ShortcutFn, Vector, dispatch};
 use crate::storage::Block;
 use crate::{MAX_AXES, Precision};
@@ -127,7 +127,7 @@ pub unsafe fn activate<const FORM: u8>(block: &mut Block, magnitude: f64) {
 
 #[cold]
 fn has_infinities(tensor: Tensor) -> bool {
-    (0..tensor.len).any(|i| tensor.coefficient(i).abs().to_bits() == f64::INFINITY.to_bits())
+    (0..tensor.len).any(|i| is_infinite(tensor.coefficient(i)))
 }
 
 /// A program is large, and so is changed in place. This one has the kernels that do not depend on the tensor.

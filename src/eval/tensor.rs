@@ -8,8 +8,8 @@ use crate::platform::Untrapped;
 use crate::series::{Orders, VALUES};
 use crate::simd::{Cursor, Indices, Otherwise, Points, Reals, Scratch, ShortcutFn};
 use crate::space::{Miss, Space, SpaceRecord};
-use crate::storage::{Base, Layout, Span};
-use crate::{MAX_AXES, Method, Precision, Scale, parallel};
+use crate::storage::{Base, Layout, Span, collect};
+use crate::{MAX_AXES, Method, Precision, Result, Scale, parallel};
 use std::ffi::c_void;
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -228,6 +228,11 @@ impl<'a> Tensor<'a> {
     #[inline]
     pub fn coefficient(self, index: usize) -> f64 {
         with_real!(self.precision, T => self.elements::<T>()[index].widen())
+    }
+
+    /// A copy of all the coefficients.
+    pub fn to_doubles(self) -> Result<Vec<f64>> {
+        collect((0..self.len).map(|i| self.coefficient(i)))
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ const MAX_LOGARITHM: f64 = 1e3;
 
 /// What a failed fit must not lose.
 #[derive(Clone, Copy, PartialEq)]
-enum Stake {
+pub(super) enum Stake {
     /// The model's tables are new, and its request is the one that it has recorded.
     Nothing,
     /// Its coefficients and its request.
@@ -149,7 +149,7 @@ impl Model {
     }
 
     /// The model's tables must serve the request.
-    fn take(&mut self, request: &Request, table: (Table, Option<f64>), stake: Stake) -> Result<()> {
+    pub(super) fn take(&mut self, request: &Request, table: (Table, Option<f64>), stake: Stake) -> Result<()> {
         // SAFETY: it is called only on a model that serves the request.
         unsafe { with_form!(self, request.form(), model => model.take_table(request, table, stake)) }
     }
@@ -161,9 +161,7 @@ impl Model {
         if request.holes == Holes::Propagate {
             fresh.take(request, table, Stake::Nothing)?;
         } else {
-            fresh.fit_around_holes(request, table.0, &|fresh, filled| {
-                fresh.take(request, (filled, None), Stake::Nothing)
-            })?;
+            fresh.fit_around_holes(request, table.0)?;
         }
         Ok(fresh)
     }

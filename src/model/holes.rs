@@ -3,6 +3,7 @@
 //! A mask is a model of its own, which lies whole in its owner's block. It is the linear spline of 1 at each hole and 0
 //! elsewhere, so it is 0 on just the closed cells that touch no hole, and every kernel can evaluate it.
 
+use super::change::Stake;
 use super::request::{AxisRequest, Request, Source};
 use super::{Model, Table, periods};
 use crate::error::ensure;
@@ -16,13 +17,8 @@ use crate::{Boundary, Extrapolation, Holes, Method, Precision, Result, Scale, ho
 const MAX_LOGARITHM: f64 = 708.0;
 
 impl Model {
-    /// Has `fit` fit this new model to the table with its holes filled. It keeps the table as it was given.
-    pub(super) fn fit_around_holes(
-        &mut self,
-        request: &Request,
-        table: Table,
-        fit: &dyn Fn(&mut Self, Table) -> Result<()>,
-    ) -> Result<()> {
+    /// Fits this new model to the table with its holes filled. It keeps the table as it was given.
+    pub(super) fn fit_around_holes(&mut self, request: &Request, table: Table) -> Result<()> {
         let (shape, mut values) = (request.table_shape(), Buffer::new(self.table().len())?);
         table.copy_to(&shape, &mut values);
         let has_holes = values.iter().any(|&value| is_nan(value));
@@ -31,7 +27,7 @@ impl Model {
             table.copy_to(&shape, self.table_mut());
             self.fill_holes(request, &mut values)?;
         }
-        fit(self, Table::Doubles(&view(&shape, &values)))?;
+        self.take(request, (Table::Doubles(&view(&shape, &values)), None), Stake::Nothing)?;
         table.copy_to(&shape, self.table_mut());
         if !has_holes || request.holes != Holes::Mask {
             return Ok(());

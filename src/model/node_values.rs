@@ -7,7 +7,7 @@ use super::{Model, end_data};
 use crate::error::ensure;
 use crate::float::{Real, is_finite};
 use crate::line::Matrix;
-use crate::storage::{Buffer, collect, push};
+use crate::storage::{Buffer, push};
 use crate::{End, Result, parallel};
 
 /// The inverse of a fit, which leaves the values at the nodes in the interior of the coefficients.
@@ -59,8 +59,7 @@ impl NodeValues {
 
 /// The data on every face, edge and corner with which a fit would give a model's coefficients.
 pub fn end_data_of(request: &Request, model: &Model) -> Result<Vec<Face>> {
-    let tensor = model.record();
-    let (mut data, mut faces) = (collect((0..tensor.len).map(|i| tensor.coefficient(i)))?, Vec::new());
+    let (mut data, mut faces) = (model.record().to_doubles()?, Vec::new());
     NodeValues::new(request, model, true)?.apply_to_copy(request, model, &mut data)?;
     let takes_data = |k, end| request.boundary(k, end).has_datum() && !request.acts_on_logarithms(k);
     for sides in end_data::combinations(request, &takes_data)? {

@@ -332,7 +332,7 @@ impl Request {
         (!boundary.equation().is_some_and(varies)).then_some(boundary)
     }
 
-    /// For coefficients that the end conditions no longer describe, so that no setter fits the smooth axes again.
+    /// For coefficients that the end conditions do not describe, so that no setter fits the smooth axes again.
     pub fn forget_end_data(&mut self) {
         self.faces.clear();
         for axis in &mut self.axes {

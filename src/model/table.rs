@@ -4,7 +4,7 @@ use super::padding::{for_runs, region};
 use super::request::{NODES, Request};
 use super::{Model, periods, validate};
 use crate::eval::Tensor;
-use crate::float::{Real, barrier, with_real};
+use crate::float::{Real, barrier, is_zero, with_real};
 use crate::line::{copy, copy_and_measure, copy_slice, magnitude, magnitude_of_slice, view, view_mut};
 use crate::{Holes, Precision, Result, Scale};
 use ndarray::{ArrayViewD, ArrayViewMutD};
@@ -181,7 +181,7 @@ pub fn widened<'a, T: Real>(values: &'a ArrayViewD<T>) -> Box<dyn Iterator<Item 
 /// Returns their magnitude.
 #[inline(never)]
 fn write_logarithms<S: Real>(values: &mut dyn Iterator<Item = f64>, slots: &mut ArrayViewMutD<S>) -> f64 {
-    let logarithm = |value: f64| if value.to_bits() << 1 == 0 { f64::NEG_INFINITY } else { barrier(value).ln() };
+    let logarithm = |value: f64| if is_zero(value) { f64::NEG_INFINITY } else { barrier(value).ln() };
     slots.iter_mut().for_each(|slot| *slot = S::narrow(logarithm(values.next().expect("the shapes agree"))));
     magnitude(&slots.view())
 }

@@ -3,7 +3,7 @@
 use super::request::{Request, ends, face_at};
 use crate::error::{ensure, fail, number, tuple};
 use crate::eval::Tensor;
-use crate::float::{Real, barrier, is_finite, is_nan};
+use crate::float::{Real, barrier, is_finite, is_nan, is_zero};
 use crate::options::Equation;
 use crate::{Boundary, End, MAX_AXES, Precision, Result, Scale};
 use ndarray::ArrayViewD;
@@ -110,7 +110,7 @@ pub fn table<T: Real>(request: &Request, tensor: Tensor, values: &ArrayViewD<T>,
         each(request, TABLE, values, (&is_negative, "logarithmic values must be positive, or 0 with local methods"))?;
         if is_smooth {
             let rule = format!("logarithmic values must be positive, unless you {remedy}");
-            each(request, TABLE, values, (&|value| value.to_bits() << 1 == 0, &rule))?;
+            each(request, TABLE, values, (&is_zero, &rule))?;
         }
     }
     Ok(())

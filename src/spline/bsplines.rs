@@ -1,6 +1,6 @@
 //! A spline as B-splines, out and in.
 
-use super::evaluate::{check_len, zeros};
+use super::evaluate::check_len;
 use super::{Spline, with_shape};
 use crate::calculus::bspline::Splines;
 use crate::error::ensure;
@@ -11,7 +11,7 @@ use crate::model::{
 };
 use crate::storage::{Buffer, collect};
 use crate::{Boundary, MAX_DEGREE, Method, Precision, Result};
-use ndarray::{AsArray, CowArray, Dimension, IxDyn};
+use ndarray::{ArrayD, AsArray, CowArray, Dimension, IxDyn};
 
 /// A spline as tensor-product B-splines, in the form of SciPy's `NdBSpline(knots, coefficients, degrees)`.
 #[derive(Clone, Debug)]
@@ -102,10 +102,8 @@ impl Spline {
         if same.is_none() && self.precision() == Precision::Double {
             return Ok(view(&shape, self.model.record().elements()).into());
         }
-        let (tensor, mut widened) = (same.as_ref().unwrap_or(self).model.record(), zeros(&shape)?);
-        let all = widened.as_slice_mut().expect("it is in C order");
-        all.iter_mut().enumerate().for_each(|(i, coefficient)| *coefficient = tensor.coefficient(i));
-        Ok(widened.into())
+        let doubles = same.as_ref().unwrap_or(self).model.record().to_doubles()?;
+        Ok(ArrayD::from_shape_vec(shape, doubles).expect("it is the tensor's shape").into())
     }
 
     /// The same function as a tensor-product B-spline, on the interval where its basis is complete. A dimension of

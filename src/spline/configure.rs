@@ -17,6 +17,12 @@ impl Spline {
         if self.axis(axis)?.method == method {
             return Ok(());
         }
+        self.change_method(axis, method)
+    }
+
+    /// The axis loses any B-spline knots of its own.
+    #[inline(always)]
+    fn change_method(&mut self, axis: usize, method: Method) -> Result<()> {
         self.check_refittable()?;
         self.redefine(axis, &[], |changed| (changed.method, changed.own_breakpoints) = (method, 0))
     }
@@ -25,11 +31,8 @@ impl Spline {
     /// `make_interp_spline` chooses. It sets the method that [`Method::of_degree`] gives.
     pub fn set_degree(&mut self, axis: usize, degree: usize) -> Result<()> {
         let method = self.axis(axis).and_then(|_| method_of_degree(axis, degree))?;
-        if self.model.axis(axis).own_breakpoints == 0 {
-            return self.set_method(axis, method);
-        }
-        self.check_refittable()?;
-        self.redefine(axis, &[], |changed| (changed.method, changed.own_breakpoints) = (method, 0))
+        let has_own_knots = self.model.axis(axis).own_breakpoints > 0;
+        if has_own_knots { self.change_method(axis, method) } else { self.set_method(axis, method) }
     }
 
     /// As [`set_degree`](Self::set_degree), on the caller's own B-spline knots, which ascend.

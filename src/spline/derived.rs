@@ -46,7 +46,7 @@ impl Spline {
 
     /// The integral along an axis from its low end, as a spline on the same knots, of the next degree.
     ///
-    /// The axis is no longer periodic. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give
+    /// It is not periodic on that axis. A clamp becomes a tangent, and a fill of 0 a clamp. Where no policy could give
     /// the integral, as beyond a tangent or another fill, points are refused.
     pub fn antiderivative(&self, axis: usize) -> Result<Self> {
         let _untrapped = self.model.record().untrapped();

@@ -9,7 +9,7 @@ use crate::float::{barrier, is_finite, with_real};
 use crate::line::{Matrix, apply_matrices, view};
 use crate::model::{Model, not_too_small};
 use crate::space::{Miss, Place, Space};
-use crate::storage::{collect, filled};
+use crate::storage::filled;
 use crate::{Boundary, End, Extrapolation, Result, Scale};
 
 /// Applies each matrix along its axis of the coefficients.
@@ -84,8 +84,7 @@ impl Spline {
             if own.slope_rules[axis].is_none() {
                 return reduce(own, axis, matrix_at(own.space(axis), x)?, to);
             }
-            let (all, first) =
-                (collect((0..own.len).map(|i| own.coefficient(i)))?, usize::from(settings.lone_ends()[0]));
+            let (all, first) = (own.to_doubles()?, usize::from(settings.lone_ends()[0]));
             let mut nodes = view(&own.shape(), &all);
             nodes.slice_axis_inplace(ndarray::Axis(axis), (first..first + settings.count).into());
             Self { model: Model::of_lines(settings, self.model.knots(axis), axis, nodes)? }.eval(&[coordinate], to)

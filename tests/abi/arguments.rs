@@ -1,13 +1,8 @@
 //! Arguments that make no sense are refused, before anything is read or written through them.
 
 use crate::c::*;
-use crate::support::{Handle, assert_close, ok, refused};
+use crate::support::{Handle, assert_close, invalid, ok, refused};
 use std::ptr::{dangling_mut, null, null_mut};
-
-#[track_caller]
-fn invalid(status: gspl_status, words: &[&str]) {
-    refused(status, GSPL_INVALID_ARGUMENT, words);
-}
 
 /// Every call that evaluates a spline of two axes.
 fn evaluations(spline: *const gspl_spline, mut check: impl FnMut(gspl_status)) {

@@ -1,13 +1,8 @@
 //! The functions for jumps, degrees, holes, tolerances and derived splines, and those that read settings back.
 
 use crate::c::*;
-use crate::support::{Handle, assert_close, ok, refused};
+use crate::support::{Handle, assert_close, invalid, ok, refused};
 use std::ptr::{dangling_mut, null, null_mut};
-
-#[track_caller]
-fn invalid(status: gspl_status, words: &[&str]) {
-    refused(status, GSPL_INVALID_ARGUMENT, words);
-}
 
 fn answer<T: Default>(question: impl FnOnce(*mut T) -> gspl_status) -> T {
     let mut answer = T::default();

@@ -21,6 +21,11 @@ pub fn refused(status: gspl_status, expected: gspl_status, words: &[&str]) {
     assert!(words.iter().all(|word| message.contains(word)), "`{message}` lacks one of {words:?}");
 }
 
+#[track_caller]
+pub fn invalid(status: gspl_status, words: &[&str]) {
+    refused(status, GSPL_INVALID_ARGUMENT, words);
+}
+
 /// For results of tables whose values are below 32, on steps of about 1.
 #[track_caller]
 pub fn assert_close(found: &[f64], expected: &[f64]) {

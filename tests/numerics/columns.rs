@@ -247,7 +247,7 @@ fn settings_and_shapes_that_no_column_could_have_are_refused() {
     let with_ends = |method, boundary| Columns::new().method(method).boundary(boundary).interpolate(&x, &x, &x);
     for (result, words) in [
         (with_ends(Method::Cubic, linear), "no linear condition"),
-        (with_ends(Method::Quintic, Boundary::EndCubic), "quintic"),
+        (with_ends(Method::Quintic, Boundary::EndCubic), "quintic, and the end-cubic condition is for cubic splines"),
         (Columns::new().interpolate(&x[..0], &x[..0], &x), "no knots"),
         (Columns::new().interpolate(&x, &x[..1], &x), "`y` has the shape (1), and needs (1, 2)"),
         (Columns::new().interpolate(&Array2::eye(2), &x, &Array2::eye(3)), "`at` has the shape (3, 3)"),

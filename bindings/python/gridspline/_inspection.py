@@ -40,10 +40,8 @@ class Inspection(Settings):
 
     def boundary_values(self, sides: Sequence[str | None]) -> Array | None:
         """The data that vary over a face, an edge or a corner, as `set_boundary_values` takes them, if it has any."""
-        sides = _options.per_axis("sides", tuple(sides), self._ndim)
-        codes = _arrays.integers(_options.code("side of a face", _options.FACE_SIDES, side) for side in sides)
-        shape = tuple(size for size, side in zip(self.shape, sides, strict=True) if side is None)
-        out: Any = np.empty(shape + self._field_shape, self._dtype)
+        codes, shape = self._face(_options.per_axis("sides", tuple(sides), self._ndim))
+        out: Any = np.empty(shape, self._dtype)
         found = ctypes.c_int32()
         check(lib.gspl_get_boundary_values(self._handle, codes, _arrays.address(out), None, ctypes.byref(found)))
         return out if found.value else None

@@ -318,9 +318,14 @@ class Settings:
         for end in () if is_constant else ends:
             self._set_face(handle, [end if k == axis else None for k in range(self._ndim)], data)
 
-    def _set_face(self, handle: Handle, sides: Sequence[str | None], data: Array) -> None:
+    def _face(self, sides: Sequence[str | None]) -> tuple[object, tuple[int, ...]]:
+        """The sides as C takes them, and the shape of the data there."""
         codes = _arrays.integers(_options.code("side of a face", _options.FACE_SIDES, side) for side in sides)
-        wanted = tuple(size for size, side in zip(self.shape, sides, strict=True) if side is None) + self._field_shape
+        shape = tuple(size for size, side in zip(self.shape, sides, strict=True) if side is None)
+        return codes, shape + self._field_shape
+
+    def _set_face(self, handle: Handle, sides: Sequence[str | None], data: Array) -> None:
+        codes, wanted = self._face(sides)
         try:
             face = np.broadcast_to(data, wanted)
         except ValueError:

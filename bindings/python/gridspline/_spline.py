@@ -219,9 +219,9 @@ class Spline(Calculus):
 
     def derivative(self, nu: int | Sequence[int] = 1) -> "Spline":
         """The partial derivative of order `nu[k]` along each axis, as a spline of lower degrees."""
-        orders = self._orders(nu) or [0] * self._ndim
-        handle = Handle(lib.gspl_free, lib.gspl_differentiate, self._handle, self._orders(nu))
-        return self._wrap(handle, self._derivative_unit(dict(enumerate(orders))))
+        orders = self._orders(nu)
+        handle = Handle(lib.gspl_free, lib.gspl_differentiate, self._handle, orders)
+        return self._wrap(handle, self._derivative_unit(dict(enumerate(orders or [0] * self._ndim))))
 
     def antiderivative(self, axis: int = 0) -> "Spline":
         """The integral along an axis from its low end, as a spline of the next degree. That axis is not periodic."""
